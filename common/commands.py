@@ -1,0 +1,87 @@
+"""The base of all management commands: German refusals, no tracebacks, clean JSON."""
+
+import getpass
+import json
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from django.core.management.base import BaseCommand, CommandError
+from django.db import connection
+from django.db.migrations.executor import MigrationExecutor
+from django.db.utils import OperationalError
+
+from common import german
+from common.errors import Refusal
+
+
+class Command(BaseCommand):
+    """Subclasses implement `run`. A Refusal becomes exit status 1 and a message on stderr."""
+
+    requires_system_checks = ()
+    needs_database = False
+
+    def run(self, **options: Any) -> None:
+        raise NotImplementedError
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        try:
+            if self.needs_database:
+                require_migrated_database()
+            self.run(**options)
+        except Refusal as refusal:
+            if self._called_from_command_line:
+                self.stderr.write(f"Fehler: {refusal}")
+                raise SystemExit(1) from None
+            raise CommandError(str(refusal)) from refusal
+
+    def print_json(self, value: object) -> None:
+        self.stdout.write(json.dumps(value, ensure_ascii=False, indent=2))
+
+    @property
+    def actor(self) -> str:
+        """Whoever has the shell is trusted, and logged as such."""
+        try:
+            return f"Kommandozeile ({getpass.getuser()})"
+        except (KeyError, OSError):
+            return "Kommandozeile"
+
+
+def require_migrated_database() -> None:
+    try:
+        executor = MigrationExecutor(connection)
+        pending = executor.migration_plan(executor.loader.graph.leaf_nodes())
+    except OperationalError as error:
+        raise Refusal(f"Die Datenbank ist nicht erreichbar: {error}") from error
+    if pending:
+        raise Refusal("Die Datenbank ist nicht eingerichtet. Bitte zuerst „migrate“ ausführen.")
+
+
+def date_option(flag: str, text: str) -> date:
+    try:
+        return german.parse_date(text)
+    except ValueError:
+        raise Refusal(
+            f"{flag}: „{text}“ ist kein Datum. Erwartet wird 2024-01-31 oder 31.01.2024."
+        ) from None
+
+
+def existing_file(name: str) -> Path:
+    path = Path(name)
+    if path.is_dir():
+        raise Refusal(f"{name}: Das ist ein Ordner, keine Datei.")
+    try:
+        path.open("rb").close()
+    except FileNotFoundError:
+        raise Refusal(f"{name}: Die Datei gibt es nicht.") from None
+    except OSError as error:
+        raise Refusal(f"{name}: Die Datei lässt sich nicht lesen ({error.strerror}).") from None
+    return path
+
+
+def write_file(path: Path, content: bytes) -> None:
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content)
+    except OSError as error:
+        raise Refusal(f"{path}: Die Datei lässt sich nicht schreiben ({error.strerror}).") from None

@@ -1,0 +1,32 @@
+"""The `preisblatt` command, which is also `manage.py`."""
+
+import os
+import signal
+import sys
+from pathlib import Path
+
+DEMO_FOLDER = "demo-data"
+
+
+def main() -> None:
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
+    if sys.argv[1:2] == ["demo"]:
+        _keep_demo_apart()
+    from django.core.management import execute_from_command_line
+
+    try:
+        execute_from_command_line(sys.argv)
+    except BrokenPipeError:
+        # `read_indices FILE | head` closes the pipe early, which is no fault.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(128 + signal.SIGPIPE)
+
+
+def _keep_demo_apart() -> None:
+    """The demo gets a folder of its own, and never a real database, broker or mail server."""
+    real = os.environ.get("PREISBLATT_DATA")
+    folder = Path(real) / DEMO_FOLDER if real else Path(DEMO_FOLDER)
+    os.environ["PREISBLATT_DATA"] = str(folder.resolve())
+    os.environ["PREISBLATT_DEMO"] = "1"
+    for name in ("DATABASE_URL", "REDIS_URL", "EMAIL_URL", "GENESIS_TOKEN"):
+        os.environ.pop(name, None)

@@ -1,0 +1,111 @@
+"""What identifies a series, and how a tariff's reference finds one."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Self
+
+_TABLE = re.compile(r"(\d{5})(?:-\d{2,4})?")
+_DESTATIS_CODE = re.compile(r"(GP(09|19)?-|CC13-|WZ08-)", re.IGNORECASE)
+# Where a code belongs when nothing else is said: producer prices and consumer prices.
+_HOME_STATISTIC = {"GP09-": "61241", "GP19-": "61241", "GP-": "61241", "CC13-": "61111"}
+# The one series of the overall consumer price index has no code but that of its measure.
+OVERALL_INDEX = {"61111": "PREIS1"}
+# GP 2019 replaced GP 2009 together with this base year.
+_GP19_BASE_YEAR = 2021
+
+
+def fold(text: str) -> str:
+    """Codes compare with spaces and case aside."""
+    return "".join(text.split()).casefold()
+
+
+def _home_statistic(code: str) -> str:
+    for statistic, overall in OVERALL_INDEX.items():
+        if code.upper() == overall:
+            return statistic
+    return next((s for prefix, s in _HOME_STATISTIC.items() if code.startswith(prefix)), "")
+
+
+def _tidy(code: str) -> str:
+    code = " ".join(code.split())
+    return code.replace(" ", "").upper() if _DESTATIS_CODE.match(code) else code
+
+
+def _family(code: str) -> str:
+    """GP09 and GP19 name the same products; the base year tells the editions apart."""
+    return re.sub(r"^gp(09|19)-", "gp..-", fold(code))
+
+
+@dataclass(frozen=True, slots=True)
+class SeriesKey:
+    """A series apart from its base year and frequency.
+
+    `statistic` is the first five digits of a Destatis table, or empty for a user's own series.
+    `qualifiers` are the codes of measure and region, where a statistic has more than one.
+    """
+
+    statistic: str
+    code: str
+    qualifiers: tuple[str, ...] = ()
+
+    @classmethod
+    def parse(cls, text: str) -> Self:
+        """Read `[table/]code[/qualifier…]` as written, filling nothing in."""
+        text = text.strip()
+        statistic = ""
+        head, _, rest = text.partition("/")
+        table = _TABLE.fullmatch(head.strip())
+        if table and (rest or table[1] in OVERALL_INDEX):
+            statistic, text = table[1], rest or OVERALL_INDEX[table[1]]
+        # A slash between two digits belongs to the code, as in GP19-3511 14/15.
+        joined = re.match(r"(?i)\s*(GP\d\d-[\d ]+/\d\d)(?:/(.*))?$", text)
+        code, rest = (joined[1], joined[2] or "") if joined else text.partition("/")[::2]
+        qualifiers = tuple(part.strip() for part in rest.split("/") if part.strip())
+        return cls(statistic, _tidy(code), qualifiers)
+
+    def canonical(self, base_year: int | None) -> "SeriesKey":
+        """The key under which values are kept, however a file spelt it."""
+        code = _tidy(self.code)
+        if code.startswith("GP09-") and base_year and base_year >= _GP19_BASE_YEAR:
+            code = "GP19-" + code.removeprefix("GP09-")
+        return SeriesKey(self.statistic or _home_statistic(code), code, self.qualifiers)
+
+    @property
+    def identity(self) -> str:
+        """Equal for two canonical keys of the same series."""
+        return "/".join([self.statistic, fold(self.code), *sorted(map(fold, self.qualifiers))])
+
+    def __str__(self) -> str:
+        return "/".join(part for part in (self.statistic, self.code, *self.qualifiers) if part)
+
+    def finds(self, other: "SeriesKey", label: str = "") -> bool:
+        """Whether this reference may mean the series `other`.
+
+        A qualifier is one of the series' own codes, or words from its label.
+        """
+        if _family(self.code) != _family(other.code):
+            return False
+        if self.statistic and other.statistic and self.statistic != other.statistic:
+            return False
+        if not other.qualifiers:
+            return True
+        codes = set(map(fold, other.qualifiers))
+        return all(
+            fold(wanted) in codes or (not wanted.isdigit() and fold(wanted) in fold(label))
+            for wanted in self.qualifiers
+        )
+
+
+def short_names(keys: Iterable[SeriesKey]) -> dict[SeriesKey, str]:
+    """Each key's name, without its statistic where the code alone says which is meant."""
+    unique = set(keys)
+    statistics: dict[str, set[str]] = {}
+    for key in unique:
+        statistics.setdefault(_family(key.code), set()).add(key.statistic)
+    return {
+        key: str(SeriesKey("", key.code, key.qualifiers))
+        if len(statistics[_family(key.code)]) == 1 and key.statistic == _home_statistic(key.code)
+        else str(key)
+        for key in unique
+    }

@@ -1,0 +1,33 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck
+from hypothesis import settings as hypothesis_settings
+
+hypothesis_settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=60,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+hypothesis_settings.load_profile("seeded")
+
+ROOT = Path(__file__).resolve().parent.parent
+
+
+@pytest.fixture(autouse=True)
+def data_dir(settings, tmp_path):
+    settings.DATA_DIR = tmp_path / "data"
+    return settings.DATA_DIR
+
+
+@pytest.fixture(scope="session")
+def real_files():
+    """The folder with `destatis/` and `genesis-api/`, which the repository does not contain."""
+    folder = os.environ.get("PREISBLATT_REAL_FILES", "")
+    if not folder or not (Path(folder) / "destatis").is_dir():
+        pytest.skip("PREISBLATT_REAL_FILES does not name a folder with the real Destatis files")
+    return Path(folder)
