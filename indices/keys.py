@@ -13,11 +13,29 @@ _HOME_STATISTIC = {"GP09-": "61241", "GP19-": "61241", "GP-": "61241", "CC13-": 
 OVERALL_INDEX = {"61111": "PREIS1"}
 # GP 2019 replaced GP 2009 together with this base year.
 _GP19_BASE_YEAR = 2021
+# In the order of their official codes, 01 to 16, each with the English name that GENESIS uses.
+_LAENDER = (
+    "Schleswig-Holstein", "Hamburg", "Niedersachsen|Lower Saxony", "Bremen",
+    "Nordrhein-Westfalen|North Rhine-Westphalia", "Hessen|Hesse",
+    "Rheinland-Pfalz|Rhineland-Palatinate", "Baden-Württemberg", "Bayern|Bavaria", "Saarland",
+    "Berlin", "Brandenburg", "Mecklenburg-Vorpommern|Mecklenburg-Western Pomerania",
+    "Sachsen|Saxony", "Sachsen-Anhalt|Saxony-Anhalt", "Thüringen|Thuringia",
+)  # fmt: skip
+_LAND_CODES = {
+    name.casefold(): f"{number:02}"
+    for number, names in enumerate(_LAENDER, start=1)
+    for name in names.split("|")
+}
 
 
 def fold(text: str) -> str:
     """Codes compare with spaces and case aside."""
     return "".join(text.split()).casefold()
+
+
+def land_code(name: str) -> str:
+    """`08` for Baden-Württemberg; empty for what is no Land."""
+    return _LAND_CODES.get(name.casefold(), "")
 
 
 def _home_statistic(code: str) -> str:
@@ -88,12 +106,12 @@ class SeriesKey:
             return False
         if self.statistic and other.statistic and self.statistic != other.statistic:
             return False
-        if not other.qualifiers:
-            return True
-        codes = set(map(fold, other.qualifiers))
+        # Regions go by their codes alone: Sachsen is not Niedersachsen, and neither is Germany.
+        wanted = [land_code(qualifier) or fold(qualifier) for qualifier in self.qualifiers]
+        codes = {land_code(qualifier) or fold(qualifier) for qualifier in other.qualifiers}
         return all(
-            fold(wanted) in codes or (not wanted.isdigit() and fold(wanted) in fold(label))
-            for wanted in self.qualifiers
+            part in codes or (not part.isdigit() and (not codes or part in fold(label)))
+            for part in wanted
         )
 
 

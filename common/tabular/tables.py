@@ -1,0 +1,130 @@
+"""Tables with one header row, whose columns are found by their headings."""
+
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+from common.errors import Refusal
+from common.german import join_words
+from common.tabular.cells import Cell, Row, Sheet, column_letters, quoted
+from common.tabular.files import read_sheets
+from common.tabular.problems import Problems
+from common.tabular.values import decimal_mark, fold_heading
+
+# The caller's name for each column, and the headings it may have. The first is shown if missing.
+Headings = Mapping[str, Iterable[str]]
+
+
+@dataclass
+class Table:
+    """`columns` gives the position of each column found; a clerk's own matching can go there."""
+
+    header: Row
+    columns: dict[str, int]
+
+    @cached_property
+    def headings(self) -> list[str]:
+        return self.header.texts
+
+    @property
+    def title(self) -> list[Row]:
+        return [row for row in self.header.sheet.head if row.number < self.header.number]
+
+    def rows(self) -> Iterator[Row]:
+        """The rows below the header, without repeats of it."""
+        first = self.header.text(0)
+        for row in self.header.sheet.rows():
+            if row.number > self.header.number and (
+                row.text(0) != first or row.line != self.header.line
+            ):
+                yield row
+
+    def records(self, problems: Problems) -> Iterator["Record"]:
+        """Rows whose cells have slipped out of their columns go to `problems` instead."""
+        width = max(column for column, text in enumerate(self.headings) if text) + 1
+        separator = self.header.sheet.separator
+        for row in self.rows():
+            if separator and len(row.values) > width and (slipped := self._slipped(row, width)):
+                problems.add(
+                    slipped.refusal(
+                        "passt nicht zur Kopfzeile: Die Zeile hat zu viele Spalten. "
+                        "Steht das Trennzeichen in einem Text oder einer Zahl?"
+                    )
+                )
+            else:
+                yield Record(self, row)
+
+    def _slipped(self, row: Row, width: int) -> Cell | None:
+        texts = row.texts
+        surplus = [column for column in range(width, len(texts)) if texts[column]]
+        if not surplus and row.sheet.separator == "," and len(texts) > len(self.headings):
+            # An unquoted decimal comma can also push its digits into an empty column.
+            surplus = [
+                column
+                for column in range(1, width)
+                if texts[column].isdigit() and texts[column - 1].isdigit()
+            ]
+        return row.cell(surplus[-1]) if surplus else None
+
+    def decimal_mark(self, *names: str) -> str:
+        """The mark that these columns use, for `Cell.number`; empty if they do not tell."""
+        columns = [self.columns[name] for name in names if name in self.columns]
+        values = (row.value(column) for row in self.rows() for column in columns)
+        return decimal_mark(values)
+
+
+@dataclass(slots=True)
+class Record:
+    """A row whose cells are asked for by name. A column that the table lacks reads as empty."""
+
+    table: Table
+    row: Row
+
+    def __getitem__(self, name: str) -> Cell:
+        column = self.table.columns.get(name)
+        if column is None:
+            return Cell(self.row, None, "", name)
+        return self.row.cell(column, self.table.headings[column])
+
+
+def find_table(sheet: Sheet, headings: Headings, required: Collection[str]) -> Table | None:
+    """The table under the first row that has all required headings."""
+    for row, matches in _matches(sheet, headings):
+        if matches and all(name in matches for name in required):
+            for columns in matches.values():
+                if len(columns) > 1:
+                    both = join_words(
+                        f"{column_letters(column)} ({quoted(row.text(column))})"
+                        for column in columns[:2]
+                    )
+                    raise Refusal(
+                        f"{row.place}: Die Spalten {both} bedeuten dasselbe. "
+                        "Bitte eine umbenennen oder löschen."
+                    )
+            return Table(row, {name: columns[0] for name, columns in matches.items()})
+    return None
+
+
+def read_table(content: bytes, name: str, headings: Headings, required: Collection[str]) -> Table:
+    """The file's one visible table with these headings."""
+    sheets = [sheet for sheet in read_sheets(content, name) if not sheet.hidden]
+    tables = [table for sheet in sheets if (table := find_table(sheet, headings, required))]
+    if len(tables) > 1:
+        places = "; ".join(table.header.place for table in tables[:3])
+        raise Refusal(f"{name}: Die Datei hat mehrere passende Tabellen ({places}).")
+    if tables:
+        return tables[0]
+    candidates = (matches for sheet in sheets for _, matches in _matches(sheet, headings))
+    nearest: Collection[str] = max(candidates, key=len, default=())
+    missing = [quoted(next(iter(headings[key]))) for key in required if key not in nearest]
+    raise Refusal(f"{name}: In der Kopfzeile fehlt {join_words(missing)}.")
+
+
+def _matches(sheet: Sheet, headings: Headings) -> Iterator[tuple[Row, dict[str, list[int]]]]:
+    names = {fold_heading(alias): name for name, aliases in headings.items() for alias in aliases}
+    for row in sheet.head:
+        matches: dict[str, list[int]] = {}
+        for column, text in enumerate(row.texts):
+            if name := names.get(fold_heading(text)):
+                matches.setdefault(name, []).append(column)
+        yield row, matches

@@ -1,0 +1,94 @@
+"""Text with separators: CSV files and what is pasted from a spreadsheet."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from functools import partial
+from itertools import islice
+
+from common.errors import Refusal
+from common.tabular import limits
+from common.tabular.cells import Sheet
+from common.tabular.encoding import Opener, detect_encoding
+
+# In order of preference: a comma is most often part of a number or a sentence.
+_SEPARATORS = ("\t", ";", "|", ",")
+_DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?[;,\t]*\s*', re.IGNORECASE)
+_SAMPLE_LINES = 200
+
+
+def text_sheet(opener: Opener, name: str) -> Sheet:
+    encoding = detect_encoding(opener, name)
+    # Going through once puts the limits before any slow work on the rows.
+    for _ in _lines(opener, encoding, name):
+        pass
+    sample = list(islice(filter(str.strip, _lines(opener, encoding, name)), _SAMPLE_LINES))
+    separator = _find_separator(sample)
+    return Sheet(name, "", partial(_rows, opener, encoding, name, separator), separator)
+
+
+def _lines(opener: Opener, encoding: str, name: str) -> Iterator[str]:
+    with io.TextIOWrapper(opener(), encoding) as stream:
+        lines = iter(partial(stream.readline, limits.MAX_LINE_LENGTH + 1), "")
+        for number, line in enumerate(lines, start=1):
+            if number > limits.MAX_ROWS:
+                raise limits.too_large(name, limits.MAX_ROWS, "Zeilen")
+            if len(line) > limits.MAX_LINE_LENGTH:
+                place = f"{name}, Zeile {number}"
+                raise limits.too_large(place, limits.MAX_LINE_LENGTH, "Zeichen je Zeile")
+            yield line.lstrip("\ufeff")
+
+
+def _find_separator(sample: list[str]) -> str:
+    declared = _DECLARED_SEPARATOR.fullmatch(sample[0]) if sample else None
+    if declared and declared[1] != '"':
+        return declared[1]
+    lines = re.sub(r'"[^"]*"', "_", "".join(sample)).splitlines()
+    # A tab beside another separator is only padding.
+    lines = [re.sub(r"\t?([;|])\t?", r"\1", line) for line in lines]
+    if len({line.count(",") for line in lines}) == 1 and lines[0].count(",") > 1:
+        if not any(separator in lines[0] for separator in _SEPARATORS[:-1]):
+            return ","
+    elif _is_spaced(lines):
+        return " "
+    split = {separator: sum(separator in line for line in lines) for separator in _SEPARATORS}
+    return next(s for s in _SEPARATORS if split[s] * 2 >= max(split.values()))
+
+
+def _is_spaced(lines: list[str]) -> bool:
+    """Whether only spaces line up the columns, as in text copied from a PDF."""
+    return (
+        len({len(line.split()) for line in lines}) == 1
+        and not re.search(r"[\t;|]|\D,|,\D", "\n".join(lines))
+        and " " in lines[0].strip()
+        and "," not in lines[0]
+    )
+
+
+def _rows(
+    opener: Opener, encoding: str, name: str, separator: str
+) -> Iterator[tuple[int, list[str]]]:
+    exhausted = False
+
+    def lines() -> Iterator[str]:
+        nonlocal exhausted
+        yield from _lines(opener, encoding, name)
+        exhausted = True
+
+    number = 0
+    reader = csv.reader(lines(), delimiter=separator, skipinitialspace=True)
+    try:
+        for values in reader:
+            # Only an open quote makes the reader run past the last line.
+            if exhausted:
+                raise csv.Error
+            number += 1
+            if len(values) > limits.MAX_COLUMNS:
+                raise limits.too_large(f"{name}, Zeile {number}", limits.MAX_COLUMNS, "Spalten")
+            if number > 1 or not _DECLARED_SEPARATOR.fullmatch(separator.join(values)):
+                yield number, values
+    except csv.Error:
+        raise Refusal(
+            f"{name}, Zeile {number + 1}: Ein Anführungszeichen wird nicht geschlossen."
+        ) from None

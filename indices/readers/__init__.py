@@ -1,0 +1,56 @@
+"""Reading index files of every layout into plain data. See docs/index-files.md."""
+
+from pathlib import Path
+
+from common.errors import Refusal
+from common.tabular import Sheet, read_file, read_sheets
+from indices.data import IndexFile
+from indices.readers.energy import read_energy_workbook
+from indices.readers.energy_old import read_old_energy_workbook
+from indices.readers.findings import Findings
+from indices.readers.genesis_flat import read_flat
+from indices.readers.genesis_table import read_genesis_table
+from indices.readers.naming import Hints
+from indices.readers.own_cross import read_cross_table
+from indices.readers.own_list import read_list
+
+__all__ = ["read_index_file", "read_index_path"]
+
+
+def read_index_file(
+    content: bytes, name: str, *, series: str = "", base_year: int | None = None
+) -> IndexFile:
+    """`series` and `base_year` serve own tables that do not give them; `name` is for messages."""
+    hints = Hints(series.strip(), base_year)
+    sheets = read_sheets(content, name)
+    findings = Findings(name)
+    with findings.problems:
+        if not (
+            read_energy_workbook(sheets, findings) or read_old_energy_workbook(sheets, findings)
+        ):
+            for sheet in sheets:
+                _read_sheet(sheet, findings, hints)
+    findings.problems.refuse_if_any()
+    if not findings.layouts:
+        raise Refusal(
+            f"{name}: Der Aufbau der Datei wurde nicht erkannt. Erwartet wird eine Datei von "
+            "Destatis oder eine Tabelle mit Überschriften wie „Reihe“, „Basisjahr“, „Zeitraum“ "
+            f"und „Wert“. Die Datei beginnt mit „{sheets[0].head[0].line[:80]}“."
+        )
+    return findings.result()
+
+
+def read_index_path(path: Path, *, series: str = "", base_year: int | None = None) -> IndexFile:
+    return read_index_file(read_file(path), path.name, series=series, base_year=base_year)
+
+
+def _read_sheet(sheet: Sheet, findings: Findings, hints: Hints) -> None:
+    if sheet.hidden:
+        findings.pass_over(sheet.place, "Das Blatt ist ausgeblendet.")
+    elif not (
+        read_flat(sheet, findings)
+        or read_genesis_table(sheet, findings)
+        or read_cross_table(sheet, findings, hints)
+        or read_list(sheet, findings, hints)
+    ):
+        findings.pass_over(sheet.place, "Keine Tabelle mit Indexwerten erkannt.")

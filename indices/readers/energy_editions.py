@@ -1,0 +1,50 @@
+"""What the editions of "Daten zur Energiepreisentwicklung" share, above all their series' keys."""
+
+import re
+
+from common.german import join_words
+from common.tabular import Sheet
+from common.tabular.cells import quoted
+from indices.keys import SeriesKey
+from indices.readers.findings import Findings, Target
+from indices.readers.wording import split_code
+
+TITLE = "Daten zur Energiepreisentwicklung"
+
+# The first match counts: timber has producer prices of its own.
+_STATISTICS = (
+    ("holzeinschlag", "61231"),
+    ("holzprodukte zur energieerzeugung", "61231"),
+    ("einfuhrpreise", "61411"),
+    ("ausfuhrpreise", "61421"),
+    ("erzeugerpreise", "61241"),
+    ("verbraucherpreise", "61111"),
+)
+_FOOTNOTES = re.compile(r" \d\)?(?:, \d\)?)*$")
+
+
+def statistic_named(text: str) -> str:
+    return next((number for words, number in _STATISTICS if words in text.lower()), "")
+
+
+def index_target(statistic: str, base_year: int, product: str) -> Target:
+    """`product` is code and label, or only a label for the timber indices."""
+    code, label = split_code(product)
+    label = _FOOTNOTES.sub("", label).removeprefix("darunter ")
+    return Target(SeriesKey(statistic, code or label), base_year, label)
+
+
+def price_target(product: str, where: str) -> Target:
+    """Prices have no code. The market is part of the name, so that none stands in for another."""
+    name = " ".join(f"{product} {where}".replace("/", " ").split())
+    return Target(SeriesKey("61241", name), None, name, "EUR/hl")
+
+
+def pass_over_sheets(sheets: list[Sheet], findings: Findings) -> None:
+    """Text pages and half-yearly prices. The title page among them has the date."""
+    for sheet in sheets:
+        for row in sheet.head:
+            findings.note_date(row.line)
+    if sheets:
+        names = join_words(quoted(sheet.name or sheet.file) for sheet in sheets)
+        findings.pass_over("", f"Blätter ohne monatliche Indexwerte von Destatis: {names}.")

@@ -1,0 +1,106 @@
+"""The older energy-price workbook: blocks of years down and months across, one below the other."""
+
+import re
+from decimal import ROUND_HALF_UP, Decimal
+
+from common.tabular import Row, Sheet
+from common.tabular.times import PartOfYear, parse_part_of_year
+from indices.readers import energy_editions
+from indices.readers.findings import Findings, Target
+from indices.readers.signs import is_value
+from indices.readers.wording import split_base, split_code
+
+_YEAR = re.compile(r"((?:19|20)\d\d)(?!\d)[ .…\d)]*")
+_HEATING_OIL = {
+    "an Verbraucher": "Leichtes Heizöl Verbraucher",
+    "an den Großhandel": "Leichtes Heizöl Großhandel",
+}
+
+
+def read_old_energy_workbook(sheets: list[Sheet], findings: Findings) -> bool:
+    headers = {sheet: _month_row(sheet) for sheet in sheets}
+    if not any(
+        header and any(_is_index_heading(row.text(1)) for row in sheet.head)
+        for sheet, header in headers.items()
+    ):
+        return False
+    findings.recognise(f"{energy_editions.TITLE} (Lange Reihen)")
+    findings.pass_over("", "Jahresdurchschnitte werden nicht übernommen.")
+    for header in filter(None, headers.values()):
+        _read_blocks(header, findings)
+    energy_editions.pass_over_sheets([sheet for sheet in sheets if not headers[sheet]], findings)
+    return True
+
+
+def _is_index_heading(text: str) -> bool:
+    return bool(energy_editions.statistic_named(text) and split_base(text)[0])
+
+
+def _month_row(sheet: Sheet) -> Row | None:
+    for above, row in zip(sheet.head, sheet.head[1:], strict=False):
+        if above.text(1) == "Berichtsmonat" and len(_months(row)) == 12:
+            return row
+    return None
+
+
+def _months(row: Row) -> dict[int, PartOfYear]:
+    return {c: part for c, text in enumerate(row.texts) if (part := parse_part_of_year(text))}
+
+
+class _Blocks:
+    """Follows a sheet's subheadings. Statistic and base year hold until new ones are named."""
+
+    def __init__(self, title: str) -> None:
+        self.statistic = ""
+        self.base_year: int | None = None
+        oil = (name for words, name in _HEATING_OIL.items() if words in title)
+        self.heating_oil = next(oil, "") if "Heizöl - Euro/Hektoliter" in title else ""
+
+    def target_under(self, heading: str) -> Target | None:
+        if self.heating_oil:
+            return energy_editions.price_target(self.heating_oil, heading)
+        base_year, rest = split_base(heading)
+        code, _ = split_code(rest)
+        if statistic := energy_editions.statistic_named(heading):
+            continued = statistic == self.statistic and heading.startswith("noch")
+            self.base_year = base_year or (self.base_year if continued else None)
+            self.statistic = statistic
+        if code:
+            product = rest[rest.index(code) :]
+        elif statistic == "61231":
+            # The label follows the base year, or is the heading itself.
+            product = re.split(r"= ?100", heading)[-1].strip() or rest
+        else:
+            return None
+        if not self.base_year:
+            return None
+        return energy_editions.index_target(self.statistic, self.base_year, product)
+
+
+def _read_blocks(header: Row, findings: Findings) -> None:
+    sheet, months = header.sheet, _months(header)
+    blocks = _Blocks(" ".join(row.text(0) for row in sheet.head if row.number < header.number))
+    target, heading = None, header
+    for row in sheet.rows():
+        if row.number <= header.number:
+            continue
+        year = _YEAR.fullmatch(row.text(0))
+        if year and target:
+            for column, month in months.items():
+                with findings.problems:
+                    cell = row.cell(column, header.text(column))
+                    if blocks.heating_oil and isinstance(cell.value, Decimal):
+                        cell.value = _as_printed(cell.value)
+                    findings.add(target, month.of(int(year[1])), cell, "", drop_conflicts=True)
+            findings.check_size()
+        elif year:
+            findings.pass_over(heading.place, "Der Block nennt keinen Index mit Basisjahr.")
+        elif any(is_value(row.value(column)) for column in months):
+            findings.problems.add(row.cell(0).refusal("ist kein Jahr."))
+        elif row.text(1) and not _months(row) and row.text(1) != "Berichtsmonat":
+            target, heading = blocks.target_under(row.text(1)), row
+
+
+def _as_printed(price: Decimal) -> Decimal:
+    """Means over several markets are formulas, of which the sheet shows two places."""
+    return price.scaleb(2).to_integral_value(ROUND_HALF_UP).scaleb(-2)

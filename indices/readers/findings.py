@@ -1,0 +1,176 @@
+"""What the readers have found in a file so far."""
+
+from dataclasses import dataclass, field, replace
+from datetime import date
+from decimal import Decimal
+
+from common.errors import Refusal
+from common.german import format_date, format_number
+from common.periods import Frequency, Period
+from common.tabular import Cell, Problems
+from common.tabular.limits import too_large
+from indices.data import DESTATIS, IndexFile, Observation, SeriesData
+from indices.keys import SeriesKey
+from indices.readers.signs import is_no_value, read_flag, read_value
+from indices.readers.wording import stated_date
+
+MAX_VALUES = 1_000_000
+MAX_SERIES = 50_000
+MAX_NOTES = 100
+MAX_KEY_LENGTH = 200
+_MAX_DIGITS = 30
+
+
+@dataclass(slots=True)
+class Target:
+    """The series that values go to. Their periods settle its frequency."""
+
+    key: SeriesKey
+    base_year: int | None
+    label: str = ""
+    unit: str = ""
+    publisher: str = DESTATIS
+    identity: str = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.key = self.key.canonical(self.base_year)
+        self.identity = self.key.identity
+        if self.base_year:
+            self.unit = f"{self.base_year}=100"
+
+
+class Findings:
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.problems = Problems()
+        self.layouts: dict[str, None] = {}
+        self._series: dict[tuple[str, int | None, Frequency], SeriesData] = {}
+        self._notes: dict[str, None] = {}
+        self._dates: list[date] = []
+        self._disputed: set[tuple[str, int | None, Period]] = set()
+        self._count = 0
+
+    def recognise(self, layout: str) -> None:
+        self.layouts[layout] = None
+
+    def pass_over(self, place: str, reason: str) -> None:
+        if len(self._notes) < MAX_NOTES:
+            # The clerk knows which file it is.
+            within = place.removeprefix(self.name).removeprefix(", ")
+            self._notes[f"{within}: {reason}" if within else reason] = None
+        else:
+            self._notes["Weitere übergangene Teile sind nicht aufgeführt."] = None
+
+    def note_date(self, line: str) -> bool:
+        """Keep the day that a line like `Stand: 22.11.2024` gives."""
+        if day := stated_date(line):
+            self._dates.append(day)
+        return day is not None
+
+    def add(
+        self,
+        target: Target,
+        period: Period,
+        cell: Cell,
+        decimal_mark: str,
+        *,
+        flag: Cell | None = None,
+        example: bool = False,
+        drop_conflicts: bool = False,
+    ) -> None:
+        """Take the cell's value, if it has one.
+
+        Two values for one period are refused. With `drop_conflicts`, for files that the clerk
+        cannot be asked to mend, the period is left without a value instead.
+        """
+        if is_no_value(cell.value):
+            return
+        value, own_flag = _read(cell, decimal_mark, target)
+        new = Observation(value, own_flag or (read_flag(flag) if flag else ""), example)
+        values = self._values(target, period.frequency, cell)
+        old = values.setdefault(period, new)
+        if old is new:
+            self._count += 1
+        elif old.value == new.value:
+            values[period] = replace(old, flag=old.flag or new.flag, example=old.example or example)
+        else:
+            conflict = (
+                f"widerspricht dem Wert {format_number(old.value)}, den die Datei für "
+                f"{target.key} und {period.german} schon nennt."
+            )
+            if not drop_conflicts:
+                raise cell.refusal(conflict)
+            self._disputed.add((target.identity, target.base_year, period))
+            self.pass_over(cell.place, f"{format_number(value)} {conflict} Keiner wird übernommen.")
+
+    def check_size(self) -> None:
+        """Readers call this once per row, outside `problems`, as it ends the reading."""
+        if self._count > MAX_VALUES:
+            raise too_large(self.name, MAX_VALUES, "Werte")
+        if len(self._series) > MAX_SERIES:
+            raise too_large(self.name, MAX_SERIES, "Reihen")
+
+    def _values(
+        self, target: Target, frequency: Frequency, cell: Cell
+    ) -> dict[Period, Observation]:
+        identity = (target.identity, target.base_year, frequency)
+        series = self._series.get(identity)
+        if series is None:
+            if not target.key.code or len(str(target.key)) > MAX_KEY_LENGTH:
+                raise cell.refusal(
+                    f"gehört zu einer Reihe, deren Name leer oder länger als {MAX_KEY_LENGTH} "
+                    "Zeichen ist."
+                )
+            series = SeriesData(target.key, target.base_year, frequency, publisher=target.publisher)
+            self._series[identity] = series
+        if target.unit and series.unit and target.unit != series.unit:
+            raise cell.refusal(
+                f"hat die Einheit {target.unit}, die Reihe {target.key} aber schon {series.unit}. "
+                "Jede Einheit braucht eine Reihe mit eigenem Namen."
+            )
+        series.label = series.label or target.label
+        series.unit = series.unit or target.unit
+        return series.values
+
+    def result(self) -> IndexFile:
+        for identity, base_year, period in self._disputed:
+            del self._series[identity, base_year, period.frequency].values[period]
+        found = sorted(
+            (series for series in self._series.values() if series.values),
+            key=lambda series: (series.key.identity, series.base_year or 0, series.frequency),
+        )
+        if not found:
+            raise Refusal([f"{self.name}: Die Datei enthält keine Indexwerte.", *self._notes][:6])
+        for series in found:
+            series.values = dict(sorted(series.values.items(), key=lambda item: item[0].start))
+        as_of = self._as_of(found)
+        return IndexFile(", ".join(self.layouts), found, as_of, list(self._notes))
+
+    def _as_of(self, found: list[SeriesData]) -> date | None:
+        day = min(self._dates, default=None)
+        published = (max(series.values) for series in found if series.publisher == DESTATIS)
+        # Title pages have gone out with the year before on them.
+        if day and any(period.first_day > day for period in published):
+            self.pass_over("", f"Der Stand {format_date(day)} liegt vor den jüngsten Werten.")
+            return None
+        return day
+
+
+def _read(cell: Cell, decimal_mark: str, target: Target) -> tuple[Decimal, str]:
+    value, flag = read_value(cell, decimal_mark)
+    official = target.publisher == DESTATIS
+    if abs(value.adjusted()) > _MAX_DIGITS:
+        raise cell.refusal("hat zu viele Stellen.")
+    if target.base_year and value <= 0:
+        raise cell.refusal(
+            "ist kein Indexwert, denn ein Index ist größer als null. "
+            "Wo ein Wert fehlt, bleibt die Zelle leer."
+        )
+    if flag == "()" and not (official or target.base_year):
+        raise cell.refusal("ist mehrdeutig: Klammern können ein Minus bedeuten.")
+    if official:
+        # Spreadsheets drop the zeros that Destatis prints: 87,0 and 90,90.
+        places = 1 if target.base_year else 2
+        if -int(value.as_tuple().exponent) < places:
+            value = Decimal(f"{value:.{places}f}")
+    return value, flag

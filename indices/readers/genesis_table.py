@@ -1,0 +1,249 @@
+"""GENESIS table files, whose rows and columns each give part of what a value is."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, fields, replace
+
+from common.errors import Refusal
+from common.periods import Period
+from common.tabular import Cell, Row, Sheet, fold_heading
+from common.tabular.times import PartOfYear, parse_part_of_year, parse_year, period_or_none
+from common.tabular.values import decimal_mark
+from indices.keys import land_code
+from indices.readers import wording
+from indices.readers.findings import MAX_SERIES, Findings, Target
+from indices.readers.genesis_keys import Named, genesis_target, reason_to_pass_over
+from indices.readers.head_rows import column_headings, spread
+from indices.readers.signs import is_no_value, is_value
+
+_TABLE = re.compile(r"(?:GENESIS-)?(?:Tabelle|Table): ?(\d{5})-\d{4}", re.IGNORECASE)
+_SHEET_NAME = re.compile(r"(\d{5})-\d{4}")
+_OTHER_CODE = re.compile(r"[A-Z][A-Z-]*\d[A-Z\d-]*")
+_MEASURE = re.compile(r"ind(?:ex|izes|ices)|verdienst|earnings", re.IGNORECASE)
+_STUB_HEADINGS = {"jahr", "year", "monat", "monate", "months", "quartal", "quartale", "quarters"}
+_GERMANY = {"deutschland", "germany"}
+# Table files print a measure's label but not its code.
+_MEASURE_CODES = (
+    ("61111", re.compile(r"(?i)verbraucherpreisindex$|consumer price index$"), "PREIS1"),
+    ("61111", re.compile(r"(?i)index der nettokaltmieten|index of net rents"), "PRE034"),
+    ("61241", re.compile(r"(?i)erzeugerpreisindex|producer price index"), "PRE001"),
+)
+
+
+@dataclass(frozen=True)
+class _Facts:
+    """What a title, a column's headings or a row's labels say."""
+
+    year: int | None = None
+    part: PartOfYear | None = None
+    period: Period | None = None
+    unit: str = ""
+    measure: str = ""
+    region: Named | None = None
+    products: tuple[Named, ...] = ()
+    words: tuple[str, ...] = ()
+
+    def overlaid(self, other: "_Facts") -> "_Facts":
+        given = {f.name: value for f in fields(other) if (value := getattr(other, f.name))}
+        return replace(self, **given)
+
+    def joined(self, other: "_Facts") -> "_Facts":
+        return replace(
+            self.overlaid(other),
+            products=self.products + other.products,
+            words=self.words + other.words,
+        )
+
+
+def read_genesis_table(sheet: Sheet, findings: Findings) -> bool:
+    named = next(filter(None, (_TABLE.match(row.line) for row in sheet.head)), None)
+    named = named or _SHEET_NAME.match(sheet.name)
+    first = next((row for row in sheet.head if _has_values(row)), None)
+    if not named or not first:
+        return False
+    above = [row for row in sheet.head if row.number < first.number]
+    head = [row for row in above if any(row.texts[1:]) and not _TABLE.match(row.line)]
+    # Without a unit, or with the header in one row, it is a clerk's table that cites its source.
+    if not any(not row.text(0) for row in head) or not _facts(_all_texts(above)).unit:
+        return False
+    head = head[next(i for i, row in enumerate(head) if _is_head(row, first)) :]
+    findings.recognise("GENESIS-Tabelle")
+    title = [row for row in above if row.number < head[0].number]
+    _TableReader(named[1], title, head, findings).read(sheet)
+    return True
+
+
+def _all_texts(rows: Iterable[Row]) -> Iterator[str]:
+    return (text for row in rows for text in row.texts)
+
+
+def _has_values(row: Row) -> bool:
+    return (
+        bool(row.text(0))
+        and not row.text(0).startswith("©")
+        and any(
+            text and not parse_year(text) and (is_value(text) or is_no_value(text))
+            for text in row.texts[1:]
+        )
+    )
+
+
+def _is_head(row: Row, first: Row) -> bool:
+    """A title that a separator has split has no text as far right as the values."""
+    return not row.text(0) or any(
+        row.text(column) and is_value(value) for column, value in enumerate(first.values) if column
+    )
+
+
+def _facts(texts: Iterable[str]) -> _Facts:
+    facts = _Facts()
+    after_code = False
+    for text in filter(None, texts):
+        found = _fact(text)
+        if after_code and not (found.year or found.part or found.period or found.products):
+            product = Named(facts.products[-1].code, text)
+            if found.unit and not found.measure:
+                facts = facts.joined(found)
+            else:
+                facts = replace(facts, products=(*facts.products[:-1], product))
+        else:
+            facts = facts.joined(found)
+        after_code = bool(found.products) and not found.products[0].label
+    if facts.region:
+        facts = replace(facts, words=tuple(w for w in facts.words if w != facts.region.code))
+    return facts
+
+
+def _fact(text: str) -> _Facts:
+    if year := parse_year(text):
+        return _Facts(year=year)
+    if part := parse_part_of_year(text):
+        return _Facts(part=part)
+    if period := period_or_none(text):
+        return _Facts(period=period)
+    if text.lower() in _GERMANY or text == "DG":
+        return _Facts(region=Named("DG", ""))
+    if land := land_code(text):
+        return _Facts(region=Named(land, text))
+    base_year, rest = wording.split_base(text)
+    unit, rest = (f"{base_year}=100", rest) if base_year else wording.split_unit(text)
+    code, label = wording.split_code(rest)
+    if code or _OTHER_CODE.fullmatch(rest):
+        return _Facts(unit=unit, products=(Named(code, label) if code else Named(rest, ""),))
+    if re.fullmatch(r"(?i)(?:in )?\(?(?:%|prozent|percent)\)?", text):
+        return _Facts(unit="%")
+    if unit or _MEASURE.search(text) or wording.is_rate(text):
+        return _Facts(unit=unit, measure=rest)
+    return _Facts(words=(text,))
+
+
+class _TableReader:
+    def __init__(
+        self, statistic: str, title: list[Row], head: list[Row], findings: Findings
+    ) -> None:
+        self.statistic = statistic
+        self.findings = findings
+        self.body_start = head[-1].number
+        headed = (
+            column
+            for row in head
+            for column, text in enumerate(row.texts)
+            if column and text and fold_heading(text) not in _STUB_HEADINGS
+        )
+        self.stub_width = min(headed, default=1)
+        self.headings = column_headings(head, self.stub_width)
+        self.columns = {column: _facts(texts) for column, texts in self.headings.items()}
+        # A column of flags has no heading of its own, or repeats the unit.
+        self.flag_columns = {
+            column
+            for column, texts in self.headings.items()
+            if not any(row.text(column) for row in head[:-1])
+            and texts == self.headings.get(column - 1)
+        }
+        self.context = _Facts()
+        for row in title:
+            found = _facts([row.line])
+            if found.unit or found.region or found.products or found.year:
+                self.context = self.context.overlaid(found)
+        self.targets: dict[tuple[object, ...], Target | None] = {}
+
+    def _body(self, sheet: Sheet) -> Iterator[Row]:
+        return (row for row in sheet.rows() if row.number > self.body_start)
+
+    def read(self, sheet: Sheet) -> None:
+        width = self.stub_width
+        mark = decimal_mark(value for row in self._body(sheet) for value in row.values[width:])
+        labels = [""] * width
+        in_footer = False
+        for row in self._body(sheet):
+            stub = [row.text(column) for column in range(width)]
+            in_footer = in_footer or stub[0].startswith(("___", "©"))
+            if in_footer:
+                if not self.findings.note_date(row.line) and _has_values(row):
+                    raise Refusal(f"{row.place}: Unter dem Ende der Tabelle stehen weitere Werte.")
+            elif any(row.texts[width:]):
+                labels = spread(labels, stub)
+                self._read_row(row, self.context.joined(_facts(labels)), mark)
+                self.findings.check_size()
+            elif not self.findings.note_date(row.line):
+                found = _facts(stub)
+                if found.part or found.period or (found.products and _facts(labels).products):
+                    # A row like the others that merely has no values.
+                    labels = spread(labels, stub)
+                else:
+                    self.context = self.context.overlaid(found)
+
+    def _read_row(self, row: Row, facts: _Facts, mark: str) -> None:
+        for column in range(self.stub_width, len(row.values)):
+            cell = row.cell(column)
+            if is_no_value(cell.value) or (
+                column in self.flag_columns and column - 1 not in self.flag_columns
+            ):
+                continue
+            with self.findings.problems:
+                if column not in self.columns or column in self.flag_columns:
+                    raise cell.refusal("steht in einer Spalte ohne Überschrift.")
+                combined = facts.joined(self.columns[column])
+                if target := self._target(combined, cell):
+                    flag = row.cell(column + 1) if column + 1 in self.flag_columns else None
+                    self.findings.add(target, _period(combined, cell), cell, mark, flag=flag)
+
+    def _target(self, facts: _Facts, cell: Cell) -> Target | None:
+        identity = (facts.unit, facts.measure, facts.region, facts.products, facts.words)
+        if identity not in self.targets:
+            if len(self.targets) > MAX_SERIES:
+                self.targets.clear()
+            self.targets[identity] = self._new_target(facts, cell)
+        return self.targets[identity]
+
+    def _new_target(self, facts: _Facts, cell: Cell) -> Target | None:
+        reason = reason_to_pass_over(facts.measure, facts.unit)
+        if wording.is_rate(facts.measure):
+            reason = wording.RATE_OF_CHANGE
+        elif any(wording.is_summary(word) and "gesamt" not in word.lower() for word in facts.words):
+            reason = wording.SUMMARY
+        if reason:
+            what = ", ".join(filter(None, [facts.measure, *facts.words])) or facts.unit
+            self.findings.pass_over(f"{cell.row.sheet.place}, „{what}“", reason)
+            return None
+        code = next(
+            (
+                code
+                for statistic, label, code in _MEASURE_CODES
+                if statistic == self.statistic and label.match(facts.measure)
+            ),
+            facts.measure,
+        )
+        traits = [*facts.products, *(Named(word, word) for word in facts.words)]
+        regions = [facts.region] if facts.region and facts.region.code != "DG" else []
+        return genesis_target(
+            self.statistic, Named(code, facts.measure), facts.unit, traits, regions
+        )
+
+
+def _period(facts: _Facts, cell: Cell) -> Period:
+    if facts.period:
+        return facts.period
+    if not facts.year:
+        raise Refusal(f"{cell.place}: Zum Wert „{cell.text}“ nennt die Tabelle kein Jahr.")
+    return facts.part.of(facts.year) if facts.part else Period.whole_year(facts.year)

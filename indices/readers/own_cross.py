@@ -1,0 +1,211 @@
+"""Own tables with time running across: years by months, months by years, or a row per series."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+from common.periods import Frequency, Period
+from common.tabular import Cell, Row, Sheet, fold_heading
+from common.tabular.cells import HEAD_ROWS, quoted
+from common.tabular.times import PartOfYear, parse_part_of_year, parse_year, period_or_none
+from common.tabular.values import decimal_mark
+from indices.readers import naming, wording
+from indices.readers.findings import Findings, Target
+from indices.readers.naming import Caption, Hints
+from indices.readers.signs import is_no_value, is_value
+
+_STUB_ROLES = {
+    fold_heading(heading): role
+    for role, headings in {
+        "series": naming.SERIES_HEADINGS,
+        "base": naming.BASE_HEADINGS,
+        "label": naming.LABEL_HEADINGS,
+        "unit": naming.UNIT_HEADINGS,
+        "year": ("Jahr", "year"),
+        "month": ("Monat", "month"),
+        "quarter": ("Quartal", "quarter"),
+    }.items()
+    for heading in headings
+}
+_NUMBERED = {"month": Frequency.MONTH, "quarter": Frequency.QUARTER}
+
+
+@dataclass(frozen=True)
+class _Header:
+    """The periods across, and what the columns before them are for."""
+
+    row: Row
+    times: dict[int, Period | PartOfYear]
+    roles: dict[str, int]
+
+    @property
+    def stub(self) -> range:
+        return range(min(self.times))
+
+    def cell(self, row: Row, role: str) -> Cell:
+        column = self.roles.get(role)
+        return Cell(row, None, "") if column is None else row.cell(column, self.row.text(column))
+
+
+def read_cross_table(sheet: Sheet, findings: Findings, hints: Hints) -> bool:
+    for row in sheet.head:
+        if _header(row):
+            break
+        if _is_list_row(row):
+            return False
+    else:
+        return False
+    findings.recognise("Eigene Tabelle (Zeiträume nebeneinander)")
+    _CrossReader(sheet, findings, hints).read()
+    return True
+
+
+def _is_list_row(row: Row) -> bool:
+    """Whether it has a period and a value, or heads such rows: then time runs down."""
+    folded = set(map(fold_heading, row.texts))
+    if folded & {"period", "zeitraum"} and folded & {fold_heading("value"), "wert"}:
+        return True
+    return any(map(period_or_none, row.values)) and sum(map(is_value, row.values)) > 1
+
+
+def _header(row: Row) -> _Header | None:
+    texts = row.texts
+    times: dict[int, Period | PartOfYear] = {}
+    if " ".join(filter(None, texts[1:])).startswith("1 2 3 4 5 6 7 8 9 10 11 12"):
+        first = texts.index("1", 1)
+        times = {first + n: PartOfYear(Frequency.MONTH, n + 1) for n in range(12)}
+    else:
+        for column, text in enumerate(texts[1:], start=1):
+            if time := parse_part_of_year(text) or period_or_none(text):
+                times[column] = time
+            elif is_value(text):
+                return None
+    if len(times) < 2 or len({type(time) for time in times.values()}) > 1:
+        return None
+    stub = texts[: min(times)]
+    years = [t.year for t in times.values() if isinstance(t, Period) and t.frequency == "year"]
+    # Wages of 2010 and 2050 euros look like years, but do not count up one by one.
+    steps = {later - earlier for earlier, later in pairwise(years)}
+    if steps not in (set(), {1}, {-1}) or (years and any(map(_is_time, stub))):
+        return None
+    roles = {
+        role: c for c, text in enumerate(stub) if (role := _STUB_ROLES.get(fold_heading(text)))
+    }
+    return _Header(row, times, roles)
+
+
+def _is_time(text: str) -> bool:
+    return bool(period_or_none(text) or parse_part_of_year(text))
+
+
+class _CrossReader:
+    """Text above a header, or between two runs of rows, is the title of what follows."""
+
+    def __init__(self, sheet: Sheet, findings: Findings, hints: Hints) -> None:
+        self.sheet = sheet
+        self.findings = findings
+        self.hints = hints
+        self.title = Caption()
+        self.mark = decimal_mark(value for row in sheet.rows() for value in row.values[1:])
+
+    def read(self) -> None:
+        header = None
+        texts: list[Row] = []
+        for row in self.sheet.rows():
+            if found := _header(row):
+                header = found
+            elif header and self._is_data(row, header):
+                if texts:
+                    self.title = Caption.of_title(texts, self.findings).under(self.title)
+                    texts = []
+                with self.findings.problems:
+                    self._read_row(row, header)
+                self.findings.check_size()
+            elif len(texts) < HEAD_ROWS:
+                texts.append(row)
+        for row in texts:
+            if not self.findings.note_date(row.line):
+                self.findings.pass_over(row.place, f"Text ohne Werte: {quoted(row.line)}")
+
+    def _is_data(self, row: Row, header: _Header) -> bool:
+        labels = [row.text(column) for column in header.stub]
+        cells = [row.value(column) for column in header.times]
+        return (
+            any(map(_is_time, labels))
+            or any(map(is_value, cells))
+            or (any(labels) and any(row.text(column) for column in header.times))
+        )
+
+    def _read_row(self, row: Row, header: _Header) -> None:
+        labels = [row.cell(column, header.row.text(column)) for column in header.stub]
+        if not any(_is_time(cell.text) for cell in labels) and any(
+            wording.is_summary(cell.text) for cell in labels
+        ):
+            self.findings.pass_over(row.place, wording.SUMMARY)
+            return
+        year, part, names = self._read_labels(labels, header)
+        target = self._target(row, header, names)
+        if target is None:
+            return
+        for column in range(len(labels), len(row.values)):
+            cell = row.cell(column, header.row.text(column))
+            if is_no_value(cell.value):
+                continue
+            with self.findings.problems:
+                if column in header.times:
+                    period = _period(header.times[column], year, part, labels[-1])
+                    self.findings.add(target, period, cell, self.mark)
+                else:
+                    self._pass_over(cell, header)
+
+    def _pass_over(self, cell: Cell, header: _Header) -> None:
+        assert cell.column is not None
+        if not cell.heading and self.sheet.separator:
+            raise cell.refusal("steht in einer Spalte ohne Überschrift.")
+        place = header.row.cell(cell.column, cell.heading).place
+        self.findings.pass_over(place, "Die Überschrift ist kein Zeitraum.")
+
+    def _read_labels(
+        self, labels: list[Cell], header: _Header
+    ) -> tuple[int | None, PartOfYear | None, list[str]]:
+        year, part, names = None, None, []
+        roles = {column: role for role, column in header.roles.items()}
+        for column, cell in enumerate(labels):
+            role = roles.get(column, "")
+            if not cell.text or role in ("series", "base", "unit", "label"):
+                continue
+            if found := parse_year(cell.text.rstrip(" .…*")):
+                year = found
+            elif within := parse_part_of_year(cell.text, _NUMBERED.get(role)):
+                part = within
+            elif role or is_value(cell.value):
+                raise cell.refusal("ist weder Jahr noch Monat noch Quartal.")
+            else:
+                names.append(cell.text)
+        return year, part, names
+
+    def _target(self, row: Row, header: _Header, names: list[str]) -> Target | None:
+        key, label = header.cell(row, "series"), header.cell(row, "label").text
+        if key.column is not None and not key.text:
+            raise key.refusal("nennt keine Reihe.")
+        own = Caption.of(" ".join(names) or label)
+        caption = naming.with_cells(
+            own.under(self.title), header.cell(row, "base"), header.cell(row, "unit")
+        )
+        if wording.is_rate(f"{caption.name} {caption.unit}"):
+            self.findings.pass_over(row.place, wording.RATE_OF_CHANGE)
+            return None
+        name = key.text or ("" if own.name else self.hints.series)
+        label = label or (caption.name if name else "")
+        return naming.own_target(caption, self.hints, header.row.place, key=name, label=label)
+
+
+def _period(
+    across: Period | PartOfYear, year: int | None, part: PartOfYear | None, label: Cell
+) -> Period:
+    if isinstance(across, PartOfYear):
+        if not year or part:
+            raise label.refusal("ist kein Jahr. Erwartet wird etwa 2024.")
+        return across.of(year)
+    if year or (part and across.frequency is not Frequency.YEAR):
+        raise label.refusal("passt nicht zu den Zeiträumen in der Kopfzeile.")
+    return part.of(across.year) if part else across

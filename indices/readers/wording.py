@@ -1,0 +1,89 @@
+"""What a heading or title says about the figures under it."""
+
+import re
+from datetime import date
+
+from common.tabular.times import parse_date
+from common.tabular.values import Unreadable
+
+_BASE = re.compile(
+    r"[(\[]?(?:\bBasis(?:jahr)?:? )?(?<!\d)((?:19|20)\d\d) ?= ?100(?!\d)[)\]]?"
+    r"|[(\[]?\b(?:Basis(?:jahr)?|base(?: year)?):? ((?:19|20)\d\d)\b[)\]]?",
+    re.IGNORECASE,
+)
+_MONEY = r"(?:€|\b(?:EUR|Euro|ct|Cent)\b)"
+_UNIT = re.compile(
+    rf"[(\[](?:in )?([^()\[\]]*{_MONEY}[^()\[\]]*)[)\]]"
+    rf"|(?:\bin )?({_MONEY}(?: ?(?:/|je |pro |per ) ?\w+)?)$",
+    re.IGNORECASE,
+)
+# A per cent sign after a number describes the goods: "Hackschnitzel, 35 % Wasser".
+_RATE = re.compile(
+    r"ver(?:ä|ae)nd|\b(?:ä|ae)nderung|\bchanges?\b|\bvor(?:jahr|monat|quartal)|\bggü|\bdifferenz"
+    r"|\bprevious\b|\binflation|(?:teuerungs|steigerungs)rate|\b(?:yoy|mom)\b"
+    r"|(?<!\d)(?<!\d )(?:%|\bprozent|\bper ?cent)",
+    re.IGNORECASE,
+)
+_SUMMARY = re.compile(
+    r"(?:jahres)?(?:durch-? ?schnitt|mittel)|(?:summe|gesamt|insgesamt|total|sum|mean|jd)\b"
+    r"|(?:annual |yearly )?average|ø|⌀",
+    re.IGNORECASE,
+)
+_CODE = re.compile(
+    r"\b(?:GP(?:09|19)-\d+(?: \d+)*(?:/\d\d)?(?![\w-])|(?:GP(?:09|19)?|CC13|WZ08)-[\w-]+)",
+    re.IGNORECASE,
+)
+_AS_OF = re.compile(
+    r"\b(?:Stand|created|as of|Erschienen am)\b:? ?(?:vom )?"
+    r"(\d{4}-\d\d-\d\d|\d\d?\. ?(?:\d\d?\.|\w+ ) ?\d{4})",
+    re.IGNORECASE,
+)
+
+RATE_OF_CHANGE = "Veränderungsraten und Prozentwerte sind keine Indexwerte."
+SUMMARY = "Summen und Mittelwerte werden nicht übernommen."
+
+
+def split_base(text: str) -> tuple[int | None, str]:
+    """The base year in `Erdgas (2021=100)`, and the rest. Two different years give none."""
+    years = {int(first or second) for first, second in _BASE.findall(text)}
+    if len(years) != 1:
+        return None, text
+    return years.pop(), _tidy(_BASE.sub(" ", text))
+
+
+def split_unit(text: str) -> tuple[str, str]:
+    """The unit of money in `Hackschnitzel (€/t)`, and the rest."""
+    match = _UNIT.search(text)
+    return (match[1] or match[2], _tidy(text.replace(match[0], " "))) if match else ("", text)
+
+
+def split_code(text: str) -> tuple[str, str]:
+    """The Destatis code in `GP09-3522 22 Erdgas`, and the rest."""
+    match = _CODE.search(text)
+    if not match:
+        return "", text
+    return match[0], _tidy(text.replace(match[0], " ").replace("( )", " "))
+
+
+def is_money(unit: str) -> bool:
+    return re.search(_MONEY, unit, re.IGNORECASE) is not None
+
+
+def is_rate(text: str) -> bool:
+    return _RATE.search(text) is not None
+
+
+def is_summary(text: str) -> bool:
+    return _SUMMARY.match(text) is not None
+
+
+def stated_date(text: str) -> date | None:
+    match = _AS_OF.search(text)
+    try:
+        return parse_date(match[1]) if match else None
+    except Unreadable:
+        return None
+
+
+def _tidy(text: str) -> str:
+    return " ".join(text.split()).strip(" ,;:-–")
