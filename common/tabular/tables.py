@@ -32,11 +32,9 @@ class Table:
 
     def rows(self) -> Iterator[Row]:
         """The rows below the header, without repeats of it."""
-        first = self.header.text(0)
+        first, line = self.header.text(0), self.header.line
         for row in self.header.sheet.rows():
-            if row.number > self.header.number and (
-                row.text(0) != first or row.line != self.header.line
-            ):
+            if row.number > self.header.number and (row.text(0) != first or row.line != line):
                 yield row
 
     def records(self, problems: Problems) -> Iterator["Record"]:

@@ -12,7 +12,6 @@ from common.tabular import limits
 from common.tabular.cells import Sheet
 from common.tabular.encoding import Opener, detect_encoding
 
-# In order of preference: a comma is most often part of a number or a sentence.
 _SEPARATORS = ("\t", ";", "|", ",")
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?[;,\t]*\s*', re.IGNORECASE)
 _SAMPLE_LINES = 200
@@ -53,7 +52,8 @@ def _find_separator(sample: list[str]) -> str:
     elif _is_spaced(lines):
         return " "
     split = {separator: sum(separator in line for line in lines) for separator in _SEPARATORS}
-    return next(s for s in _SEPARATORS if split[s] * 2 >= max(split.values()))
+    # A comma is as likely part of a number or a sentence.
+    return max(_SEPARATORS, key=lambda separator: split[separator] * (1 if separator == "," else 2))
 
 
 def _is_spaced(lines: list[str]) -> bool:

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 
 from common import german
 
@@ -22,15 +23,19 @@ class Unreadable(ValueError):
 
 def as_text(value: Value) -> str:
     """The value on one line, without padding or invisible characters."""
-    if isinstance(value, Decimal):
-        return f"{value:f}"
-    if isinstance(value, date):
-        return german.format_date(value)
-    if not (value.isascii() and value.isprintable()):
-        value = unicodedata.normalize("NFC", _INVISIBLE.sub("", value))
-    text = " ".join(value.split())
+    if isinstance(value, str):
+        return _tidy_short(value) if len(value) < 200 else _tidy(value)
+    return f"{value:f}" if isinstance(value, Decimal) else german.format_date(value)
+
+
+def _tidy(text: str) -> str:
+    text = " ".join(unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).split())
     # Exports write ="01234" to keep Excel from dropping the zero.
     return text[2:-1] if text.startswith('="') and text.endswith('"') else text
+
+
+# Long files repeat the same few codes, labels and periods.
+_tidy_short = lru_cache(maxsize=8192)(_tidy)
 
 
 def fold_heading(text: str) -> str:

@@ -62,7 +62,8 @@ def _convert(content: bytes, name: str) -> bytes:
     if result.returncode == workbook_process.PROTECTED:
         raise Refusal(f"{name}: Die Arbeitsmappe hat ein Kennwort. Bitte ohne Kennwort speichern.")
     if result.returncode:
-        raise Refusal(f"{name}: Die Datei ist beschädigt oder keine Arbeitsmappe.")
+        # For ods and xls, calamine does not say which it is.
+        raise Refusal(f"{name}: Die Datei ist beschädigt, zu groß oder keine Arbeitsmappe.")
     return result.stdout
 
 

@@ -13,7 +13,13 @@ import sys
 from contextlib import suppress
 from datetime import date
 
-from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import (
+    CalamineError,
+    CalamineWorkbook,
+    PasswordError,
+    SheetTypeEnum,
+    SheetVisibleEnum,
+)
 
 TOO_LARGE = 3
 PROTECTED = 4
@@ -70,3 +76,5 @@ if __name__ == "__main__":
         sys.exit(TOO_LARGE)
     except PasswordError:
         sys.exit(PROTECTED)
+    except CalamineError as error:
+        sys.exit(TOO_LARGE if "limit exceeded" in str(error) else 1)

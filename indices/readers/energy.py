@@ -3,7 +3,6 @@
 Both are read: they check each other, and a few series have a different code on each.
 """
 
-
 from common.errors import Refusal
 from common.periods import Frequency
 from common.tabular import Record, Row, Sheet, Table, find_table

@@ -1,5 +1,6 @@
 """What the readers have found in a file so far."""
 
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
@@ -7,7 +8,8 @@ from decimal import Decimal
 from common.errors import Refusal
 from common.german import format_date, format_number
 from common.periods import Frequency, Period
-from common.tabular import Cell, Problems
+from common.tabular import Cell, Problems, Row
+from common.tabular.cells import quoted
 from common.tabular.limits import too_large
 from indices.data import DESTATIS, IndexFile, Observation, SeriesData
 from indices.keys import SeriesKey
@@ -39,6 +41,23 @@ class Target:
             self.unit = f"{self.base_year}=100"
 
 
+class TargetCache:
+    """Working out a series takes far longer than reading a value, and rows repeat them."""
+
+    def __init__(self) -> None:
+        self._known: dict[Hashable, Target | None] = {}
+
+    def get(
+        self, identity: Hashable, make: Callable[..., Target | None], *arguments: object
+    ) -> Target | None:
+        """None stands for a series that is passed over."""
+        if identity not in self._known:
+            if len(self._known) > MAX_SERIES:
+                self._known.clear()
+            self._known[identity] = make(*arguments)
+        return self._known[identity]
+
+
 class Findings:
     def __init__(self, name: str) -> None:
         self.name = name
@@ -60,6 +79,10 @@ class Findings:
             self._notes[f"{within}: {reason}" if within else reason] = None
         else:
             self._notes["Weitere übergangene Teile sind nicht aufgeführt."] = None
+
+    def pass_over_text(self, row: Row) -> None:
+        if not self.note_date(row.line):
+            self.pass_over(row.place, f"Text ohne Werte: {quoted(row.line)}")
 
     def note_date(self, line: str) -> bool:
         """Keep the day that a line like `Stand: 22.11.2024` gives."""

@@ -10,7 +10,7 @@ from common.periods import Frequency, Period
 from common.tabular import Cell, Record, Row, Sheet, Table, find_table, fold_heading
 from common.tabular.times import parse_part_of_year
 from common.tabular.values import decimal_mark
-from indices.readers.findings import MAX_SERIES, Findings, Target
+from indices.readers.findings import Findings, Target, TargetCache
 from indices.readers.genesis_keys import Named, genesis_target, reason_to_pass_over
 
 _HEADINGS = {
@@ -103,7 +103,7 @@ class _FlatReader:
         self.columns = columns
         self.findings = findings
         self.variables = list(_variables(table))
-        self.targets: dict[tuple[object, ...], Target | None] = {}
+        self.targets = TargetCache()
         self.periods: dict[tuple[object, ...], Period] = {}
         self.identifying = [
             table.columns[name]
@@ -130,10 +130,9 @@ class _FlatReader:
     def _read_record(self, record: Record) -> None:
         row = record.row
         if not re.fullmatch(r"\d{5}", record["statistic"].text):
-            if sum(map(bool, row.texts)) > 2:
+            if sum(map(bool, row.texts)) > 2 or re.match(r"\d", row.line):
                 raise record["statistic"].refusal("ist keine fünfstellige Nummer einer Statistik.")
-            if not self.findings.note_date(row.line):
-                self.findings.pass_over(row.place, "Text ohne Werte.")
+            self.findings.pass_over_text(row)
             return
         if len(row.values) <= self.last_needed:
             raise Refusal(f"{row.place}: Die Zeile ist unvollständig. Ist die Datei abgeschnitten?")
@@ -147,11 +146,7 @@ class _FlatReader:
         codes += [row.values[variable.code] for variable in others]
         for value in self.columns:
             identity = (value.column, *codes)
-            if identity not in self.targets:
-                if len(self.targets) > MAX_SERIES:
-                    self.targets.clear()
-                self.targets[identity] = self._target(record, value, others)
-            if target := self.targets[identity]:
+            if target := self.targets.get(identity, self._target, record, value, others):
                 self.findings.add(
                     target,
                     self._period(record, within_year),

@@ -11,7 +11,7 @@ from common.tabular.times import PartOfYear, parse_part_of_year, parse_year, per
 from common.tabular.values import decimal_mark
 from indices.keys import land_code
 from indices.readers import wording
-from indices.readers.findings import MAX_SERIES, Findings, Target
+from indices.readers.findings import Findings, Target, TargetCache
 from indices.readers.genesis_keys import Named, genesis_target, reason_to_pass_over
 from indices.readers.head_rows import column_headings, spread
 from indices.readers.signs import is_no_value, is_value
@@ -48,9 +48,12 @@ class _Facts:
         return replace(self, **given)
 
     def joined(self, other: "_Facts") -> "_Facts":
+        # A product replaces the group that it is listed under.
+        kinds = {product.code.partition("-")[0] for product in other.products}
+        kept = [product for product in self.products if product.code.partition("-")[0] not in kinds]
         return replace(
             self.overlaid(other),
-            products=self.products + other.products,
+            products=(*kept, *other.products),
             words=self.words + other.words,
         )
 
@@ -62,11 +65,10 @@ def read_genesis_table(sheet: Sheet, findings: Findings) -> bool:
     if not named or not first:
         return False
     above = [row for row in sheet.head if row.number < first.number]
-    head = [row for row in above if any(row.texts[1:]) and not _TABLE.match(row.line)]
+    head = [row for row in above if _is_head(row, first) and not _TABLE.match(row.line)]
     # Without a unit, or with the header in one row, it is a clerk's table that cites its source.
-    if not any(not row.text(0) for row in head) or not _facts(_all_texts(above)).unit:
+    if all(row.text(0) for row in head) or not _facts(_all_texts(above)).unit:
         return False
-    head = head[next(i for i, row in enumerate(head) if _is_head(row, first)) :]
     findings.recognise("GENESIS-Tabelle")
     title = [row for row in above if row.number < head[0].number]
     _TableReader(named[1], title, head, findings).read(sheet)
@@ -77,22 +79,19 @@ def _all_texts(rows: Iterable[Row]) -> Iterator[str]:
     return (text for row in rows for text in row.texts)
 
 
+def _is_figure(text: str) -> bool:
+    """A value or a sign for none. Years and the codes of Länder, like 08, are labels."""
+    return not re.fullmatch(r"|\d{4}|0\d", text) and (is_value(text) or is_no_value(text))
+
+
 def _has_values(row: Row) -> bool:
-    return (
-        bool(row.text(0))
-        and not row.text(0).startswith("©")
-        and any(
-            text and not parse_year(text) and (is_value(text) or is_no_value(text))
-            for text in row.texts[1:]
-        )
-    )
+    return row.text(0)[:1] not in ("", "©") and any(map(_is_figure, row.texts[1:]))
 
 
 def _is_head(row: Row, first: Row) -> bool:
-    """A title that a separator has split has no text as far right as the values."""
-    return not row.text(0) or any(
-        row.text(column) and is_value(value) for column, value in enumerate(first.values) if column
-    )
+    """Titles and subheadings do not reach as far right as the values."""
+    figures = (c for c, text in enumerate(first.texts) if c and _is_figure(text))
+    return any(row.texts[next(figures) :])
 
 
 def _facts(texts: Iterable[str]) -> _Facts:
@@ -165,7 +164,7 @@ class _TableReader:
             found = _facts([row.line])
             if found.unit or found.region or found.products or found.year:
                 self.context = self.context.overlaid(found)
-        self.targets: dict[tuple[object, ...], Target | None] = {}
+        self.targets = TargetCache()
 
     def _body(self, sheet: Sheet) -> Iterator[Row]:
         return (row for row in sheet.rows() if row.number > self.body_start)
@@ -187,7 +186,7 @@ class _TableReader:
                 self.findings.check_size()
             elif not self.findings.note_date(row.line):
                 found = _facts(stub)
-                if found.part or found.period or (found.products and _facts(labels).products):
+                if found.part or found.period:
                     # A row like the others that merely has no values.
                     labels = spread(labels, stub)
                 else:
@@ -210,11 +209,7 @@ class _TableReader:
 
     def _target(self, facts: _Facts, cell: Cell) -> Target | None:
         identity = (facts.unit, facts.measure, facts.region, facts.products, facts.words)
-        if identity not in self.targets:
-            if len(self.targets) > MAX_SERIES:
-                self.targets.clear()
-            self.targets[identity] = self._new_target(facts, cell)
-        return self.targets[identity]
+        return self.targets.get(identity, self._new_target, facts, cell)
 
     def _new_target(self, facts: _Facts, cell: Cell) -> Target | None:
         reason = reason_to_pass_over(facts.measure, facts.unit)

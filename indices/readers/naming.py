@@ -91,7 +91,7 @@ def own_target(
             f"{place}: Die Tabelle nennt keine Reihe. Bitte den Namen der Reihe angeben "
             "(auf der Kommandozeile mit --series) oder eine Spalte „Reihe“ ergänzen."
         )
-    base_year = caption.base_year or hints.base_year
+    base_year = caption.base_year or (None if wording.is_money(caption.unit) else hints.base_year)
     return Target(SeriesKey.parse(key), base_year, label, caption.unit, publisher="")
 
 

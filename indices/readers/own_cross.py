@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from common.periods import Frequency, Period
 from common.tabular import Cell, Row, Sheet, fold_heading
-from common.tabular.cells import HEAD_ROWS, quoted
+from common.tabular.cells import HEAD_ROWS
 from common.tabular.times import PartOfYear, parse_part_of_year, parse_year, period_or_none
 from common.tabular.values import decimal_mark
 from indices.readers import naming, wording
@@ -61,8 +61,7 @@ def read_cross_table(sheet: Sheet, findings: Findings, hints: Hints) -> bool:
 
 def _is_list_row(row: Row) -> bool:
     """Whether it has a period and a value, or heads such rows: then time runs down."""
-    folded = set(map(fold_heading, row.texts))
-    if folded & {"period", "zeitraum"} and folded & {fold_heading("value"), "wert"}:
+    if any(text.lower() in ("wert", "value") for text in row.texts) and len(row.texts) > 1:
         return True
     return any(map(period_or_none, row.values)) and sum(map(is_value, row.values)) > 1
 
@@ -79,10 +78,11 @@ def _header(row: Row) -> _Header | None:
                 times[column] = time
             elif is_value(text):
                 return None
-    if len(times) < 2 or len({type(time) for time in times.values()}) > 1:
+    years = [t.year for t in times.values() if isinstance(t, Period) and t.frequency == "year"]
+    within_years = len(times) - len(years)
+    if within_years == 1 or len(times) < 2 or len({type(time) for time in times.values()}) > 1:
         return None
     stub = texts[: min(times)]
-    years = [t.year for t in times.values() if isinstance(t, Period) and t.frequency == "year"]
     # Wages of 2010 and 2050 euros look like years, but do not count up one by one.
     steps = {later - earlier for earlier, later in pairwise(years)}
     if steps not in (set(), {1}, {-1}) or (years and any(map(_is_time, stub))):
@@ -115,7 +115,8 @@ class _CrossReader:
                 header = found
             elif header and self._is_data(row, header):
                 if texts:
-                    self.title = Caption.of_title(texts, self.findings).under(self.title)
+                    title = Caption.of_title(texts, self.findings)
+                    self.title = title if title.name else title.under(self.title)
                     texts = []
                 with self.findings.problems:
                     self._read_row(row, header)
@@ -123,8 +124,7 @@ class _CrossReader:
             elif len(texts) < HEAD_ROWS:
                 texts.append(row)
         for row in texts:
-            if not self.findings.note_date(row.line):
-                self.findings.pass_over(row.place, f"Text ohne Werte: {quoted(row.line)}")
+            self.findings.pass_over_text(row)
 
     def _is_data(self, row: Row, header: _Header) -> bool:
         labels = [row.text(column) for column in header.stub]

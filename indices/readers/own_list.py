@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass
-from functools import lru_cache
 
 from common.errors import Refusal
 from common.periods import Frequency, Period
@@ -11,7 +10,7 @@ from common.tabular.cells import quoted
 from common.tabular.times import parse_part_of_year, parse_year, period_or_none
 from common.tabular.values import decimal_mark
 from indices.readers import naming, wording
-from indices.readers.findings import Findings, Target
+from indices.readers.findings import Findings, Target, TargetCache
 from indices.readers.naming import Caption, Hints
 from indices.readers.signs import is_no_value, is_value
 
@@ -104,10 +103,16 @@ class _ListReader:
         self.hints = hints
         self.time = next(name for name in _TIME_HEADINGS if name in table.columns)
         self.year: int | None = None
+        self.has_begun = False
         self.title = Caption.of_title(table.title, findings)
         self.is_plain = tuple(table.headings[:4]) == PLAIN_HEADER
         self.columns = self._value_columns()
-        self.target = lru_cache(maxsize=4096)(self._target)
+        self.targets = TargetCache()
+        self.naming_columns = [
+            table.columns[name]
+            for name in ("series", "base", "unit", "label")
+            if name in table.columns
+        ]
 
     def read(self) -> None:
         plain = "Einfache Indexdatei" if self.is_plain else "Eigene Tabelle (Zeile je Wert)"
@@ -193,12 +198,14 @@ class _ListReader:
         cells = [row.cell(v.column, self.table.headings[v.column]) for v in self.columns]
         if record["year"].text:
             self.year = parse_year(record["year"].text)
-        if not any(is_value(cell.value) for cell in cells) and not self._has_time(record):
-            self._read_text(record, cells)
-            return
-        if not self._has_time(record) and any(map(wording.is_summary, row.texts)):
-            self.findings.pass_over(row.place, wording.SUMMARY)
-            return
+        if not self._has_time(record):
+            if wording.is_summary(record[self.time].text or row.line):
+                self.findings.pass_over(row.place, wording.SUMMARY)
+                return
+            if not any(is_value(cell.value) for cell in cells):
+                self._read_text(record, cells)
+                return
+        self.has_begun = True
         period, example = self._period(record), _is_example(record["example"])
         for value, cell in zip(self.columns, cells, strict=True):
             with self.findings.problems:
@@ -214,23 +221,30 @@ class _ListReader:
 
     def _has_time(self, record: Record) -> bool:
         cell = record[self.time]
-        return bool(period_or_none(cell.value) or parse_part_of_year(cell.text, Frequency.MONTH))
+        return bool(
+            period_or_none(cell.value)
+            or parse_part_of_year(cell.text, Frequency.MONTH)
+            or re.fullmatch(r"\d{5,8}", cell.text)
+        )
 
     def _read_text(self, record: Record, cells: list[Cell]) -> None:
         """A row with neither period nor value is a remark, unless it looks like lost data."""
         row = record.row
+        if self.findings.note_date(row.line):
+            return
         if fold_heading(record[self.time].text) == fold_heading(record[self.time].heading) != "":
             raise Refusal(
                 f"{row.place}: Hier beginnt eine zweite Tabelle mit anderen Überschriften. "
                 "Bitte jede Tabelle auf ein eigenes Blatt stellen."
             )
-        if sum(map(row.line.count, ";\t")) > 1 or (
-            re.search(r"\d", record[self.time].text)
-            and not all(is_no_value(c.value) for c in cells)
-        ):
-            raise record[self.time].refusal("ist kein Zeitraum, und die Zeile hat keine Zahl.")
-        if not self.findings.note_date(row.line):
-            self.findings.pass_over(row.place, f"Text ohne Werte: {quoted(row.line)}")
+        pieces = re.split(r"[;,|\t]", ";".join(map(str, row.values)).strip(";"))
+        if any(map(period_or_none, pieces[:-1])) and is_value(pieces[-1]):
+            raise Refusal(f"{row.place}: {quoted(row.line)} hat ein anderes Trennzeichen.")
+        time = record[self.time]
+        spread_out = sum(map(bool, row.texts)) > 1 and re.search(r"\d", time.text)
+        if spread_out or (self.has_begun and not time.text and any(cell.text for cell in cells)):
+            raise time.refusal(f"ist kein Zeitraum (die Zeile lautet {quoted(row.line)}).")
+        self.findings.pass_over_text(row)
 
     def _period(self, record: Record) -> Period:
         cell = record[self.time]
@@ -246,21 +260,25 @@ class _ListReader:
         return part.of(self.year)
 
     def _target_of(self, record: Record, value: _ValueColumn) -> Target | None:
+        identity = (value.column, *map(record.row.text, self.naming_columns))
+        return self.targets.get(identity, self._new_target, record, value)
+
+    def _new_target(self, record: Record, value: _ValueColumn) -> Target | None:
         named = record["series"]
         caption = naming.with_cells(value.caption.under(self.title), record["base"], record["unit"])
         if named.column is not None and not named.text:
             raise named.refusal("nennt keine Reihe.")
-        if wording.is_rate(caption.unit) or (not named.text and wording.is_rate(caption.name)):
-            self.findings.pass_over(record.row.sheet.place, wording.RATE_OF_CHANGE)
+        label = record["label"].text
+        name = named.text or caption.name
+        # The label of a true index may well mention its rates of change.
+        if wording.is_rate(f"{name} {caption.unit} {'' if caption.base_year else label}"):
+            place = f"{record.row.sheet.place}, {quoted(name)}"
+            self.findings.pass_over(place, wording.RATE_OF_CHANGE)
             return None
-        return self.target(named.text, caption, record["label"].text)
-
-    def _target(self, name: str, caption: Caption, label: str) -> Target:
-        if not name and len(self.columns) == 1 and self.hints.series:
-            name, label = self.hints.series, caption.name
-        return naming.own_target(
-            caption, self.hints, self.table.header.place, key=name, label=label
-        )
+        key = named.text
+        if not key and len(self.columns) == 1 and self.hints.series:
+            key, label = self.hints.series, caption.name
+        return naming.own_target(caption, self.hints, self.table.header.place, key=key, label=label)
 
 
 def _is_example(cell: Cell) -> bool:
