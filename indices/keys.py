@@ -50,7 +50,7 @@ def _tidy(code: str) -> str:
     return code.replace(" ", "").upper() if _DESTATIS_CODE.match(code) else code
 
 
-def _family(code: str) -> str:
+def family(code: str) -> str:
     """GP09 and GP19 name the same products; the base year tells the editions apart."""
     return re.sub(r"^gp(09|19)-", "gp..-", fold(code))
 
@@ -102,7 +102,7 @@ class SeriesKey:
 
         A qualifier is one of the series' own codes, or words from its label.
         """
-        if _family(self.code) != _family(other.code):
+        if family(self.code) != family(other.code):
             return False
         if self.statistic and other.statistic and self.statistic != other.statistic:
             return False
@@ -120,10 +120,10 @@ def short_names(keys: Iterable[SeriesKey]) -> dict[SeriesKey, str]:
     unique = set(keys)
     statistics: dict[str, set[str]] = {}
     for key in unique:
-        statistics.setdefault(_family(key.code), set()).add(key.statistic)
+        statistics.setdefault(family(key.code), set()).add(key.statistic)
     return {
         key: str(SeriesKey("", key.code, key.qualifiers))
-        if len(statistics[_family(key.code)]) == 1 and key.statistic == _home_statistic(key.code)
+        if len(statistics[family(key.code)]) == 1 and key.statistic == _home_statistic(key.code)
         else str(key)
         for key in unique
     }

@@ -20,7 +20,7 @@ _BYTE_ORDER_MARKS = (
 # What Excel writes as "CSV", "CSV (MS-DOS)" and "CSV (Macintosh)". The first wins a tie.
 _CODE_PAGES = ("cp1252", "cp850", "mac_roman")
 _GERMAN_WORD = re.compile(r"[A-Za-z][äöüß][a-zß]|\b[ÄÖÜ][a-z]{2}")
-_UTF8_UMLAUT = re.compile(b"\xc3[\x84\x96\x9c\x9f\xa4\xb6\xbc]")
+_UTF8_LETTER = re.compile(b"\xc3[\x80-\xbf]|\xe2\x82\xac")
 _CONTROL_BYTES = re.compile(b"[\x00-\x08]")
 
 
@@ -69,7 +69,7 @@ def _code_page(opener: Opener) -> str:
     """
     sample = b""
     for chunk in _chunks(opener):
-        if _UTF8_UMLAUT.search(chunk):
+        if _UTF8_LETTER.search(chunk):
             return ""
         if len(sample) < MEGABYTE and not chunk.isascii():
             sample += chunk

@@ -49,6 +49,12 @@ def parse_year(text: str) -> int | None:
     return int(text) if re.fullmatch(_YEAR, text) else None
 
 
+def parse_formatted_year(text: str) -> int | None:
+    """For cells known to hold a year, where a number format may have made it 2.024 or 2024,0."""
+    match = re.fullmatch(r"(\d)[., ]?(\d{3})(?:[.,]0+)?", text)
+    return parse_year(match[1] + match[2]) if match else None
+
+
 def parse_part_of_year(text: str, numbered: Frequency | None = None) -> PartOfYear | None:
     """`Mrz` or `1. Quartal`. A bare number counts only if `numbered` says what it numbers."""
     if month := _MONTH_NUMBERS.get(fold_heading(text)):

@@ -44,7 +44,7 @@ def fold_heading(text: str) -> str:
     return re.sub(r"(?<=[aou])e", "", letters)
 
 
-def is_number(value: Value) -> bool:
+def _is_number(value: Value) -> bool:
     try:
         parse_number(value, ",")
     except Unreadable:
@@ -93,7 +93,7 @@ def _evident_mark(text: str) -> str:
         return ""
     digits = match[0]
     marks = [character for character in digits if character in ".,"]
-    if not marks or _doubtful_mark(digits) or not is_number(digits):
+    if not marks or _doubtful_mark(digits) or not _is_number(digits):
         return ""
     if marks.count(marks[-1]) > 1:
         return "," if marks[-1] == "." else "."

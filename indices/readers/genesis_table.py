@@ -43,6 +43,11 @@ class _Facts:
     products: tuple[Named, ...] = ()
     words: tuple[str, ...] = ()
 
+    @property
+    def series(self) -> tuple[object, ...]:
+        """All but the time."""
+        return self.unit, self.measure, self.region, self.products, self.words
+
     def overlaid(self, other: "_Facts") -> "_Facts":
         given = {f.name: value for f in fields(other) if (value := getattr(other, f.name))}
         return replace(self, **given)
@@ -202,16 +207,14 @@ class _TableReader:
             with self.findings.problems:
                 if column not in self.columns or column in self.flag_columns:
                     raise cell.refusal("steht in einer Spalte ohne Überschrift.")
-                combined = facts.joined(self.columns[column])
-                if target := self._target(combined, cell):
+                above = self.columns[column]
+                identity = (facts.series, above.series)
+                if target := self.targets.get(identity, self._new_target, facts, above, cell):
                     flag = row.cell(column + 1) if column + 1 in self.flag_columns else None
-                    self.findings.add(target, _period(combined, cell), cell, mark, flag=flag)
+                    self.findings.add(target, _period(facts, above, cell), cell, mark, flag=flag)
 
-    def _target(self, facts: _Facts, cell: Cell) -> Target | None:
-        identity = (facts.unit, facts.measure, facts.region, facts.products, facts.words)
-        return self.targets.get(identity, self._new_target, facts, cell)
-
-    def _new_target(self, facts: _Facts, cell: Cell) -> Target | None:
+    def _new_target(self, beside: _Facts, above: _Facts, cell: Cell) -> Target | None:
+        facts = beside.joined(above)
         reason = reason_to_pass_over(facts.measure, facts.unit)
         if wording.is_rate(facts.measure):
             reason = wording.RATE_OF_CHANGE
@@ -236,9 +239,10 @@ class _TableReader:
         )
 
 
-def _period(facts: _Facts, cell: Cell) -> Period:
-    if facts.period:
-        return facts.period
-    if not facts.year:
+def _period(beside: _Facts, above: _Facts, cell: Cell) -> Period:
+    if period := above.period or beside.period:
+        return period
+    year, part = above.year or beside.year, above.part or beside.part
+    if not year:
         raise Refusal(f"{cell.place}: Zum Wert „{cell.text}“ nennt die Tabelle kein Jahr.")
-    return facts.part.of(facts.year) if facts.part else Period.whole_year(facts.year)
+    return part.of(year) if part else Period.whole_year(year)

@@ -6,7 +6,13 @@ from itertools import pairwise
 from common.periods import Frequency, Period
 from common.tabular import Cell, Row, Sheet, fold_heading
 from common.tabular.cells import HEAD_ROWS
-from common.tabular.times import PartOfYear, parse_part_of_year, parse_year, period_or_none
+from common.tabular.times import (
+    PartOfYear,
+    parse_formatted_year,
+    parse_part_of_year,
+    parse_year,
+    period_or_none,
+)
 from common.tabular.values import decimal_mark
 from indices.readers import naming, wording
 from indices.readers.findings import Findings, Target
@@ -69,8 +75,8 @@ def _is_list_row(row: Row) -> bool:
 def _header(row: Row) -> _Header | None:
     texts = row.texts
     times: dict[int, Period | PartOfYear] = {}
-    if " ".join(filter(None, texts[1:])).startswith("1 2 3 4 5 6 7 8 9 10 11 12"):
-        first = texts.index("1", 1)
+    first = texts.index("1", 1) if "1" in texts[1:] else 0
+    if first and texts[first : first + 12] == [str(month) for month in range(1, 13)]:
         times = {first + n: PartOfYear(Frequency.MONTH, n + 1) for n in range(12)}
     else:
         for column, text in enumerate(texts[1:], start=1):
@@ -116,7 +122,9 @@ class _CrossReader:
             elif header and self._is_data(row, header):
                 if texts:
                     title = Caption.of_title(texts, self.findings)
-                    self.title = title if title.name else title.under(self.title)
+                    # A block of its own name takes no base year from the one before.
+                    before = Caption(statistic=self.title.statistic) if title.name else self.title
+                    self.title = title.under(before)
                     texts = []
                 with self.findings.problems:
                     self._read_row(row, header)
@@ -173,7 +181,8 @@ class _CrossReader:
             role = roles.get(column, "")
             if not cell.text or role in ("series", "base", "unit", "label"):
                 continue
-            if found := parse_year(cell.text.rstrip(" .…*")):
+            read_year = parse_formatted_year if role == "year" else parse_year
+            if found := read_year(cell.text.rstrip(" .…*")):
                 year = found
             elif within := parse_part_of_year(cell.text, _NUMBERED.get(role)):
                 part = within
@@ -194,7 +203,7 @@ class _CrossReader:
         if wording.is_rate(f"{caption.name} {caption.unit}"):
             self.findings.pass_over(row.place, wording.RATE_OF_CHANGE)
             return None
-        name = key.text or ("" if own.name else self.hints.series)
+        name = key.text or ("" if own.name else self.hints.series_for(caption))
         label = label or (caption.name if name else "")
         return naming.own_target(caption, self.hints, header.row.place, key=name, label=label)
 

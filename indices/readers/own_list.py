@@ -7,8 +7,8 @@ from common.errors import Refusal
 from common.periods import Frequency, Period
 from common.tabular import Cell, Record, Row, Sheet, Table, Value, find_table, fold_heading
 from common.tabular.cells import quoted
-from common.tabular.times import parse_part_of_year, parse_year, period_or_none
-from common.tabular.values import decimal_mark
+from common.tabular.times import parse_formatted_year, parse_part_of_year, period_or_none
+from common.tabular.values import as_text, decimal_mark
 from indices.readers import naming, wording
 from indices.readers.findings import Findings, Target, TargetCache
 from indices.readers.naming import Caption, Hints
@@ -44,6 +44,7 @@ _REMARKS = {
 }  # fmt: skip
 _FREQUENCIES = {"quarter": Frequency.QUARTER, "year": Frequency.YEAR}
 _SHAPE = str.maketrans("23456789", "11111111")
+_DATE = re.compile(r"\d+([-./])\d+\1\d")
 _YES = {"ja", "j", "yes", "y", "true", "wahr", "1", "x", "beispiel", "example"}
 _NO = {"", "nein", "n", "no", "false", "falsch", "0", "-"}
 
@@ -130,7 +131,10 @@ class _ListReader:
             return self.table.headings
         if any(map(is_value, below.values)):
             return self.table.headings
-        return [f"{text} {below.text(c)}".strip() for c, text in enumerate(self.table.headings)]
+        return [
+            f"{heading} {unit}" if heading and _is_unit(unit := below.text(column)) else heading
+            for column, heading in enumerate(self.table.headings)
+        ]
 
     def _value_columns(self) -> list[_ValueColumn]:
         table, headings = self.table, self._headings()
@@ -139,12 +143,12 @@ class _ListReader:
         columns = []
         for column in others:
             heading = headings[column]
-            numbers = any(map(is_value, samples[column]))
+            numbers = not samples[column] or any(map(_may_be_number, samples[column]))
             if wording.is_rate(heading):
                 reason = wording.RATE_OF_CHANGE
             elif not heading:
                 reason = "Die Spalte hat keine Überschrift."
-            elif fold_heading(heading) == "index" and samples[column] and not numbers:
+            elif fold_heading(heading) == "index" and not numbers:
                 table.columns.setdefault("series", column)
                 continue
             elif fold_heading(heading) in _REMARKS or (Caption.of(heading).name and not numbers):
@@ -157,7 +161,8 @@ class _ListReader:
         if "series" not in table.columns and "label" in table.columns:
             table.columns["series"] = table.columns["label"]
         if "series" in table.columns and len(columns) > 1:
-            columns = self._only_value_column(columns, headings)
+            filled = [column for column in columns if samples[column]]
+            columns = self._only_value_column(filled, headings) if len(filled) > 1 else filled
         # The plain file is defined with a decimal point; elsewhere 1.234 may be a thousand.
         usual = "." if self.is_plain else ""
         everywhere = decimal_mark((v for column in columns for v in samples[column]), usual)
@@ -197,7 +202,7 @@ class _ListReader:
         row = record.row
         cells = [row.cell(v.column, self.table.headings[v.column]) for v in self.columns]
         if record["year"].text:
-            self.year = parse_year(record["year"].text)
+            self.year = parse_formatted_year(record["year"].text)
         if not self._has_time(record):
             if wording.is_summary(record[self.time].text or row.line):
                 self.findings.pass_over(row.place, wording.SUMMARY)
@@ -276,9 +281,19 @@ class _ListReader:
             self.findings.pass_over(place, wording.RATE_OF_CHANGE)
             return None
         key = named.text
-        if not key and len(self.columns) == 1 and self.hints.series:
-            key, label = self.hints.series, caption.name
+        if not key and len(self.columns) == 1 and (hint := self.hints.series_for(caption)):
+            key, label = hint, caption.name
         return naming.own_target(caption, self.hints, self.table.header.place, key=key, label=label)
+
+
+def _is_unit(text: str) -> bool:
+    return bool(wording.split_base(text)[0] or wording.split_unit(text)[0] or wording.is_rate(text))
+
+
+def _may_be_number(value: Value) -> bool:
+    """Garbled numbers count, so that their column is refused rather than taken for remarks."""
+    text = as_text(value)
+    return is_value(value) or bool(re.match(r"\W{0,2}\d", text) and not _DATE.search(text))
 
 
 def _is_example(cell: Cell) -> bool:

@@ -2,9 +2,10 @@
 
 import re
 from decimal import Decimal
+from functools import lru_cache
 
 from common.tabular import Cell, Value, fold_heading
-from common.tabular.values import Unreadable, as_text, is_number, parse_number
+from common.tabular.values import Unreadable, as_text, parse_number
 from indices.data import FLAGS
 
 _NO_VALUE = {
@@ -31,14 +32,18 @@ def is_no_value(value: Value) -> bool:
 
 
 def is_value(value: Value) -> bool:
-    return is_number(_split(value)[0])
+    try:
+        return isinstance(value, Decimal) or bool(_parse(as_text(value), ","))
+    except Unreadable:
+        return False
 
 
 def read_value(cell: Cell, decimal_mark: str) -> tuple[Decimal, str]:
     """The number and the flag written in the same cell, as in `155,2 r`."""
-    number, flag = _split(cell.value)
+    if isinstance(cell.value, Decimal):
+        return cell.value, ""
     try:
-        return parse_number(number, decimal_mark), flag
+        return _parse(cell.text, decimal_mark)
     except Unreadable as error:
         if cell.text.endswith("%"):
             raise cell.refusal("ist eine Veränderungsrate, kein Indexwert.") from None
@@ -57,9 +62,11 @@ def read_flag(cell: Cell) -> str:
     return flag
 
 
-def _split(value: Value) -> tuple[Value, str]:
-    if not isinstance(value, str) or not (match := _SIGNED.fullmatch(as_text(value))):
-        return value, ""
-    if match["limited"]:
-        return match["limited"], "()"
-    return match["number"], _FLAG_WORDS[match["flag"] or "e"]
+# Index values have few digits, so even a long file has only some thousand different ones.
+@lru_cache(maxsize=8192)
+def _parse(text: str, decimal_mark: str) -> tuple[Decimal, str]:
+    match = _SIGNED.fullmatch(text)
+    if match and match["limited"]:
+        return parse_number(match["limited"], decimal_mark), "()"
+    number, flag = (match["number"], match["flag"]) if match else (text, "")
+    return parse_number(number, decimal_mark), _FLAG_WORDS[flag or "e"]

@@ -25,6 +25,8 @@ WOOD = {("Holz", 2021): {"2023-12": "101.5", "2024-01": "102.25"}}
         "Holz (2021=100)\nJahr;Jan;Dez;Mittel\n2023;;101,5;99\n2024;102,25;...;",
         "Holz (2021=100)\nMonat;2023;2024\nJanuar;;102,25\nDezember;101,5;\nØ;99;98",
         "Holz 2021=100\nJahr;1;2;3;4;5;6;7;8;9;10;11;12\n2023;;;;;;;;;;;;101,5\n2024;102,25",
+        "Monat;Holz (2021=100)\n-;Punkte\nDez 23;101,5\nJan 24;102,25",
+        "Holz (2021=100)\nJahr;Jan;Dez\n2.023;;101,5\n2024,0;102,25;",
         "series,base year,Dec 2023,Jan 2024\nHolz,2021,101.5,102.25",
         "Reihe;Basis;Jahr;Jan;Dez\nHolz;2021;2023;;101,5\nHolz;2021;2024;102,25;",
     ],
@@ -104,6 +106,16 @@ def test_a_destatis_code_in_a_heading_is_the_key():
     assert (str(series.key), series.label) == ("61241/GP19-352222", "Erdgas")
 
 
+def test_a_pasted_block_of_import_prices_is_not_taken_for_producer_prices():
+    text = "Index der Einfuhrpreise 2015 = 100\nGP09-062 Erdgas\nJahr;Jan;Feb\n2019;70,5;"
+    assert values(read(text, series="Gas")) == {("61411/GP09-062", 2015): {"2019-01": "70.5"}}
+
+
+def test_the_hint_does_not_move_to_the_only_column_that_has_values():
+    found = read("Monat;Holz;Gas\nJan 24;;1,5", series="Holz")
+    assert values(found) == {("Gas", None): {"2024-01": "1.5"}}
+
+
 def test_optional_columns_of_the_plain_file():
     (series,) = read(
         "series;base_year;period;value;label;flag;example\n"
@@ -130,6 +142,7 @@ def test_optional_columns_of_the_plain_file():
         ("Monat;Holz\nJan 24;1,5\nFeb 24;folgt", "„folgt“ ist keine Zahl"),
         ("Monat;Holz\nJan 24;1,5\nFeb 24;2,1 %", "Veränderungsrate"),
         ("Monat;Holz\nJan 24;1,5\nFeb 24\t1,6", "Zeile 3"),
+        ("Monat;Holz;Gas\nJan 24;1,0E+02;1,5", "„1,0E+02“ ist keine Zahl"),
         ("Monat;Holz\nJanuar;1,5", "nennt kein Jahr"),
         ("Monat;Holz\nJan 24;(1,5)", "Minus"),
         ("Datum;Gas\n01.03.2024;1,5\n04.03.2024;1,6", "einzelner Tag"),

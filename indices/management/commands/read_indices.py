@@ -1,5 +1,6 @@
 import csv
 import io
+import sys
 from argparse import ArgumentParser
 from typing import Any
 
@@ -30,6 +31,9 @@ class Command(commands.Command):
             series=options["series"],
             base_year=_base_year(options["base_year"]),
         )
+        # The output is a file to be read back, whatever the terminal's locale.
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(encoding="utf-8")
         self.stdout.write(_plain_file(found.series), ending="")
         for note in found.passed_over:
             self.stderr.write(f"Übergangen: {note}", style_func=str)
