@@ -1,0 +1,29 @@
+"""Exact conversions between fractions and decimals, whatever the decimal context."""
+
+from decimal import Decimal
+from fractions import Fraction
+from math import floor
+
+
+def scaled(units: int, places: int) -> Decimal:
+    """`units` of 10^-places."""
+    return Decimal(f"{units}E-{places}")
+
+
+def round_half_up(value: Fraction | Decimal | int, places: int) -> Decimal:
+    """Commercial rounding: a half goes away from zero."""
+    exact = Fraction(value)
+    units = floor(abs(exact) * 10**places + Fraction(1, 2))
+    return scaled(-units if exact < 0 else units, places)
+
+
+def places_of(value: Decimal) -> int:
+    return max(0, -int(value.as_tuple().exponent))
+
+
+def up_to_places(value: Fraction, most: int, least: int = 0) -> Decimal:
+    """`value` in full if `most` places hold it, else rounded to that many."""
+    for places in range(least, most):
+        if (value * 10**places).denominator == 1:
+            return round_half_up(value, places)
+    return round_half_up(value, max(most, least))

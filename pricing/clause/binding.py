@@ -1,0 +1,122 @@
+"""Gives a parsed formula its meaning: what each name refers to, and where the stages apply."""
+
+from collections.abc import Collection
+from difflib import get_close_matches
+
+from pricing.clause.parser import FormulaError, parse
+from pricing.clause.tree import (
+    Bracket,
+    Call,
+    Moment,
+    Name,
+    Node,
+    Power,
+    Product,
+    Ratio,
+    Ref,
+    Sum,
+    Term,
+    refs,
+)
+
+_ENDINGS = {"0": Moment.BASE, "alt": Moment.PREVIOUS, "neu": Moment.CURRENT}
+
+
+def split_name(text: str) -> Ref:
+    """The reading of a name whose symbol may not exist yet: `EG_0` is the base of EG."""
+    for ending, moment in _ENDINGS.items():
+        if text.lower().endswith(ending) and (key := text[: -len(ending)].rstrip("_")):
+            return Ref(key, moment)
+    return Ref(text)
+
+
+def resolve(text: str, keys: Collection[str]) -> Ref | None:
+    """A defined key wins over a reading as base, so `CO20` is `CO2_0` only if it is no symbol."""
+    loose = {key.replace("_", ""): key for key in keys}
+    for ref in (Ref(text), split_name(text)):
+        if ref.key in keys:
+            return ref
+        if key := loose.get(ref.key.replace("_", "")):
+            return Ref(key, ref.moment)
+    return None
+
+
+def bind(formula: str, symbols: Collection[str], components: Collection[str]) -> Sum:
+    """Parse `formula` and bind it to these keys; raises FormulaError."""
+    tree = parse(formula)
+    keys = [*symbols, *components]
+    meanings = {ref.key: resolve(ref.key, keys) for ref in refs(tree)}
+    if unknown := [name for name, ref in meanings.items() if ref is None]:
+        raise FormulaError(" ".join(_unknown(name, keys) for name in unknown))
+    binder = _Binder({name: ref for name, ref in meanings.items() if ref}, components)
+    return binder.sum(tree, outermost=True)
+
+
+def _unknown(name: str, keys: list[str]) -> str:
+    by_case = {key.lower(): key for key in keys}
+    close = get_close_matches(split_name(name).key.lower(), by_case, n=1)
+    hint = f"Gemeint ist „{by_case[close[0]]}“?" if close else f"Bekannt sind: {', '.join(keys)}."
+    return f"Das Formelzeichen „{name}“ ist unbekannt. {hint}"
+
+
+class _Binder:
+    def __init__(self, meanings: dict[str, Ref], components: Collection[str]) -> None:
+        self._meanings = meanings
+        self._components = components
+
+    def sum(self, node: Sum, *, outermost: bool = False) -> Sum:
+        return Sum(tuple(Term(t.negative, self._node(t.body, outermost)) for t in node.terms))
+
+    def _node(self, node: Node, outermost: bool = False) -> Node:
+        match node:
+            case Name():
+                return Name(self._meanings[node.ref.key])
+            case Product():
+                return self._product(node, outermost)
+            case Sum():
+                return self.sum(node, outermost=outermost)
+            case Bracket():
+                return Bracket(self.sum(node.body), node.square, len(node.body.terms) > 1)
+            case Power():
+                return Power(self._node(node.base), self._node(node.exponent))
+            case Call():
+                return Call(node.function, tuple(self._node(a, outermost) for a in node.arguments))
+        return node
+
+    def _product(self, node: Product, outermost: bool) -> Node:
+        factors = _paired([(divides, self._node(factor)) for divides, factor in node.factors])
+        # A bracket without a sum is mere typography, unless it is the factor of a base price.
+        if (
+            outermost
+            and len(factors) == 2
+            and any(isinstance(f, Name) and f.ref.key in self._components for _, f in factors)
+        ):
+            factors = [
+                (divides, Bracket(f.body, f.square, True) if isinstance(f, Bracket) else f)
+                for divides, f in factors
+            ]
+        return Product(tuple(factors)) if len(factors) > 1 else factors[0][1]
+
+
+def _paired(factors: list[tuple[bool, Node]]) -> list[tuple[bool, Node]]:
+    """Join each X with the X0 or X_alt that divides it, wherever in the product they stand."""
+    result = list(factors)
+    for entry in factors:
+        divides, below = entry
+        if not divides or not isinstance(below, Name):
+            continue
+        divisor = below.ref
+        if divisor.moment is Moment.CURRENT:
+            divisor = split_name(divisor.key)
+        for position, (also_divides, above) in enumerate(result):
+            if (
+                not also_divides
+                and isinstance(above, Name)
+                and above.ref.key == divisor.key
+                and divisor.moment not in (Moment.CURRENT, above.ref.moment)
+                and above.ref.moment is not Moment.BASE
+            ):
+                result[position] = (False, Ratio(above, below))
+                result.remove(entry)
+                break
+    return result

@@ -1,0 +1,284 @@
+"""The prices of a tariff on a day."""
+
+from collections.abc import Mapping
+from datetime import date, timedelta
+from decimal import Decimal
+
+from common.errors import Refusal
+from common.german import format_date
+from pricing.clause.binding import resolve
+from pricing.clause.clauses import Clause, clauses_of
+from pricing.clause.figures import Figures, gather, no_base, stated
+from pricing.clause.parser import FormulaError, plain_name
+from pricing.clause.prices import base_record, formula_record, with_vat
+from pricing.clause.record import Calculation, ComponentRecord, Figure
+from pricing.clause.schedule import Schedule
+from pricing.clause.shares import shares_of
+from pricing.clause.sources import Sources
+from pricing.clause.tariff import Tariff
+from pricing.clause.tree import Moment, Ref, refs
+from pricing.clause.windows import Gap, MissingValues, window_on
+
+_DAY = timedelta(days=1)
+
+
+def calculate(
+    tariff: Tariff,
+    day: date,
+    sources: Sources | None = None,
+    *,
+    signing_year: int | None = None,
+    given: Mapping[str, Decimal] | None = None,
+    given_on: date | None = None,
+    issued: Calculation | None = None,
+) -> Calculation:
+    """The prices in force on `day`, with their derivation.
+
+    `given` stands for means (`L`), bases (`L0`) or previous values (`L_alt`) of the adjustments
+    in force on `given_on`, which defaults to `day`. `issued` is the sheet before: prices that are
+    not due carry over from it, and chains go on from it, however the indices were revised since.
+
+    Raises MissingValues if data is lacking, and Refusal for any other fault.
+    """
+    return _Calculator(
+        tariff, day, sources or Sources(), signing_year, given or {}, given_on or day, issued
+    ).run()
+
+
+def sheet_days(
+    tariff: Tariff, sources: Sources, until: date, signing_year: int | None = None
+) -> list[date]:
+    """The days up to `until` on which a price sheet of this tariff begins."""
+    start = first_day(tariff, signing_year)
+    days = Schedule(clauses_of(tariff, signing_year), sources, until).sheet_days(start)
+    return [day for day in days if day <= until]
+
+
+def first_day(tariff: Tariff, signing_year: int | None) -> date:
+    return max(tariff.valid_from, date(signing_year, 1, 1) if signing_year else date.min)
+
+
+class _Calculator:
+    def __init__(
+        self,
+        tariff: Tariff,
+        day: date,
+        sources: Sources,
+        signing_year: int | None,
+        given: Mapping[str, Decimal],
+        given_on: date,
+        issued: Calculation | None,
+    ) -> None:
+        self._tariff = tariff
+        self._day = day
+        self._sources = sources
+        self._clauses = clauses_of(tariff, signing_year)
+        self._signing_year = self._checked_year(signing_year)
+        self._given = self._resolved(given)
+        self._given_on = given_on
+        self._issued = issued
+        self._schedule = Schedule(self._clauses, sources, date(max(day, given_on).year + 2, 1, 1))
+        self._records: dict[tuple[str, date], ComponentRecord] = {}
+        self._refusals: dict[tuple[str, date], Refusal] = {}
+
+    def run(self) -> Calculation:
+        tariff, day = self._tariff, self._day
+        start = first_day(tariff, self._signing_year)
+        if day < start:
+            raise Refusal(
+                f"Der Tarif gilt erst ab dem {format_date(start)}, nicht am {format_date(day)}."
+                if day < tariff.valid_from
+                else f"Der {format_date(day)} liegt vor dem Jahr des Vertragsschlusses."
+            )
+        keys = [key for key, clause in self._clauses.items() if clause.in_force(day)]
+        records = gather(keys, lambda key: with_vat(self._in_force(key, day), self._vat(key)))
+        days = self._schedule.sheet_days(start)
+        following = [known for known in days if known > day]
+        return Calculation(
+            tariff=tariff.key,
+            name=tariff.name,
+            supplier=tariff.supplier,
+            network=tariff.network,
+            version=tariff.valid_from,
+            valid_from=max(known for known in days if known <= day),
+            valid_until=following[0] - _DAY if following else None,
+            signing_year=self._signing_year,
+            components=tuple(records.values()),
+            notes=tariff.sheet_notes,
+        )
+
+    def _checked_year(self, signing_year: int | None) -> int | None:
+        if not any(clause.depends_on_signing_year for clause in self._clauses.values()):
+            return None
+        if signing_year is None:
+            raise Refusal(
+                "Die Basiswerte dieses Tarifs hängen vom Jahr des Vertragsschlusses ab. "
+                "Bitte das Datum des Vertragsschlusses angeben (--signed)."
+            )
+        return signing_year
+
+    def _resolved(self, given: Mapping[str, Decimal]) -> dict[Ref, Decimal]:
+        symbols = [key for clause in self._clauses.values() for key in clause.symbols]
+        keys = list(dict.fromkeys([*symbols, *self._tariff.symbols, *self._clauses]))
+        resolved = {}
+        for name, value in given.items():
+            ref = resolve(plain_name(name), keys)
+            if ref is None:
+                raise Refusal(
+                    f"Das vorgegebene Formelzeichen „{name}“ ist unbekannt. "
+                    f"Der Tarif kennt: {', '.join(keys)}."
+                )
+            if ref.key in self._clauses and (
+                ref.moment is Moment.CURRENT or self._clauses[ref.key].steps > 1
+            ):
+                raise Refusal(
+                    f"„{name}“ lässt sich nicht vorgeben. Von einem Preis gehen nur Basispreis "
+                    "und voriger Preis, und nur ohne Stufen."
+                )
+            resolved[ref] = value
+        return resolved
+
+    def _vat(self, key: str) -> Decimal:
+        series = f"vat_{self._clauses[key].vat}"
+        timeline = self._sources.statutory(series)
+        if timeline is None:
+            return Decimal(0)
+        span = timeline.at(self._day)
+        if span is None or span.value is None:
+            message = f"Umsatzsteuer ({series}): Es fehlt der Satz am {format_date(self._day)}."
+            raise MissingValues([Gap("USt", series, None, (), message)])
+        return span.value
+
+    def _bases(self, clause: Clause) -> list[Decimal]:
+        given = self._given.get(Ref(clause.key, Moment.BASE))
+        return clause.base_prices(self._signing_year) if given is None else [given]
+
+    def _carried(self, clause: Clause) -> ComponentRecord | None:
+        """The issued record, unless a new version of the tariff has set new base prices."""
+        record = self._issued.component(clause.key) if self._issued else None
+        if not record or not clause.formula or not record.adjusted_on:
+            return None
+        bases = [price.base for price in record.prices if price.base is not None]
+        same = bases == self._bases(clause) and record.unit == clause.component.unit
+        return record if same else None
+
+    def _in_force(self, key: str, day: date) -> ComponentRecord:
+        clause = self._clauses[key]
+        adjusted_on = self._schedule.last_adjustment(key, day)
+        carried = self._carried(clause)
+        if (
+            carried
+            and carried.adjusted_on
+            and (adjusted_on or date.min) <= carried.adjusted_on <= day
+        ):
+            return carried
+        if adjusted_on is None:
+            return base_record(clause, self._bases(clause), self._vat(key))
+        return self._adjusted(clause, adjusted_on)
+
+    def _adjusted(self, clause: Clause, day: date) -> ComponentRecord:
+        entry = (clause.key, day)
+        if entry not in self._records and entry not in self._refusals:
+            try:
+                self._records[entry] = self._apply_formula(clause, day)
+            except FormulaError as error:
+                self._refusals[entry] = Refusal(f"{clause.key} zum {format_date(day)}: {error}")
+            except Refusal as refusal:
+                self._refusals[entry] = refusal
+        if entry in self._refusals:
+            raise self._refusals[entry]
+        return self._records[entry]
+
+    def _before_day(self, clause: Clause, day: date) -> date | None:
+        carried = self._carried(clause)
+        days = [self._schedule.last_adjustment(clause.key, day - _DAY)]
+        days += [carried.adjusted_on] if carried else []
+        return max((known for known in days if known and known < day), default=None)
+
+    def _earlier(self, clause: Clause, key: str, day: date) -> ComponentRecord:
+        """The record of `key` on an earlier adjustment day of `clause`."""
+        if clause.is_chained and (clause.key, day) not in self._records:
+            # Walk the chain from its start, so that its length does not deepen the stack.
+            carried = self._carried(clause)
+            start = (carried.adjusted_on if carried else None) or date.min
+            for link in self._schedule.adjustments(clause.key):
+                if start < link < day:
+                    self._adjusted(clause, link)
+        return self._in_force(key, day)
+
+    def _is_given_for(self, ref: Ref, clause: Clause, day: date) -> bool:
+        """A given mean stands for one window, and for no adjustment that reads another."""
+        meant = self._schedule.last_adjustment(clause.key, self._given_on)
+        if ref.moment is Moment.BASE or day == meant:
+            return True
+        symbol = clause.symbols.get(ref.key)
+        if not symbol or not meant or ref.moment is Moment.PREVIOUS:
+            return False
+        return symbol.value is not None or window_on(symbol, day) == window_on(symbol, meant)
+
+    def _apply_formula(self, clause: Clause, day: date) -> ComponentRecord:
+        assert clause.formula
+        given = {r: v for r, v in self._given.items() if self._is_given_for(r, clause, day)}
+        before_day = self._before_day(clause, day)
+        carried = self._carried(clause)
+        approved = carried if carried and carried.adjusted_on == before_day else None
+
+        def price_of(ref: Ref, step: int = 0) -> Figure:
+            return self._price_figure(clause, ref, step, day, before_day)
+
+        def before() -> ComponentRecord | None:
+            return self._earlier(clause, clause.key, before_day) if before_day else None
+
+        figures = Figures(
+            clause,
+            day,
+            self._sources,
+            self._signing_year,
+            given,
+            price_of,
+            before_day,
+            before,
+            approved,
+        )
+        gather(refs(clause.formula), figures.get)
+        tiered = [r for r in figures.found if r.key in self._clauses and r not in given]
+        tiers = [
+            figures.found | {ref: price_of(ref, step) for ref in tiered}
+            for step in range(clause.steps)
+        ]
+        symbols = figures.symbol_records()
+        record = formula_record(
+            clause, day, self._bases(clause), tiers, symbols, self._vat(clause.key)
+        )
+        if day != self._schedule.last_adjustment(clause.key, self._day):
+            return record
+        try:
+            earlier = before()
+        except Refusal:
+            earlier = None
+        shares = shares_of(clause, tiers[0], symbols, earlier, before_day)
+        return record.model_copy(update={"shares": shares})
+
+    def _price_figure(
+        self, clause: Clause, ref: Ref, step: int, day: date, before_day: date | None
+    ) -> Figure:
+        other = self._clauses[ref.key]
+        step = step if other.steps > 1 else 0
+        when = {Moment.CURRENT: day, Moment.PREVIOUS: before_day}.get(ref.moment)
+        if when is None:
+            if not (bases := self._bases(other)):
+                raise Refusal(no_base(clause.key, ref.key))
+            return stated(bases[step], "tariff")
+        if ref.key != clause.key and not other.in_force(max(when, self._tariff.valid_from)):
+            raise Refusal(
+                f"{clause.key}: Den Preis {ref.key} gibt es am {format_date(when)} nicht."
+            )
+        record = (
+            self._in_force(ref.key, day) if when == day else self._earlier(clause, ref.key, when)
+        )
+        return stated(
+            record.prices[step].by_formula,
+            "price",
+            example=record.example,
+            provisional=record.provisional,
+        )

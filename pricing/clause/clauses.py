@@ -1,0 +1,268 @@
+"""A tariff's components with all they inherit filled in, their formulas bound and checked."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from datetime import date
+from decimal import Decimal
+from graphlib import CycleError, TopologicalSorter
+from typing import Any, Literal
+
+from common.errors import Refusal
+from pricing.clause.binding import bind
+from pricing.clause.fields import AT_DATE, ON_CHANGE, MonthDay
+from pricing.clause.parser import FormulaError
+from pricing.clause.rounding import Stages
+from pricing.clause.tariff import Component, GrossFrom, IfMissing, Symbol, Tariff, Vat
+from pricing.clause.tree import Moment, Name, Product, Ratio, Ref, Sum, refs, walk
+
+_BASE_FIELDS = ("base", "base_period", "base_window")
+_SERIES_FIELDS = ("frequency", "window", "weights", "base_window")
+
+
+@dataclass(frozen=True)
+class Clause:
+    """One component. `symbols` holds only those it uses, each after those it is made from."""
+
+    key: str
+    component: Component
+    valid_from: date
+    adjust_on: tuple[MonthDay, ...] | Literal["change"]
+    first_adjustment: date
+    stages: Stages
+    if_missing: IfMissing
+    vat: Vat
+    gross_from: GrossFrom
+    formula: Sum | None = None
+    symbols: dict[str, Symbol] = field(default_factory=dict)
+    helpers: dict[str, Sum] = field(default_factory=dict)
+
+    @property
+    def name(self) -> str:
+        return self.component.name or self.key
+
+    @property
+    def refs(self) -> list[Ref]:
+        """All that its formula and its symbols' formulas refer to."""
+        trees = [self.formula, *self.helpers.values()] if self.formula else []
+        return list(dict.fromkeys(ref for tree in trees for ref in refs(tree)))
+
+    @property
+    def is_chained(self) -> bool:
+        return any(ref.moment is Moment.PREVIOUS for ref in self.refs)
+
+    @property
+    def steps(self) -> int:
+        return len(self.component.tiers) or 1
+
+    @property
+    def has_base(self) -> bool:
+        return bool(self.component.tiers) or self.component.base is not None
+
+    @property
+    def depends_on_signing_year(self) -> bool:
+        holders: tuple[Any, ...] = (self.component, *self.component.tiers)
+        return any(holder.base_by_signing_year for holder in holders) or any(
+            symbol.base_window for symbol in self.symbols.values()
+        )
+
+    def for_signing_year(self, year: int | None) -> "Clause":
+        """Base prices are those at signing, so no adjustment of an earlier year applies."""
+        if not year or not self.depends_on_signing_year:
+            return self
+        return replace(self, first_adjustment=max(self.first_adjustment, date(year, 1, 1)))
+
+    def base_prices(self, signing_year: int | None) -> list[Decimal]:
+        """One per tier; none for a price that is nothing but its formula."""
+        prices = []
+        holders: tuple[Any, ...] = self.component.tiers or (self.component,)
+        for holder in holders if self.has_base else ():
+            years = [year for year in holder.base_by_signing_year if year <= (signing_year or 0)]
+            prices.append(holder.base_by_signing_year[max(years)] if years else holder.base)
+        return prices
+
+    def in_force(self, day: date) -> bool:
+        return self.valid_from <= day <= (self.component.valid_until or date.max)
+
+
+def depends_on_signing_year(tariff: Tariff) -> bool:
+    return any(clause.depends_on_signing_year for clause in clauses_of(tariff).values())
+
+
+def clauses_of(tariff: Tariff, signing_year: int | None = None) -> dict[str, Clause]:
+    """Raises a Refusal that lists every fault found."""
+    clauses, problems = {}, []
+    for key, component in tariff.components.items():
+        try:
+            clauses[key] = _clause(tariff, key, component).for_signing_year(signing_year)
+        except Refusal as refusal:
+            problems += refusal.problems
+    if problems := problems or list(_faults_between(clauses)):
+        raise Refusal(problems)
+    return clauses
+
+
+def missing_bases(clauses: dict[str, Clause]) -> Iterator[tuple[str, str]]:
+    """(component, symbol) wherever a formula needs a base that the tariff does not give."""
+    for clause in clauses.values():
+        for key in dict.fromkeys(r.key for r in clause.refs if r.moment is not Moment.CURRENT):
+            if not (clause.symbols.get(key) or clauses[key]).has_base:
+                yield clause.key, key
+
+
+def _clause(tariff: Tariff, key: str, component: Component) -> Clause:
+    rules = {
+        stage: rule
+        for rounding in (tariff.rounding, component.rounding)
+        for stage, rule in rounding
+        if rule is not None
+    }
+    adjust_on = component.adjust_on or tariff.adjust_on or ()
+    valid_from = max(tariff.valid_from, component.valid_from or date.min)
+    # A levy is passed on from the start, even while the indexed prices still rest.
+    inherited = None if component.adjust_on == ON_CHANGE else tariff.first_adjustment
+    formula, symbols, helpers = _formulas(tariff, key, component)
+    if formula and not adjust_on:
+        raise Refusal(f"components.{key}: Zur Formel fehlen die Anpassungstage („adjust_on“).")
+    return Clause(
+        key=key,
+        component=component,
+        valid_from=valid_from,
+        adjust_on=adjust_on if formula else (),
+        first_adjustment=max(valid_from, component.first_adjustment or inherited or date.min),
+        stages=Stages(**{stage: rule for stage, rule in rules.items() if rule != "exact"}),
+        if_missing=component.if_missing or tariff.if_missing or "wait",
+        vat=component.vat or tariff.vat or "heat",
+        gross_from=component.gross_from or tariff.gross_from or "rounded",
+        formula=formula,
+        symbols=symbols,
+        helpers=helpers,
+    )
+
+
+def merged_symbols(tariff: Tariff, component: Component) -> dict[str, Symbol]:
+    """An override that says where its value comes from replaces the symbol; others amend it."""
+    symbols = dict(tariff.symbols)
+    for key, own in component.symbols.items():
+        if key in symbols and not own.kinds:
+            update = {name: getattr(own, name) for name in own.model_fields_set}
+            cleared = dict.fromkeys(_BASE_FIELDS) if own.has_base else {}
+            symbols[key] = symbols[key].model_copy(update=cleared | update)
+        else:
+            symbols[key] = own
+    return symbols
+
+
+def _formulas(
+    tariff: Tariff, key: str, component: Component
+) -> tuple[Sum | None, dict[str, Symbol], dict[str, Sum]]:
+    available = merged_symbols(tariff, component)
+
+    def place(symbol: str) -> str:
+        own = symbol in component.symbols
+        return f"components.{key}.symbols.{symbol}" if own else f"symbols.{symbol}"
+
+    def bound(text: str, where: str, symbols: list[str], components: list[str]) -> Sum:
+        try:
+            tree = bind(text, symbols, components)
+            _check_base_years(tree, available)
+        except FormulaError as error:
+            raise Refusal(f"{where}.formula: {error}") from None
+        return tree
+
+    if clashes := [name for name in available if name in tariff.components]:
+        raise Refusal(f"{place(n)}: So heißt schon ein Preisbestandteil." for n in clashes)
+    if warm := component.return_temperature:
+        bound(warm.formula, f"components.{key}.return_temperature", [warm.symbol], [key])
+    if not component.formula:
+        return None, {}, {}
+
+    known = (list(available), list(tariff.components))
+    formula = bound(component.formula, f"components.{key}", *known)
+    used = list(dict.fromkeys(ref.key for ref in refs(formula) if ref.key in available))
+    helpers: dict[str, Sum] = {}
+    for name in used:  # Grows while it is read.
+        if available[name].formula:
+            helpers[name] = bound(available[name].formula, place(name), *known)
+            parts = dict.fromkeys(ref.key for ref in refs(helpers[name]))
+            used.extend([part for part in parts if part in available and part not in used])
+    if problems := [f"{place(n)}: {fault}" for n in used for fault in _faults(available[n])]:
+        raise Refusal(problems)
+
+    graph = {
+        name: [r.key for r in refs(tree) if r.key in helpers and r.moment is Moment.CURRENT]
+        for name, tree in helpers.items()
+    }
+    order = [name for name in used if name not in helpers] + _in_order(graph, "symbols")
+    return formula, {name: available[name] for name in order}, helpers
+
+
+def _faults(symbol: Symbol) -> Iterator[str]:
+    kinds = symbol.kinds
+    if not kinds:
+        yield "Woher der Wert kommt, fehlt: „series“, „value“, „values“ oder „formula“."
+    elif len(kinds) > 1:
+        yield f"„{kinds[0]}“ und „{kinds[1]}“ schließen einander aus."
+    elif not symbol.series:
+        stray = [name for name in _SERIES_FIELDS if getattr(symbol, name) is not None]
+        stray += ["base_period"] if symbol.base_period and symbol.base is None else []
+        yield from (f"„{name}“ gibt es nur zusammen mit „series“." for name in stray)
+    elif symbol.window is None:
+        yield "Der Bezugszeitraum („window“) fehlt."
+    elif symbol.window == AT_DATE and symbol.weights:
+        yield "„weights“ passt nicht zu „at_date“: Ein einzelner Wert wird nicht gemittelt."
+    if symbol.base_window and (symbol.base is not None or symbol.base_period):
+        yield "„base_window“ und „base“ oder „base_period“ schließen einander aus."
+
+
+def _check_base_years(tree: Sum, symbols: dict[str, Symbol]) -> None:
+    """Catches a ratio of two symbols, such as I/L0, whose base years differ."""
+    for node in walk(tree):
+        if isinstance(node, Ratio):
+            node = Product(((False, node.above), (True, node.below)))
+        if not isinstance(node, Product):
+            continue
+        indexed = [
+            (divides, factor.ref, symbols[factor.ref.key].base_year)
+            for divides, factor in node.factors
+            if isinstance(factor, Name)
+            and factor.ref.key in symbols
+            and symbols[factor.ref.key].base_year
+        ]
+        above = {year: ref for divides, ref, year in indexed if not divides}
+        for divides, ref, year in indexed:
+            if divides and above and year not in above:
+                other_year, other = next(iter(above.items()))
+                raise FormulaError(
+                    f"„{other}“ ({other_year} = 100) wird durch „{ref}“ ({year} = 100) geteilt. "
+                    "Ein Verhältnis darf nicht zwei Basisjahre mischen."
+                )
+
+
+def _faults_between(clauses: dict[str, Clause]) -> Iterator[str]:
+    graph: dict[str, list[str]] = {}
+    for key, clause in clauses.items():
+        others = [ref for ref in clause.refs if ref.key in clauses]
+        graph[key] = [ref.key for ref in others if ref.moment is Moment.CURRENT]
+        if key in graph[key]:
+            yield (
+                f"components.{key}.formula: „{key}“ ist das Ergebnis selbst. Der Basispreis "
+                f"heißt „{key}0“, der vorige Preis „{key}_alt“."
+            )
+            return
+        in_helpers = {ref.key for tree in clause.helpers.values() for ref in refs(tree)}
+        for other in dict.fromkeys(ref.key for ref in others):
+            steps = clauses[other].steps
+            if steps > 1 and (steps != clause.steps or other in in_helpers):
+                yield (
+                    f"components.{key}.formula: „{other}“ hat {steps} Stufen. Es kann nur direkt "
+                    "in der Formel eines Preises mit ebenso vielen Stufen stehen."
+                )
+    _in_order(graph, "components")
+
+
+def _in_order(graph: dict[str, list[str]], place: str) -> list[str]:
+    try:
+        return list(TopologicalSorter(graph).static_order())
+    except CycleError as error:
+        circle = " → ".join(error.args[1])
+        raise Refusal(f"{place}: Die Formeln verweisen im Kreis aufeinander ({circle}).") from None

@@ -1,0 +1,175 @@
+"""Builds a component's record: its prices, net and gross, and how they were derived."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from common.exact import places_of, round_half_up
+from pricing.clause.binding import bind
+from pricing.clause.clauses import Clause
+from pricing.clause.evaluation import Evaluation
+from pricing.clause.record import ComponentRecord, Figure, Price, Surcharge, SymbolRecord
+from pricing.clause.rounding import STAGE_NAMES
+from pricing.clause.schedule import describe_schedule
+from pricing.clause.steps import FEWEST_PLACES, Task, parts_of, print_steps, shown
+from pricing.clause.tariff import GrossFrom
+from pricing.clause.tree import Moment, Ref, Sum, write
+from pricing.clause.units import Unit, in_cents_per_kwh
+
+
+def amounts(
+    net: Decimal, exact: Fraction, unit: Unit, vat_rate: Decimal, gross_from: GrossFrom
+) -> dict[str, Any]:
+    """The fields of a Price that follow from its net amount."""
+    taxed = exact if gross_from == "unrounded" and vat_rate else Fraction(net)
+    gross = round_half_up(taxed * (100 + Fraction(vat_rate)) / 100, max(2, places_of(net)))
+    return {
+        "exact": exact,
+        "net": net,
+        "gross": gross,
+        "net_ct": in_cents_per_kwh(net, unit),
+        "gross_ct": in_cents_per_kwh(gross, unit),
+    }
+
+
+def with_vat(record: ComponentRecord, vat_rate: Decimal) -> ComponentRecord:
+    prices = tuple(
+        price.model_copy(
+            update=amounts(price.net, price.exact, price.unit, vat_rate, record.gross_from)
+        )
+        for price in record.prices
+    )
+    return record.model_copy(update={"vat_rate": vat_rate, "prices": prices})
+
+
+def base_record(clause: Clause, bases: Sequence[Decimal], vat_rate: Decimal) -> ComponentRecord:
+    """A fixed price, or a base price before the first adjustment. Neither is ever rounded."""
+    has_rule = clause.formula or clause.component.rounding.price
+    least = clause.stages.price.places if has_rule else 0
+    prices = []
+    for step, base in enumerate(bases):
+        net = round_half_up(base, max(least, places_of(base)))
+        prices.append(_price(clause, step, bases, net, Fraction(base), vat_rate))
+    return _record(clause, vat_rate, prices=prices)
+
+
+def formula_record(
+    clause: Clause,
+    day: date,
+    bases: Sequence[Decimal],
+    tiers: Sequence[Mapping[Ref, Figure]],
+    symbols: Mapping[str, SymbolRecord],
+    vat_rate: Decimal,
+) -> ComponentRecord:
+    """Apply the formula to each tier's figures."""
+    assert clause.formula
+    rule = clause.stages.price
+
+    def outcome(value: Fraction) -> object:
+        net = rule.apply(value)
+        return net, amounts(net, value, Unit.EUR, vat_rate, clause.gross_from)["gross"]
+
+    tasks = [Task(clause.formula, figures, outcome, rule.places) for figures in tiers]
+    computed = [
+        key for key, s in symbols.items() if s.current is not None and s.current.origin == "formula"
+    ]
+    helper_tasks = [_helper_task(clause, key, tiers[0]) for key in computed]
+    places, printed = print_steps([*tasks, *helper_tasks], clause.stages)
+
+    prices = []
+    for step, task in enumerate(tasks):
+        exact = _exact(clause, task.formula, task.figures)
+        derivation = {
+            "steps": printed[step].steps,
+            "result": printed[step].result,
+            "parts": parts_of(task, clause.stages),
+        }
+        prices.append(_price(clause, step, bases, rule.apply(exact), exact, vat_rate, **derivation))
+    helper_steps = {
+        key: {"formula": write(clause.helpers[key]), "steps": one.steps}
+        for key, one in zip(computed, printed[len(tasks) :], strict=True)
+    }
+    every_figure = [figure for figures in tiers for figure in figures.values()]
+    return _record(
+        clause,
+        vat_rate,
+        prices=prices,
+        adjusted_on=day,
+        symbols=[
+            symbol.model_copy(update=_as_printed(symbol, places) | helper_steps.get(key, {}))
+            for key, symbol in symbols.items()
+        ],
+        provisional=any(figure.provisional for figure in every_figure),
+        example=any(figure.example for figure in every_figure),
+    )
+
+
+def _exact(clause: Clause, formula: Sum, figures: Mapping[Ref, Figure]) -> Fraction:
+    return Evaluation(formula, lambda ref: figures[ref].exact, clause.stages).value
+
+
+def _helper_task(clause: Clause, key: str, figures: Mapping[Ref, Figure]) -> Task:
+    """A symbol that is not rounded has no outcome of its own: the price's is what counts."""
+    rule = clause.symbols[key].round
+    outcome = rule.apply if rule else lambda _: None
+    return Task(clause.helpers[key], figures, outcome, rule.places if rule else FEWEST_PLACES)
+
+
+def _as_printed(symbol: SymbolRecord, places: int) -> dict[str, Any]:
+    return {
+        str(moment): figure.model_copy(update={"value": shown(figure, places)})
+        for moment in Moment
+        if (figure := getattr(symbol, moment))
+    }
+
+
+def _price(
+    clause: Clause,
+    step: int,
+    bases: Sequence[Decimal],
+    net: Decimal,
+    exact: Fraction,
+    vat_rate: Decimal,
+    **derivation: Any,
+) -> Price:
+    tiers = clause.component.tiers
+    tier = tiers[step] if tiers else None
+    unit = (tier.unit if tier else None) or clause.component.unit
+    return Price(
+        step=step + 1,
+        name=tier.name if tier else "",
+        unit=unit,
+        above=tiers[step - 1].upto if step else None,
+        upto=tier.upto if tier else None,
+        base=bases[step] if bases else None,
+        **amounts(net, exact, unit, vat_rate, clause.gross_from),
+        **derivation,
+    )
+
+
+def _record(clause: Clause, vat_rate: Decimal, **fields: Any) -> ComponentRecord:
+    component = clause.component
+    rules = {stage: getattr(clause.stages, stage) for stage in STAGE_NAMES}
+    surcharge = None
+    if warm := component.return_temperature:
+        formula = write(bind(warm.formula, [warm.symbol], [clause.key]))
+        surcharge = Surcharge(above=warm.above, formula=formula, symbol=warm.symbol)
+    return ComponentRecord(
+        component=clause.key,
+        name=clause.name,
+        unit=component.unit,
+        per=component.per,
+        note=component.note,
+        tiers="zones" if component.zones else "brackets" if component.brackets else None,
+        by=component.by,
+        formula=write(clause.formula) if clause.formula else "",
+        schedule=describe_schedule(clause),
+        rounding={stage: str(rule) for stage, rule in rules.items() if rule and clause.formula},
+        vat=clause.vat,
+        vat_rate=vat_rate,
+        gross_from=clause.gross_from,
+        return_temperature=surcharge,
+        **fields,
+    )

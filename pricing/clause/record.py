@@ -1,0 +1,199 @@
+"""What a calculation returns: the prices with their derivation.
+
+Screen, PDF and JSON print this record and compute nothing again. Approved sheets store it, so
+fields may be added, with defaults, but never renamed or removed.
+"""
+
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, ConfigDict, PlainSerializer, PlainValidator
+
+from pricing.clause.tariff import GrossFrom, Role, Vat
+from pricing.clause.units import Measure, Unit
+
+Amount = Annotated[Decimal, PlainSerializer(lambda value: f"{value:f}", when_used="json")]
+Rational = Annotated[Fraction, PlainValidator(Fraction), PlainSerializer(str, when_used="json")]
+Origin = Literal["mean", "in_force", "tariff", "given", "formula", "price"]
+
+
+class Record(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+
+class Observed(Record):
+    """One value in a window. `taken_from` names the period that stood in for a missing one."""
+
+    period: str
+    value: Amount
+    flag: str = ""
+    example: bool = False
+    weight: Amount | None = None
+    taken_from: str = ""
+
+
+class Figure(Record):
+    """A number that enters a formula: `value` as printed, `exact` as computed with."""
+
+    value: Amount
+    exact: Rational
+    origin: Origin
+    span: str = ""
+    observations: tuple[Observed, ...] = ()
+    unrounded: Amount | None = None
+    rounding: str = ""
+    example: bool = False
+    stand_in: bool = False
+    provisional: bool = False
+
+
+class SymbolRecord(Record):
+    """`series` is the tariff's reference, `series_key` the series that it found."""
+
+    symbol: str
+    name: str = ""
+    role: Role | None = None
+    unit: str = ""
+    source: str = ""
+    series: str = ""
+    series_key: str = ""
+    base_year: int | None = None
+    current: Figure | None = None
+    base: Figure | None = None
+    previous: Figure | None = None
+    formula: str = ""
+    steps: tuple[str, ...] = ()
+
+    @property
+    def figures(self) -> list[Figure]:
+        return [figure for figure in (self.current, self.base, self.previous) if figure]
+
+
+class Part(Record):
+    """A ratio, a term or a bracket's sum."""
+
+    stage: Literal["ratio", "term", "factor"]
+    expression: str
+    value: Amount
+    rounded: Amount | None = None
+
+
+class Price(Record):
+    """One tier's price. `steps` lead from the formula with its numbers put in to `result`.
+
+    `formula_net` is set where the utility charges less than the formula gives.
+    """
+
+    step: int
+    name: str = ""
+    unit: Unit
+    above: Amount | None = None
+    upto: Amount | None = None
+    base: Amount | None = None
+    exact: Rational
+    net: Amount
+    gross: Amount
+    net_ct: Amount | None = None
+    gross_ct: Amount | None = None
+    formula_net: Amount | None = None
+    steps: tuple[str, ...] = ()
+    result: Amount | None = None
+    parts: tuple[Part, ...] = ()
+
+    @property
+    def by_formula(self) -> Decimal:
+        return self.net if self.formula_net is None else self.formula_net
+
+
+class Contribution(Record):
+    """How far one symbol moved the first tier's price, in the price's unit."""
+
+    symbol: str
+    role: Role | None = None
+    amount: Amount
+
+
+class Shares(Record):
+    """§ 24 Abs. 4 AVBFernwärmeV. `since` is the adjustment compared with; none means the base."""
+
+    since: date | None = None
+    contributions: tuple[Contribution, ...] = ()
+    fuel_symbols: tuple[str, ...] = ()
+    fuel_weight: Amount | None = None
+    fuel_part_of_change: Amount | None = None
+
+
+class Surcharge(Record):
+    above: Amount
+    formula: str
+    symbol: str
+
+
+class ComponentRecord(Record):
+    """`adjusted_on` is the day its formula was last applied; none while the base price holds."""
+
+    component: str
+    name: str
+    unit: Unit
+    per: str = ""
+    note: str = ""
+    tiers: Literal["zones", "brackets"] | None = None
+    by: Measure | None = None
+    formula: str = ""
+    schedule: str = ""
+    rounding: dict[str, str] = {}
+    adjusted_on: date | None = None
+    vat: Vat
+    vat_rate: Amount
+    gross_from: GrossFrom = "rounded"
+    prices: tuple[Price, ...]
+    symbols: tuple[SymbolRecord, ...] = ()
+    shares: Shares | None = None
+    return_temperature: Surcharge | None = None
+    provisional: bool = False
+    example: bool = False
+
+    def symbol(self, key: str) -> SymbolRecord | None:
+        return next((symbol for symbol in self.symbols if symbol.symbol == key), None)
+
+
+class Calculation(Record):
+    """All prices of a tariff from `valid_from` until the next day on which one is due to change."""
+
+    tariff: str
+    name: str
+    supplier: str
+    network: str = ""
+    version: date
+    valid_from: date
+    valid_until: date | None = None
+    signing_year: int | None = None
+    components: tuple[ComponentRecord, ...]
+    notes: tuple[str, ...] = ()
+
+    @property
+    def provisional(self) -> bool:
+        return any(component.provisional for component in self.components)
+
+    @property
+    def example(self) -> bool:
+        return any(component.example for component in self.components)
+
+    def component(self, key: str) -> ComponentRecord | None:
+        return next((one for one in self.components if one.component == key), None)
+
+    def as_json(self) -> dict[str, Any]:
+        """The output of `calculate --json`."""
+        data = self.model_dump(mode="json")
+        derivation = data.pop("components")
+        columns = ("step", "unit", "net", "gross", "net_ct", "gross_ct", "above", "upto")
+        prices = [
+            {"component": one["component"]}
+            | {name: price[name] for name in columns if price[name] is not None}
+            for one in derivation
+            for price in one["prices"]
+        ]
+        flags = {"provisional": self.provisional, "example": self.example}
+        return data | flags | {"prices": prices, "derivation": derivation}

@@ -1,0 +1,153 @@
+"""What each symbol contributed to a change, and the fuel share (§ 24 Abs. 4 AVBFernwärmeV)."""
+
+from collections.abc import Mapping
+from datetime import date
+from fractions import Fraction
+
+from common.exact import round_half_up
+from pricing.clause.clauses import Clause
+from pricing.clause.evaluation import Evaluation
+from pricing.clause.parser import FormulaError
+from pricing.clause.record import ComponentRecord, Contribution, Figure, Shares, SymbolRecord
+from pricing.clause.tree import Moment, Ref, refs
+
+CONTRIBUTION_PLACES = 6
+Values = Mapping[str, Fraction]
+
+
+def unrounded_price(clause: Clause, figures: Mapping[Ref, Figure], values: Values) -> Fraction:
+    """The formula without any rounding, with `values` in place of some current figures."""
+    known = {Ref(key): value for key, value in values.items()}
+
+    def lookup(ref: Ref) -> Fraction:
+        if ref not in known:
+            helper = clause.helpers.get(ref.key) if ref.moment is Moment.CURRENT else None
+            computed = helper and figures[ref].origin == "formula"
+            known[ref] = (
+                Evaluation(helper, lookup).value if helper and computed else figures[ref].exact
+            )
+        return known[ref]
+
+    assert clause.formula
+    return Evaluation(clause.formula, lookup).value
+
+
+def shares_of(
+    clause: Clause,
+    figures: Mapping[Ref, Figure],
+    symbols: Mapping[str, SymbolRecord],
+    before: ComponentRecord | None,
+    before_day: date | None,
+) -> Shares | None:
+    """For the first tier. None where the formula has no value at the points compared."""
+    movers = _movers(clause, figures)
+    fuels = [key for key in movers if key in symbols and symbols[key].role == "fuel"]
+    start = {
+        key: figure.exact
+        for key in movers
+        if (figure := figures.get(Ref(key, Moment.PREVIOUS)) or figures.get(Ref(key, Moment.BASE)))
+    }
+    start_price = figures.get(Ref(clause.key, Moment.PREVIOUS)) or figures.get(
+        Ref(clause.key, Moment.BASE)
+    )
+    try:
+        old, since = _old_values(movers, start, symbols, before), before_day
+        if old is None:
+            old = _base_state(clause, figures, movers, start, start_price)
+            since = before_day if clause.is_chained else None
+        old_price = unrounded_price(clause, figures, old)
+        moves = {
+            key: unrounded_price(clause, figures, old | {key: figures[Ref(key)].exact}) - old_price
+            for key in movers
+        }
+        weight = _weight(clause, figures, start, fuels, start_price)
+    except FormulaError:
+        return None
+    total = sum(moves.values(), Fraction(0))
+    of_fuel = sum((moves[key] for key in fuels), Fraction(0))
+    return Shares(
+        since=since,
+        contributions=tuple(
+            Contribution(
+                symbol=key,
+                role=symbols[key].role if key in symbols else None,
+                amount=round_half_up(move, CONTRIBUTION_PLACES),
+            )
+            for key, move in moves.items()
+        ),
+        fuel_symbols=tuple(fuels),
+        fuel_weight=None if weight is None else round_half_up(100 * weight, 1),
+        fuel_part_of_change=round_half_up(100 * of_fuel / total, 1) if fuels and total else None,
+    )
+
+
+def _movers(clause: Clause, figures: Mapping[Ref, Figure]) -> list[str]:
+    """The figures that can change. A computed symbol is seen through, unless it has a role."""
+    assert clause.formula
+    movers: list[str] = []
+    queue, seen = refs(clause.formula), set()
+    for ref in queue:  # Grows while it is read.
+        if ref.moment is not Moment.CURRENT or ref in seen:
+            continue
+        seen.add(ref)
+        symbol = clause.symbols.get(ref.key)
+        if symbol and figures[ref].origin == "formula" and not (symbol.role or symbol.has_base):
+            queue.extend(refs(clause.helpers[ref.key]))
+        elif not symbol or symbol.value is None or symbol.has_base:
+            movers.append(ref.key)
+    return movers
+
+
+def _old_values(
+    movers: list[str],
+    start: Values,
+    symbols: Mapping[str, SymbolRecord],
+    before: ComponentRecord | None,
+) -> dict[str, Fraction] | None:
+    """The figures of the adjustment before, on today's bases; None unless all are known."""
+    old = {}
+    for key in movers:
+        now, then = symbols.get(key), before.symbol(key) if before else None
+        if now and now.previous:
+            old[key] = start[key]
+        elif now and then and then.current:
+            old[key] = then.current.exact
+            if now.base and then.base and then.base.exact:
+                old[key] *= now.base.exact / then.base.exact
+        else:
+            return None
+    return old
+
+
+def _base_state(
+    clause: Clause,
+    figures: Mapping[Ref, Figure],
+    movers: list[str],
+    start: Values,
+    start_price: Figure | None,
+) -> dict[str, Fraction]:
+    """Every symbol at its base. One without a base is 0 if it is only added on, as CO₂ is."""
+    without = {key: start.get(key, Fraction(0)) for key in movers}
+    try:
+        if start_price and unrounded_price(clause, figures, without) == start_price.exact:
+            return without
+    except FormulaError:
+        pass
+    return {key: start.get(key, figures[Ref(key)].exact) for key in movers}
+
+
+def _weight(
+    clause: Clause,
+    figures: Mapping[Ref, Figure],
+    start: Values,
+    fuels: list[str],
+    start_price: Figure | None,
+) -> Fraction | None:
+    """By how many per cent the price moves when the fuels move by one per cent, at the base."""
+    indexed = [key for key in fuels if key in start]
+    if not indexed or not start_price or not start_price.exact:
+        return None
+    nudge = Fraction(1, 10**9)
+    nudged = {**start, **{key: start[key] * (1 + nudge) for key in indexed}}
+    rise = unrounded_price(clause, figures, nudged) - unrounded_price(clause, figures, start)
+    return rise / nudge / start_price.exact

@@ -1,0 +1,86 @@
+"""The index values and statutory rates that a calculation may draw on."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+
+from common.errors import Refusal
+from indices.data import DatedValue, SeriesData
+from indices.keys import SeriesKey, fold, land_code
+from indices.statutory import STATUTES
+from pricing.clause.timeline import Timeline, spans_of
+
+
+class Sources:
+    """`rates` are the clerk's own entries for the statutory series, laid over the shipped ones."""
+
+    def __init__(
+        self,
+        series: Iterable[SeriesData] = (),
+        rates: Mapping[str, Sequence[DatedValue]] | None = None,
+        *,
+        stand_ins: bool = True,
+    ) -> None:
+        self.stand_ins = stand_ins
+        self.series = [one for one in series if one.values]
+        self.rates = rates or {}
+        self._found: dict[str, list[SeriesData]] = {}
+        self._timelines: dict[str, Timeline] = {}
+
+    def without_stand_ins(self) -> "Sources":
+        """The same data, for a calculation that waits whatever `if_missing` says."""
+        return Sources(self.series, self.rates, stand_ins=False)
+
+    def statutory(self, reference: str) -> Timeline | None:
+        """None if `reference` names no statutory series."""
+        key = fold(reference)
+        if key not in STATUTES:
+            return None
+        if key not in self._timelines:
+            own = sorted(self.find(key), key=lambda series: -series.frequency.months)
+            from_files = [span for series in own for span in spans_of(series)]
+            self._timelines[key] = Timeline(
+                [*STATUTES[key].values, *from_files, *self.rates.get(key, ())]
+            )
+        return self._timelines[key]
+
+    def find(self, reference: str) -> list[SeriesData]:
+        """The one series that `reference` means, in each base year and frequency it has."""
+        if reference not in self._found:
+            self._found[reference] = self._find(reference)
+        return self._found[reference]
+
+    def _find(self, reference: str) -> list[SeriesData]:
+        wanted = SeriesKey.parse(reference)
+        groups: dict[int | None, list[SeriesData]] = {}
+        for series in self.series:
+            if wanted.finds(series.key, series.label):
+                groups.setdefault(series.base_year, []).append(series)
+        preferences: list[Callable[[SeriesKey], bool]] = [
+            lambda key: not wanted.statistic or key.statistic == wanted.statistic,
+            lambda key: bool(key.qualifiers) == bool(wanted.qualifiers),
+            lambda key: len(key.qualifiers) == len(wanted.qualifiers),
+            lambda key: fold(key.code) == fold(wanted.code),
+        ]
+        found = []
+        for group in groups.values():
+            for preferred in preferences:
+                group = [series for series in group if preferred(series.key)] or group
+            if len({s.key.identity for s in group}) > 1 or _is_unasked_for(group[0].key, wanted):
+                names = sorted({f"{s.key} ({s.label})" if s.label else str(s.key) for s in group})
+                raise Refusal(
+                    f"Die Reihe „{reference}“ ist mehrdeutig. Bitte im Tarif genau nennen, welche "
+                    "gemeint ist. Vorhanden: "
+                    f"{'; '.join(names[:8])}{' …' if len(names) > 8 else ''}."
+                )
+            found += group
+        return found
+
+
+def _is_unasked_for(key: SeriesKey, wanted: SeriesKey) -> bool:
+    """Import prices, or one Land's, are never taken just because no others are at hand."""
+
+    def has_region(one: SeriesKey) -> bool:
+        return any(part.isdigit() or land_code(part) for part in one.qualifiers)
+
+    usual = wanted.canonical(None).statistic
+    other_statistic = bool(usual and key.statistic) and usual != key.statistic
+    return other_statistic or (has_region(key) and not has_region(wanted))

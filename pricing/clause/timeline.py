@@ -1,0 +1,80 @@
+"""A value that is in force from day to day, such as a levy."""
+
+from bisect import bisect_right
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from datetime import date, timedelta
+from decimal import Decimal
+from itertools import pairwise
+from typing import Self
+
+from common.periods import Frequency
+from indices.data import DatedValue, SeriesData
+
+_DAY = timedelta(days=1)
+
+
+class Timeline:
+    """Built from spans that may overlap, where the later in the list wins."""
+
+    def __init__(self, spans: Iterable[DatedValue]) -> None:
+        laid: list[DatedValue] = []
+        for span in spans:
+            if laid and laid[-1].last >= span.first:
+                laid = sorted(
+                    [span, *(rest for old in laid for rest in _outside(old, span))],
+                    key=lambda s: s.first,
+                )
+            else:
+                laid.append(span)
+        self.spans = [span for span in laid if span.value is not None]
+        self._firsts = [span.first for span in self.spans]
+
+    @classmethod
+    def of_steps(cls, steps: Mapping[date, Decimal]) -> Self:
+        return cls(DatedValue(day, date.max, steps[day]) for day in sorted(steps))
+
+    def latest(self, day: date) -> DatedValue | None:
+        """The last span that began by `day`, even if it has ended."""
+        position = bisect_right(self._firsts, day)
+        return self.spans[position - 1] if position else None
+
+    def at(self, day: date) -> DatedValue | None:
+        span = self.latest(day)
+        return span if span and day <= span.last else None
+
+    def changes(self) -> list[date]:
+        """The days on which the value differs from the day before, or ceases to be known."""
+        edges = set(self._firsts) | {s.last + _DAY for s in self.spans if s.last < date.max}
+        return sorted(
+            day for day in edges if day > date.min and self._value(day) != self._value(day - _DAY)
+        )
+
+    def _value(self, day: date) -> Decimal | None:
+        span = self.at(day)
+        return span.value if span else None
+
+
+def _outside(old: DatedValue, new: DatedValue) -> Iterable[DatedValue]:
+    if old.first < new.first:
+        yield replace(old, last=min(old.last, new.first - _DAY))
+    if old.last > new.last:
+        yield replace(old, first=max(old.first, new.last + _DAY))
+
+
+def spans_of(series: SeriesData) -> list[DatedValue]:
+    """Each value holds for its period, or until the next if the series lists only its changes."""
+    periods = sorted(series.values)
+    consecutive = sum(a.shifted(1) == b for a, b in pairwise(periods))
+    only_changes = series.frequency is Frequency.MONTH and (
+        2 * consecutive < len(periods) - 1 if len(periods) > 1 else series.base_year is None
+    )
+    lasts = [period.last_day for period in periods]
+    if only_changes and periods:
+        lasts = [period.first_day - _DAY for period in periods[1:]] + [date.max]
+    return [
+        DatedValue(
+            p.first_day, last, series.values[p].value, series.publisher, series.values[p].example
+        )
+        for p, last in zip(periods, lasts, strict=True)
+    ]

@@ -1,0 +1,16 @@
+"""Five published price conditions, as tariff files."""
+
+from importlib.resources import files
+
+from pricing.clause.tariff import Tariff
+from pricing.clause.tariff_file import read_tariff
+
+KEYS = ("oehringen", "friedberg", "gettorf", "soltau", "weilheim")
+
+
+def example_text(key: str) -> str:
+    return files(__name__).joinpath(f"{key}.yaml").read_text(encoding="utf-8")
+
+
+def example(key: str) -> Tariff:
+    return read_tariff(example_text(key), key)
