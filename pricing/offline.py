@@ -1,0 +1,41 @@
+"""A price sheet straight from a tariff and index files, with no database."""
+
+from collections.abc import Mapping
+from datetime import date
+from decimal import Decimal
+
+from common.errors import Refusal
+from pricing.clause.calculator import calculate, sheet_days
+from pricing.clause.record import Calculation
+from pricing.clause.sources import Sources
+from pricing.clause.tariff import Tariff
+from pricing.sheet.sheet import HISTORY_LENGTH, Letterhead, Sheet, history_of
+
+
+def offline_sheet(
+    tariff: Tariff,
+    day: date,
+    sources: Sources,
+    signing_year: int | None,
+    given: Mapping[str, Decimal],
+    number: int | None = None,
+) -> Sheet:
+    """The history goes back for as long as the data does; the number counts the sheets due."""
+    calculation = calculate(tariff, day, sources, signing_year=signing_year, given=given)
+    earlier_days = sheet_days(tariff, sources, day, calculation.signing_year)[:-1]
+    earlier: list[Calculation] = []
+    for past in reversed(earlier_days[-HISTORY_LENGTH:]):
+        try:
+            earlier.append(
+                calculate(
+                    tariff, past, sources, signing_year=signing_year, given=given, given_on=day
+                )
+            )
+        except Refusal:
+            break
+    return Sheet(
+        calculation=calculation,
+        letterhead=Letterhead(name=tariff.supplier),
+        history=history_of(earlier[::-1]),
+        number=number or tariff.first_sheet_number + len(earlier_days),
+    )

@@ -1,0 +1,162 @@
+"""The indices and other figures behind a sheet, each told once however many prices use it."""
+
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+from django.utils.safestring import SafeString
+
+from common.exact import places_of
+from common.german import format_number, join_words
+from common.periods import Period
+from indices.data import DESTATIS, FLAGS
+from indices.keys import SeriesKey
+from indices.statutory import STATUTES
+from pricing.clause.record import Calculation, Figure, Observed, SymbolRecord
+from pricing.clause.rounding import Rule
+from pricing.clause.tariff import ROLE_NAMES
+from pricing.sheet.typeset import typeset_name
+
+CELLS_PER_ROW = 12
+MARKS = {"*": "Beispielwert, frei erfunden", "†": "fortgeschrieben, der eigene Wert fehlt noch"}
+
+
+@dataclass(frozen=True)
+class Cell:
+    heading: str
+    value: Decimal
+    marks: str
+    weight: Decimal | None
+
+
+@dataclass
+class Line:
+    """X, X0 or X_alt, with where it came from and the prices that use it."""
+
+    symbol: str
+    figure: Figure
+    kind: str
+    users: list[str] = field(default_factory=list)
+    only_for: str = ""
+
+    @property
+    def name(self) -> SafeString:
+        return typeset_name(self.symbol)
+
+    @property
+    def rows(self) -> list[list[Cell]]:
+        observations = self.figure.observations
+        if len(observations) == 1 and not _marks(observations[0]):
+            return []
+        cells = [
+            Cell(Period.parse(one.period).short, one.value, ", ".join(_marks(one)), one.weight)
+            for one in observations
+        ]
+        return [cells[n : n + CELLS_PER_ROW] for n in range(0, len(cells), CELLS_PER_ROW)]
+
+    @property
+    def explanation(self) -> str:
+        figure = self.figure
+        weighted = any(one.weight is not None for one in figure.observations)
+        mean = "gewichteter Mittelwert" if weighted else "Mittelwert"
+        origin = {
+            "mean": f"{mean} {figure.span}" if len(figure.observations) > 1 else figure.span,
+            "in_force": f"Stand {figure.span}",
+            "tariff": f"laut Vertrag ({figure.span})" if figure.span else "laut Vertrag",
+            "given": f"vorgegeben für {figure.span}" if figure.span else "vorgegeben",
+            "formula": "berechnet",
+            "price": "",
+        }[figure.origin]
+        if figure.origin == "tariff" and not self.kind:
+            origin = figure.span or "fester Wert"
+        parts = [self.kind, origin]
+        if figure.rounding and figure.unrounded not in (None, figure.value):
+            rule = Rule.parse(figure.rounding).german
+            parts.append(f"{format_number(figure.unrounded or 0)} {rule}")
+        if figure.stand_in and not figure.observations:
+            parts.append("fortgeschrieben")
+        if figure.example and not self.rows:
+            parts.append("Beispielwert")
+        return ", ".join(filter(None, parts))
+
+
+@dataclass
+class Block:
+    symbol: SymbolRecord
+    lines: list[Line] = field(default_factory=list)
+    url: str = ""
+
+    @property
+    def name(self) -> SafeString:
+        return typeset_name(self.symbol.symbol)
+
+    @property
+    def is_index(self) -> bool:
+        """Rates and constants need no more than a line each."""
+        return bool(self.symbol.role) or any(line.figure.observations for line in self.lines)
+
+    @property
+    def role(self) -> str:
+        return ROLE_NAMES.get(self.symbol.role or "", "")
+
+    @property
+    def source(self) -> str:
+        symbol = self.symbol
+        key = SeriesKey.parse(symbol.series).canonical(symbol.base_year)
+        if not symbol.series or key.code in STATUTES:
+            return symbol.source
+        head = symbol.series.partition("/")[0].strip()
+        table = f"Tabelle {head}" if head[:5] == key.statistic and "-" in head else ""
+        parts = [
+            symbol.source or (DESTATIS if key.statistic else ""),
+            table or (f"Statistik {key.statistic}" if key.statistic else ""),
+            key.code if key.statistic or not symbol.source else "",
+            f"{symbol.base_year} = 100" if symbol.base_year else "",
+        ]
+        return ", ".join(filter(None, parts))
+
+
+def index_blocks(calculation: Calculation) -> list[Block]:
+    blocks: dict[tuple[str, str, int | None], Block] = {}
+    for component in calculation.components:
+        for symbol in component.symbols:
+            identity = (symbol.symbol, symbol.series, symbol.base_year)
+            block = blocks.setdefault(identity, Block(symbol))
+            for suffix, kind, figure in (
+                ("", "", symbol.current),
+                ("_alt", "voriger Wert", symbol.previous),
+                ("_0", "Basiswert", symbol.base),
+            ):
+                if figure:
+                    line = Line(symbol.symbol + suffix, figure, kind)
+                    _merged(block, line).users.append(component.component)
+    for block in blocks.values():
+        users = {user for line in block.lines for user in line.users}
+        for line in block.lines:
+            line.only_for = "" if set(line.users) == users else join_words(line.users)
+    return sorted(blocks.values(), key=lambda block: not block.is_index)
+
+
+def _merged(block: Block, new: Line) -> Line:
+    for line in block.lines:
+        old = line.figure
+        if (line.kind, old.exact, old.span) == (new.kind, new.figure.exact, new.figure.span):
+            line.figure = max(old, new.figure, key=lambda figure: places_of(figure.value))
+            return line
+    block.lines.append(new)
+    return new
+
+
+def _marks(observed: Observed) -> list[str]:
+    marks = ["*" if observed.example else "", "†" if observed.taken_from else "", observed.flag]
+    return [mark for mark in marks if mark]
+
+
+def legend(blocks: list[Block]) -> list[tuple[str, str]]:
+    used = {
+        mark
+        for block in blocks
+        for line in block.lines
+        for observed in line.figure.observations
+        for mark in _marks(observed)
+    }
+    return [(mark, meaning) for mark, meaning in (MARKS | FLAGS).items() if mark in used]

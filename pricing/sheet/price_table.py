@@ -1,0 +1,86 @@
+"""The table of old and new prices."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+
+from common.exact import round_half_up
+from common.german import format_number
+from pricing.clause.record import ComponentRecord, Price
+from pricing.clause.units import Measure, Unit, in_cents_per_kwh
+from pricing.sheet.sheet import PastPrice, Sheet
+
+
+@dataclass(frozen=True)
+class Row:
+    """One tier. Without an earlier sheet, the old price is the base price, which has no gross."""
+
+    price: Price
+    label: str
+    old_net: Decimal | None
+    old_gross: Decimal | None
+
+    @property
+    def change(self) -> Decimal | None:
+        return None if self.old_net is None else self.price.net - self.old_net
+
+    @property
+    def percent(self) -> Decimal | None:
+        if not self.old_net or self.change is None:
+            return None
+        return round_half_up(100 * Fraction(self.change) / abs(Fraction(self.old_net)), 1)
+
+    @property
+    def old_net_ct(self) -> Decimal | None:
+        return None if self.old_net is None else in_cents_per_kwh(self.old_net, self.price.unit)
+
+    @property
+    def old_gross_ct(self) -> Decimal | None:
+        return None if self.old_gross is None else in_cents_per_kwh(self.old_gross, self.price.unit)
+
+
+@dataclass(frozen=True)
+class Group:
+    component: ComponentRecord
+    rows: list[Row]
+
+    @property
+    def is_fee(self) -> bool:
+        return self.component.unit is Unit.EUR
+
+
+def price_groups(sheet: Sheet) -> list[Group]:
+    return [
+        Group(component, [_row(sheet, component, price) for price in component.prices])
+        for component in sheet.calculation.components
+    ]
+
+
+def _row(sheet: Sheet, component: ComponentRecord, price: Price) -> Row:
+    label = tier_label(component, price)
+    if sheet.previous is None:
+        return Row(price, label, price.base if component.adjusted_on else None, None)
+    old = comparable(sheet.previous.prices.get(component.component, ()), price)
+    return Row(price, label, old.net if old else None, old.gross if old else None)
+
+
+def comparable(past: tuple[PastPrice, ...], price: Price) -> PastPrice | None:
+    """The same tier of an earlier sheet, unless a new version has redrawn the tiers."""
+    if len(past) < price.step:
+        return None
+    old = past[price.step - 1]
+    return old if (old.unit, old.upto) == (price.unit, price.upto) else None
+
+
+def tier_label(component: ComponentRecord, price: Price) -> str:
+    if price.name or not component.by:
+        return price.name
+    measure = component.by.german
+    above, upto = (None if n is None else format_number(n) for n in (price.above, price.upto))
+    if component.tiers == "zones" and upto and not above:
+        return f"für die ersten {upto} {measure}"
+    limits = " ".join(filter(None, (above and f"über {above}", upto and f"bis {upto}")))
+    if not limits:
+        return ""
+    prefix = "Zähler " if component.by is Measure.METER else ""
+    return f"{prefix}{limits} {measure}"
