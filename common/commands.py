@@ -30,10 +30,15 @@ class Command(BaseCommand):
                 require_migrated_database()
             self.run(**options)
         except Refusal as refusal:
-            if self._called_from_command_line:
+            if getattr(self, "_called_from_command_line", False):
                 self.stderr.write(f"Fehler: {refusal}")
                 raise SystemExit(1) from None
             raise CommandError(str(refusal)) from refusal
+
+    def say(self, line: str) -> None:
+        """Flushed at once, as the command may go on for long with its output in a pipe."""
+        self.stdout.write(line)
+        self.stdout.flush()
 
     def print_json(self, value: object) -> None:
         self.stdout.write(json.dumps(value, ensure_ascii=False, indent=2))

@@ -1,0 +1,10 @@
+"""The one place that reads the date. Use cases get it as an argument."""
+
+from datetime import date
+
+from django.utils import timezone
+
+
+def today() -> date:
+    """The date in Germany, whatever the machine's time zone."""
+    return timezone.localdate()

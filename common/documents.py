@@ -1,0 +1,52 @@
+"""Stores and reads frozen files."""
+
+import hashlib
+import os
+import tempfile
+from pathlib import Path
+
+from common.errors import Refusal
+from common.models import Document
+
+PDF = "application/pdf"
+
+
+def store(content: bytes, name: str, media_type: str = PDF) -> Document:
+    """The file is whole on disk before its row exists; a rollback leaves only a spare file."""
+    document = Document(
+        sha256=hashlib.sha256(content).hexdigest(),
+        name=name[-255:],
+        media_type=media_type,
+        size=len(content),
+    )
+    try:
+        write_atomically(document.path, content)
+    except OSError as error:
+        raise Refusal(
+            f"„{name}“ lässt sich nicht im Datenordner speichern ({error.strerror})."
+        ) from error
+    document.save()
+    return document
+
+
+def write_atomically(path: Path, content: bytes) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    handle, draft = tempfile.mkstemp(dir=path.parent, prefix=".")
+    try:
+        with os.fdopen(handle, "wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        Path(draft).replace(path)
+    finally:
+        Path(draft).unlink(missing_ok=True)
+
+
+def read(document: Document) -> bytes:
+    try:
+        content = document.path.read_bytes()
+    except OSError as error:
+        raise Refusal(f"Das Dokument „{document}“ fehlt im Datenordner.") from error
+    if hashlib.sha256(content).hexdigest() != document.sha256:
+        raise Refusal(f"Das Dokument „{document}“ passt nicht mehr zu seiner Prüfsumme.")
+    return content

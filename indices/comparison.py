@@ -1,0 +1,161 @@
+"""Compares a file with what is stored: what is new, changed, outdated or hard to believe."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from itertools import groupby
+
+from common.german import format_number
+from common.periods import Period
+from indices.data import IndexFile, Observation, SeriesData
+from indices.keys import family
+from indices.models import Series, Value
+
+JUMP = Decimal("1.35")
+TENFOLD = Decimal(7)
+_BATCH = 200
+
+
+@dataclass(frozen=True)
+class Change:
+    period: Period
+    old: Value
+    new: Observation
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """A value to ask about. `tenfold` ones look like a slipped decimal mark."""
+
+    period: Period
+    message: str
+    tenfold: bool = False
+
+
+@dataclass
+class Comparison:
+    """`outdated` values differ from the stored ones, but come from an older source."""
+
+    data: SeriesData
+    series: Series | None
+    new: list[Period] = field(default_factory=list)
+    unchanged: list[Period] = field(default_factory=list)
+    changed: list[Change] = field(default_factory=list)
+    outdated: list[Change] = field(default_factory=list)
+    doubts: list[Doubt] = field(default_factory=list)
+    confirmed: list[int] = field(default_factory=list)
+
+    @property
+    def name(self) -> str:
+        return str(self.series or Series.for_data(self.data))
+
+    @property
+    def token(self) -> str:
+        """Names the series in a form."""
+        return "|".join(map(str, self.data.identity))
+
+    @property
+    def first(self) -> Period:
+        return min(self.data.values)
+
+    @property
+    def last(self) -> Period:
+        return max(self.data.values)
+
+
+def compare(file: IndexFile) -> list[Comparison]:
+    with_values = [data for data in file.series if data.values]
+    return [
+        comparison
+        for start in range(0, len(with_values), _BATCH)
+        for comparison in _compare_batch(with_values[start : start + _BATCH], file.as_of)
+    ]
+
+
+def summary(comparisons: Sequence[Comparison]) -> str:
+    counts = {
+        "neu": sum(len(one.new) for one in comparisons),
+        "geändert": sum(len(one.changed) for one in comparisons),
+        "unverändert": sum(len(one.unchanged) for one in comparisons),
+    }
+    if outdated := sum(len(one.outdated) for one in comparisons):
+        counts["veraltet"] = outdated
+    values = ", ".join(f"{format_number(count)} {word}" for word, count in counts.items())
+    noun = "Reihe" if len(comparisons) == 1 else "Reihen"
+    return f"{format_number(len(comparisons))} {noun}; Werte: {values}"
+
+
+def _compare_batch(batch: list[SeriesData], as_of: date | None) -> Iterator[Comparison]:
+    rows = Series.objects.filter(family__in={family(data.key.code) for data in batch})
+    wanted = {data.identity for data in batch}
+    stored = {key: row for row in rows if (key := row.as_data().identity) in wanted}
+    values = Value.objects.filter(series__in=stored.values()).order_by("series_id", "id")
+    revisions = {pk: list(group) for pk, group in groupby(values, lambda v: v.series_id)}
+    for data in batch:
+        series = stored.get(data.identity)
+        yield _compare(data, series, revisions.get(series.pk, []) if series else [], as_of)
+
+
+def _compare(
+    data: SeriesData, series: Series | None, revisions: list[Value], as_of: date | None
+) -> Comparison:
+    result = Comparison(data, series)
+    current = {value.start: value for value in revisions if value.current}
+    replaced = {(v.start, v.value) for v in revisions if not v.current and not v.example}
+    reach = result.last.start
+    for period, new in sorted(data.values.items()):
+        old = current.get(period.start)
+        if old is None:
+            result.new.append(period)
+            continue
+        age = _age(old, as_of, reach)
+        final_now = old.flag == "p" and new.flag != "p" and age >= 0
+        real_now = old.example and not new.example
+        if old.value == new.value and not (final_now or real_now):
+            result.unchanged.append(period)
+            result.confirmed += [old.pk] if age > 0 and not new.example else []
+        elif not real_now and (
+            age < 0
+            or (new.example and not old.example)
+            or (age == 0 and (period.start, new.value) in replaced)
+            or (age == 0 and new.flag == "p" and old.flag != "p")
+        ):
+            result.outdated.append(Change(period, old, new))
+        else:
+            result.changed.append(Change(period, old, new))
+    known = {start: value.value for start, value in current.items() if not value.example}
+    incoming = [*result.new, *(change.period for change in result.changed)]
+    known |= {period.start: data.values[period].value for period in incoming}
+    result.doubts = [doubt for period in sorted(incoming) if (doubt := _doubt(period, known))]
+    return result
+
+
+def _age(old: Value, as_of: date | None, reach: int) -> int:
+    """1 if the file is newer than the stored value's source, -1 if older, 0 if nobody can tell.
+
+    Flat files carry no date, but one that ends earlier was most likely fetched earlier.
+    """
+    if as_of and old.as_of:
+        return (as_of > old.as_of) - (as_of < old.as_of)
+    return (reach > old.reach) - (reach < old.reach)
+
+
+def _doubt(period: Period, known: dict[int, Decimal]) -> Doubt | None:
+    value = known[period.start]
+    before, after = (known.get(period.shifted(step).start) for step in (-1, 1))
+    neighbours = [other for other in (before, after) if other]
+    if not neighbours:
+        return None
+    told = f"{period.german}: {format_number(value)}"
+    # At the edge of a series the one neighbour may be the culprit, which its own check finds.
+    if value and all(_apart(value, other, TENFOLD) for other in neighbours):
+        beside = " und ".join(map(format_number, neighbours))
+        return Doubt(period, f"{told} neben {beside}. Ist das Komma verrutscht?", tenfold=True)
+    if before and _apart(value, before, JUMP):
+        return Doubt(period, f"{told} nach {format_number(before)}, ein großer Sprung.")
+    return None
+
+
+def _apart(one: Decimal, other: Decimal, factor: Decimal) -> bool:
+    return one * other < 0 or max(abs(one), abs(other)) >= factor * min(abs(one), abs(other))

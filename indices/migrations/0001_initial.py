@@ -1,0 +1,220 @@
+import django.db.models.deletion
+import django.utils.timezone
+from django.db import migrations, models
+
+import common.fields
+
+
+class Migration(migrations.Migration):
+    initial = True
+
+    dependencies = [
+        ("common", "0001_initial"),
+    ]
+
+    operations = [
+        migrations.CreateModel(
+            name="Delivery",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("file", "Datei"),
+                            ("genesis", "GENESIS-Abruf"),
+                            ("manual", "Eingabe"),
+                            ("own_costs", "Echtkosten"),
+                            ("demo", "Demo"),
+                        ],
+                        max_length=10,
+                        verbose_name="Art",
+                    ),
+                ),
+                ("name", models.CharField(max_length=500, verbose_name="Quelle")),
+                ("hints", models.JSONField(default=dict)),
+                ("layout", models.CharField(blank=True, max_length=200, verbose_name="Aufbau")),
+                ("as_of", models.DateField(null=True, verbose_name="Stand")),
+                (
+                    "state",
+                    models.CharField(
+                        choices=[("waiting", "zu prüfen"), ("done", "übernommen")],
+                        default="waiting",
+                        max_length=10,
+                        verbose_name="Status",
+                    ),
+                ),
+                ("summary", models.CharField(blank=True, max_length=200, verbose_name="Ergebnis")),
+                ("stored_by", models.CharField(max_length=200, verbose_name="Von")),
+                (
+                    "stored_at",
+                    models.DateTimeField(default=django.utils.timezone.now, verbose_name="Am"),
+                ),
+                (
+                    "document",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="common.document",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["-id"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Rate",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "key",
+                    models.CharField(
+                        choices=[
+                            ("vat_standard", "Umsatzsteuer, Regelsatz"),
+                            ("vat_heat", "Umsatzsteuer auf Wärme"),
+                            ("behg", "Nationaler CO₂-Preis"),
+                            ("gas_storage_levy", "Gasspeicherumlage"),
+                            ("balancing_slp", "Bilanzierungsumlage SLP"),
+                            ("balancing_rlm", "Bilanzierungsumlage RLM"),
+                        ],
+                        max_length=30,
+                        verbose_name="Reihe",
+                    ),
+                ),
+                ("first", models.DateField(verbose_name="Gilt ab")),
+                ("last", models.DateField(blank=True, null=True, verbose_name="Gilt bis")),
+                (
+                    "value",
+                    common.fields.ExactField(
+                        blank=True, max_length=48, null=True, verbose_name="Wert"
+                    ),
+                ),
+                ("source", models.CharField(max_length=200, verbose_name="Quelle")),
+                ("example", models.BooleanField(default=False)),
+                ("stored_by", models.CharField(max_length=200, verbose_name="Von")),
+                (
+                    "stored_at",
+                    models.DateTimeField(default=django.utils.timezone.now, verbose_name="Am"),
+                ),
+            ],
+            options={
+                "ordering": ["id"],
+                "constraints": [
+                    models.CheckConstraint(
+                        condition=models.Q(
+                            ("last", None), ("last__gte", models.F("first")), _connector="OR"
+                        ),
+                        name="rate_ends_after_start",
+                    )
+                ],
+            },
+        ),
+        migrations.CreateModel(
+            name="Series",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("revision", models.PositiveIntegerField(default=0, editable=False)),
+                ("identity", models.CharField(max_length=300)),
+                ("family", models.CharField(db_index=True, max_length=200)),
+                ("name", models.CharField(max_length=300, verbose_name="Reihe")),
+                ("statistic", models.CharField(blank=True, max_length=5)),
+                ("code", models.CharField(max_length=200)),
+                ("qualifiers", models.JSONField(default=list)),
+                (
+                    "base_year",
+                    models.PositiveSmallIntegerField(default=0, verbose_name="Basisjahr"),
+                ),
+                (
+                    "frequency",
+                    models.CharField(
+                        choices=[
+                            ("month", "monatlich"),
+                            ("quarter", "vierteljährlich"),
+                            ("year", "jährlich"),
+                        ],
+                        max_length=10,
+                        verbose_name="Takt",
+                    ),
+                ),
+                ("label", models.CharField(blank=True, max_length=500, verbose_name="Bezeichnung")),
+                ("unit", models.CharField(blank=True, max_length=100, verbose_name="Einheit")),
+                (
+                    "publisher",
+                    models.CharField(blank=True, max_length=200, verbose_name="Herausgeber"),
+                ),
+            ],
+            options={
+                "ordering": ["name", "-base_year"],
+                "constraints": [
+                    models.UniqueConstraint(
+                        fields=("identity", "base_year", "frequency"),
+                        name="one_series_per_identity",
+                    )
+                ],
+            },
+        ),
+        migrations.CreateModel(
+            name="Value",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("start", models.PositiveIntegerField()),
+                ("value", common.fields.ExactField(max_length=48)),
+                ("flag", models.CharField(blank=True, max_length=2)),
+                ("example", models.BooleanField(default=False)),
+                ("current", models.BooleanField(default=True)),
+                ("as_of", models.DateField(null=True)),
+                ("reach", models.PositiveIntegerField()),
+                (
+                    "delivery",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="values",
+                        to="indices.delivery",
+                    ),
+                ),
+                (
+                    "series",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="values",
+                        to="indices.series",
+                    ),
+                ),
+            ],
+            options={
+                "indexes": [
+                    models.Index(fields=["series", "start"], name="indices_val_series__4104dd_idx")
+                ],
+                "constraints": [
+                    models.UniqueConstraint(
+                        condition=models.Q(("current", True)),
+                        fields=("series", "start"),
+                        name="one_current_value",
+                    )
+                ],
+            },
+        ),
+    ]

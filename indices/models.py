@@ -1,0 +1,179 @@
+from datetime import date
+
+from django.db import models
+from django.db.models import F, Q
+from django.urls import reverse
+from django.utils import timezone
+
+from common.fields import ExactField
+from common.models import Document, Revisioned
+from common.periods import Frequency, Period
+from indices.data import DatedValue, Observation, SeriesData
+from indices.keys import SeriesKey, family, short_names
+from indices.statutory import STATUTES
+
+FREQUENCIES = [("month", "monatlich"), ("quarter", "vierteljährlich"), ("year", "jährlich")]
+
+
+class Series(Revisioned):
+    """One series on one base year, at one frequency. A base year of 0 means it has none."""
+
+    identity = models.CharField(max_length=300)
+    family = models.CharField(max_length=200, db_index=True)
+    name = models.CharField("Reihe", max_length=300)
+    statistic = models.CharField(max_length=5, blank=True)
+    code = models.CharField(max_length=200)
+    qualifiers = models.JSONField(default=list)
+    base_year = models.PositiveSmallIntegerField("Basisjahr", default=0)
+    frequency = models.CharField("Takt", max_length=10, choices=FREQUENCIES)
+    label = models.CharField("Bezeichnung", max_length=500, blank=True)
+    unit = models.CharField("Einheit", max_length=100, blank=True)
+    publisher = models.CharField("Herausgeber", max_length=200, blank=True)
+
+    class Meta:
+        ordering = ["name", "-base_year"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["identity", "base_year", "frequency"], name="one_series_per_identity"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.name} ({self.base_year} = 100)" if self.base_year else self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("series", args=[self.pk])
+
+    @classmethod
+    def for_data(cls, data: SeriesData) -> "Series":
+        key = data.key
+        return cls(
+            identity=key.identity,
+            family=family(key.code),
+            name=short_names([key])[key],
+            statistic=key.statistic,
+            code=key.code,
+            qualifiers=list(key.qualifiers),
+            base_year=data.base_year or 0,
+            frequency=data.frequency,
+            label=data.label[:500],
+            unit=data.unit[:100],
+            publisher=data.publisher[:200],
+        )
+
+    @property
+    def key(self) -> SeriesKey:
+        return SeriesKey(self.statistic, self.code, tuple(self.qualifiers))
+
+    def as_data(self) -> SeriesData:
+        """Without its values."""
+        return SeriesData(
+            self.key,
+            self.base_year or None,
+            Frequency(self.frequency),
+            label=self.label,
+            unit=self.unit,
+            publisher=self.publisher,
+        )
+
+
+class Delivery(models.Model):
+    """Where values came from: a file, a request, or a clerk. It is pending until it is stored."""
+
+    class Kind(models.TextChoices):
+        FILE = "file", "Datei"
+        GENESIS = "genesis", "GENESIS-Abruf"
+        MANUAL = "manual", "Eingabe"
+        OWN_COSTS = "own_costs", "Echtkosten"
+        DEMO = "demo", "Demo"
+
+    class State(models.TextChoices):
+        WAITING = "waiting", "zu prüfen"
+        DONE = "done", "übernommen"
+
+    kind = models.CharField("Art", max_length=10, choices=Kind)
+    name = models.CharField("Quelle", max_length=500)
+    document = models.ForeignKey(Document, models.PROTECT, null=True, related_name="+")
+    hints = models.JSONField(default=dict)
+    layout = models.CharField("Aufbau", max_length=200, blank=True)
+    as_of = models.DateField("Stand", null=True)
+    state = models.CharField("Status", max_length=10, choices=State, default=State.WAITING)
+    summary = models.CharField("Ergebnis", max_length=200, blank=True)
+    stored_by = models.CharField("Von", max_length=200)
+    stored_at = models.DateTimeField("Am", default=timezone.now)
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("delivery", args=[self.pk])
+
+
+class Value(models.Model):
+    """One revision of a series' value for a period. The period is its first month's number.
+
+    `as_of` and `reach` tell how new the newest source of this value was: its date, if it had
+    one, and the last period that it had for the series.
+    """
+
+    series = models.ForeignKey(Series, models.PROTECT, related_name="values", db_index=False)
+    start = models.PositiveIntegerField()
+    value = ExactField()
+    flag = models.CharField(max_length=2, blank=True)
+    example = models.BooleanField(default=False)
+    current = models.BooleanField(default=True)
+    delivery = models.ForeignKey(Delivery, models.PROTECT, related_name="values")
+    as_of = models.DateField(null=True)
+    reach = models.PositiveIntegerField()
+
+    class Meta:
+        indexes = [models.Index(fields=["series", "start"])]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["series", "start"], condition=Q(current=True), name="one_current_value"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.series}, {self.period.german}"
+
+    @property
+    def period(self) -> Period:
+        return Period(self.start, Frequency(self.series.frequency))
+
+    @property
+    def observation(self) -> Observation:
+        return Observation(self.value, self.flag, self.example)
+
+
+class Rate(models.Model):
+    """A clerk's entry for a statutory series. Later entries lie over earlier and shipped ones."""
+
+    key = models.CharField(
+        "Reihe", max_length=30, choices=[(key, one.name) for key, one in STATUTES.items()]
+    )
+    first = models.DateField("Gilt ab")
+    last = models.DateField("Gilt bis", null=True, blank=True)
+    value = ExactField("Wert", null=True, blank=True)
+    source = models.CharField("Quelle", max_length=200)
+    example = models.BooleanField(default=False)
+    stored_by = models.CharField("Von", max_length=200)
+    stored_at = models.DateTimeField("Am", default=timezone.now)
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [
+            models.CheckConstraint(
+                condition=Q(last=None) | Q(last__gte=F("first")), name="rate_ends_after_start"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return STATUTES[self.key].name
+
+    @property
+    def span(self) -> DatedValue:
+        return DatedValue(self.first, self.last or date.max, self.value, self.source, self.example)

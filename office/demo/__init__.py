@@ -1,0 +1,1 @@
+"""The demo installation: five example tariffs with index values up to today."""

@@ -1,0 +1,86 @@
+"""Fills the demo installation. A second run adds only what time has brought since."""
+
+from datetime import date, timedelta
+from decimal import Decimal
+from pathlib import Path
+
+from django.contrib.auth.models import User
+from django.db import transaction
+
+from common import documents
+from common.access import Role, set_role
+from config.secret import stored_secret
+from indices import importing
+from indices.models import Delivery, Rate
+from office.demo.index_values import example_file, published_file
+from pricing import examples
+from pricing.approval import approve
+from pricing.drafting import prepare
+from pricing.models import Adjustment, PriceSheet, Supplier, Tariff
+from pricing.versions import store_version
+
+ACTOR = "Demo"
+USER = "demo"
+# Each approved sheet is a PDF to render, so the demo keeps to the recent past.
+PAST = timedelta(days=550)
+# The law fixes no rate from these days on.
+_EXAMPLE_RATES = (
+    ("behg", date(2026, 1, 1), "60"),
+    ("balancing_rlm", date(2026, 10, 1), "0"),
+)
+
+
+def load(today: date) -> None:
+    for file in (published_file(), example_file(today)):
+        delivery = Delivery(kind=Delivery.Kind.DEMO, name=file.layout)
+        importing.store(file, delivery, ACTOR, importing.CONFIRMED)
+    for key, first, value in _EXAMPLE_RATES:
+        entry = {"value": Decimal(value), "source": "Beispielwert", "stored_by": ACTOR}
+        Rate.objects.get_or_create(key=key, first=first, example=True, defaults=entry)
+    for key in examples.KEYS:
+        tariff = Tariff.objects.filter(key=key).first() or _add_tariff(key, today)
+        _approve_past(tariff, today)
+
+
+@transaction.atomic
+def _add_tariff(key: str, today: date) -> Tariff:
+    tariff = store_version(examples.example(key), ACTOR).version.tariff
+    tariff.sheets_from = today - PAST
+    tariff.save()
+    Supplier.objects.filter(pk=tariff.supplier.pk).update(
+        street="Beispielstraße 1", postcode="00000", city="Beispielstadt", email="info@example.org"
+    )
+    return tariff
+
+
+def _approve_past(tariff: Tariff, today: date) -> None:
+    """Drafts for days to come stay open, so that there is something to try out."""
+    prepare(tariff, today)
+    due = tariff.adjustments.filter(state=Adjustment.State.DRAFT, date__lte=today, reason="")
+    for pk in list(due.values_list("pk", flat=True)):
+        if draft := due.filter(pk=pk).first():
+            approve(draft, ACTOR, today)
+
+
+def write_current_sheets(folder: Path, today: date) -> list[Path]:
+    paths = []
+    for key in examples.KEYS:
+        in_force = PriceSheet.objects.filter(tariff__key=key, adjustment__date__lte=today)
+        if sheet := in_force.order_by(
+            "-adjustment__date", "adjustment__signing_year", "-id"
+        ).first():
+            paths.append(folder / f"preisblatt-{key}.pdf")
+            documents.write_atomically(paths[-1], documents.read(sheet.document))
+    return paths
+
+
+def demo_login(folder: Path) -> tuple[str, str]:
+    """The password is random, and stays the same for this demo folder."""
+    password = "".join(filter(str.isalnum, stored_secret(folder / "demo-password")))[:14]
+    user, _ = User.objects.get_or_create(username=USER)
+    if not user.is_active or not user.check_password(password):
+        user.is_active = True
+        user.set_password(password)
+        user.save()
+    set_role(user, Role.ADMINISTER)
+    return USER, password

@@ -1,0 +1,83 @@
+import sys
+from argparse import ArgumentParser
+from pathlib import Path
+from typing import Any
+
+from django.db import transaction
+
+from common import commands
+from common.tabular import read_file
+from indices import importing
+from indices.comparison import Comparison, compare, summary
+from indices.data import DESTATIS, IndexFile
+from indices.models import Delivery
+from indices.readers import read_index_file
+
+
+class Command(commands.Command):
+    help = "Übernimmt Indexwerte aus Dateien, alle oder keine."
+    needs_database = True
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("files", nargs="+", metavar="FILE")
+        parser.add_argument("--dry-run", action="store_true", help="nur zeigen, nichts speichern")
+        parser.add_argument("--confirm", action="store_true", help="auffällige Werte bestätigen")
+        parser.add_argument(
+            "--take-outdated", action="store_true", help="auch Werte einer älteren Datei übernehmen"
+        )
+        parser.add_argument("--series", default="", metavar="KEY", help="Reihe, falls ungenannt")
+        parser.add_argument("--base-year", type=int, metavar="N", help="Basisjahr, falls ungenannt")
+
+    def run(self, **options: Any) -> None:
+        hints = {"series": options["series"], "base_year": options["base_year"]}
+        read = []
+        for path in map(commands.existing_file, options["files"]):
+            content = read_file(path)
+            file = read_index_file(content, path.name, **hints)
+            read.append((path, content, file, self._choices(file, options)))
+        with transaction.atomic():
+            reports = [self._store(*entry, keep=not options["dry_run"]) for entry in read]
+            transaction.set_rollback(options["dry_run"])
+        for line in (line for report in reports for line in report):
+            self.say(line)
+        if options["dry_run"]:
+            self.say("Probelauf: Nichts wurde gespeichert.")
+
+    def _choices(self, file: IndexFile, options: dict[str, Any]) -> importing.Choices:
+        """At a terminal we ask. A script is only stopped by what looks like a typing slip."""
+        confirmed = options["confirm"] or options["dry_run"]
+        if not confirmed and sys.stdin.isatty() and (doubts := _doubts(compare(file))):
+            self.say("\n".join(doubts))
+            confirmed = input("Stimmen diese Werte? [j/N] ").strip().lower() in ("j", "ja")
+            return importing.Choices(None, confirmed, confirmed, options["take_outdated"])
+        official = all(series.publisher == DESTATIS for series in file.series)
+        return importing.Choices(None, True, confirmed or official, options["take_outdated"])
+
+    def _store(
+        self, path: Path, content: bytes, file: IndexFile, choices: importing.Choices, keep: bool
+    ) -> list[str]:
+        delivery = Delivery(kind=Delivery.Kind.FILE, name=path.name)
+        try:
+            stored = importing.store(file, delivery, self.actor, choices, content if keep else None)
+        except importing.NeedsConfirmation as doubt:
+            advice = "Wenn sie stimmen, bestätigt --confirm sie."
+            raise importing.NeedsConfirmation([f"{path}:", *doubt.problems, advice]) from None
+        changed = [importing.describe_change(one, c) for one in stored for c in one.changed]
+        outdated = [importing.describe_outdated(one, c) for one in stored for c in one.outdated]
+        details = [
+            *importing.listed(changed),
+            *importing.listed(outdated),
+            *_doubts(stored),
+            *importing.listed([f"Übergangen: {part}" for part in file.passed_over]),
+        ]
+        return [f"{path} ({file.layout}): {summary(stored)}", *(f"  {line}" for line in details)]
+
+
+def _doubts(comparisons: list[Comparison]) -> list[str]:
+    return importing.listed(
+        [
+            f"Bitte prüfen: {one.name}, {doubt.message}"
+            for one in comparisons
+            for doubt in one.doubts
+        ]
+    )

@@ -1,0 +1,22 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.db import connections
+
+from common import commands
+from office import serving
+
+
+class Command(commands.Command):
+    help = "Startet Preisblatt auf diesem Rechner."
+    needs_database = True
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("--port", type=int, default=serving.DEFAULT_PORT, metavar="N")
+
+    def run(self, **options: Any) -> None:
+        if not User.objects.exists():
+            self.say("Es gibt noch kein Benutzerkonto. Das erste legt „createsuperuser“ an.")
+        connections.close_all()
+        serving.serve(options["port"], self.say)

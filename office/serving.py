@@ -1,0 +1,88 @@
+"""Runs the product's processes side by side, and stops them all together."""
+
+import os
+import signal
+import socket
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import config
+from common.errors import Refusal
+
+HOST = "127.0.0.1"
+DEFAULT_PORT = 8000
+GRACE_SECONDS = 30
+
+
+def require_free(port: int) -> None:
+    with socket.socket() as probe:
+        probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        try:
+            probe.bind((HOST, port))
+        except (OSError, OverflowError):
+            raise Refusal(
+                f"Port {port} ist belegt oder nicht erlaubt. Bitte mit --port einen anderen wählen."
+            ) from None
+
+
+def commands(port: int) -> dict[str, list[str]]:
+    return {
+        "Webserver": [
+            *("gunicorn", "config.wsgi", "--bind", f"{HOST}:{port}"),
+            *("--workers", "2", "--threads", "4", "--timeout", "300", "--graceful-timeout", "3"),
+            *("--log-level", "warning", "--preload"),
+        ],
+    }
+
+
+def serve(port: int, announce: Callable[[str], None]) -> None:
+    """Returns on SIGINT or SIGTERM; refuses if one of the processes ends by itself."""
+    require_free(port)
+    stopping = threading.Event()
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, lambda *_: stopping.set())
+    children: dict[str, subprocess.Popen[bytes]] = {}
+    try:
+        for name, arguments in commands(port).items():
+            children[name] = _start(arguments)
+        announced = False
+        while not stopping.wait(0.2):
+            for name, child in children.items():
+                if child.poll() is not None and not stopping.wait(0.5):
+                    raise Refusal(f"{name} hat sich beendet (Status {child.returncode}).")
+            if not announced and (announced := _answers(port)):
+                announce(f"Preisblatt läuft unter http://{HOST}:{port}/ (Ende mit Strg+C).")
+    finally:
+        _stop(list(children.values()))
+
+
+def _start(arguments: list[str]) -> subprocess.Popen[bytes]:
+    # -P keeps a folder named like one of our packages in the current directory off the path.
+    root = str(Path(config.__file__).resolve().parent.parent)
+    path = os.pathsep.join(filter(None, (root, os.environ.get("PYTHONPATH"))))
+    return subprocess.Popen(
+        [sys.executable, "-P", "-m", *arguments],
+        env={**os.environ, "PYTHONPATH": path},
+        stdin=subprocess.DEVNULL,
+    )
+
+
+def _answers(port: int) -> bool:
+    with socket.socket() as probe:
+        return probe.connect_ex((HOST, port)) == 0
+
+
+def _stop(children: list[subprocess.Popen[bytes]]) -> None:
+    for child in children:
+        child.terminate()
+    deadline = time.monotonic() + GRACE_SECONDS
+    for child in children:
+        try:
+            child.wait(max(0, deadline - time.monotonic()))
+        except subprocess.TimeoutExpired:
+            child.kill()
+            child.wait()

@@ -1,0 +1,139 @@
+"""Keeps a tariff's open adjustments in step with its terms and the index values.
+
+Running it again changes nothing, so the scheduler, a page or an approval may call it at any time.
+"""
+
+import hashlib
+from datetime import date, timedelta
+
+from django.db import transaction
+
+from common import audit
+from common.errors import Refusal
+from common.german import format_date
+from common.periods import Period
+from pricing.calendar import Due, due_sheets, governing, stored_sources
+from pricing.clause.record import Calculation
+from pricing.clause.reductions import reduced
+from pricing.clause.sources import Sources
+from pricing.clause.windows import MissingValues
+from pricing.models import Adjustment, Tariff
+from pricing.sheet.sheet import PastSheet
+
+State = Adjustment.State
+# Beyond the next date, further ones are prepared only when they are this close.
+LEAD = timedelta(days=62)
+HORIZON = timedelta(days=400)
+_FIELDS = ("version_id", "state", "result", "fingerprint", "provisional", "problems", "gaps")
+
+
+@transaction.atomic
+def prepare(tariff: Tariff, today: date) -> None:
+    tariff = Tariff.objects.select_for_update().get(pk=tariff.pk)
+    versions = tariff.current_versions()
+    sources = stored_sources(version.terms for version in versions)
+    existing = list(tariff.adjustments.exclude(state=State.SUPERSEDED))
+    open_ones = {(a.signing_year, a.date): a for a in existing if a.is_open}
+    approved = {(a.signing_year, a.date): a for a in existing if not a.is_open}
+
+    by_year = due_sheets(tariff, sources, max([today + HORIZON, *(a.date for a in existing)]))
+    for year, day in approved:
+        due = governing(versions, day)
+        if due and all(known.day != day for known in by_year.setdefault(year, [])):
+            by_year[year].append(due)
+    for year, dues in by_year.items():
+        issued, next_is_open = None, False
+        for due in sorted(dues, key=lambda due: due.day):
+            standing, adjustment = (
+                approved.get((year, due.day)),
+                open_ones.pop((year, due.day), None),
+            )
+            if not (standing or adjustment) and next_is_open and due.day > today + LEAD:
+                continue
+            if not standing or adjustment or standing.provisional:
+                adjustment = adjustment or Adjustment(
+                    tariff=tariff, date=due.day, signing_year=year, replaces=standing
+                )
+                _update(adjustment, due, sources, issued, today)
+            if adjustment and adjustment.pk and adjustment.state == State.DRAFT:
+                issued = adjustment.calculation
+            elif standing:
+                issued = standing.calculation
+            next_is_open = next_is_open or (due.day > today and not standing)
+    for adjustment in open_ones.values():
+        audit.record(audit.SYSTEM, "entfallen", adjustment)
+        adjustment.delete()
+
+
+def _update(
+    adjustment: Adjustment, due: Due, sources: Sources, issued: Calculation | None, today: date
+) -> None:
+    before = [getattr(adjustment, name) for name in _FIELDS]
+    old_fingerprint = adjustment.fingerprint
+    adjustment.version = due.version
+    adjustment.__dict__.pop("calculation", None)
+    adjustment.problems, adjustment.gaps = [], []
+    try:
+        result = _calculate(due, sources, adjustment.signing_year, issued, today)
+    except Refusal as refusal:
+        adjustment.state, adjustment.problems = State.WAITING, refusal.problems
+        adjustment.result = adjustment.fingerprint = ""
+        adjustment.provisional = False
+        adjustment.gaps = [
+            {
+                "symbol": gap.symbol,
+                "series": gap.series,
+                "base_year": gap.base_year,
+                "periods": [str(period) for period in gap.periods],
+                "message": gap.message,
+            }
+            for gap in (refusal.gaps if isinstance(refusal, MissingValues) else ())
+        ]
+    else:
+        adjustment.state, adjustment.provisional = State.DRAFT, result.provisional
+        adjustment.result = reduced(result, adjustment.reductions).model_dump_json()
+        adjustment.fingerprint = _fingerprint(adjustment, issued)
+
+    awaits_real_values = adjustment.state == State.WAITING or adjustment.provisional
+    if adjustment.replaces_id and not adjustment.reason and awaits_real_values:
+        # A provisional sheet is replaced once, when all the real values are in.
+        if adjustment.pk:
+            adjustment.delete()
+    elif not adjustment.pk or before != [getattr(adjustment, name) for name in _FIELDS]:
+        changed = adjustment.fingerprint != old_fingerprint
+        adjustment.checked_by = "" if changed else adjustment.checked_by
+        adjustment.save()
+        if changed and adjustment.state == State.DRAFT:
+            action = "Entwurf neu berechnet" if old_fingerprint else "Entwurf erstellt"
+            audit.record(audit.SYSTEM, action, adjustment)
+
+
+def _calculate(
+    due: Due, sources: Sources, year: int, issued: Calculation | None, today: date
+) -> Calculation:
+    if due.day <= today:
+        return due.calculate(sources, year, issued)
+    # Ahead of its date an adjustment takes no stand-ins, as the real values may yet come.
+    result = due.calculate(sources.without_stand_ins(), year, issued)
+    read_until = [
+        Period.parse(observed.period).last_day
+        for component in result.components
+        if component.adjusted_on == due.day
+        for symbol in component.symbols
+        for figure in symbol.figures
+        for observed in figure.observations
+    ]
+    if read_until and max(read_until) >= today:
+        raise Refusal(f"Der Bezugszeitraum endet erst am {format_date(max(read_until))}.")
+    return result
+
+
+def _fingerprint(adjustment: Adjustment, issued: Calculation | None) -> str:
+    parts = [
+        adjustment.result,
+        PastSheet.of(issued).model_dump_json() if issued else "",
+        adjustment.version.remark,
+        adjustment.remark,
+        adjustment.reason,
+    ]
+    return hashlib.sha256("\0".join(parts).encode()).hexdigest()

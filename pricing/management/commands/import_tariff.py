@@ -1,0 +1,27 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from django.db import transaction
+
+from common import commands
+from pricing.management.base import load_tariff
+from pricing.versions import store_version
+
+
+class Command(commands.Command):
+    help = "Speichert einen Tarif oder eine neue Fassung davon."
+    needs_database = True
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("file", metavar="FILE", help="Tarifdatei oder Kürzel eines Beispiels")
+        parser.add_argument("--dry-run", action="store_true", help="nur prüfen, nichts speichern")
+
+    def run(self, **options: Any) -> None:
+        terms = load_tariff(options["file"])
+        with transaction.atomic():
+            stored = store_version(terms, self.actor)
+            report = f"{stored.version}: {stored.outcome}."
+            transaction.set_rollback(options["dry_run"])
+        self.say(report)
+        if options["dry_run"]:
+            self.say("Probelauf: Nichts wurde gespeichert.")

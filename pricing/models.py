@@ -1,0 +1,209 @@
+from functools import cached_property
+
+from django.db import models
+from django.db.models import Q
+from django.urls import reverse
+from django.utils import timezone
+
+from common.german import format_date
+from common.models import Document, Revisioned
+from pricing.clause import tariff as schema
+from pricing.clause.record import Calculation
+from pricing.sheet.sheet import Letterhead, Sheet
+
+
+class Supplier(Revisioned):
+    name = models.CharField("Name", max_length=200, unique=True)
+    street = models.CharField("Straße und Hausnummer", max_length=200, blank=True)
+    postcode = models.CharField("PLZ", max_length=10, blank=True)
+    city = models.CharField("Ort", max_length=100, blank=True)
+    phone = models.CharField("Telefon", max_length=50, blank=True)
+    email = models.EmailField("E-Mail", blank=True)
+    website = models.CharField("Website", max_length=200, blank=True)
+    signatory = models.CharField("Name unter der Unterschrift", max_length=200, blank=True)
+    legal_notice = models.TextField("Pflichtangaben in der Fußzeile", max_length=400, blank=True)
+    logo = models.ForeignKey(Document, models.PROTECT, null=True, blank=True, related_name="+")
+    signature = models.ForeignKey(Document, models.PROTECT, null=True, blank=True, related_name="+")
+
+    class Meta:
+        ordering = ["name"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def has_address(self) -> bool:
+        return bool(self.street and self.postcode and self.city)
+
+    @property
+    def letterhead(self) -> Letterhead:
+        return Letterhead(
+            name=self.name,
+            address=tuple(filter(None, (self.street, f"{self.postcode} {self.city}".strip()))),
+            contact=tuple(filter(None, (self.phone, self.email, self.website))),
+            logo=self.logo_id,
+        )
+
+
+class Network(models.Model):
+    supplier = models.ForeignKey(Supplier, models.PROTECT, related_name="networks")
+    name = models.CharField("Netz", max_length=200)
+
+    class Meta:
+        ordering = ["name"]
+        constraints = [models.UniqueConstraint(fields=["supplier", "name"], name="one_network")]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Tariff(Revisioned):
+    """What lasts across a tariff's versions. Its row is the lock for all work on its prices."""
+
+    key = models.CharField("Kürzel", max_length=50, unique=True)
+    name = models.CharField("Name", max_length=200)
+    network = models.ForeignKey(Network, models.PROTECT, related_name="tariffs")
+    signing_years = models.JSONField("Abschlussjahre", default=list, blank=True)
+    sheets_from = models.DateField("Preisblätter führen ab", null=True, blank=True)
+    needs_second_person = models.BooleanField("Freigabe durch zwei Personen", default=False)
+
+    class Meta:
+        ordering = ["name"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("tariff", args=[self.key])
+
+    @property
+    def supplier(self) -> Supplier:
+        return self.network.supplier
+
+    def current_versions(self) -> list["TariffVersion"]:
+        """Oldest first, without those that a correction withdrew."""
+        return [version for version in self.versions.all() if not version.withdrawn]
+
+
+class TariffVersion(Revisioned):
+    """`text` is the tariff file, as JSON. `remark` is printed on the version's first sheet."""
+
+    tariff = models.ForeignKey(Tariff, models.CASCADE, related_name="versions")
+    valid_from = models.DateField("Gültig ab")
+    # Text, since PostgreSQL's JSON type would lose the order of the components.
+    text = models.TextField()
+    remark = models.TextField("Hinweis für das nächste Preisblatt", blank=True)
+    withdrawn = models.BooleanField(default=False)
+    stored_by = models.CharField(max_length=200)
+    stored_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["valid_from", "id"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["tariff", "valid_from"],
+                condition=Q(withdrawn=False),
+                name="one_version_per_day",
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.tariff}, Fassung ab {format_date(self.valid_from)}"
+
+    @cached_property
+    def terms(self) -> schema.Tariff:
+        return schema.Tariff.model_validate_json(self.text)
+
+    @property
+    def in_use(self) -> bool:
+        return self.adjustments.filter(sheet__isnull=False).exists()
+
+
+class Adjustment(models.Model):
+    """A tariff's prices from one day on, for one signing year (0 where that does not matter).
+
+    While it is open it is recalculated from the present data. `fingerprint` covers all that its
+    sheet would say, so an approval can tell whether the clerk saw just that.
+    """
+
+    class State(models.TextChoices):
+        WAITING = "waiting", "wartet"
+        DRAFT = "draft", "Entwurf"
+        APPROVED = "approved", "freigegeben"
+        SUPERSEDED = "superseded", "ersetzt"
+
+    OPEN = (State.WAITING, State.DRAFT)
+
+    tariff = models.ForeignKey(Tariff, models.CASCADE, related_name="adjustments")
+    version = models.ForeignKey(TariffVersion, models.RESTRICT, related_name="adjustments")
+    date = models.DateField("Gültig ab")
+    signing_year = models.PositiveSmallIntegerField("Abschlussjahr", default=0)
+    state = models.CharField("Status", max_length=10, choices=State, default=State.WAITING)
+    result = models.TextField(blank=True)
+    fingerprint = models.CharField(max_length=64, blank=True)
+    provisional = models.BooleanField(default=False)
+    problems = models.JSONField(default=list)
+    gaps = models.JSONField(default=list)
+    replaces = models.ForeignKey("self", models.RESTRICT, null=True, related_name="replacements")
+    reason = models.TextField("Grund der Berichtigung", blank=True)
+    reductions = models.JSONField(default=dict)
+    remark = models.TextField("Hinweis auf dem Preisblatt", blank=True)
+    checked_by = models.CharField(max_length=200, blank=True)
+
+    class Meta:
+        ordering = ["date", "signing_year", "id"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["tariff", "signing_year", "date"], condition=condition, name=name
+            )
+            for name, condition in (
+                ("one_open_adjustment", Q(state__in=["waiting", "draft"])),
+                ("one_approved_adjustment", Q(state="approved")),
+            )
+        ]
+
+    def __str__(self) -> str:
+        year = f", Verträge von {self.signing_year}" if self.signing_year else ""
+        return f"{self.tariff} ab {format_date(self.date)}{year}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("adjustment", args=[self.pk])
+
+    @property
+    def status(self) -> str:
+        return self.get_state_display() + (", vorläufig" if self.provisional else "")
+
+    @property
+    def is_open(self) -> bool:
+        return self.state in self.OPEN
+
+    @cached_property
+    def calculation(self) -> Calculation:
+        """Not for a waiting adjustment, which has none."""
+        return Calculation.model_validate_json(self.result)
+
+
+class PriceSheet(models.Model):
+    """An approved sheet with all that it prints and its PDF. Triggers keep it from changing."""
+
+    adjustment = models.OneToOneField(Adjustment, models.PROTECT, related_name="sheet")
+    tariff = models.ForeignKey(Tariff, models.PROTECT, related_name="sheets")
+    number = models.PositiveIntegerField("Nummer")
+    text = models.TextField()
+    document = models.ForeignKey(Document, models.PROTECT, related_name="+")
+    approved_by = models.CharField("Freigegeben von", max_length=410)
+    approved_at = models.DateTimeField("Freigegeben am", default=timezone.now)
+
+    class Meta:
+        ordering = ["-id"]
+        constraints = [models.UniqueConstraint(fields=["tariff", "number"], name="one_number")]
+
+    def __str__(self) -> str:
+        return f"Preisblatt Nr. {self.number}, {self.tariff}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("sheet", args=[self.pk])
+
+    @cached_property
+    def content(self) -> Sheet:
+        return Sheet.model_validate_json(self.text)

@@ -1,0 +1,144 @@
+"""Stores tariffs in dated versions."""
+
+import json
+from dataclasses import dataclass
+
+from django.db import transaction
+from django.db.models import ProtectedError
+from django.utils import timezone
+
+from common import audit
+from common.editing import Conflict
+from common.errors import Refusal
+from common.german import format_date
+from common.locks import lock
+from pricing.clause import tariff as schema
+from pricing.clause.clauses import clauses_of, missing_bases
+from pricing.clause.figures import no_base
+from pricing.clause.soundness import constant_faults
+from pricing.models import Adjustment, Network, Supplier, Tariff, TariffVersion
+
+
+@dataclass(frozen=True)
+class Stored:
+    version: TariffVersion
+    outcome: str
+
+
+def require_usable(terms: schema.Tariff) -> None:
+    """Refuse what no index data could mend."""
+    clauses = clauses_of(terms)
+    problems = [no_base(*pair) for pair in missing_bases(clauses)]
+    if problems := problems or list(constant_faults(clauses)):
+        raise Refusal(problems)
+
+
+@transaction.atomic
+def store_version(
+    terms: schema.Tariff,
+    actor: str,
+    *,
+    remark: str | None = None,
+    correction: str = "",
+    editing: TariffVersion | None = None,
+) -> Stored:
+    """Add the version, or overwrite the one of the same date while no sheet rests on it.
+
+    `correction` is the reason for changing terms that approved sheets rest on. Those sheets stay
+    as they are until a clerk replaces them. `editing` is the version as the clerk opened it.
+    """
+    require_usable(terms)
+    lock("tariff keys")
+    tariff = Tariff.objects.select_for_update().filter(key__iexact=terms.key).first()
+    if tariff and tariff.key != terms.key:
+        raise Refusal(f"Das Kürzel „{terms.key}“ ist als „{tariff.key}“ schon vergeben.")
+    tariff = tariff or Tariff.objects.create(
+        key=terms.key, name=terms.name, network=_network(terms)
+    )
+    versions = tariff.current_versions()
+    same_day = next((v for v in versions if v.valid_from == terms.valid_from), None)
+    target = _being_edited(editing, same_day, versions) if editing else same_day
+    text = json.dumps(terms.as_data(), ensure_ascii=False)
+    if target and target.text == text and remark in (None, target.remark):
+        return Stored(target, "unverändert")
+    if not correction:
+        _require_no_sheets(tariff, terms, target)
+
+    before = target or next(
+        (v for v in reversed(versions) if v.valid_from < terms.valid_from), None
+    )
+    changes = dict(audit.differences(before.terms.as_data(), terms.as_data())) if before else {}
+    outcome = "geändert" if target else "angelegt"
+    if target and target.in_use:
+        TariffVersion.objects.filter(pk=target.pk).update(withdrawn=True)
+        target, outcome = None, "berichtigt"
+    version = TariffVersion(
+        pk=target.pk if target else None,
+        revision=target.revision + 1 if target else 0,
+        tariff=tariff,
+        valid_from=terms.valid_from,
+        text=text,
+        remark=(target.remark if target else "") if remark is None else remark,
+        stored_by=actor,
+        stored_at=timezone.now(),
+    )
+    version.save()
+    latest = tariff.current_versions()[-1].terms
+    Tariff.objects.filter(pk=tariff.pk).update(name=latest.name, network=_network(latest))
+    tariff.refresh_from_db()
+    audit.record(
+        actor, outcome, version, changes | ({"Grund": ("", correction)} if correction else {})
+    )
+    return Stored(version, outcome)
+
+
+@transaction.atomic
+def delete_version(version: TariffVersion, actor: str) -> None:
+    """The tariff goes with its last version, unless something else still refers to it."""
+    tariff = Tariff.objects.select_for_update().get(pk=version.tariff_id)
+    if version.in_use:
+        raise Refusal("Auf dieser Fassung beruht ein Preisblatt. Sie lässt sich nicht löschen.")
+    audit.record(actor, "gelöscht", version, audit.differences(version.terms.as_data(), {}))
+    version.adjustments.all().delete()
+    version.delete()
+    if not tariff.current_versions():
+        try:
+            tariff.delete()
+        except ProtectedError:
+            raise Refusal("Der Tarif wird noch verwendet und braucht eine Fassung.") from None
+
+
+def _being_edited(
+    editing: TariffVersion, same_day: TariffVersion | None, versions: list[TariffVersion]
+) -> TariffVersion:
+    current = next((version for version in versions if version.pk == editing.pk), None)
+    if current is None:
+        raise Refusal(
+            "Diese Fassung wurde inzwischen gelöscht oder durch eine Berichtigung ersetzt."
+        )
+    if current.revision != editing.revision:
+        raise Conflict(current)
+    if same_day and same_day != current:
+        raise Refusal(f"Es gibt schon eine Fassung ab dem {format_date(same_day.valid_from)}.")
+    return current
+
+
+def _require_no_sheets(tariff: Tariff, terms: schema.Tariff, target: TariffVersion | None) -> None:
+    approved = tariff.adjustments.filter(state=Adjustment.State.APPROVED)
+    last = approved.order_by("date").last()
+    later = [v.valid_from for v in tariff.current_versions() if v.valid_from > terms.valid_from]
+    covered = approved.filter(date__gte=terms.valid_from)
+    if later:
+        covered = covered.filter(date__lt=later[0])
+    if covered.exists() or (target and target.in_use):
+        until = f" nach dem {format_date(last.date)}" if last else ""
+        raise Refusal(
+            f"{tariff.key}: Für die Zeit ab dem {format_date(terms.valid_from)} ist schon ein "
+            f"Preisblatt freigegeben. Eine Änderung braucht eine neue Fassung mit einem Beginn "
+            f"(valid_from){until} oder eine begründete Berichtigung."
+        )
+
+
+def _network(terms: schema.Tariff) -> Network:
+    supplier, _ = Supplier.objects.get_or_create(name=terms.supplier)
+    return Network.objects.get_or_create(supplier=supplier, name=terms.network or terms.name)[0]

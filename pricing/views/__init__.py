@@ -1,0 +1,1 @@
+"""Pages for tariffs, adjustments and price sheets."""

@@ -1,0 +1,92 @@
+from typing import Any
+
+import django_filters
+import django_tables2 as tables
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+
+from common.access import Role, allow
+from common.listing import DayColumn, ListPage
+from common.pages import document_response
+from indices.keys import SeriesKey
+from indices.models import Series
+from pricing.models import Adjustment, PriceSheet, Tariff
+from pricing.sheet.content import sheet_context
+from pricing.sheet.sheet import Sheet
+from pricing.views.columns import SigningYearColumn, StatusColumn
+
+
+class SheetTable(tables.Table):
+    number = tables.Column("Nummer", linkify=True)
+    tariff = tables.Column("Tarif", order_by="tariff__name")
+    date = DayColumn("Gültig ab", accessor="adjustment__date")
+    signing_year = SigningYearColumn(accessor="adjustment__signing_year")
+    state = StatusColumn("Status", accessor="adjustment", order_by="adjustment__state")
+    approved_at = DayColumn("Freigegeben am")
+    approved_by = tables.Column("Von")
+    pdf = tables.Column(
+        "Datei",
+        empty_values=(),
+        orderable=False,
+        exclude_from_export=True,
+        linkify=("sheet_pdf", [tables.A("pk")]),
+    )
+
+    def render_number(self, value: int) -> str:
+        return f"Nr. {value}"
+
+    def value_number(self, value: int) -> int:
+        return value
+
+    def render_pdf(self) -> str:
+        return "PDF"
+
+
+class SheetFilter(django_filters.FilterSet):
+    tariff = django_filters.ModelChoiceFilter(
+        label="Tarif", queryset=Tariff.objects.all(), empty_label="alle"
+    )
+    state = django_filters.ChoiceFilter(
+        "adjustment__state",
+        label="Status",
+        choices=Adjustment.State.choices[2:],
+        empty_label="alle",
+    )
+
+
+class SheetList(ListPage):
+    title = "Preisblätter"
+    lead = "Freigegebene Preisblätter ändern sich nicht mehr."
+    empty = "Noch ist kein Preisblatt freigegeben."
+    table_class = SheetTable
+    filterset_class = SheetFilter
+    search_fields = ("tariff__name", "tariff__key", "number", "approved_by")
+
+    def queryset(self) -> QuerySet[PriceSheet]:
+        sheets = PriceSheet.objects.select_related("tariff", "adjustment")
+        return sheets.defer("text", "adjustment__result").order_by("-adjustment__date", "-number")
+
+
+def screen_context(content: Sheet) -> dict[str, Any]:
+    """The sheet as printed, with each index linked to its series."""
+    context = sheet_context(content)
+    for block in context["blocks"]:
+        if block.symbol.series_key:
+            same = Series.objects.filter(identity=SeriesKey.parse(block.symbol.series_key).identity)
+            series = same.filter(base_year=block.symbol.base_year or 0).first() or same.first()
+            block.url = series.get_absolute_url() if series else ""
+    return context
+
+
+@allow(Role.READ)
+def sheet(request: HttpRequest, pk: int) -> HttpResponse:
+    stored = get_object_or_404(PriceSheet, pk=pk)
+    successor = PriceSheet.objects.filter(adjustment__replaces=stored.adjustment).first()
+    context = {"stored": stored, "adjustment": stored.adjustment, "successor": successor}
+    return render(request, "pricing/sheet.html", screen_context(stored.content) | context)
+
+
+@allow(Role.READ)
+def sheet_pdf(request: HttpRequest, pk: int) -> HttpResponse:
+    return document_response(get_object_or_404(PriceSheet, pk=pk).document)
