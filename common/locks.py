@@ -1,13 +1,56 @@
 """Named locks for work that has no single row to lock."""
 
-import zlib
+import fcntl
+import hashlib
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
 
-from django.db import connection
+from django.conf import settings
+from django.db import DatabaseError, InterfaceError, connection
 
 
 def lock(name: str) -> None:
     """Held until the transaction ends. On SQLite every transaction is the only writer anyway."""
     assert connection.in_atomic_block
     if connection.vendor == "postgresql":
-        with connection.cursor() as cursor:
-            cursor.execute("SELECT pg_advisory_xact_lock(%s)", [zlib.crc32(name.encode())])
+        _ask("SELECT pg_advisory_xact_lock(%s)", _key(name))
+
+
+@contextmanager
+def exclusive(name: str) -> Iterator[bool]:
+    """Yields whether this process got the lock, without waiting for it.
+
+    It spans transactions and ends with the process, so a killed worker holds nothing up.
+    """
+    if connection.vendor == "postgresql":
+        key = _key(name)
+        got = _ask("SELECT pg_try_advisory_lock(%s)", key)
+        try:
+            yield got
+        finally:
+            # A connection that broke has taken the lock with it.
+            with suppress(DatabaseError, InterfaceError):
+                if got:
+                    _ask("SELECT pg_advisory_unlock(%s)", key)
+        return
+    path = Path(settings.DATA_DIR) / "run" / "locks" / str(_key(name))
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.open("w") as file:
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            got = False
+        else:
+            got = True
+        yield got
+
+
+def _key(name: str) -> int:
+    return int.from_bytes(hashlib.sha256(name.encode()).digest()[:7])
+
+
+def _ask(query: str, key: int) -> bool:
+    with connection.cursor() as cursor:
+        cursor.execute(query, [key])
+        return bool(cursor.fetchone()[0])

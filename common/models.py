@@ -2,6 +2,7 @@ from pathlib import Path
 
 from django.conf import settings
 from django.db import models
+from django.urls import reverse
 from django.utils import timezone
 
 
@@ -48,3 +49,60 @@ class Revisioned(models.Model):
 
     class Meta:
         abstract = True
+
+
+class Job(models.Model):
+    """Work for the background, saved before it is queued. `kind` names a `jobs.Work` class.
+
+    While it is unfinished, no second job with the same non-empty `key` can exist.
+    """
+
+    class State(models.TextChoices):
+        RUNNING = "running", "läuft"
+        DONE = "done", "fertig"
+        FAILED = "failed", "fehlgeschlagen"
+        DISMISSED = "dismissed", "verworfen"
+
+    kind = models.CharField(max_length=200)
+    key = models.CharField(max_length=200, blank=True, db_index=True)
+    title = models.CharField("Auftrag", max_length=300)
+    params = models.JSONField(default=dict)
+    state = models.CharField("Status", max_length=10, choices=State, default=State.RUNNING)
+    message = models.TextField("Ergebnis", blank=True)
+    link = models.CharField(max_length=300, blank=True)
+    started_by = models.CharField("Von", max_length=200)
+    started_at = models.DateTimeField("Begonnen", default=timezone.now)
+    touched_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["-id"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["key"],
+                condition=models.Q(state="running") & ~models.Q(key=""),
+                name="one_running_job_per_key",
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.title
+
+    def get_absolute_url(self) -> str:
+        return reverse("job", args=[self.pk])
+
+
+class Chunk(models.Model):
+    """A part of a job that one worker does in one go."""
+
+    job = models.ForeignKey(Job, models.CASCADE, related_name="chunks")
+    params = models.JSONField(default=dict)
+    finished = models.BooleanField(default=False)
+    attempts = models.PositiveSmallIntegerField(default=0)
+    result = models.TextField(blank=True)
+    error = models.TextField(blank=True)
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return f"{self.job}, Teil {self.pk}"

@@ -96,6 +96,13 @@ if "sqlite" in DATABASES["default"]["ENGINE"]:
     }
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
+REDIS_URL = env.str("REDIS_URL", default="")
+TICK_SECONDS = env.int("PREISBLATT_TICK_SECONDS", default=60)
+WORKERS = env.int("PREISBLATT_WORKERS", default=2)
+
+GENESIS_URL = env.str("GENESIS_URL", default="https://genesis.destatis.de/genesisWS/rest/2020/")
+GENESIS_TOKEN = env.str("GENESIS_TOKEN", default="")
+
 LOGIN_URL = "login"
 LOGIN_REDIRECT_URL = "home"
 LOGOUT_REDIRECT_URL = "login"

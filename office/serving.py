@@ -10,6 +10,8 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
+from django.conf import settings
+
 import config
 from common.errors import Refusal
 
@@ -30,12 +32,18 @@ def require_free(port: int) -> None:
 
 
 def commands(port: int) -> dict[str, list[str]]:
+    celery = ("celery", "--quiet", "--app", "config.celery")
     return {
         "Webserver": [
             *("gunicorn", "config.wsgi", "--bind", f"{HOST}:{port}"),
             *("--workers", "2", "--threads", "4", "--timeout", "300", "--graceful-timeout", "3"),
             *("--log-level", "warning", "--preload"),
         ],
+        "Worker": [
+            *(*celery, "worker", "--concurrency", str(settings.WORKERS), "--loglevel", "warning"),
+            *("--without-gossip", "--without-mingle", "--without-heartbeat"),
+        ],
+        "Zeitgeber": [*celery, "beat", "--loglevel", "warning"],
     }
 
 

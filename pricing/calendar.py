@@ -7,29 +7,53 @@ from datetime import date, timedelta
 from indices.stored import stored_rates, stored_series
 from pricing.clause import tariff as schema
 from pricing.clause.calculator import calculate, sheet_days
-from pricing.clause.clauses import depends_on_signing_year
+from pricing.clause.clauses import clauses_of, depends_on_signing_year
 from pricing.clause.record import Calculation
+from pricing.clause.schedule import Schedule
 from pricing.clause.sources import Sources
 from pricing.models import Tariff, TariffVersion
 
 
 @dataclass(frozen=True)
 class Due:
-    """A sheet's first day, the version that governs it, and that version's last day."""
+    """A day, the versions begun by then, and the last day of the one that governs it."""
 
     day: date
-    version: TariffVersion
+    versions: Sequence[TariffVersion]
     version_ends: date
+
+    @property
+    def version(self) -> TariffVersion:
+        return self.versions[-1]
 
     def calculate(
         self, sources: Sources, signing_year: int, issued: Calculation | None
     ) -> Calculation:
+        """`issued` is the last known sheet before this day."""
+        eve = self.version.valid_from - timedelta(days=1)
+        is_current = issued and (issued.valid_from > eve or (issued.valid_until or eve) >= eve)
+        if not is_current and self._continues_earlier_prices(sources, signing_year):
+            issued = Due(eve, self.versions[:-1], eve).calculate(sources, signing_year, issued)
         result = calculate(
             self.version.terms, self.day, sources, signing_year=signing_year or None, issued=issued
         )
         until = min(result.valid_until or date.max, self.version_ends)
         return result.model_copy(
             update={"valid_from": self.day, "valid_until": None if until == date.max else until}
+        )
+
+    def _continues_earlier_prices(self, sources: Sources, signing_year: int) -> bool:
+        """A new version must not let a price that is not due fall back to its base."""
+        if len(self.versions) < 2 or date(signing_year or 1, 1, 1) >= self.version.valid_from:
+            return False
+        before, now = (clauses_of(v.terms, signing_year or None) for v in self.versions[-2:])
+        schedule = Schedule(now, sources, self.day)
+        return any(
+            clause.formula
+            and key in before
+            and clause.base_prices(signing_year) == before[key].base_prices(signing_year)
+            and (clause.is_chained or not schedule.adjustments(key))
+            for key, clause in now.items()
         )
 
 
@@ -53,7 +77,7 @@ def signing_years(tariff: Tariff, version: TariffVersion) -> list[int]:
 def governing(versions: Sequence[TariffVersion], day: date) -> Due | None:
     begun = [version for version in versions if version.valid_from <= day]
     later = [version.valid_from - timedelta(days=1) for version in versions[len(begun) :]]
-    return Due(day, begun[-1], later[0] if later else date.max) if begun else None
+    return Due(day, begun, later[0] if later else date.max) if begun else None
 
 
 def due_sheets(tariff: Tariff, sources: Sources, until: date) -> dict[int, list[Due]]:

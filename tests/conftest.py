@@ -31,3 +31,15 @@ def real_files():
     if not folder or not (Path(folder) / "destatis").is_dir():
         pytest.skip("PREISBLATT_REAL_FILES does not name a folder with the real Destatis files")
     return Path(folder)
+
+
+@pytest.fixture
+def client_as(db, client):
+    """Logs the test client in with a role."""
+    from tests.support import make_user
+
+    def log_in(role, name=None):
+        client.force_login(make_user(role, name))
+        return client
+
+    return log_in

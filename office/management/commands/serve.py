@@ -9,7 +9,7 @@ from office import serving
 
 
 class Command(commands.Command):
-    help = "Startet Preisblatt auf diesem Rechner."
+    help = "Startet Webserver, Worker und Zeitgeber auf diesem Rechner."
     needs_database = True
 
     def add_arguments(self, parser: ArgumentParser) -> None:

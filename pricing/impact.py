@@ -1,0 +1,119 @@
+"""Approved sheets whose inputs have changed since, and what their prices would have been."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+
+from common.errors import Refusal
+from common.german import format_number
+from common.periods import Period
+from indices.data import SeriesData
+from pricing.calendar import governing, stored_sources
+from pricing.clause.record import Calculation, Figure
+from pricing.clause.sources import Sources
+from pricing.models import Adjustment, PriceSheet, Tariff
+from pricing.sheet.price_table import tier_label
+
+
+@dataclass(frozen=True)
+class PriceShift:
+    name: str
+    unit: str
+    before: Decimal | None
+    after: Decimal | None
+
+
+@dataclass(frozen=True)
+class Impact:
+    """`shifts` is empty where the changed inputs leave every cent as it is."""
+
+    sheet: PriceSheet
+    causes: list[str]
+    shifts: list[PriceShift]
+
+
+def impacts(
+    tariffs: Iterable[Tariff] | None = None, incoming: Sequence[SeriesData] = ()
+) -> list[Impact]:
+    """`incoming` values lie over the stored ones, for the preview of an import."""
+    tariffs = Tariff.objects.prefetch_related("versions") if tariffs is None else tariffs
+    return [impact for tariff in tariffs for impact in _of_tariff(tariff, incoming)]
+
+
+def price_shifts(before: Calculation, after: Calculation) -> list[PriceShift]:
+    """Each net price of the two by the formula, changed or not."""
+    old, new = _nets(before), _nets(after)
+    return [PriceShift(*key, old.get(key), new.get(key)) for key in old | new]
+
+
+def _nets(calculation: Calculation) -> dict[tuple[str, str], Decimal]:
+    return {
+        (", ".join(filter(None, (one.name, tier_label(one, price)))), price.unit.german): (
+            price.by_formula
+        )
+        for one in calculation.components
+        for price in one.prices
+    }
+
+
+def _of_tariff(tariff: Tariff, incoming: Sequence[SeriesData]) -> Iterator[Impact]:
+    versions = tariff.current_versions()
+    sources = _overlaid(stored_sources(version.terms for version in versions), incoming)
+    latest: dict[int, Calculation] = {}
+    approved = tariff.adjustments.filter(state=Adjustment.State.APPROVED)
+    for adjustment in approved.select_related("sheet", "tariff").defer("sheet__text"):
+        issued, year = adjustment.calculation, adjustment.signing_year
+        due = governing(versions, adjustment.date)
+        # A provisional sheet gets its replacement anyway.
+        if due is None or adjustment.provisional:
+            latest[year] = issued
+            continue
+        causes = [] if due.version.pk == adjustment.version_id else ["Der Tarif wurde berichtigt."]
+        try:
+            latest[year] = now = due.calculate(sources, year, latest.get(year))
+        except Refusal as refusal:
+            latest[year] = issued
+            yield Impact(adjustment.sheet, [*causes, *refusal.problems], [])
+            continue
+        causes += dict.fromkeys(_changed_inputs(issued, now))
+        shifts = [shift for shift in price_shifts(issued, now) if shift.before != shift.after]
+        if causes or shifts:
+            yield Impact(adjustment.sheet, causes or ["Ein früherer Preis wirkt fort."], shifts)
+
+
+def _overlaid(sources: Sources, incoming: Sequence[SeriesData]) -> Sources:
+    by_identity = {series.identity: series for series in incoming}
+    return Sources(
+        (
+            replace(series, values=series.values | new.values)
+            if (new := by_identity.get(series.identity))
+            else series
+            for series in sources.series
+        ),
+        sources.rates,
+    )
+
+
+def _changed_inputs(issued: Calculation, now: Calculation) -> Iterator[str]:
+    for component in issued.components:
+        current = now.component(component.component)
+        if current and current.vat_rate != component.vat_rate:
+            yield _told("Umsatzsteuer in %", component.vat_rate, current.vat_rate)
+        for symbol in component.symbols:
+            if current and (other := current.symbol(symbol.symbol)):
+                for then, since in zip(symbol.figures, other.figures, strict=False):
+                    yield from _changed_values(symbol.symbol, then, since)
+
+
+def _changed_values(symbol: str, then: Figure, now: Figure) -> Iterator[str]:
+    if then.origin == "in_force" and then.exact != now.exact and not then.stand_in:
+        yield _told(f"{symbol} {then.span}", then.value, now.value)
+    values = {one.period: one.value for one in now.observations}
+    for one in then.observations:
+        if values.get(one.period, one.value) != one.value:
+            period = Period.parse(one.period).german
+            yield _told(f"{symbol}, {period}", one.value, values[one.period])
+
+
+def _told(what: str, old: Decimal, new: Decimal) -> str:
+    return f"{what}: {format_number(old)} → {format_number(new)}"

@@ -1,0 +1,80 @@
+"""Real Chromium for tests: a page that fails on console errors and on requests to other hosts."""
+
+import os
+import shutil
+from contextlib import contextmanager
+from pathlib import Path
+
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import sync_playwright
+
+from tests.support import PASSWORD, require
+
+FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+WIDTHS = (1280, 390)
+
+
+def chromium_path():
+    names = (os.environ.get("CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome")
+    return require(next(filter(None, map(shutil.which, names)), None), "Chromium")
+
+
+@contextmanager
+def open_page(url):
+    """Playwright runs an event loop, which Django's ORM would take for asynchronous code."""
+    executable = chromium_path()
+    os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"] = "1"
+    faults = []
+
+    def guard(route):
+        if route.request.url.startswith(url + "/"):
+            route.continue_()
+        else:
+            faults.append(f"request to {route.request.url}")
+            route.abort()
+
+    try:
+        with sync_playwright() as playwright:
+            browser = playwright.chromium.launch(executable_path=executable, args=FLAGS)
+            context = browser.new_context(
+                base_url=url, locale="de-DE", viewport={"width": WIDTHS[0], "height": 900}
+            )
+            context.set_default_timeout(60_000)
+            context.route("**/*", guard)
+            page = context.new_page()
+            page.on("console", lambda m: m.type == "error" and faults.append(m.text))
+            page.on("pageerror", lambda error: faults.append(str(error)))
+            yield page
+            browser.close()
+    finally:
+        del os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"]
+    assert not faults
+
+
+def log_in(page, username, password=PASSWORD):
+    """By keyboard alone."""
+    page.goto("/anmelden/")
+    page.get_by_label("Benutzername").focus()
+    page.keyboard.type(username)
+    page.keyboard.press("Tab")
+    page.keyboard.type(password)
+    with page.expect_navigation():
+        page.keyboard.press("Enter")
+
+
+def inspect(page, name):
+    """At both widths: no serious axe finding and no sideways scrolling.
+
+    With PREISBLATT_SCREENSHOTS set to a folder, it also saves a picture of each.
+    """
+    for width in reversed(WIDTHS):
+        page.set_viewport_size({"width": width, "height": 900})
+        if folder := os.environ.get("PREISBLATT_SCREENSHOTS"):
+            page.screenshot(path=Path(folder) / f"{name}-{width}.png", full_page=True)
+        assert page.evaluate("document.documentElement.scrollWidth") <= width, (name, width)
+        serious = [
+            (finding["id"], [node["html"][:150] for node in finding["nodes"][:3]])
+            for finding in Axe().run(page).response["violations"]
+            if finding["impact"] in ("serious", "critical")
+        ]
+        assert not serious, (name, width)
