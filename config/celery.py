@@ -16,8 +16,8 @@ TICK = "preisblatt.tick"
 
 def _broker() -> dict[str, Any]:
     if settings.REDIS_URL:
-        options = {"socket_connect_timeout": 2, "socket_timeout": 30, "max_retries": 1}
-        return {"broker_url": settings.REDIS_URL, "broker_transport_options": options}
+        limits = {"socket_connect_timeout": 2, "socket_timeout": 30, "max_retries": 1}
+        return {"broker_url": settings.REDIS_URL, "broker_transport_options": limits}
     folder = Path(settings.DATA_DIR) / "run" / "broker"
     (folder / "queue").mkdir(parents=True, exist_ok=True)
     options = {

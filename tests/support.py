@@ -1,6 +1,7 @@
 """Made-up tariffs and index values for tests of the stored product."""
 
 import os
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
@@ -51,11 +52,10 @@ def series(name, base_year, first, *values):
     return SeriesData(key, base_year, start.frequency, observations)
 
 
-def store_series(*data, as_of=None):
+def store_series(*data, as_of=None, take_outdated=False):
     delivery = Delivery(kind=Delivery.Kind.MANUAL, name="Beispielwerte")
-    return importing.store(
-        IndexFile("Test", list(data), as_of), delivery, "test", importing.CONFIRMED
-    )
+    choices = replace(importing.CONFIRMED, take_outdated=take_outdated)
+    return importing.store(IndexFile("Test", list(data), as_of), delivery, "test", choices)
 
 
 def store_tariff(text=TARIFF, **options):

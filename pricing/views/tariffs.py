@@ -4,12 +4,16 @@ from django.db.models import Max, Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
+from common import clock
 from common.access import Role, allow
 from common.listing import DayColumn, ListPage
 from common.pages import file_response
 from pricing.clause.tariff_file import write_tariff
+from pricing.impact import impacts
 from pricing.models import Adjustment, Supplier, Tariff, TariffVersion
+from pricing.rebased_versions import endings
 from pricing.terms_view import describe_terms
+from pricing.usage import index_symbols
 
 
 class TariffTable(tables.Table):
@@ -47,6 +51,9 @@ def tariff(request: HttpRequest, key: str) -> HttpResponse:
     adjustments = stored.adjustments.select_related("sheet").defer("result", "sheet__text")
     context = {
         "tariff": stored,
+        "endings": endings(stored, clock.today()),
+        "index_keys": list(dict(index_symbols(versions[-1].terms))),
+        "impacts": impacts([stored]),
         "version": versions[-1],
         "versions": versions[::-1],
         "terms": describe_terms(versions[-1].terms),

@@ -1,0 +1,215 @@
+"""Moves a symbol to a new base year or a successor series, as a new version of the terms."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, Literal
+
+from common.errors import Refusal
+from common.exact import places_of, round_half_up
+from common.german import format_number, join_words
+from indices.data import SeriesData
+from indices.keys import SeriesKey
+from pricing.clause.clauses import clauses_of, merged_symbols
+from pricing.clause.fields import Months
+from pricing.clause.record import Figure
+from pricing.clause.sources import Sources
+from pricing.clause.tariff import Symbol, Tariff
+from pricing.clause.tariff_file import tariff_from_data
+from pricing.clause.windows import SeriesReader
+
+FACTOR_PLACES = 6
+Method = Literal["long_series", "chaining"]
+
+
+@dataclass(frozen=True)
+class Plan:
+    """For chaining, either `factor` (new over old) is given, or it comes from `overlap`.
+
+    The overlap defaults to January of the new base year. `base_period` serves a long series where
+    the tariff does not say which months its base came from. `places` defaults to the old base's.
+    """
+
+    symbol: str
+    target: SeriesData
+    method: Method
+    valid_from: date
+    overlap: Months | None = None
+    factor: Decimal | None = None
+    base_period: Months | None = None
+    places: int | None = None
+
+
+@dataclass(frozen=True)
+class Restated:
+    """One base value before and after. Both are None where it goes by the year of signing."""
+
+    components: list[str]
+    old: Decimal | None
+    new: Decimal | None
+    how: str
+
+
+@dataclass(frozen=True)
+class Rebased:
+    terms: Tariff
+    bases: list[Restated]
+    sentence: str
+
+
+def rebase(terms: Tariff, plan: Plan, sources: Sources) -> Rebased:
+    users: dict[str, tuple[Symbol, list[str]]] = {}
+    for clause in clauses_of(terms).values():
+        if (symbol := clause.symbols.get(plan.symbol)) and symbol.series:
+            users.setdefault(symbol.model_dump_json(), (symbol, []))[1].append(clause.key)
+    if not users:
+        raise Refusal(f"„{plan.symbol}“ ist in diesem Tarif kein Index.")
+    editions = {(symbol.series, symbol.base_year) for symbol, _ in users.values()}
+    if len(editions) > 1:
+        raise Refusal(f"„{plan.symbol}“ steht für mehrere Reihen. Bitte im Tarif einzeln ändern.")
+    old = next(iter(users.values()))[0]
+    if old.base_year == plan.target.base_year and _is_same_series(old, plan.target):
+        raise Refusal(f"„{plan.symbol}“ liest diese Reihe schon.")
+
+    data: dict[str, Any] = terms.as_data() | {"valid_from": plan.valid_from.isoformat()}
+    for holder in (data, *data["components"].values()):
+        if holder.get("first_adjustment", "9") < data["valid_from"]:
+            del holder["first_adjustment"]
+    for fields, symbol in _definitions(terms, data, plan.symbol):
+        fields.update(_new_fields(symbol, fields, plan, sources))
+    bases = [_restate(symbol, plan, sources, keys)[0] for symbol, keys in users.values()]
+    return Rebased(tariff_from_data(data), bases, _sentence(old, plan, bases))
+
+
+def _definitions(
+    terms: Tariff, data: dict[str, Any], key: str
+) -> Iterator[tuple[dict[str, Any], Symbol]]:
+    """Each place in `data` that defines the symbol, with the symbol as it counts there."""
+    if key in terms.symbols and terms.symbols[key].series:
+        yield data["symbols"][key], terms.symbols[key]
+    for name, component in terms.components.items():
+        symbol = merged_symbols(terms, component).get(key)
+        if key in component.symbols and symbol and symbol.series:
+            yield data["components"][name]["symbols"][key], symbol
+
+
+def _new_fields(
+    symbol: Symbol, written: dict[str, Any], plan: Plan, sources: Sources
+) -> dict[str, Any]:
+    moved = _moved(symbol, plan.target)
+    fields: dict[str, Any] = {}
+    if {"series", "base_year", "frequency"} & set(written):
+        fields = {"base_year": moved.base_year, "frequency": moved.frequency}
+        fields |= {"series": moved.series} if "series" in written else {}
+    if {"base", "base_period"} & set(written):
+        restated, example = _restate(symbol, plan, sources, [])
+        period = symbol.base_period or (plan.base_period if plan.method == "long_series" else None)
+        if symbol.base is not None or plan.method == "chaining":
+            fields |= {"base": restated.new, "base_period": period and str(period)}
+            fields |= {"example": True} if example else {}
+    return fields
+
+
+def _is_same_series(symbol: Symbol, target: SeriesData) -> bool:
+    return SeriesKey.parse(symbol.series).finds(target.key, target.label)
+
+
+def _moved(symbol: Symbol, target: SeriesData) -> Symbol:
+    """The reference keeps its table and its words for the measure where they still fit."""
+    old = SeriesKey.parse(symbol.series)
+    table = symbol.series.partition("/")[0].strip() if old.statistic == target.key.statistic else ""
+    qualifiers = old.qualifiers if _is_same_series(symbol, target) else ()
+    parts = (
+        (table if old.statistic else "") or target.key.statistic,
+        target.key.code,
+        *(qualifiers or target.key.qualifiers),
+    )
+    return symbol.model_copy(
+        update={
+            "series": "/".join(filter(None, parts)),
+            "base_year": target.base_year,
+            "frequency": symbol.frequency and target.frequency,
+        }
+    )
+
+
+def _mean(key: str, symbol: Symbol, months: Months, sources: Sources) -> Figure:
+    reader = SeriesReader(key, symbol.model_copy(update={"round": None}), sources, [months])
+    return reader.read(months, None, fixed_base=True)
+
+
+def _restate(
+    symbol: Symbol, plan: Plan, sources: Sources, components: list[str]
+) -> tuple[Restated, bool]:
+    """Also tells whether the new base rests on example values."""
+    moved = _moved(symbol, plan.target)
+    if symbol.base is None and symbol.base_period is None:
+        return Restated(components, None, None, "wird aus der neuen Reihe berechnet"), False
+    places = plan.places
+    if places is None:
+        places = 2 if symbol.base is None else max(places_of(symbol.base), 1)
+    if plan.method == "long_series":
+        period = symbol.base_period or plan.base_period
+        if period is None:
+            raise Refusal(
+                f"Der Tarif nennt nicht, aus welchen Monaten {plan.symbol}0 stammt. Bitte diesen "
+                "Zeitraum angeben oder einen Verkettungsfaktor verwenden."
+            )
+        mean = _mean(plan.symbol, moved, period, sources)
+        new = mean.value if symbol.base is None else round_half_up(mean.exact, places)
+        how = f"lange Reihe, Mittelwert {period.german}"
+        return Restated(components, symbol.base, new, how), mean.example
+
+    factor, how, example = _factor(symbol, moved, plan, sources)
+    old = symbol.base
+    if old is None:
+        assert symbol.base_period
+        computed = _mean(plan.symbol, symbol, symbol.base_period, sources)
+        old, example = computed.value, example or computed.example
+    new = round_half_up(Fraction(old) * Fraction(factor), places)
+    return Restated(components, old, new, how), example
+
+
+def _factor(old: Symbol, new: Symbol, plan: Plan, sources: Sources) -> tuple[Decimal, str, bool]:
+    """Rounded as it is printed, so that a reader can follow the new base."""
+    if plan.factor is not None:
+        if plan.factor <= 0:
+            raise Refusal("Der Verkettungsfaktor muss größer als 0 sein.")
+        return plan.factor, f"Verkettungsfaktor {format_number(plan.factor)}", False
+    if plan.overlap is None and not plan.target.base_year:
+        raise Refusal("Bitte angeben, über welchen Zeitraum die Reihen verkettet werden.")
+    january = (plan.target.base_year or 0) * 12
+    overlap = plan.overlap or Months(january, january + plan.target.frequency.months - 1)
+    before, after = (
+        _mean(plan.symbol, symbol.model_copy(update={"weights": None}), overlap, sources)
+        for symbol in (old, new)
+    )
+    if not before.exact:
+        raise Refusal(f"Division durch null: Die alte Reihe steht {overlap.german} bei 0.")
+    factor = round_half_up(after.exact / before.exact, FACTOR_PLACES)
+    how = (
+        f"Verkettungsfaktor {format_number(factor)} = {format_number(after.value)} / "
+        f"{format_number(before.value)}, {overlap.german}"
+    )
+    return factor, how, before.example or after.example
+
+
+def _sentence(old: Symbol, plan: Plan, bases: list[Restated]) -> str:
+    def edition(code: str, base_year: int | None) -> str:
+        return f"{code} ({base_year} = 100)" if base_year else code
+
+    before = edition(SeriesKey.parse(old.series).code, old.base_year)
+    after = edition(plan.target.key.code, plan.target.base_year)
+    sentences = [f"Der Index {plan.symbol} folgt statt der Reihe {before} nun der Reihe {after}."]
+    for base in bases:
+        users = f" für {join_words(base.components)}" if len(bases) > 1 else ""
+        if base.old is not None and base.new is not None:
+            sentences.append(
+                f"Sein Basiswert{users} ändert sich dadurch von {format_number(base.old)} auf "
+                f"{format_number(base.new)} ({base.how})."
+            )
+        else:
+            sentences.append(f"Sein Basiswert{users} wird aus der neuen Reihe berechnet.")
+    return " ".join(sentences)

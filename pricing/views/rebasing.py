@@ -1,0 +1,106 @@
+from typing import Any
+
+from django import forms
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+
+from common import clock
+from common.access import Role, actor_of, allow
+from common.forms import DayField, NumberField
+from common.pages import bound, done, form_page
+from indices.models import Series
+from indices.stored import row_of
+from pricing import rebased_versions
+from pricing.models import Tariff
+from pricing.rebasing import Plan
+from pricing.usage import index_symbols
+from pricing.views.fields import MonthsField
+
+TEMPLATE = "pricing/rebase.html"
+
+
+class SeriesChoice(forms.ModelChoiceField):
+    def label_from_instance(self, series: Any) -> str:
+        return f"{series}, {series.get_frequency_display()} – {series.label[:70]}".rstrip(" –")
+
+
+class RebaseForm(forms.Form):
+    target = SeriesChoice(
+        Series.objects.all(),
+        label="Neue Reihe",
+        empty_label="Bitte wählen",
+        help_text="Dieselbe Reihe auf neuem Basisjahr oder ihr Nachfolger. Fehlt sie, lesen Sie "
+        "zuerst eine Datei mit ihren Werten ein.",
+    )
+    method = forms.ChoiceField(
+        label="Verfahren",
+        widget=forms.RadioSelect,
+        initial="long_series",
+        choices=[
+            ("long_series", "Lange Reihe: Mittelwert derselben Monate aus der neuen Reihe"),
+            ("chaining", "Verkettung: alter Basiswert mal Verkettungsfaktor"),
+        ],
+    )
+    base_period = MonthsField(
+        label="Lange Reihe: Monate des Basiswerts",
+        required=False,
+        help_text="Zum Beispiel 10/2017 bis 09/2018.",
+    )
+    overlap = MonthsField(
+        label="Verkettung: gemeinsamer Zeitraum",
+        required=False,
+        help_text="Leer heißt: Januar des neuen Basisjahres.",
+    )
+    factor = NumberField(
+        label="Verkettung: oder veröffentlichter Faktor",
+        required=False,
+        help_text="Neuer Wert geteilt durch alten.",
+    )
+    places = forms.IntegerField(
+        label="Nachkommastellen des neuen Basiswerts",
+        required=False,
+        min_value=0,
+        max_value=8,
+        widget=forms.NumberInput({"class": "number"}),
+        help_text="Leer heißt: so viele wie bisher.",
+    )
+    valid_from = DayField(
+        label="Neue Fassung gilt ab", help_text="Am besten ab dem nächsten Anpassungstag."
+    )
+
+    def plan(self, symbol: str) -> Plan:
+        fields = dict(self.cleaned_data)
+        return Plan(symbol=symbol, target=fields.pop("target").as_data(), **fields)
+
+
+@allow(Role.EDIT)
+def rebase(request: HttpRequest, key: str, symbol: str) -> HttpResponse:
+    tariff, today = get_object_or_404(Tariff, key=key), clock.today()
+    definition = dict(index_symbols(tariff.current_versions()[-1].terms)).get(symbol)
+    if definition is None:
+        raise Http404
+    ending = rebased_versions.endings(tariff, today).get(symbol)
+    initial = {
+        "target": row_of(ending.sequel) if ending and ending.sequel else None,
+        "valid_from": rebased_versions.first_open_day(tariff, today),
+    }
+    form = bound(request, RebaseForm, initial=initial)
+    if definition.base_period or definition.base is None:
+        del form.fields["base_period"]
+    context = {
+        "title": f"Index {symbol} umbasieren",
+        "tariff": tariff,
+        "symbol": definition,
+        "ending": ending,
+        "back": tariff.get_absolute_url(),
+    }
+
+    def act() -> HttpResponse:
+        plan = form.plan(symbol)
+        if "save" in request.POST:
+            version = rebased_versions.apply(tariff, plan, actor_of(request), today)
+            return done(request, f"Gespeichert: {version}.", tariff)
+        preview = rebased_versions.preview(tariff, plan, today)
+        return render(request, TEMPLATE, {"form": form, "preview": preview, **context})
+
+    return form_page(request, form, act, TEMPLATE, **context)
