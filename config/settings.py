@@ -30,6 +30,7 @@ ALLOWED_HOSTS = env.list("PREISBLATT_HOSTS", default=["127.0.0.1", "localhost", 
 
 INSTALLED_APPS = [
     "office",
+    "contracts",
     "pricing",
     "indices",
     "common",
