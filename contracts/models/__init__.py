@@ -1,0 +1,4 @@
+from contracts.models.contracts import Capacity, Contract, Customer
+from contracts.models.imports import ContractImport
+
+__all__ = ["Capacity", "Contract", "ContractImport", "Customer"]
