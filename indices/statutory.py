@@ -16,9 +16,12 @@ class Statute:
     unit: str
     source: str
     values: tuple[DatedValue, ...]
+    set_yearly: bool = False
 
 
-def _statute(name: str, unit: str, source: str, steps: dict[str, str | None]) -> Statute:
+def _statute(
+    name: str, unit: str, source: str, steps: dict[str, str | None], *, set_yearly: bool = False
+) -> Statute:
     """Each step holds until the next; a step of None ends what is known."""
     firsts = [date.fromisoformat(day) for day in steps]
     lasts = [first - timedelta(days=1) for first in firsts[1:]] + [date.max]
@@ -27,7 +30,7 @@ def _statute(name: str, unit: str, source: str, steps: dict[str, str | None]) ->
         for first, last, value in zip(firsts, lasts, steps.values(), strict=True)
         if value is not None
     )
-    return Statute(name, unit, source, values)
+    return Statute(name, unit, source, values, set_yearly)
 
 
 _VAT = {"2007-01-01": "19", "2020-07-01": "16", "2021-01-01": "19"}
@@ -61,6 +64,7 @@ STATUTES = {
             "2025-01-01": "55",
             "2026-01-01": None,
         },
+        set_yearly=True,
     ),
     "gas_storage_levy": _statute(
         "Gasspeicherumlage",

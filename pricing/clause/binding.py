@@ -85,6 +85,13 @@ class _Binder:
 
     def _product(self, node: Product, outermost: bool) -> Node:
         factors = _paired([(divides, self._node(factor)) for divides, factor in node.factors])
+        # (0,4 × L)/L0 holds the ratio L/L0 just as 0,4 × L/L0 does.
+        for entry in list(factors):
+            if entry in factors:
+                position = factors.index(entry)
+                opened = [*factors[:position], *_opened(*entry), *factors[position + 1 :]]
+                if len(paired := _paired(opened)) < len(opened):
+                    factors = paired
         # A bracket without a sum is mere typography, unless it is the factor of a base price.
         if (
             outermost
@@ -96,6 +103,17 @@ class _Binder:
                 for divides, f in factors
             ]
         return Product(tuple(factors)) if len(factors) > 1 else factors[0][1]
+
+
+def _opened(divides: bool, node: Node) -> list[tuple[bool, Node]]:
+    """The factors within a bracket that holds no sum; anything else stays as it is."""
+    if isinstance(node, Bracket) and not node.staged and not node.body.terms[0].negative:
+        inner = node.body.terms[0].body
+        if isinstance(inner, Name):
+            return [(divides, inner)]
+        if isinstance(inner, Product) and not divides:
+            return list(inner.factors)
+    return [(divides, node)]
 
 
 def _paired(factors: list[tuple[bool, Node]]) -> list[tuple[bool, Node]]:

@@ -10,7 +10,7 @@ from pricing.clause.binding import resolve
 from pricing.clause.clauses import Clause, clauses_of
 from pricing.clause.figures import Figures, gather, no_base, stated
 from pricing.clause.parser import FormulaError, plain_name
-from pricing.clause.prices import base_record, formula_record, with_vat
+from pricing.clause.prices import base_record, carried_record, formula_record, with_vat
 from pricing.clause.record import Calculation, ComponentRecord, Figure
 from pricing.clause.schedule import Schedule
 from pricing.clause.shares import shares_of
@@ -120,7 +120,7 @@ class _Calculator:
     def _resolved(self, given: Mapping[str, Decimal]) -> dict[Ref, Decimal]:
         symbols = [key for clause in self._clauses.values() for key in clause.symbols]
         keys = list(dict.fromkeys([*symbols, *self._tariff.symbols, *self._clauses]))
-        resolved = {}
+        resolved: dict[Ref, Decimal] = {}
         for name, value in given.items():
             ref = resolve(plain_name(name), keys)
             if ref is None:
@@ -135,7 +135,8 @@ class _Calculator:
                     f"„{name}“ lässt sich nicht vorgeben. Von einem Preis gehen nur Basispreis "
                     "und voriger Preis, und nur ohne Stufen."
                 )
-            resolved[ref] = value
+            if resolved.setdefault(ref, value) != value:
+                raise Refusal(f"Für „{name}“ sind zwei verschiedene Werte vorgegeben.")
         return resolved
 
     def _vat(self, key: str) -> Decimal:
@@ -159,7 +160,10 @@ class _Calculator:
         if not record or not clause.formula or not record.adjusted_on:
             return None
         bases = [price.base for price in record.prices if price.base is not None]
-        same = bases == self._bases(clause) and record.unit == clause.component.unit
+        units = [tier.unit or clause.component.unit for tier in clause.component.tiers]
+        same = bases == self._bases(clause) and [price.unit for price in record.prices] == (
+            units or [clause.component.unit]
+        )
         return record if same else None
 
     def _in_force(self, key: str, day: date) -> ComponentRecord:
@@ -171,7 +175,7 @@ class _Calculator:
             and carried.adjusted_on
             and (adjusted_on or date.min) <= carried.adjusted_on <= day
         ):
-            return carried
+            return carried_record(clause, carried)
         if adjusted_on is None:
             return base_record(clause, self._bases(clause), self._vat(key))
         return self._adjusted(clause, adjusted_on)

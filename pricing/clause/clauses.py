@@ -206,6 +206,8 @@ def _faults(symbol: Symbol) -> Iterator[str]:
         stray = [name for name in _SERIES_FIELDS if getattr(symbol, name) is not None]
         stray += ["base_period"] if symbol.base_period and symbol.base is None else []
         yield from (f"„{name}“ gibt es nur zusammen mit „series“." for name in stray)
+        if symbol.round and not symbol.formula:
+            yield "„round“ gibt es nur zusammen mit „series“ oder „formula“."
     elif symbol.window is None:
         yield "Der Bezugszeitraum („window“) fehlt."
     elif symbol.window == AT_DATE and symbol.weights:

@@ -4,11 +4,14 @@ import re
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from fractions import Fraction
+from math import lcm
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, PlainSerializer, PlainValidator
 
 from common import german
+from common.exact import places_of, round_half_up
 from common.periods import Frequency, Period, describe_span, whole_periods
 from pricing.clause.parser import plain_name
 from pricing.clause.rounding import Rule
@@ -125,9 +128,24 @@ def _text(value: object) -> str:
 def _number(value: object) -> Decimal:
     text = _text(value)
     try:
+        # Programs that write JSON put small numbers as 5.58e-05.
+        if re.fullmatch(r"-?\d{1,20}(\.\d{1,20})?[eE][+-]?\d\d?", text):
+            return german.parse_number(f"{Decimal(text):f}")
         return german.parse_number(text)
     except ValueError:
         raise ValueError(f"„{text}“ ist keine Zahl.") from None
+
+
+def without_fractions(weights: list[object]) -> list[Decimal]:
+    """Degree-day tables have weights like 40/3. Scaled alike, they give the same mean."""
+    pairs = []
+    for text in map(_text, weights):
+        fraction = re.fullmatch(r"(.+)/\s*([1-9]\d?)", text)
+        pairs.append((_number(fraction[1]), int(fraction[2])) if fraction else (_number(text), 1))
+    scale = lcm(*(below for _, below in pairs))
+    return [
+        round_half_up(Fraction(above) * scale / below, places_of(above)) for above, below in pairs
+    ]
 
 
 def _base(value: object) -> Decimal | None:

@@ -196,5 +196,8 @@ class Figures:
                 if ref.key == key and ref not in self.given and (when := windows[ref.moment])
             ]
             if_missing = symbol.if_missing or self.clause.if_missing
-            self._readers[key] = SeriesReader(key, symbol, self.sources, needed, if_missing)
+            half_given = any(ref.key == key and ref in self.given for ref in self.clause.refs)
+            self._readers[key] = SeriesReader(
+                key, symbol, self.sources, needed, if_missing, half_given=half_given
+            )
         return self._readers[key]

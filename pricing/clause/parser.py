@@ -50,6 +50,9 @@ NAME: /[^\W\d_]\w*/
 %ignore /\s+/
 """
 _SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789", "\u00ad\u200b\ufeff")
+_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹", "0123456789")
+# Read as products, I_{0} and I(0) would silently be I times zero.
+_BRACKETED_INDEX = re.compile(r"\b([^\W\d_]\w*?)(?:_\{(\w+)\}|_?\((0|alt|neu)\))")
 _LEFT_SIDE = re.compile(r"\s*[^\W\d_][\w\s,.(){}]*=")
 
 
@@ -131,11 +134,18 @@ def parse(formula: str) -> Sum:
     text = formula.translate(_SUBSCRIPTS)
     if left := _LEFT_SIDE.match(text):
         text = " " * left.end() + text[left.end() :]
+    text = _plain_notation(text)
     if not text.strip():
         raise FormulaError("Die Formel ist leer.")
     _check_nesting(text)
     _check_thousands(text)
     return parse_line(text)
+
+
+def _plain_notation(text: str) -> str:
+    text = re.sub("[⁰¹²³⁴-⁹]+", lambda m: f"^{m[0].translate(_SUPERSCRIPTS)} ", text)
+    # Padded, so that messages still count places as the clerk does.
+    return _BRACKETED_INDEX.sub(lambda m: f"{m[1]}_{m[2] or m[3]}".ljust(len(m[0])), text)
 
 
 def parse_line(text: str) -> Sum:

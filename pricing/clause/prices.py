@@ -47,12 +47,23 @@ def with_vat(record: ComponentRecord, vat_rate: Decimal) -> ComponentRecord:
 def base_record(clause: Clause, bases: Sequence[Decimal], vat_rate: Decimal) -> ComponentRecord:
     """A fixed price, or a base price before the first adjustment. Neither is ever rounded."""
     has_rule = clause.formula or clause.component.rounding.price
-    least = clause.stages.price.places if has_rule else 0
+    least = clause.stages.price.places if has_rule else 2
+    if not has_rule and clause.component.unit is Unit.CT_PER_KWH:
+        least = 0
     prices = []
     for step, base in enumerate(bases):
         net = round_half_up(base, max(least, places_of(base)))
         prices.append(_price(clause, step, bases, net, Fraction(base), vat_rate))
     return _record(clause, vat_rate, prices=prices)
+
+
+def carried_record(clause: Clause, issued: ComponentRecord) -> ComponentRecord:
+    """The issued prices and their derivation, under today's names, tier limits and kind of VAT."""
+    prices = tuple(
+        price.model_copy(update=_tier_fields(clause, step))
+        for step, price in enumerate(issued.prices)
+    )
+    return issued.model_copy(update=_description(clause) | {"prices": prices})
 
 
 def formula_record(
@@ -134,42 +145,56 @@ def _price(
     vat_rate: Decimal,
     **derivation: Any,
 ) -> Price:
-    tiers = clause.component.tiers
-    tier = tiers[step] if tiers else None
-    unit = (tier.unit if tier else None) or clause.component.unit
+    tier = _tier_fields(clause, step)
     return Price(
         step=step + 1,
-        name=tier.name if tier else "",
-        unit=unit,
-        above=tiers[step - 1].upto if step else None,
-        upto=tier.upto if tier else None,
         base=bases[step] if bases else None,
-        **amounts(net, exact, unit, vat_rate, clause.gross_from),
+        **tier,
+        **amounts(net, exact, tier["unit"], vat_rate, clause.gross_from),
         **derivation,
     )
 
 
-def _record(clause: Clause, vat_rate: Decimal, **fields: Any) -> ComponentRecord:
+def _tier_fields(clause: Clause, step: int) -> dict[str, Any]:
+    tiers = clause.component.tiers
+    if not tiers:
+        return {"unit": clause.component.unit}
+    return {
+        "name": tiers[step].name,
+        "unit": tiers[step].unit or clause.component.unit,
+        "above": tiers[step - 1].upto if step else None,
+        "upto": tiers[step].upto,
+    }
+
+
+def _description(clause: Clause) -> dict[str, Any]:
+    """The fields of a record that play no part in its net prices."""
     component = clause.component
-    rules = {stage: getattr(clause.stages, stage) for stage in STAGE_NAMES}
     surcharge = None
     if warm := component.return_temperature:
         formula = write(bind(warm.formula, [warm.symbol], [clause.key]))
         surcharge = Surcharge(above=warm.above, formula=formula, symbol=warm.symbol)
+    return {
+        "name": clause.name,
+        "unit": component.unit,
+        "per": component.per,
+        "note": component.note,
+        "tiers": "zones" if component.zones else "brackets" if component.brackets else None,
+        "by": component.by,
+        "vat": clause.vat,
+        "gross_from": clause.gross_from,
+        "return_temperature": surcharge,
+    }
+
+
+def _record(clause: Clause, vat_rate: Decimal, **fields: Any) -> ComponentRecord:
+    rules = {stage: getattr(clause.stages, stage) for stage in STAGE_NAMES}
     return ComponentRecord(
         component=clause.key,
-        name=clause.name,
-        unit=component.unit,
-        per=component.per,
-        note=component.note,
-        tiers="zones" if component.zones else "brackets" if component.brackets else None,
-        by=component.by,
         formula=write(clause.formula) if clause.formula else "",
         schedule=describe_schedule(clause),
         rounding={stage: str(rule) for stage, rule in rules.items() if rule and clause.formula},
-        vat=clause.vat,
         vat_rate=vat_rate,
-        gross_from=clause.gross_from,
-        return_temperature=surcharge,
+        **_description(clause),
         **fields,
     )

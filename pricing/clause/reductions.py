@@ -4,9 +4,10 @@ from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
 
-from common.exact import places_of, round_half_up
+from common.exact import places_of
 from pricing.clause.prices import amounts
 from pricing.clause.record import Calculation, ComponentRecord, Price
+from pricing.clause.rounding import Rule
 
 # The net price to charge, by component and step, as "AP.1".
 Reductions = Mapping[str, str]
@@ -32,7 +33,7 @@ def _price(component: ComponentRecord, price: Price, reductions: Reductions) -> 
     if ceiling is None or not component.adjusted_on:
         return price
     full = price.by_formula
-    net = round_half_up(min(Decimal(ceiling), full), places_of(full))
+    net = Rule.to_places(places_of(full), "down").apply(Fraction(min(Decimal(ceiling), full)))
     if net == price.net:
         return price
     fields = amounts(net, Fraction(net), price.unit, component.vat_rate, component.gross_from)

@@ -1,11 +1,13 @@
 """The index values and statutory rates that a calculation may draw on."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from datetime import date, timedelta
 
 from common.errors import Refusal
 from indices.data import DatedValue, SeriesData
 from indices.keys import SeriesKey, fold, land_code
-from indices.statutory import STATUTES
+from indices.statutory import STATUTES, Statute
 from pricing.clause.timeline import Timeline, spans_of
 
 
@@ -36,7 +38,11 @@ class Sources:
             return None
         if key not in self._timelines:
             own = sorted(self.find(key), key=lambda series: -series.frequency.months)
-            from_files = [span for series in own for span in spans_of(series)]
+            from_files = [
+                _until_next_rate(span, STATUTES[key]) if one.frequency.months == 1 else span
+                for one in own
+                for span in spans_of(one)
+            ]
             self._timelines[key] = Timeline(
                 [*STATUTES[key].values, *from_files, *self.rates.get(key, ())]
             )
@@ -73,6 +79,14 @@ class Sources:
                 )
             found += group
         return found
+
+
+def _until_next_rate(span: DatedValue, statute: Statute) -> DatedValue:
+    """A month's entry in a file holds until the next, but not past a rate that the law set."""
+    ends = [rate.first - timedelta(days=1) for rate in statute.values if rate.first > span.first]
+    if statute.set_yearly:
+        ends.append(date(span.first.year, 12, 31))
+    return replace(span, last=min([span.last, *ends]))
 
 
 def _is_unasked_for(key: SeriesKey, wanted: SeriesKey) -> bool:

@@ -18,6 +18,7 @@ from pricing.clause.fields import (
     RoundingRule,
     StageRule,
     Window,
+    without_fractions,
 )
 from pricing.clause.units import Measure, Unit
 
@@ -80,6 +81,11 @@ class Symbol(Part):
     unit: Line = ""
     source: Line = ""
     example: bool = False
+
+    @field_validator("weights", mode="before")
+    @classmethod
+    def _whole_weights(cls, weights: Any) -> Any:
+        return without_fractions(weights) if isinstance(weights, list) else weights
 
     @field_validator("weights")
     @classmethod

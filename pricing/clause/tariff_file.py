@@ -106,7 +106,7 @@ class _Reader:
             raise Refusal(f"Die Datei ist tiefer als {MAX_DEPTH} Ebenen verschachtelt.") from None
         except yaml.MarkedYAMLError as error:
             raise Refusal(_syntax_problem(error, text)) from None
-        except yaml.YAMLError:
+        except (yaml.YAMLError, ValueError, OverflowError):
             raise Refusal("Die Datei enthält Steuerzeichen; sie ist keine Tarifdatei.") from None
         if root is None:
             raise Refusal("Die Datei ist leer.")
@@ -120,6 +120,7 @@ class _Reader:
             raise Refusal(f"Die Datei hat mehr als {MAX_NODES} Einträge, Verweise mitgezählt.")
         self._lines.setdefault(path, node.start_mark.line + 1)
         if isinstance(node, yaml.ScalarNode):
+            _check_printable(node)
             return None if not node.style and node.value in _NULLS else node.value
         if isinstance(node, yaml.SequenceNode):
             return [self._value(item, (*path, str(n))) for n, item in enumerate(node.value, 1)]
@@ -132,6 +133,7 @@ class _Reader:
             line = key.start_mark.line + 1
             if not isinstance(key, yaml.ScalarNode):
                 raise Refusal(f"Zeile {line}: Hier wird der Name eines Feldes erwartet.")
+            _check_printable(key)
             name = key.value.strip()
             if name in own:
                 raise Refusal(f"Zeile {line}: „{name}“ steht doppelt.")
@@ -142,6 +144,12 @@ class _Reader:
             else:
                 own[name] = item
         return merged | own
+
+
+def _check_printable(node: yaml.ScalarNode) -> None:
+    """An escape can spell what neither a database nor a PDF will hold."""
+    if re.search("[\x00-\x08\x0e-\x1f\ud800-\udfff]", node.value):
+        raise Refusal(f"Zeile {node.start_mark.line + 1}: Der Text enthält Steuerzeichen.")
 
 
 def _is_json(text: str) -> bool:

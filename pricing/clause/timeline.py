@@ -66,7 +66,9 @@ def spans_of(series: SeriesData) -> list[DatedValue]:
     """Each value holds for its period, or until the next if the series lists only its changes."""
     periods = sorted(series.values)
     consecutive = sum(a.shifted(1) == b for a, b in pairwise(periods))
-    only_changes = series.frequency is Frequency.MONTH and (
+    # Destatis publishes every month, so a gap in one of its series is a missing value.
+    is_own_table = series.frequency is Frequency.MONTH and not series.key.statistic
+    only_changes = is_own_table and (
         2 * consecutive < len(periods) - 1 if len(periods) > 1 else series.base_year is None
     )
     lasts = [period.last_day for period in periods]

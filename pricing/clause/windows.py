@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from itertools import groupby
 
 from common.errors import Refusal
 from common.exact import up_to_places
@@ -80,7 +81,11 @@ class SeriesReader:
         sources: Sources,
         needed: list[When],
         if_missing: IfMissing = "wait",
+        *,
+        half_given: bool = False,
     ) -> None:
+        """`half_given`: one side of the ratio was typed in, on a base year that nobody named."""
+        self._half_given = half_given
         self._key = key
         self._symbol = symbol
         self._if_missing: IfMissing = if_missing if sources.stand_ins else "wait"
@@ -117,14 +122,21 @@ class SeriesReader:
             # A file that names no base year is taken at the tariff's word, if there is no other.
             editions = [s for s in editions if s.base_year == (symbol.base_year if years else None)]
         elif len(years) > 1 and symbol.base is not None:
-            raise Refusal(
-                f"{self._key}: Die Reihe {symbol.series} liegt auf den Basisjahren "
-                f"{join_words(map(str, years))} vor. Bitte im Tarif mit „base_year“ angeben, zu "
-                "welchem der Basiswert gehört; ein Verhältnis darf nicht zwei Basisjahre mischen."
-            )
+            raise self._two_base_years(years, "der Basiswert")
         editions.sort(key=lambda s: (-(s.base_year or 0), s.frequency.months))
-        complete = (s for s in editions if all(_covers(s, when) for when in needed))
-        return next(complete, editions[0] if editions else None)
+        # A yearly or quarterly mean must not paper over a missing month.
+        finest = [next(group) for _, group in groupby(editions, lambda s: s.base_year)]
+        complete = [s for s in finest if all(_covers(s, when) for when in needed)]
+        if self._half_given and sum(bool(s.base_year) for s in complete) > 1:
+            raise self._two_base_years(years, "der vorgegebene Wert")
+        return next(iter(complete or finest), None)
+
+    def _two_base_years(self, years: list[int], what: str) -> Refusal:
+        return Refusal(
+            f"{self._key}: Die Reihe {self._symbol.series} liegt auf den Basisjahren "
+            f"{join_words(map(str, years))} vor. Bitte im Tarif mit „base_year“ angeben, zu "
+            f"welchem {what} gehört; ein Verhältnis darf nicht zwei Basisjahre mischen."
+        )
 
     def read(self, when: When, mean_rule: Rule | None, *, fixed_base: bool = False) -> Figure:
         """A base with fixed months never takes stand-ins: it would be wrong for good."""
@@ -207,8 +219,8 @@ class SeriesReader:
 
     def _latest(self, period: Period) -> tuple[Period, Observation] | None:
         """The last published value up to `period`. A rate counts as on each first of a month."""
-        if self._statutory:
-            span = self._statutory.latest(period.first_day)
+        if self._statutory or self._symbol.window == AT_DATE:
+            span = self.timeline.latest(period.first_day)
             if span is None or span.value is None:
                 return None
             source = Period.containing(min(span.last, period.first_day), period.frequency)

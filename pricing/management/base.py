@@ -1,9 +1,9 @@
 """What the commands that need no database share: TARIFF, --indices, --set and --signed."""
 
+import os
 from argparse import ArgumentParser
 from dataclasses import dataclass
 from decimal import Decimal
-from pathlib import Path
 from typing import Any
 
 from common import german
@@ -57,10 +57,11 @@ class TariffCommand(Command):
 
 def load_tariff(name: str) -> Tariff:
     """`name` is a file or the key of a shipped example."""
-    if not Path(name).is_file():
+    # Unlike pathlib, os.path does not raise for a name that is too long or out of reach.
+    if not os.path.isfile(name):  # noqa: PTH113
         if name in examples.KEYS:
             return examples.example(name)
-        if not Path(name).exists():
+        if not os.path.exists(name):  # noqa: PTH110
             raise Refusal(
                 f"„{name}“ ist weder eine Datei noch ein Beispieltarif "
                 f"({', '.join(examples.KEYS)})."

@@ -1,8 +1,10 @@
+import re
 from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
 from common.commands import date_option, write_file
+from common.errors import Refusal
 from pricing.clause.calculator import calculate
 from pricing.management.base import TariffCommand
 from pricing.offline import offline_sheet
@@ -17,14 +19,15 @@ class Command(TariffCommand):
         super().add_arguments(parser)
         parser.add_argument("--date", required=True, metavar="DATE", help="Stichtag")
         parser.add_argument("--pdf", metavar="OUT", help="Preisblatt als PDF schreiben")
-        parser.add_argument("--number", type=int, metavar="N", help="Nummer auf dem Preisblatt")
+        parser.add_argument("--number", metavar="N", help="Nummer auf dem Preisblatt")
 
     def run(self, **options: Any) -> None:
         day = date_option("--date", options["date"])
         inputs = self.inputs(options)
         tariff, sources, year = inputs.tariff, inputs.sources, inputs.signing_year
         if options["pdf"]:
-            sheet = offline_sheet(tariff, day, sources, year, inputs.given, options["number"])
+            number = None if options["number"] is None else _sheet_number(str(options["number"]))
+            sheet = offline_sheet(tariff, day, sources, year, inputs.given, number)
             write_file(Path(options["pdf"]), sheet_pdf(sheet))
             calculation = sheet.calculation
         else:
@@ -33,3 +36,9 @@ class Command(TariffCommand):
             self.print_json(calculation.as_json())
         else:
             self.stdout.write(as_text(calculation))
+
+
+def _sheet_number(text: str) -> int:
+    if not re.fullmatch(r"[1-9][0-9]{0,6}", text):
+        raise Refusal(f"--number: „{text}“ ist keine Nummer. Erwartet wird eine ganze Zahl ab 1.")
+    return int(text)
