@@ -16,7 +16,6 @@ from pricing.sheet.sheet import Sheet
 from pricing.sheet.typeset import typeset, typeset_name
 
 CHART_COLUMNS = 7
-MOST_CHARTS = 4
 
 
 @dataclass(frozen=True)
@@ -30,7 +29,6 @@ def sheet_context(sheet: Sheet) -> dict[str, Any]:
     groups = price_groups(sheet)
     prices = [group for group in groups if not group.is_fee]
     blocks = index_blocks(calculation)
-    charts = [_chart(sheet, group.component) for group in prices if group.component.formula]
     return {
         "sheet": sheet,
         "calculation": calculation,
@@ -51,7 +49,7 @@ def sheet_context(sheet: Sheet) -> dict[str, Any]:
         "derivations": [derivation_of(one) for one in calculation.components if one.formula],
         "blocks": blocks,
         "legend": legend(blocks),
-        "charts": [chart for chart in charts if chart][:MOST_CHARTS],
+        "charts": _charts(sheet, [group.component for group in prices]),
     }
 
 
@@ -88,6 +86,15 @@ def _tier_sentences(calculation: Calculation) -> list[str]:
         for kind, meaning in meanings.items()
         if (names := [one.name for one in calculation.components if one.tiers == kind])
     ]
+
+
+def _charts(sheet: Sheet, components: list[ComponentRecord]) -> list[Chart]:
+    """One row, as each page costs postage: the first energy price and the first other price."""
+    charts: dict[bool, Chart] = {}
+    for one in components:
+        if one.formula and one.unit.is_energy not in charts and (chart := _chart(sheet, one)):
+            charts[one.unit.is_energy] = chart
+    return list(charts.values())
 
 
 def _chart(sheet: Sheet, component: ComponentRecord) -> Chart | None:

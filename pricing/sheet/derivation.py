@@ -1,5 +1,6 @@
 """Each price's calculation, put into sentences and typeset lines."""
 
+import re
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -85,6 +86,8 @@ def _is_number(step: str) -> bool:
 
 def _base_sentence(component: ComponentRecord) -> str:
     """The bases of tiers need no sentence: each starts its own line."""
+    if re.search(rf"\b{re.escape(component.component)}_alt\b", component.formula):
+        return "Der Zusatz „alt“ meint den Wert der vorigen Anpassung, anfangs den Basiswert."
     price, *others = component.prices
     if others or price.base is None:
         return ""

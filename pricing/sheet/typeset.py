@@ -21,6 +21,8 @@ from pricing.clause.tree import (
     walk,
 )
 
+UNBROKEN_FACTORS = 3
+
 
 def typeset(line: str) -> SafeString:
     """`line` is a formula or a step from a calculation's record."""
@@ -75,7 +77,9 @@ def _product(node: Product) -> SafeString:
         else:
             groups.append((factor, []))
     factors = (_fraction(above, below) if below else _html(above) for above, below in groups)
-    return format_html_join("\u00a0×\u00a0", "{}", ((factor,) for factor in factors))
+    # A short product stays on one line; a long one must be free to break before the margin.
+    times = " ×\u00a0" if len(groups) > UNBROKEN_FACTORS else "\u00a0×\u00a0"
+    return format_html_join(times, "{}", ((factor,) for factor in factors))
 
 
 def _fraction(above: Node, below: list[Node]) -> SafeString:
