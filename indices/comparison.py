@@ -1,10 +1,11 @@
 """Compares a file with what is stored: what is new, changed, outdated or hard to believe."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 from itertools import groupby
+from operator import attrgetter
 
 from common.german import format_number
 from common.periods import Period
@@ -15,6 +16,7 @@ from indices.models import Series, Value
 JUMP = Decimal("1.35")
 TENFOLD = Decimal(7)
 _BATCH = 200
+_START = attrgetter("start")
 
 
 @dataclass(frozen=True)
@@ -57,19 +59,37 @@ class Comparison:
 
     @property
     def first(self) -> Period:
-        return min(self.data.values)
+        return min(self.data.values, key=_START)
 
     @property
     def last(self) -> Period:
-        return max(self.data.values)
+        return max(self.data.values, key=_START)
+
+    @property
+    def last_value(self) -> Decimal:
+        return self.data.values[self.last].value
+
+    @property
+    def incoming(self) -> list[Period]:
+        """The periods that storing would write."""
+        return [*self.new, *(change.period for change in self.changed)]
+
+    @property
+    def revised(self) -> SeriesData:
+        return replace(self.data, values={one.period: one.new for one in self.changed})
+
+    @property
+    def replaced(self) -> SeriesData:
+        return replace(self.data, values={one.period: one.old.observation for one in self.changed})
 
 
-def compare(file: IndexFile) -> list[Comparison]:
+def compare(file: IndexFile, *, overrule: bool = False) -> list[Comparison]:
+    """With `overrule`, outdated values count as changed, and are checked like those."""
     with_values = [data for data in file.series if data.values]
     return [
         comparison
         for start in range(0, len(with_values), _BATCH)
-        for comparison in _compare_batch(with_values[start : start + _BATCH], file.as_of)
+        for comparison in _compare_batch(with_values[start : start + _BATCH], file.as_of, overrule)
     ]
 
 
@@ -86,7 +106,9 @@ def summary(comparisons: Sequence[Comparison]) -> str:
     return f"{format_number(len(comparisons))} {noun}; Werte: {values}"
 
 
-def _compare_batch(batch: list[SeriesData], as_of: date | None) -> Iterator[Comparison]:
+def _compare_batch(
+    batch: list[SeriesData], as_of: date | None, overrule: bool
+) -> Iterator[Comparison]:
     rows = Series.objects.filter(family__in={family(data.key.code) for data in batch})
     wanted = {data.identity for data in batch}
     stored = {key: row for row in rows if (key := row.as_data().identity) in wanted}
@@ -94,17 +116,22 @@ def _compare_batch(batch: list[SeriesData], as_of: date | None) -> Iterator[Comp
     revisions = {pk: list(group) for pk, group in groupby(values, lambda v: v.series_id)}
     for data in batch:
         series = stored.get(data.identity)
-        yield _compare(data, series, revisions.get(series.pk, []) if series else [], as_of)
+        own = revisions.get(series.pk, []) if series else []
+        yield _compare(data, series, own, as_of, overrule)
 
 
 def _compare(
-    data: SeriesData, series: Series | None, revisions: list[Value], as_of: date | None
+    data: SeriesData,
+    series: Series | None,
+    revisions: list[Value],
+    as_of: date | None,
+    overrule: bool,
 ) -> Comparison:
     result = Comparison(data, series)
     current = {value.start: value for value in revisions if value.current}
     replaced = {(v.start, v.value) for v in revisions if not v.current and not v.example}
     reach = result.last.start
-    for period, new in sorted(data.values.items()):
+    for period, new in sorted(data.values.items(), key=lambda item: item[0].start):
         old = current.get(period.start)
         if old is None:
             result.new.append(period)
@@ -115,7 +142,7 @@ def _compare(
         if old.value == new.value and not (final_now or real_now):
             result.unchanged.append(period)
             result.confirmed += [old.pk] if age > 0 and not new.example else []
-        elif not real_now and (
+        elif not (real_now or overrule) and (
             age < 0
             or (new.example and not old.example)
             or (age == 0 and (period.start, new.value) in replaced)
@@ -125,9 +152,10 @@ def _compare(
         else:
             result.changed.append(Change(period, old, new))
     known = {start: value.value for start, value in current.items() if not value.example}
-    incoming = [*result.new, *(change.period for change in result.changed)]
+    incoming = sorted(result.incoming, key=_START)
     known |= {period.start: data.values[period].value for period in incoming}
-    result.doubts = [doubt for period in sorted(incoming) if (doubt := _doubt(period, known))]
+    checked = {period.start for period in incoming}
+    result.doubts = [doubt for period in incoming if (doubt := _doubt(period, known, checked))]
     return result
 
 
@@ -141,20 +169,21 @@ def _age(old: Value, as_of: date | None, reach: int) -> int:
     return (reach > old.reach) - (reach < old.reach)
 
 
-def _doubt(period: Period, known: dict[int, Decimal]) -> Doubt | None:
-    value = known[period.start]
-    before, after = (known.get(period.shifted(step).start) for step in (-1, 1))
-    neighbours = [other for other in (before, after) if other]
-    if not neighbours:
+def _doubt(period: Period, known: dict[int, Decimal], checked: set[int]) -> Doubt | None:
+    """A step is told once: at its later value, unless that one is stored already."""
+    value, months = known[period.start], period.frequency.months
+    earlier, before, after = (known.get(period.start + step * months) for step in (-2, -1, 1))
+    neighbour = before or (None if period.start + months in checked else after)
+    if not neighbour or not _apart(value, neighbour, JUMP):
         return None
-    told = f"{period.german}: {format_number(value)}"
-    # At the edge of a series the one neighbour may be the culprit, which its own check finds.
-    if value and all(_apart(value, other, TENFOLD) for other in neighbours):
-        beside = " und ".join(map(format_number, neighbours))
-        return Doubt(period, f"{told} neben {beside}. Ist das Komma verrutscht?", tenfold=True)
-    if before and _apart(value, before, JUMP):
-        return Doubt(period, f"{told} nach {format_number(before)}, ein großer Sprung.")
-    return None
+    told = f"{period.german}: {format_number(value)} {'nach' if before else 'vor'}"
+    told += f" {format_number(neighbour)}"
+    if not (value and _apart(value, neighbour, TENFOLD)):
+        return Doubt(period, f"{told}, ein großer Sprung.")
+    # Back on the level before a slipped value: that one is the culprit.
+    if before and earlier and not _apart(value, earlier, JUMP):
+        return None
+    return Doubt(period, f"{told}. Ist das Komma verrutscht?", tenfold=True)
 
 
 def _apart(one: Decimal, other: Decimal, factor: Decimal) -> bool:

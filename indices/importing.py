@@ -2,20 +2,36 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
+from datetime import date
 from itertools import islice
-from typing import TypeVar
+from typing import Any, TypeVar
 
-from django.db import transaction
+from django.db import connection, transaction
+from django.db.models import IntegerField
+from django.db.models.functions import Greatest
 from django.utils import timezone
 
 from common import audit, documents
 from common.errors import Refusal
 from common.locks import lock
 from indices.comparison import Change, Comparison, compare, summary
-from indices.data import IndexFile
+from indices.data import IndexFile, SeriesData
 from indices.models import Delivery, Series, Value
 
 T = TypeVar("T")
+ASKING = "Bitte diese Werte prüfen und bestätigen:"
+SOURCE_FILE = "application/octet-stream"
+_COLUMNS = (
+    "series_id",
+    "delivery_id",
+    "as_of",
+    "current",
+    "start",
+    "reach",
+    "value",
+    "flag",
+    "example",
+)
 _BATCH = 2000
 _MOST_LISTED = 20
 
@@ -37,6 +53,14 @@ class Choices:
 CONFIRMED = Choices(accept_jumps=True, accept_tenfold=True)
 
 
+def store_one(
+    data: SeriesData, delivery: Delivery, actor: str, today: date, confirmed: bool
+) -> bool:
+    """A value that a clerk sets on purpose overrules any file. Returns whether it was news."""
+    choices = Choices(None, confirmed, confirmed, take_outdated=True)
+    return bool(store(IndexFile("", [data], today), delivery, actor, choices)[0].incoming)
+
+
 @transaction.atomic
 def store(
     file: IndexFile,
@@ -50,17 +74,15 @@ def store(
     `content` is the source file, kept as proof unless the delivery has its document already.
     """
     lock("index values")
-    chosen = [one for one in compare(file) if choices.only is None or one.token in choices.only]
-    if choices.take_outdated:
-        for one in chosen:
-            one.changed, one.outdated = [*one.changed, *one.outdated], []
-    require_confirmation(chosen, choices)
+    compared = compare(file, overrule=choices.take_outdated)
+    chosen = [one for one in compared if choices.only is None or one.token in choices.only]
+    _require_confirmation(chosen, choices)
     _note_confirmations(chosen, file)
     if not any(one.new or one.changed for one in chosen):
         return chosen
 
     if content is not None and delivery.document is None:
-        delivery.document = documents.store(content, delivery.name, "application/octet-stream")
+        delivery.document = documents.store(content, delivery.file_name, SOURCE_FILE)
     delivery.layout, delivery.as_of = file.layout[:200], file.as_of
     delivery.state, delivery.summary = Delivery.State.DONE, summary(chosen)
     delivery.stored_by, delivery.stored_at = actor, timezone.now()
@@ -68,8 +90,7 @@ def store(
     _create_series(chosen)
     for batch in _batches(change.old.pk for one in chosen for change in one.changed):
         Value.objects.filter(pk__in=batch).update(current=False)
-    for values in _batches(value for one in chosen for value in _values(one, delivery)):
-        Value.objects.bulk_create(values)
+    _insert(row for one in chosen for row in _rows(one, delivery))
     revised = ((one, change) for one in chosen for change in one.changed)
     changes = {"Ergebnis": ("", delivery.summary)} | {
         f"{one.name}, {change.period.german}": (change.old.value, change.new.value)
@@ -79,7 +100,7 @@ def store(
     return chosen
 
 
-def require_confirmation(comparisons: Sequence[Comparison], choices: Choices) -> None:
+def _require_confirmation(comparisons: Sequence[Comparison], choices: Choices) -> None:
     open_doubts = [
         f"{one.name}, {doubt.message}"
         for one in comparisons
@@ -87,7 +108,7 @@ def require_confirmation(comparisons: Sequence[Comparison], choices: Choices) ->
         if not (choices.accept_tenfold if doubt.tenfold else choices.accept_jumps)
     ]
     if open_doubts:
-        raise NeedsConfirmation(["Bitte diese Werte prüfen und bestätigen:", *listed(open_doubts)])
+        raise NeedsConfirmation([ASKING, *listed(open_doubts)])
 
 
 def listed(lines: list[str]) -> list[str]:
@@ -117,8 +138,11 @@ def _note_confirmations(comparisons: list[Comparison], file: IndexFile) -> None:
     """A newer file that repeats a value shields it from files of the time between."""
     for one in comparisons:
         if one.confirmed:
-            stamp = {"reach": one.last.start} | ({"as_of": file.as_of} if file.as_of else {})
-            Value.objects.filter(pk__in=one.confirmed).update(**stamp)
+            repeated = Value.objects.filter(pk__in=one.confirmed)
+            repeated.update(
+                as_of=file.as_of,
+                reach=Greatest("reach", one.last.start, output_field=IntegerField()),
+            )
 
 
 def _create_series(comparisons: list[Comparison]) -> None:
@@ -134,7 +158,19 @@ def _create_series(comparisons: list[Comparison]) -> None:
             Series.objects.filter(pk=one.series.pk).update(**filled)
 
 
-def _values(comparison: Comparison, delivery: Delivery) -> Iterator[Value]:
+def _insert(rows: Iterator[tuple[Any, ...]]) -> None:
+    """Plain SQL, since `bulk_create` took about half the time of a large import."""
+    table, *columns = map(connection.ops.quote_name, (Value._meta.db_table, *_COLUMNS))
+    query = (
+        f"INSERT INTO {table} ({', '.join(columns)}) VALUES ({', '.join(['%s'] * len(columns))})"
+    )
+    with connection.cursor() as cursor:
+        for batch in _batches(rows):
+            cursor.executemany(query, batch)
+
+
+def _rows(comparison: Comparison, delivery: Delivery) -> Iterator[tuple[Any, ...]]:
+    """In the order of _COLUMNS."""
     assert comparison.series
     reach = comparison.last.start
     # A revision is at least as new as what it replaces, even if it came alone.
@@ -142,15 +178,8 @@ def _values(comparison: Comparison, delivery: Delivery) -> Iterator[Value]:
         change.period: reach if change.old.example else max(reach, change.old.reach)
         for change in comparison.changed
     }
+    as_of = connection.ops.adapt_datefield_value(delivery.as_of)
+    shared = (comparison.series.pk, delivery.pk, as_of, True)
     for period, reached in reaches.items():
-        observation = comparison.data.values[period]
-        yield Value(
-            series_id=comparison.series.pk,
-            start=period.start,
-            value=observation.value,
-            flag=observation.flag,
-            example=observation.example,
-            delivery_id=delivery.pk,
-            as_of=delivery.as_of,
-            reach=reached,
-        )
+        one = comparison.data.values[period]
+        yield (*shared, period.start, reached, f"{one.value:f}", one.flag, one.example)

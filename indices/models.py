@@ -1,11 +1,14 @@
 from datetime import date
+from decimal import Decimal
 
 from django.db import models
 from django.db.models import F, Q
 from django.urls import reverse
 from django.utils import timezone
 
+from common.exact import places_of, round_half_up
 from common.fields import ExactField
+from common.german import format_date
 from common.models import Document, Revisioned
 from common.periods import Frequency, Period
 from indices.data import DatedValue, Observation, SeriesData
@@ -90,6 +93,8 @@ class Delivery(models.Model):
     class State(models.TextChoices):
         WAITING = "waiting", "zu prüfen"
         DONE = "done", "übernommen"
+        UNCHANGED = "unchanged", "nichts Neues"
+        DISCARDED = "discarded", "verworfen"
 
     kind = models.CharField("Art", max_length=10, choices=Kind)
     name = models.CharField("Quelle", max_length=500)
@@ -110,6 +115,10 @@ class Delivery(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("delivery", args=[self.pk])
+
+    @property
+    def file_name(self) -> str:
+        return str(self.hints.get("file_name", self.name))
 
 
 class Value(models.Model):
@@ -177,3 +186,84 @@ class Rate(models.Model):
     @property
     def span(self) -> DatedValue:
         return DatedValue(self.first, self.last or date.max, self.value, self.source, self.example)
+
+
+class CostIndex(models.Model):
+    """A yearly series whose values are the utility's own costs per MWh."""
+
+    series = models.OneToOneField(Series, models.PROTECT, related_name="cost_index")
+
+    class Meta:
+        ordering = ["series__name"]
+
+    def __str__(self) -> str:
+        return self.series.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("cost_index", args=[self.pk])
+
+
+class CostEntry(Revisioned):
+    """One delivery of fuel. A credit note has a negative cost, a fee no quantity."""
+
+    index = models.ForeignKey(CostIndex, models.PROTECT, related_name="entries")
+    day = models.DateField("Datum")
+    cost = ExactField("Kosten in €")
+    mwh = ExactField("Menge in MWh")
+    voucher = models.CharField("Beleg", max_length=200, blank=True)
+
+    class Meta:
+        ordering = ["day", "id"]
+
+    def __str__(self) -> str:
+        return f"{self.index}, Lieferung vom {format_date(self.day)}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("cost_year", args=[self.index_id, self.day.year])
+
+    @property
+    def euros(self) -> Decimal:
+        """The cost with its cents, which spreadsheets drop."""
+        return round_half_up(self.cost, max(2, places_of(self.cost)))
+
+
+class CostStatement(models.Model):
+    """A year's value as it was stored or, with a document, as the auditor confirmed it.
+
+    `fingerprint` stands for the entries that it was computed from.
+    """
+
+    index = models.ForeignKey(CostIndex, models.PROTECT, related_name="statements")
+    year = models.PositiveSmallIntegerField()
+    value = ExactField()
+    fingerprint = models.CharField(max_length=64)
+    document = models.ForeignKey(Document, models.PROTECT, null=True, related_name="+")
+    stored_by = models.CharField(max_length=200)
+    stored_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return f"{self.index} {self.year}"
+
+
+class GenesisRequest(Revisioned):
+    """What to ask GENESIS for one series reference, and how that went last time.
+
+    `held` is the last delivery that had to wait for a clerk.
+    """
+
+    reference = models.CharField(max_length=300, unique=True)
+    table = models.CharField("Tabelle", max_length=20)
+    variable = models.CharField("Merkmal", max_length=20, blank=True)
+    key = models.CharField("Schlüssel", max_length=200, blank=True)
+    measure = models.CharField("Messgröße", max_length=200, blank=True)
+    active = models.BooleanField("Diese Reihe abrufen", default=True)
+    fetched_at = models.DateTimeField(null=True)
+    outcome = models.TextField(blank=True)
+    failed = models.BooleanField(default=False)
+    held = models.ForeignKey(Delivery, models.PROTECT, null=True, related_name="+")
+
+    def __str__(self) -> str:
+        return self.reference

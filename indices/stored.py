@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable
 
+from django.db.models import OuterRef, QuerySet, Subquery
+
 from common.periods import Period
 from indices.data import DatedValue, Observation, SeriesData
 from indices.keys import SeriesKey, family
-from indices.models import Rate, Series, Value
+from indices.models import Delivery, Rate, Series, Value
 from indices.statutory import STATUTES
 
 
@@ -25,6 +27,30 @@ def stored_rates() -> dict[str, list[DatedValue]]:
     for rate in Rate.objects.all():
         rates.setdefault(rate.key, []).append(rate.span)
     return rates
+
+
+def replaced_by(delivery: Delivery) -> QuerySet[Value]:
+    """The revisions that the delivery replaced, each with the value that followed as `new`."""
+    later = Value.objects.filter(
+        series=OuterRef("series"), start=OuterRef("start"), pk__gt=OuterRef("pk")
+    ).order_by("pk")
+    return (
+        Value.objects.filter(current=False)
+        .annotate(
+            by=Subquery(later.values("delivery")[:1]), new=Subquery(later.values("value")[:1])
+        )
+        .filter(by=delivery.pk)
+        .select_related("series")
+        .order_by("series__name", "start")
+    )
+
+
+def as_series(values: Iterable[Value]) -> list[SeriesData]:
+    found: dict[int, SeriesData] = {}
+    for value in values:
+        data = found.setdefault(value.series_id, value.series.as_data())
+        data.values[value.period] = value.observation
+    return list(found.values())
 
 
 def row_of(data: SeriesData) -> Series | None:

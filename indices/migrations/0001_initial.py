@@ -9,10 +9,87 @@ class Migration(migrations.Migration):
     initial = True
 
     dependencies = [
-        ("common", "0001_initial"),
+        ("common", "0002_frozen_rows"),
     ]
 
     operations = [
+        migrations.CreateModel(
+            name="CostIndex",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["series__name"],
+            },
+        ),
+        migrations.CreateModel(
+            name="CostEntry",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("revision", models.PositiveIntegerField(default=0, editable=False)),
+                ("day", models.DateField(verbose_name="Datum")),
+                ("cost", common.fields.ExactField(max_length=48, verbose_name="Kosten in €")),
+                ("mwh", common.fields.ExactField(max_length=48, verbose_name="Menge in MWh")),
+                ("voucher", models.CharField(blank=True, max_length=200, verbose_name="Beleg")),
+                (
+                    "index",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="entries",
+                        to="indices.costindex",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["day", "id"],
+            },
+        ),
+        migrations.CreateModel(
+            name="CostStatement",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("year", models.PositiveSmallIntegerField()),
+                ("value", common.fields.ExactField(max_length=48)),
+                ("fingerprint", models.CharField(max_length=64)),
+                ("stored_by", models.CharField(max_length=200)),
+                ("stored_at", models.DateTimeField(default=django.utils.timezone.now)),
+                (
+                    "document",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="common.document",
+                    ),
+                ),
+                (
+                    "index",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="statements",
+                        to="indices.costindex",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["-id"],
+            },
+        ),
         migrations.CreateModel(
             name="Delivery",
             fields=[
@@ -43,7 +120,12 @@ class Migration(migrations.Migration):
                 (
                     "state",
                     models.CharField(
-                        choices=[("waiting", "zu prüfen"), ("done", "übernommen")],
+                        choices=[
+                            ("waiting", "zu prüfen"),
+                            ("done", "übernommen"),
+                            ("unchanged", "nichts Neues"),
+                            ("discarded", "verworfen"),
+                        ],
                         default="waiting",
                         max_length=10,
                         verbose_name="Status",
@@ -67,6 +149,39 @@ class Migration(migrations.Migration):
             ],
             options={
                 "ordering": ["-id"],
+            },
+        ),
+        migrations.CreateModel(
+            name="GenesisRequest",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("revision", models.PositiveIntegerField(default=0, editable=False)),
+                ("reference", models.CharField(max_length=300, unique=True)),
+                ("table", models.CharField(max_length=20, verbose_name="Tabelle")),
+                ("variable", models.CharField(blank=True, max_length=20, verbose_name="Merkmal")),
+                ("key", models.CharField(blank=True, max_length=200, verbose_name="Schlüssel")),
+                ("measure", models.CharField(blank=True, max_length=200, verbose_name="Messgröße")),
+                ("active", models.BooleanField(default=True, verbose_name="Diese Reihe abrufen")),
+                ("fetched_at", models.DateTimeField(null=True)),
+                ("outcome", models.TextField(blank=True)),
+                ("failed", models.BooleanField(default=False)),
+                (
+                    "held",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="indices.delivery",
+                    ),
+                ),
+            ],
+            options={
+                "abstract": False,
             },
         ),
         migrations.CreateModel(
@@ -169,6 +284,15 @@ class Migration(migrations.Migration):
                     )
                 ],
             },
+        ),
+        migrations.AddField(
+            model_name="costindex",
+            name="series",
+            field=models.OneToOneField(
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="cost_index",
+                to="indices.series",
+            ),
         ),
         migrations.CreateModel(
             name="Value",

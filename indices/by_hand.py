@@ -1,0 +1,78 @@
+"""Series, values and statutory rates that a clerk types in."""
+
+from dataclasses import replace
+from datetime import date, timedelta
+
+from django.db import transaction
+
+from common import audit
+from common.errors import Refusal
+from common.german import format_date
+from common.locks import lock
+from common.periods import Period
+from indices import importing
+from indices.data import DatedValue, Observation, SeriesData
+from indices.keys import fold
+from indices.models import Delivery, Rate, Series
+from indices.statutory import STATUTES
+from indices.stored import row_of
+
+
+@transaction.atomic
+def create_series(data: SeriesData, actor: str) -> Series:
+    lock("index values")
+    if fold(data.key.code) in STATUTES:
+        raise Refusal(f"„{data.key}“ ist ein gesetzlicher Satz. Er hat eine eigene Seite im Menü.")
+    if existing := row_of(data):
+        raise Refusal(f"Die Reihe {existing} gibt es schon.")
+    series = Series.for_data(data)
+    series.save()
+    audit.record(actor, "angelegt", series)
+    return series
+
+
+def enter_value(
+    series: Series,
+    period: Period,
+    new: Observation,
+    source: str,
+    actor: str,
+    today: date,
+    *,
+    confirmed: bool = False,
+) -> Delivery | None:
+    """None if the series has this value already."""
+    if series.base_year and new.value <= 0:
+        raise Refusal("Ein Indexwert ist größer als null.")
+    # An own series may run ahead, as agreed wages do.
+    if series.statistic and period.first_day > today:
+        raise Refusal(f"Für {period.german} kann noch kein Wert veröffentlicht sein.")
+    data = replace(series.as_data(), values={period: new})
+    delivery = Delivery(kind=Delivery.Kind.MANUAL, name=source)
+    return delivery if importing.store_one(data, delivery, actor, today, confirmed) else None
+
+
+@transaction.atomic
+def add_rate(key: str, span: DatedValue, actor: str) -> None:
+    """The entry lies over all before it. Sent twice, it is stored once."""
+    if span.last < span.first:
+        raise Refusal("Das Ende liegt vor dem Beginn.")
+    if STATUTES[key].unit == "%" and span.value and not 1 <= span.value < 100:
+        raise Refusal("Bitte den Satz in Prozent angeben, etwa 19.")
+    lock(f"rate {key}")
+    previous = Rate.objects.filter(key=key).last()
+    if previous and previous.span == span:
+        return
+    last = None if span.last == date.max else span.last
+    rate = Rate.objects.create(
+        key=key, first=span.first, last=last, value=span.value, source=span.source, stored_by=actor
+    )
+    days = f"Ab {format_date(span.first)}" + (f" bis {format_date(last)}" if last else "")
+    ended = span.value is None
+    changes = {days: (None, "unbekannt" if ended else span.value), "Quelle": (None, span.source)}
+    audit.record(actor, "Satz beendet" if ended else "Satz eingetragen", rate, changes)
+
+
+def end_rate(key: str, last: date, source: str, actor: str) -> None:
+    """After `last` the rate is unknown, which is not the same as zero."""
+    add_rate(key, DatedValue(last + timedelta(days=1), date.max, None, source), actor)

@@ -1,0 +1,1 @@
+"""Fetching index values from GENESIS-Online, the web service of Destatis."""

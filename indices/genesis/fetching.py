@@ -1,0 +1,143 @@
+"""The job that fetches from GENESIS and hands the answers to the import."""
+
+import hashlib
+import logging
+from collections.abc import Iterable
+from dataclasses import replace
+from datetime import date
+
+from django.db import transaction
+from django.db.models import QuerySet
+from django.urls import reverse
+from django.utils import timezone
+
+from common import audit, clock, jobs
+from common.errors import Refusal
+from common.locks import lock
+from common.models import Job
+from indices import deliveries, importing
+from indices.comparison import Comparison, compare, summary
+from indices.data import IndexFile
+from indices.genesis import client
+from indices.genesis.requests import is_asked_for, requests_for, selection
+from indices.models import Delivery, GenesisRequest
+from indices.readers import read_index_file
+
+logger = logging.getLogger(__name__)
+_KEY = "genesis"
+
+
+class Fetch(jobs.Work):
+    """A single chunk, since the service wants one request at a time."""
+
+    def run(self, chunk: jobs.Params) -> str:
+        requests = list(
+            GenesisRequest.objects.filter(pk__in=self.params["requests"]).order_by("reference")
+        )
+        for done, request in enumerate(requests, 1):
+            fetch(request, self.job.started_by, clock.today())
+            self.report(done, len(requests))
+        lines = [f"{request}: {request.outcome}" for request in requests]
+        if any(request.failed for request in requests):
+            raise Refusal(lines)
+        return "\n".join(lines)
+
+
+def fetches() -> QuerySet[Job]:
+    return Job.objects.filter(key=_KEY)
+
+
+@transaction.atomic
+def start_fetch(references: Iterable[str], actor: str, today: date) -> Job:
+    if not client.is_configured():
+        raise Refusal("Ohne Zugangsschlüssel ist kein Abruf möglich. Bitte Dateien importieren.")
+    lock(_KEY)
+    requests = [request for request in requests_for(references) if request.active]
+    if not requests:
+        raise Refusal("Es gibt keine Reihe, die abzurufen wäre.")
+    for request in requests:
+        if not request.pk:
+            request.save()
+    # The new fetch asks all that an earlier one failed to get.
+    for failed in fetches().filter(state=Job.State.FAILED):
+        jobs.dismiss(failed, actor)
+    params = {"day": today.isoformat(), "requests": [request.pk for request in requests]}
+    return jobs.start(Fetch, "Abruf bei GENESIS", actor, params, key=_KEY, link=reverse("genesis"))
+
+
+@transaction.atomic
+def start_unless_fetched(references: Iterable[str], today: date) -> Job | None:
+    """`references` are only gone through if a fetch is due."""
+    lock(_KEY)
+    if fetches().filter(params__day=today.isoformat()).exists():
+        return None
+    try:
+        return start_fetch(references, audit.SYSTEM, today)
+    except Refusal:
+        return None
+
+
+def fetch(request: GenesisRequest, actor: str, today: date) -> None:
+    """Notes the outcome on the request and raises nothing, so that it holds up no other."""
+    request.failed = True
+    try:
+        content = client.table_file(selection(request, today.year))
+        request.outcome, request.failed = _take(request, content, actor, today), False
+    except Refusal as refusal:
+        request.outcome = client.without_token(" ".join(refusal.problems[:3]))
+    except Exception as error:
+        # Its text could quote the token.
+        logger.error("The GENESIS request for %s met a %s", request, type(error).__name__)
+        request.outcome = "Unerwarteter Fehler. Näheres steht im Serverprotokoll."
+    request.fetched_at = timezone.now()
+    request.save(update_fields=["outcome", "failed", "fetched_at"])
+
+
+def _take(request: GenesisRequest, content: bytes, actor: str, today: date) -> str:
+    answer = read_index_file(content, "Antwort von GENESIS")
+    wanted = [series for series in answer.series if is_asked_for(request, series)]
+    if not wanted:
+        found = "; ".join(f"{series.key} ({series.label})" for series in answer.series[:5])
+        raise Refusal(f"Keine Reihe passt zu Schlüssel und Messgröße. Geliefert wurde: {found}.")
+    file = replace(answer, series=wanted, as_of=today)
+    with transaction.atomic():
+        lock("index values")
+        compared = compare(file)
+        clear = importing.Choices({one.token for one in compared if not one.doubts})
+        stored = importing.store(file, _delivery(request, content), actor, clear, content)
+        held = _hold(request, [one for one in compared if one.doubts], file, content, actor)
+    return "; ".join(filter(None, [summary(stored) if stored else "", held]))
+
+
+def _delivery(request: GenesisRequest, content: bytes, **hints: object) -> Delivery:
+    asked = ", ".join(filter(None, [request.table, request.variable, request.key, request.measure]))
+    file_name = f"{request.table}.{'zip' if content.startswith(client.ZIP) else 'csv'}"
+    return Delivery(
+        kind=Delivery.Kind.GENESIS, name=f"GENESIS {asked}", hints={"file_name": file_name, **hints}
+    )
+
+
+def _hold(
+    request: GenesisRequest, doubtful: list[Comparison], file: IndexFile, content: bytes, actor: str
+) -> str:
+    """The same values are put before the clerk only once, even if they were discarded."""
+    values = [
+        f"{one.token} {period} {one.data.values[period].value}"
+        for one in doubtful
+        for period in one.incoming
+    ]
+    fingerprint = hashlib.sha256("\n".join(values).encode()).hexdigest()
+    earlier = Delivery.objects.filter(pk=request.held_id or 0).first()
+    if earlier and earlier.hints["fingerprint"] == fingerprint:
+        if earlier.state != Delivery.State.WAITING:
+            return "Dieselben auffälligen Werte wurden schon einmal nicht übernommen."
+    else:
+        if earlier:
+            deliveries.discard(earlier, actor, "Von einem neueren Abruf überholt")
+        if not doubtful:
+            return ""
+        only = [one.data.key.identity for one in doubtful]
+        waiting = _delivery(request, content, only=only, fingerprint=fingerprint)
+        request.held = deliveries.hold(waiting, file, content, actor)
+        request.save(update_fields=["held"])
+    return "Auffällige Werte warten auf Ihre Prüfung."

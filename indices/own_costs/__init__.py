@@ -1,0 +1,1 @@
+"""Own-cost indices: costs and quantities per delivery in, the yearly €/MWh out."""

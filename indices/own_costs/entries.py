@@ -1,0 +1,95 @@
+"""Keeps the deliveries of an own-cost index."""
+
+from collections import Counter
+from collections.abc import Sequence
+from datetime import date
+
+from django.db import transaction
+
+from common import audit
+from common.errors import Refusal
+from common.german import format_date, format_number
+from common.locks import lock
+from common.models import AuditEntry
+from common.periods import Frequency
+from common.tabular import Problems
+from indices.by_hand import create_series
+from indices.data import SeriesData
+from indices.keys import SeriesKey
+from indices.models import CostEntry, CostIndex
+from indices.own_costs.reading import Purchase
+from indices.stored import row_of
+
+UNIT = "€/MWh"
+
+
+@transaction.atomic
+def create_index(key: SeriesKey, label: str, actor: str) -> CostIndex:
+    """A yearly series of that name is continued."""
+    if key.statistic:
+        raise Refusal(
+            f"„{key.code}“ ist eine Reihe von Destatis. Bitte einen eigenen Namen wählen."
+        )
+    lock("index values")
+    data = SeriesData(key, None, Frequency.YEAR, label=label, unit=UNIT, publisher="Echtkosten")
+    index, created = CostIndex.objects.get_or_create(
+        series=row_of(data) or create_series(data, actor)
+    )
+    if created:
+        audit.record(actor, "Echtkostenindex angelegt", index)
+    return index
+
+
+def lock_entries(index: CostIndex) -> None:
+    lock(f"own costs {index.pk}")
+
+
+@transaction.atomic
+def add_entries(
+    index: CostIndex, purchases: Sequence[Purchase], source: str, actor: str, today: date
+) -> int:
+    """All or nothing. Returns how many were new; those stored already are left out."""
+    lock_entries(index)
+    stored = Counter(
+        Purchase(*row) for row in index.entries.values_list("day", "cost", "mwh", "voucher")
+    )
+    new = list((Counter(purchases) - stored).elements())
+    # The same day and voucher with other figures is most likely a correction, not a second load.
+    others = {(one.day, one.voucher): one for one in stored - Counter(purchases)}
+    problems = Problems()
+    for one in new:
+        place = f"{one.place}: " if one.place else ""
+        if one.day > today:
+            problems.add(Refusal(f"{place}Der {format_date(one.day)} liegt in der Zukunft."))
+        elif other := others.get((one.day, one.voucher)):
+            problems.add(
+                Refusal(
+                    f"{place}Für den {format_date(one.day)} ist schon eine Lieferung mit "
+                    f"{_figures(other)} "
+                    "gespeichert. Bitte diese berichtigen oder der neuen einen eigenen Beleg geben."
+                )
+            )
+    problems.refuse_if_any()
+    entries = CostEntry.objects.bulk_create(
+        CostEntry(index=index, day=one.day, cost=one.cost, mwh=one.mwh, voucher=one.voucher)
+        for one in new
+    )
+    AuditEntry.objects.bulk_create(
+        audit.entry(
+            actor, "angelegt", one, {"Lieferung": (None, _figures(one)), "Quelle": (None, source)}
+        )
+        for one in entries
+    )
+    return len(entries)
+
+
+@transaction.atomic
+def remove_entry(entry: CostEntry, actor: str) -> None:
+    lock_entries(entry.index)
+    if current := CostEntry.objects.filter(pk=entry.pk).first():
+        audit.record(actor, "gelöscht", current, {"Lieferung": (_figures(current), None)})
+        current.delete()
+
+
+def _figures(one: Purchase | CostEntry) -> str:
+    return f"{format_number(one.cost)} € für {format_number(one.mwh)} MWh"
