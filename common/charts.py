@@ -1,13 +1,15 @@
 """Small charts as inline SVG, alike on screen and in print. They need no script."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from math import ceil, floor
 
 from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 
 from common.german import format_number
+from common.periods import Period
 
 INK = "#1d2a33"
 MUTED = "#56656f"
@@ -21,6 +23,16 @@ class Bar:
     label: str
     value: Decimal
     strong: bool = False
+
+
+@dataclass(frozen=True)
+class Line:
+    """`colour` counts in PALETTE."""
+
+    label: str
+    values: Mapping[Period, Decimal]
+    colour: int = 0
+    dashed: bool = False
 
 
 def _svg(title: str, width: int, height: int, parts: Sequence[SafeString]) -> SafeString:
@@ -80,3 +92,70 @@ def column_chart(title: str, bars: Sequence[Bar], width: int = 360) -> SafeStrin
 
 def _spoken(bars: Sequence[Bar]) -> str:
     return "; ".join(f"{bar.label} {format_number(bar.value)}" for bar in bars)
+
+
+def line_chart(title: str, lines: Sequence[Line], width: int = 380) -> SafeString:
+    """Each line needs a value. It breaks where a period has none."""
+    left, right, top, bottom = 46, 16, 8, 170
+    levels = _levels([value for line in lines for value in line.values.values()])
+    years = [period.year for line in lines for period in line.values]
+    first, end = min(years), max(years) + 1
+
+    def x(month: float) -> float:
+        return left + (width - left - right) * (month / 12 - first) / (end - first)
+
+    def y(value: Decimal) -> float:
+        return bottom - (bottom - top) * float((value - levels[0]) / (levels[-1] - levels[0]))
+
+    parts = []
+    for level in levels:
+        parts += [
+            _element("line", x1=left, x2=width - right, y1=y(level), y2=y(level), stroke=GRID),
+            _text(left - 5, y(level) + 4, format_number(level), "end", MUTED),
+        ]
+    for year in range(first, end, ceil((end - first) / 8)):
+        parts += [
+            _element("line", x1=x(year * 12), x2=x(year * 12), y1=top, y2=bottom + 4, stroke=GRID),
+            _text(x(year * 12 + 6), bottom + 15, str(year), fill=MUTED),
+        ]
+    for position, line in enumerate(lines):
+        colour, legend = PALETTE[line.colour % len(PALETTE)], bottom + 31 + 15 * position
+        strokes = [f"M{left} {legend}h22"]
+        for run in _runs(sorted(line.values)):
+            points = [(x((p.start + p.end + 1) / 2), y(line.values[p])) for p in run]
+            strokes.append("M" + "L".join(f"{across:.1f} {down:.1f}" for across, down in points))
+            if len(points) == 1:
+                parts.append(
+                    _element("circle", cx=points[0][0], cy=points[0][1], r=2.5, fill=colour)
+                )
+        dashes = "4 3" if line.dashed else "none"
+        parts += [
+            _element(
+                "path",
+                d="".join(strokes),
+                fill="none",
+                stroke=colour,
+                stroke_width=1.7,
+                stroke_dasharray=dashes,
+            ),
+            _text(left + 28, legend + 4, line.label, "start"),
+        ]
+    return _svg(title, width, bottom + 26 + 15 * len(lines), parts)
+
+
+def _levels(values: Sequence[Decimal]) -> list[Decimal]:
+    """Round numbers for the grid, which enclose all values."""
+    low, high = min(values), max(values)
+    rough = ((high - low) or abs(high) or Decimal(1)) / 5
+    steps = (Decimal(digit).scaleb(rough.adjusted()).normalize() for digit in (1, 2, 5, 10))
+    step = next(step for step in steps if step >= rough)
+    lowest = floor(low / step)
+    return [step * n for n in range(lowest, max(ceil(high / step), lowest + 1) + 1)]
+
+
+def _runs(periods: Sequence[Period]) -> Iterator[Sequence[Period]]:
+    start = 0
+    for end in range(1, len(periods) + 1):
+        if end == len(periods) or periods[end - 1].shifted(1) != periods[end]:
+            yield periods[start:end]
+            start = end

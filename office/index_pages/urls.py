@@ -1,8 +1,36 @@
 from django.urls import path
 
-from office.index_pages import series
+from office.index_pages import genesis, imports, own_costs, rates, series, series_list
 
 urlpatterns = [
-    path("indexreihen/", series.SeriesList.as_view(), name="series_list"),
+    path("indexreihen/", series_list.SeriesList.as_view(), name="series_list"),
+    path("indexreihen/neu/", series.new_series, name="series_new"),
     path("indexreihen/<int:pk>/", series.series, name="series"),
+    path("indexreihen/<int:pk>/bearbeiten/", series.edit_series, name="series_edit"),
+    path("indexreihen/<int:pk>/wert/", series.enter_value, name="series_value"),
+    path("indeximporte/", imports.DeliveryList.as_view(), name="deliveries"),
+    path("indeximporte/neu/", imports.index_import, name="index_import"),
+    path("indeximporte/<int:pk>/", imports.delivery, name="delivery"),
+    path("indeximporte/<int:pk>/verwerfen/", imports.discard, name="delivery_discard"),
+    path("indeximporte/<int:pk>/datei/", imports.source_file, name="delivery_file"),
+    path("saetze/", rates.rates, name="rates"),
+    path("saetze/<slug:key>/neu/", rates.add_rate, name="rate_add"),
+    path("saetze/<slug:key>/beenden/", rates.end_rate, name="rate_end"),
+    path("echtkosten/", own_costs.CostIndexList.as_view(), name="own_costs"),
+    path("echtkosten/neu/", own_costs.new_index, name="cost_index_new"),
+    path("echtkosten/<int:pk>/", own_costs.cost_index, name="cost_index"),
+    path("echtkosten/<int:pk>/lieferung/", own_costs.add_entry, name="cost_entry_new"),
+    path("echtkosten/<int:pk>/import/", own_costs.import_entries, name="cost_import"),
+    path("echtkosten/<int:pk>/<int:year>/", own_costs.cost_year, name="cost_year"),
+    path(
+        "echtkosten/<int:pk>/<int:year>/bestaetigung/",
+        own_costs.attach_confirmation,
+        name="cost_confirm",
+    ),
+    path("echtkosten/lieferungen/<int:pk>/", own_costs.edit_entry, name="cost_entry"),
+    path(
+        "echtkosten/bestaetigungen/<int:pk>/", own_costs.confirmation_file, name="cost_confirmation"
+    ),
+    path("genesis/", genesis.genesis, name="genesis"),
+    path("genesis/anfrage/", genesis.edit_request, name="genesis_request"),
 ]

@@ -12,6 +12,7 @@ from indices.comparison import Comparison, compare, summary
 from indices.data import DESTATIS, IndexFile
 from indices.models import Delivery
 from indices.readers import read_index_file
+from office.index_pages.touched import describe, touched_since
 
 
 class Command(commands.Command):
@@ -46,7 +47,11 @@ class Command(commands.Command):
     def _choices(self, file: IndexFile, options: dict[str, Any]) -> importing.Choices:
         """At a terminal we ask. A script is only stopped by what looks like a typing slip."""
         confirmed = options["confirm"] or options["dry_run"]
-        if not confirmed and sys.stdin.isatty() and (doubts := _doubts(compare(file))):
+        if (
+            not confirmed
+            and sys.stdin.isatty()
+            and (doubts := _doubts(compare(file, overrule=options["take_outdated"])))
+        ):
             self.say("\n".join(doubts))
             confirmed = input("Stimmen diese Werte? [j/N] ").strip().lower() in ("j", "ja")
             return importing.Choices(None, confirmed, confirmed, options["take_outdated"])
@@ -68,6 +73,7 @@ class Command(commands.Command):
             *importing.listed(changed),
             *importing.listed(outdated),
             *_doubts(stored),
+            *map(describe, touched_since([one.replaced for one in stored if one.changed])),
             *importing.listed([f"Übergangen: {part}" for part in file.passed_over]),
         ]
         return [f"{path} ({file.layout}): {summary(stored)}", *(f"  {line}" for line in details)]

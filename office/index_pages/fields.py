@@ -1,0 +1,75 @@
+"""Form parts that several index pages share."""
+
+from typing import Any
+
+from django import forms
+
+from common.forms import UploadField, text_area
+from common.tabular.limits import MAX_FILE_BYTES
+from indices.importing import ASKING
+from indices.keys import SeriesKey
+from indices.readers.findings import MAX_KEY_LENGTH
+
+
+class TableSourceForm(forms.Form):
+    file = UploadField(
+        label="Datei",
+        limit=MAX_FILE_BYTES,
+        required=False,
+        help_text="Excel, CSV oder ZIP, bis 50 MB.",
+    )
+    # Stripping would take away an empty first cell, and with it the columns' order.
+    text = forms.CharField(
+        label="Oder aus Excel einfügen",
+        required=False,
+        strip=False,
+        widget=text_area(6, spellcheck="false", wrap="off"),
+        help_text="Die Zellen mitsamt den Überschriften kopieren.",
+    )
+
+    def clean(self) -> None:
+        data = self.cleaned_data
+        if not self.errors and bool(data["file"]) == bool(data["text"].strip()):
+            raise forms.ValidationError(
+                "Bitte entweder eine Datei wählen oder eine Tabelle einfügen."
+            )
+
+    def source(self) -> tuple[bytes, str]:
+        """Content and name."""
+        if file := self.cleaned_data["file"]:
+            return file.read(), file.name
+        return self.cleaned_data["text"].encode(), "Eingefügte Tabelle.txt"
+
+
+class SeriesNameField(forms.CharField):
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(label="Name der Reihe", max_length=MAX_KEY_LENGTH // 2, **kwargs)
+
+    def validate(self, value: str) -> None:
+        super().validate(value)
+        if value and not SeriesKey.parse(value).code:
+            raise forms.ValidationError("Der Name darf nicht mit „/“ beginnen.")
+
+
+def base_year_field(help_text: str) -> forms.IntegerField:
+    widget = forms.TextInput({"inputmode": "numeric", "class": "number"})
+    return forms.IntegerField(
+        label="Basisjahr",
+        required=False,
+        min_value=1900,
+        max_value=2199,
+        widget=widget,
+        help_text=help_text,
+    )
+
+
+class ConfirmingForm(forms.Form):
+    """Its box `confirmed` is only shown once there is something to confirm."""
+
+    confirmed = forms.BooleanField(
+        label="Die auffälligen Werte habe ich geprüft; sie stimmen.", required=False
+    )
+
+    @property
+    def asks(self) -> bool:
+        return bool(self["confirmed"].value()) or ASKING in self.non_field_errors()

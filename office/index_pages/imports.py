@@ -1,0 +1,139 @@
+from datetime import date
+
+import django_filters
+import django_tables2 as tables
+from django.db.models import Count, QuerySet
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+
+from common import clock
+from common.access import Role, actor_of, allow
+from common.errors import Refusal
+from common.listing import DayColumn, ListPage, StateColumn
+from common.pages import attempt, bound, document_response, done, form_page, show_refusal
+from indices import deliveries
+from indices.genesis.client import is_configured
+from indices.models import Delivery, Series
+from indices.stored import as_series, replaced_by
+from office.index_pages.fields import SeriesNameField, TableSourceForm, base_year_field
+from office.index_pages.preview import DecisionForm, preview
+from office.index_pages.touched import touched_since
+from office.index_pages.usage import Readers
+
+MOST_SHOWN = 100
+
+
+class DeliveryTable(tables.Table):
+    name = tables.Column("Quelle", linkify=True)
+    kind = tables.Column("Art")
+    state = StateColumn("Status")
+    summary = tables.Column("Ergebnis")
+    stored_at = DayColumn("Am")
+    stored_by = tables.Column("Von")
+
+
+class DeliveryFilter(django_filters.FilterSet):
+    kind = django_filters.ChoiceFilter(label="Art", choices=Delivery.Kind, empty_label="alle")
+    state = django_filters.ChoiceFilter(label="Status", choices=Delivery.State, empty_label="alle")
+
+
+class DeliveryList(ListPage):
+    title = "Indeximporte"
+    lead = "Woher jeder Indexwert stammt: Dateien, Abrufe und Eingaben."
+    empty = "Noch wurde nichts importiert."
+    table_class = DeliveryTable
+    filterset_class = DeliveryFilter
+    search_fields = ("name", "stored_by")
+    actions = (("Indexwerte importieren", "index_import", Role.EDIT),)
+
+    def queryset(self) -> QuerySet[Delivery]:
+        return Delivery.objects.all()
+
+
+class ImportForm(TableSourceForm):
+    series = SeriesNameField(
+        required=False, help_text="So, wie der Tarif sie nennt, etwa „hackschnitzel“."
+    )
+    base_year = base_year_field("Etwa 2021 für „2021 = 100“. Bei Preisen leer lassen.")
+
+
+@allow(Role.EDIT)
+def index_import(request: HttpRequest) -> HttpResponse:
+    form = bound(request, ImportForm)
+
+    def receive() -> HttpResponse:
+        hints = form.cleaned_data["series"], form.cleaned_data["base_year"]
+        return redirect(deliveries.receive(*form.source(), actor_of(request), *hints))
+
+    return form_page(
+        request,
+        form,
+        receive,
+        "indices/import.html",
+        title="Indexwerte importieren",
+        lead=(
+            "Ein Download von Destatis oder eine eigene Tabelle. Vor dem Speichern sehen Sie, "
+            "was sich ändert."
+        ),
+        submit="Weiter zur Vorschau",
+        back=reverse("deliveries"),
+        can_fetch=is_configured(),
+    )
+
+
+@allow(Role.READ, post=Role.EDIT)
+def delivery(request: HttpRequest, pk: int) -> HttpResponse:
+    stored = get_object_or_404(Delivery, pk=pk)
+    if stored.state == Delivery.State.WAITING:
+        return _waiting(request, stored)
+    if request.method == "POST":
+        return redirect(stored)
+    replaced = replaced_by(stored)
+    series = Series.objects.filter(values__delivery=stored).annotate(count=Count("values"))
+    context = {
+        "delivery": stored,
+        "series": series.order_by("name", "-base_year")[:MOST_SHOWN],
+        "series_count": series.count(),
+        "replaced": replaced[:MOST_SHOWN],
+        "replaced_count": replaced.count(),
+        "impacts": touched_since(
+            as_series(replaced.filter(series__in=Readers(date.min, any_base_year=True).stored()))
+        ),
+    }
+    return render(request, "indices/delivery.html", context)
+
+
+def _waiting(request: HttpRequest, stored: Delivery) -> HttpResponse:
+    form = bound(request, DecisionForm)
+    if "store" in request.POST and form.is_valid():
+        try:
+            accepted = deliveries.accept(stored, actor_of(request), form.choices())
+            return done(request, f"Fertig: {accepted.summary}.", accepted)
+        except Refusal as refusal:
+            show_refusal(form, refusal)
+    try:
+        context = preview(stored, form, clock.today())
+    except Refusal as refusal:
+        # A file that has become unreadable can still be discarded.
+        context = {"problems": refusal.problems}
+    return render(request, "indices/preview.html", {"delivery": stored, "form": form, **context})
+
+
+@allow(Role.EDIT)
+def discard(request: HttpRequest, pk: int) -> HttpResponse:
+    stored = get_object_or_404(Delivery, pk=pk)
+
+    def act() -> str:
+        if not deliveries.discard(stored, actor_of(request)):
+            raise Refusal("Dieser Import ist schon übernommen.")
+        return "Der Import ist verworfen. Kein Wert wurde gespeichert."
+
+    return attempt(request, act, "deliveries") if request.method == "POST" else redirect(stored)
+
+
+@allow(Role.READ)
+def source_file(request: HttpRequest, pk: int) -> HttpResponse:
+    if document := get_object_or_404(Delivery, pk=pk).document:
+        return document_response(document)
+    raise Http404

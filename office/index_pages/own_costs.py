@@ -1,0 +1,192 @@
+from typing import Any
+
+import django_tables2 as tables
+from django.db.models import Count, Max, QuerySet
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
+
+from common import audit, clock
+from common.access import Role, actor_of, allow
+from common.german import format_number
+from common.listing import DayColumn, ListPage, NumberColumn
+from common.pages import bound, document_response, done, edit_page, form_page
+from indices.keys import SeriesKey
+from indices.models import CostEntry, CostIndex, CostStatement
+from indices.own_costs import entries, years
+from indices.own_costs.reading import Purchase, read_purchases
+from office.index_pages.cost_forms import ConfirmationForm, CostIndexForm, EntryForm, YearForm
+from office.index_pages.fields import TableSourceForm
+
+
+class CostIndexTable(tables.Table):
+    name = tables.Column(
+        "Reihe", accessor="series__name", linkify=lambda record: record.get_absolute_url()
+    )
+    label = tables.Column("Bezeichnung", accessor="series__label")
+    count = NumberColumn("Lieferungen")
+    latest = DayColumn("Letzte Lieferung")
+
+
+class CostIndexList(ListPage):
+    title = "Echtkosten"
+    lead = (
+        "Für Klauseln, die den eigenen Bezugskosten folgen: Aus den Lieferungen eines Jahres "
+        "wird ein Indexwert in €/MWh."
+    )
+    empty = "Noch ist kein Echtkostenindex angelegt."
+    table_class = CostIndexTable
+    search_fields = ("series__name", "series__label")
+    actions = (("Echtkostenindex anlegen", "cost_index_new", Role.EDIT),)
+
+    def queryset(self) -> QuerySet[CostIndex]:
+        indices = CostIndex.objects.select_related("series")
+        return indices.annotate(count=Count("entries"), latest=Max("entries__day"))
+
+
+@allow(Role.EDIT)
+def new_index(request: HttpRequest) -> HttpResponse:
+    form = bound(request, CostIndexForm)
+
+    def create() -> HttpResponse:
+        key = SeriesKey.parse(form.cleaned_data["name"]).canonical(None)
+        index = entries.create_index(key, form.cleaned_data["label"], actor_of(request))
+        return done(request, "Der Echtkostenindex ist angelegt.", index)
+
+    return form_page(
+        request, form, create, title="Echtkostenindex anlegen", back=reverse("own_costs")
+    )
+
+
+@allow(Role.READ)
+def cost_index(request: HttpRequest, pk: int) -> HttpResponse:
+    index = get_object_or_404(CostIndex, pk=pk)
+    context = {
+        "index": index,
+        "years": years.cost_years(index),
+        "title": f"Echtkosten: {index}",
+        "lead": index.series.label,
+    }
+    return render(request, "indices/cost_index.html", context)
+
+
+@allow(Role.EDIT)
+def add_entry(request: HttpRequest, pk: int) -> HttpResponse:
+    index, form = get_object_or_404(CostIndex, pk=pk), bound(request, EntryForm)
+
+    def add() -> HttpResponse:
+        purchase = Purchase(**{name: form.cleaned_data[name] for name in EntryForm.Meta.fields})
+        new = entries.add_entries(index, [purchase], "Eingabe", actor_of(request), clock.today())
+        message = (
+            "Die Lieferung ist gespeichert." if new else "Diese Lieferung war schon gespeichert."
+        )
+        return done(request, message, "cost_year", pk, purchase.day.year)
+
+    return form_page(
+        request, form, add, title=f"Lieferung eintragen: {index}", back=index.get_absolute_url()
+    )
+
+
+@allow(Role.EDIT)
+def import_entries(request: HttpRequest, pk: int) -> HttpResponse:
+    index, form = get_object_or_404(CostIndex, pk=pk), bound(request, TableSourceForm)
+
+    def add() -> HttpResponse:
+        content, name = form.source()
+        purchases = read_purchases(content, name)
+        new = entries.add_entries(index, purchases, name, actor_of(request), clock.today())
+        return done(
+            request, f"Lieferungen: {new} neu, {len(purchases) - new} schon gespeichert.", index
+        )
+
+    lead = (
+        "Eine Zeile je Lieferung, mit den Spalten „Datum“, „Kosten“, „Menge MWh“ (oder „Menge "
+        "kWh“) und, wenn Sie mögen, „Beleg“."
+    )
+    return form_page(
+        request,
+        form,
+        add,
+        title=f"Lieferungen importieren: {index}",
+        lead=lead,
+        submit="Importieren",
+        back=index.get_absolute_url(),
+    )
+
+
+@allow(Role.EDIT)
+def edit_entry(request: HttpRequest, pk: int) -> HttpResponse:
+    entry = get_object_or_404(CostEntry, pk=pk)
+    back = entry.get_absolute_url()
+    if "remove" in request.POST:
+        entries.remove_entry(entry, actor_of(request))
+        return done(request, "Die Lieferung ist gelöscht.", back)
+    context: dict[str, Any] = {
+        "template": "indices/cost_entry.html",
+        "history": audit.history(entry),
+    }
+    return edit_page(request, EntryForm, entry, title=str(entry), back=back, **context)
+
+
+@allow(Role.READ, post=Role.EDIT)
+def cost_year(request: HttpRequest, pk: int, year: int) -> HttpResponse:
+    index, today = get_object_or_404(CostIndex, pk=pk), clock.today()
+    costs = _year(index, year)
+    form = bound(request, YearForm, initial={"places": costs.places})
+
+    def store() -> HttpResponse:
+        data = form.cleaned_data
+        value = years.store_year(
+            index,
+            year,
+            data["seen"],
+            actor_of(request),
+            today,
+            places=data["places"],
+            confirmed=data["confirmed"],
+        )
+        return done(request, f"Gespeichert: {format_number(value)} €/MWh für {year}.", request.path)
+
+    return form_page(
+        request,
+        form,
+        store,
+        "indices/cost_year.html",
+        title=f"Echtkosten {year}: {index}",
+        index=index,
+        costs=costs,
+        has_ended=year < today.year,
+    )
+
+
+@allow(Role.EDIT)
+def attach_confirmation(request: HttpRequest, pk: int, year: int) -> HttpResponse:
+    index, form = get_object_or_404(CostIndex, pk=pk), bound(request, ConfirmationForm)
+    back = reverse("cost_year", args=[pk, _year(index, year).year])
+
+    def attach() -> HttpResponse:
+        file = form.cleaned_data["file"]
+        years.attach_confirmation(index, year, file.read(), file.name, actor_of(request))
+        return done(request, "Die Bestätigung ist angehängt.", back)
+
+    return form_page(
+        request,
+        form,
+        attach,
+        title=f"Bestätigung des Wirtschaftsprüfers: {index} {year}",
+        submit="Anhängen",
+        back=back,
+    )
+
+
+@allow(Role.READ)
+def confirmation_file(request: HttpRequest, pk: int) -> HttpResponse:
+    if document := get_object_or_404(CostStatement, pk=pk).document:
+        return document_response(document)
+    raise Http404
+
+
+def _year(index: CostIndex, year: int) -> years.CostYear:
+    if not 1900 <= year <= 2199:
+        raise Http404
+    return years.cost_year(index, year)

@@ -1,0 +1,102 @@
+"""What the clerk sees of a waiting delivery, and decides about it."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from django import forms
+
+from indices import deliveries, importing
+from indices.comparison import Comparison, compare, summary
+from indices.keys import fold
+from indices.models import Delivery
+from office.index_pages.fields import ConfirmingForm
+from office.index_pages.touched import touched_by
+from office.index_pages.usage import Readers
+from pricing.models import Tariff
+
+# Each row is a form field, and Django takes 1,000 of those at most.
+MOST_ROWS = 500
+OTHER_ROWS = 50
+# Of a large file, until the clerk searches: the decision must not end up below a long list.
+SAMPLE_ROWS = 8
+
+
+@dataclass(frozen=True)
+class Row:
+    comparison: Comparison
+    tariffs: list[Tariff]
+    ticked: bool
+
+
+class DecisionForm(ConfirmingForm):
+    series = forms.Field(required=False, widget=forms.MultipleHiddenInput)
+    query = forms.CharField(label="Weitere Reihen suchen", required=False, max_length=200)
+    everything = forms.BooleanField(
+        label="Alle Reihen der Datei übernehmen, auch die nicht angekreuzten.", required=False
+    )
+    take_outdated = forms.BooleanField(
+        label="Auch die veralteten Werte übernehmen: Diese Datei ist die richtige.", required=False
+    )
+
+    def choices(self) -> importing.Choices:
+        data = self.cleaned_data
+        only = None if data["everything"] else set(data["series"] or ())
+        return importing.Choices(only, data["confirmed"], data["confirmed"], data["take_outdated"])
+
+
+def preview(delivery: Delivery, form: DecisionForm, today: date) -> dict[str, Any]:
+    """Changes, doubts and touched sheets are told for the series that are chosen."""
+    file = deliveries.content_of(delivery)
+    compared = compare(file, overrule=bool(form["take_outdated"].value()))
+    ticked = set(form["series"].value() or ()) if form.is_bound else None
+    rows = _rows(compared, ticked, form["query"].value() or "", today)
+    told = [row.comparison for row in rows if row.ticked]
+    if form["everything"].value():
+        told = compared
+    return {
+        "summary": summary(compared),
+        "rows": rows,
+        "doubtful": sum(bool(one.doubts) for one in compared),
+        "total": len(compared),
+        "is_news": any(one.incoming for one in compared),
+        "changes": importing.listed(
+            [importing.describe_change(one, change) for one in told for change in one.changed]
+        ),
+        "outdated": importing.listed(
+            [importing.describe_outdated(one, change) for one in told for change in one.outdated]
+        ),
+        "doubts": importing.listed(
+            [f"{one.name}, {d.message}" for one in told for d in one.doubts]
+        ),
+        "passed_over": file.passed_over,
+        "impacts": touched_by([one.revised for one in told if one.changed]),
+    }
+
+
+def _rows(
+    compared: list[Comparison], ticked: Collection[str] | None, query: str, today: date
+) -> list[Row]:
+    # A new base year counts as used: the tariff will have to move to it.
+    readers = Readers(today, any_base_year=True)
+    found = [(one, readers.tariffs(one.data)) for one in compared]
+    if ticked is None:
+        ticked = {one.token for one, tariffs in found if tariffs}
+        if not ticked and len(found) <= OTHER_ROWS:
+            ticked = {one.token for one in compared}
+    rows = [Row(one, tariffs, one.token in ticked) for one, tariffs in found]
+    first = sorted(
+        (row for row in rows if row.tariffs or row.ticked), key=lambda row: not row.tariffs
+    )
+    words = [fold(word) for word in query.split()]
+    others = [
+        row
+        for row in rows
+        if not (row.tariffs or row.ticked)
+        and all(
+            word in fold(f"{row.comparison.data.key} {row.comparison.data.label}") for word in words
+        )
+    ]
+    shown = OTHER_ROWS if words or len(rows) <= OTHER_ROWS else SAMPLE_ROWS
+    return [*first[:MOST_ROWS], *others[:shown]]

@@ -1,0 +1,30 @@
+"""Finds the tariffs that read a series, fast enough for thousands of series."""
+
+from datetime import date
+
+from indices.data import SeriesData
+from indices.keys import SeriesKey, family
+from indices.models import Series
+from pricing.models import Tariff
+from pricing.usage import Use, uses
+
+
+class Readers:
+    def __init__(self, today: date, *, any_base_year: bool = False) -> None:
+        self._any_base_year = any_base_year
+        self._by_family: dict[str, list[Use]] = {}
+        for use in uses(today):
+            code = SeriesKey.parse(use.symbol.series).code
+            self._by_family.setdefault(family(code), []).append(use)
+
+    def uses(self, series: SeriesData) -> list[Use]:
+        candidates = self._by_family.get(family(series.key.code), [])
+        return [use for use in candidates if use.reads(series, any_base_year=self._any_base_year)]
+
+    def tariffs(self, series: SeriesData) -> list[Tariff]:
+        return list(dict.fromkeys(use.tariff for use in self.uses(series)))
+
+    def stored(self) -> dict[int, list[Tariff]]:
+        """The tariffs by the id of each stored series that has any."""
+        candidates = Series.objects.filter(family__in=self._by_family)
+        return {row.pk: found for row in candidates if (found := self.tariffs(row.as_data()))}

@@ -1,0 +1,37 @@
+import pytest
+
+from common.access import Role
+from tests.browser import inspect, log_in, open_page
+from tests.indices.flushing import flushable  # noqa: F401
+from tests.support import approved_on, make_user, ready_tariff
+
+FILE = """Reihe;Basisjahr;Zeitraum;Wert
+gas;2021;2024-10;116
+gas;2021;2025-06;180
+gas;2021;2025-08;181
+holz;;2025-01;30
+"""
+
+
+@pytest.mark.browser
+@pytest.mark.usefixtures("flushable")
+def test_from_upload_to_the_series_page(live_server, settings):
+    settings.LOGIN_REDIRECT_URL = "series_list"
+    approved_on(ready_tariff(), "2025-01-01")
+    make_user(Role.EDIT, "anna")
+    with open_page(live_server.url) as page:
+        log_in(page, "anna")
+        page.get_by_role("link", name="Indexwerte importieren").click()
+        upload = {"name": "werte.csv", "mimeType": "text/csv", "buffer": FILE.encode()}
+        page.get_by_label("Datei", exact=True).set_input_files(upload)
+        page.get_by_role("button", name="Weiter zur Vorschau").click()
+        assert page.get_by_label("gas (2021 = 100)").is_checked()
+        assert not page.get_by_label("holz").is_checked()
+        inspect(page, "index-preview")
+        page.get_by_label("habe ich geprüft").check()
+        page.get_by_role("button", name="Werte übernehmen").click()
+        assert "105,00 → 106,00" in page.get_by_role("row", name="Beispielnetz").inner_text()
+        page.get_by_role("link", name="gas (2021 = 100)").click()
+        assert "werte.csv" in page.get_by_role("group", name="Revisionen").inner_text()
+        assert page.get_by_role("cell", name="fehlt").count() == 1
+        inspect(page, "index-series")
