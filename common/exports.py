@@ -2,10 +2,12 @@
 
 import csv
 import io
+import re
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, datetime
 from decimal import Decimal
+from typing import Any
 
 import xlsxwriter
 from django.http import FileResponse, StreamingHttpResponse
@@ -17,7 +19,8 @@ from common.audit import as_text
 from common.exact import places_of
 
 FORMATS = ("csv", "xlsx")
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+# Text that a spreadsheet would run as a formula, or that looks as if it had been guarded already.
+_FORMULA = re.compile(r"['\s]*[-=+@]|[\t\r]")
 Rows = Iterable[Sequence[object]]
 
 
@@ -44,13 +47,21 @@ def csv_chunks(rows: Rows) -> Iterator[bytes]:
     yield buffer.getvalue().encode()
 
 
+def unguarded(text: str) -> str:
+    """Without the apostrophe that keeps a CSV cell from being a formula."""
+    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+
+
 def _csv_cell(value: object) -> str:
-    if isinstance(value, datetime):
-        return f"{timezone.localtime(value):%d.%m.%Y %H:%M:%S}"
-    if isinstance(value, Decimal | int) and not isinstance(value, bool):
-        return f"{Decimal(value):f}".replace(".", ",")
-    text = as_text(value)
-    return f"'{text}" if text.lstrip(" ").startswith(_FORMULA_STARTS) else text
+    if value is None or value == "":
+        return ""
+    if not isinstance(value, str):
+        if isinstance(value, datetime):
+            return f"{timezone.localtime(value):%d.%m.%Y %H:%M:%S}"
+        if isinstance(value, Decimal | int) and not isinstance(value, bool):
+            return f"{Decimal(value):f}".replace(".", ",")
+        value = as_text(value)
+    return f"'{value}" if _FORMULA.match(value) else value
 
 
 def _workbook(rows: Rows) -> io.BufferedRandom:
@@ -61,11 +72,15 @@ def _workbook(rows: Rows) -> io.BufferedRandom:
     day = book.add_format({"num_format": "dd.mm.yyyy"})
     moment = book.add_format({"num_format": "dd.mm.yyyy hh:mm"})
     by_places = [book.add_format({"num_format": f"0.{'0' * n}".rstrip(".")}) for n in range(13)]
+    line = width = 0
     for line, row in enumerate(rows):
         if line == 0:
-            sheet.set_column(0, len(row) - 1, 20)
+            width = len(row)
+            sheet.set_column(0, width - 1, 20)
             sheet.freeze_panes(1, 0)
         for column, value in enumerate(row):
+            if value is None or value == "":
+                continue
             if isinstance(value, datetime):
                 sheet.write_datetime(line, column, timezone.make_naive(value), moment)
             elif isinstance(value, date):
@@ -74,8 +89,18 @@ def _workbook(rows: Rows) -> io.BufferedRandom:
                 sheet.write_number(
                     line, column, value, by_places[min(places_of(Decimal(value)), 12)]
                 )
-            elif text := as_text(value):
-                sheet.write_string(line, column, text, None if line else bold)
+            else:
+                _write_text(sheet, line, column, as_text(value), None if line else bold)
+    if width:
+        sheet.autofilter(0, 0, line, width - 1)
     book.close()
     file.seek(0)
     return file
+
+
+def _write_text(sheet: Any, line: int, column: int, text: str, style: Any) -> None:
+    if text.startswith("<r>") and text.endswith("</r>"):
+        # XlsxWriter takes such a text for its own markup and would write it unescaped.
+        sheet.write_rich_string(line, column, text[0], text[1], text[2:])
+    else:
+        sheet.write_string(line, column, text, style)

@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 
 import django_filters
 import django_tables2 as tables
+from django.core.paginator import Paginator
 from django.db.models import Q, QuerySet
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
@@ -25,11 +26,13 @@ from common.german import format_date, format_number
 
 PAGE_SIZE = 50
 MOST_SEARCH_WORDS = 8
+MOST_SEARCH_LENGTH = 300
+_UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "ß": "ss"})
 
 
 class NumberColumn(tables.Column):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, attrs={"cell": {"class": "number"}}, **kwargs)
+        super().__init__(*args, **{"attrs": {"cell": {"class": "number"}}, **kwargs})
 
     def render(self, value: Decimal | int) -> str:
         return format_number(value)
@@ -83,8 +86,18 @@ class ListPage(View):
     def matching(self, word: str) -> Q:
         return Q.create([(f"{name}__icontains", word) for name in self.search_fields], Q.OR)
 
+    def export_rows(
+        self, table: tables.Table, records: QuerySet[Any]
+    ) -> Iterator[Sequence[object]]:
+        """The headings, then all rows found, in the order shown. Hidden columns are included."""
+        columns = [c for c in table.columns.iterall() if not c.column.exclude_from_export]
+        yield [str(column.header) for column in columns]
+        for record in records.iterator(chunk_size=2000):
+            row = BoundRow(record, table)
+            yield [row.get_cell_value(column.name) for column in columns]
+
     def get(self, request: HttpRequest, **_: Any) -> HttpResponseBase:
-        query = request.GET.get("q", "").replace("\0", "").strip()
+        query = request.GET.get("q", "").replace("\0", "").strip()[:MOST_SEARCH_LENGTH]
         rows = self.queryset()
         for word in query.split()[:MOST_SEARCH_WORDS]:
             rows = rows.filter(self.matching(word))
@@ -96,14 +109,11 @@ class ListPage(View):
         )
         if sort := request.GET.get("sort"):
             table.order_by = sort
-        # Without a last unique key, rows that tie may show on two pages or on none.
-        ordered = table.data.data
-        keys = ordered.query.order_by or ordered.model._meta.ordering
-        descending = keys and str(keys[0]).startswith("-")
-        table.data.data = ordered.order_by(*keys, "-pk" if descending else "pk")
+        records = _in_fixed_order(table.data.data)
         if (kind := request.GET.get("export")) in FORMATS:
-            return export_response(_export_rows(table), slugify(self.title), kind)
-        _paginate(table, request)
+            name = slugify(self.title.lower().translate(_UMLAUTS))
+            return export_response(self.export_rows(table, records), name, kind)
+        _paginate(table, records, request)
         role = request_role(request)
         context = {
             "title": self.title,
@@ -120,15 +130,26 @@ class ListPage(View):
         return response
 
 
-def _paginate(table: tables.Table, request: HttpRequest) -> None:
+def _in_fixed_order(records: QuerySet[Any]) -> QuerySet[Any]:
+    """Without a last unique key, rows that tie may show on two pages or on none."""
+    meta = records.model._meta
+    keys = [*(records.query.order_by or meta.ordering)]
+    unique = {"pk", *(f.name for f in meta.concrete_fields if f.unique and not f.null)}
+    # A needless key would keep the database from reading the order off an index.
+    if not any(str(key).lstrip("-") in unique for key in keys):
+        keys.append("-pk" if keys and str(keys[0]).startswith("-") else "pk")
+    return records.order_by(*keys)
+
+
+def _paginate(table: tables.Table, records: QuerySet[Any], request: HttpRequest) -> None:
+    """Finds the page's keys first, so that skipped rows cost no joins and no subqueries."""
     table.request = request
-    table.paginate(per_page=PAGE_SIZE)
+    table.paginator = Paginator(range(records.count()), PAGE_SIZE)
     table.page = table.paginator.get_page(request.GET.get("page"))
-
-
-def _export_rows(table: tables.Table) -> Iterator[list[object]]:
-    columns = [c for c in table.columns.iterall() if not c.column.exclude_from_export]
-    yield [str(column.header) for column in columns]
-    for record in table.data.data.iterator(chunk_size=2000):
-        row = BoundRow(record, table)
-        yield [row.get_cell_value(column.name) for column in columns]
+    wanted, count = table.page.object_list, table.paginator.count
+    keys = records.values_list("pk", flat=True)
+    if wanted.start > count // 2:
+        keys = keys.reverse()[count - wanted.stop : count - wanted.start]
+    else:
+        keys = keys[wanted.start : wanted.stop]
+    table.page.object_list = [BoundRow(one, table) for one in records.filter(pk__in=list(keys))]

@@ -13,6 +13,8 @@ from contracts.searching import SORT_LENGTH, searchable, sortable
 from pricing.clause.quantities import Connection
 from pricing.models import Tariff
 
+# Taken by all that write customers or contracts, so that an import compares with what stays.
+LOCK = "contracts"
 POSTAL_ADDRESS = ("address_extra", "street", "postcode", "city", "country")
 SUPPLY_ADDRESS = ("supply_street", "supply_postcode", "supply_city")
 _SEARCHED = ("number", *POSTAL_ADDRESS, *SUPPLY_ADDRESS, "email")

@@ -24,3 +24,7 @@ class ContractImport(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("contract_import_preview", args=[self.pk])
+
+    @property
+    def is_busy(self) -> bool:
+        return self.job is not None and self.job.state == Job.State.RUNNING

@@ -1,0 +1,57 @@
+from typing import Any
+
+from django import forms
+
+from common.forms import DayField, UploadField
+from common.tabular.cells import column_letters
+from common.tabular.limits import MAX_FILE_BYTES
+from contracts.importing.columns import LABELS
+from contracts.models import ContractImport
+
+
+class UploadForm(forms.Form):
+    file = UploadField(
+        label="Datei",
+        limit=MAX_FILE_BYTES,
+        help_text="Excel, OpenDocument oder CSV, mit einer Kopfzeile und einem Vertrag je Zeile.",
+    )
+
+
+class MatchingForm(forms.Form):
+    """Asks for each column of the file what it holds."""
+
+    capacities_from = DayField(
+        label="Geänderte Leistungen gelten ab",
+        help_text="Für vorhandene Verträge, bei denen die Datei eine andere Leistung, Zählergröße "
+        "oder Fläche nennt und kein eigenes Datum dafür. Frühere Werte bleiben erhalten.",
+    )
+
+    def __init__(self, *args: Any, file: ContractImport, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.initial = {"capacities_from": file.capacities_from}
+        guessed = {column: name for name, column in file.columns.items()}
+        self.found = {
+            column: found
+            for column, found in enumerate(file.found)
+            if found["heading"] or any(found["values"])
+        }
+        for column, found in self.found.items():
+            self.fields[f"column_{column}"] = forms.ChoiceField(
+                label=f"{column_letters(column)}: {found['heading'] or 'ohne Überschrift'}",
+                choices=[("", "– nicht lesen –"), *LABELS.items()],
+                initial=guessed.get(column),
+                required=False,
+            )
+        self.columns: dict[str, int] = {}
+
+    def rows(self) -> list[tuple[forms.BoundField, list[str]]]:
+        return [(self[f"column_{column}"], found["values"]) for column, found in self.found.items()]
+
+    def clean(self) -> None:
+        for column in self.found:
+            name = self.cleaned_data.get(f"column_{column}")
+            if name and (first := self.columns.setdefault(name, column)) != column:
+                self.add_error(
+                    f"column_{column}",
+                    f"„{LABELS[name]}“ steht schon in Spalte {column_letters(first)}.",
+                )

@@ -1,0 +1,100 @@
+"""Writes a plan, with its audit entries. The caller holds the transaction and the lock."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+from common import audit
+from common.models import AuditEntry
+from contracts import bulk
+from contracts.importing.planning import (
+    BATCH,
+    CONTRACT_FIELDS,
+    CUSTOMER_FIELDS,
+    Change,
+    Plan,
+    Values,
+)
+from contracts.importing.reading import Progress
+from contracts.models import Capacity, Contract, Customer
+from contracts.models.contracts import list_keys
+from pricing.in_force import note_signing_years
+
+_DERIVED = ("revision", "sort_name", "search_text")
+_OWN_FIELDS = tuple(name for name in CONTRACT_FIELDS if name != "customer_number")
+
+
+class Writer:
+    def __init__(self, plan: Plan, actor: str, file_name: str) -> None:
+        self.plan, self.actor, self.source = plan, actor, f"Import „{file_name[-150:]}“"
+
+    def run(self, progress: Progress) -> None:
+        customers = [one for one in self.plan.customers.values() if one.is_new or one.changes]
+        contracts = [*self.plan.new, *(one for one in self.plan.changed if one.changes)]
+        steps: list[tuple[Callable[[list[Change]], None], list[Change]]] = [
+            (write, changes[start : start + BATCH])
+            for write, changes in ((self._customers, customers), (self._contracts, contracts))
+            for start in range(0, len(changes), BATCH)
+        ]
+        for done, (write, batch) in enumerate(steps):
+            write(batch)
+            progress(done, len(steps))
+        years = defaultdict(set)
+        for contract in contracts:
+            years[contract.values["tariff_id"]].add(contract.values["signed_on"].year)
+        for tariff in sorted(years):
+            note_signing_years(self.plan.tariffs[tariff], years[tariff])
+        if len(contracts) > BATCH:
+            bulk.analyze(Customer, Contract, Capacity)
+
+    def _customers(self, batch: list[Change]) -> None:
+        renamed = {c.values["id"]: c.values for c in batch if "Name" in c.changes}
+        self._write(
+            Customer, CUSTOMER_FIELDS, batch, lambda one: list_keys(one["number"], one["name"], {})
+        )
+        rows = []
+        for contract in Contract.objects.filter(customer__in=renamed).values():
+            customer = renamed[contract["customer_id"]]
+            rows.append(contract | list_keys(customer["number"], customer["name"], contract))
+        bulk.update(Contract, ("sort_name", "search_text"), rows)
+
+    def _contracts(self, batch: list[Change]) -> None:
+        def derived(contract: Values) -> Values:
+            customer = self.plan.customers[contract["customer_number"]].values
+            keys = list_keys(customer["number"], customer["name"], contract)
+            return {"customer_id": customer["id"], **keys}
+
+        new = [contract.values for contract in batch if contract.is_new]
+        self._write(Contract, (*_OWN_FIELDS, "customer_id"), batch, derived)
+        later = [capacity for contract in batch for capacity in contract.capacities]
+        first = [one | {"contract_id": one["id"], "since": one["starts_on"]} for one in new]
+        bulk.update(Capacity, ("since", *Capacity.MEASURES), (c for c in later if "id" in c))
+        bulk.insert(Capacity, first + [one for one in later if "id" not in one])
+
+    def _write(
+        self,
+        model: Any,
+        names: Sequence[str],
+        batch: list[Change],
+        derived: Callable[[Values], Values],
+    ) -> None:
+        """Afterwards the new ones have their `id` too."""
+        new = {one.values["number"]: one.values for one in batch if one.is_new}
+        stored = [one.values for one in batch if not one.is_new]
+        bulk.update(
+            model,
+            (*names, *_DERIVED),
+            (one | derived(one) | {"revision": one["revision"] + 1} for one in stored),
+        )
+        bulk.insert(model, (one | derived(one) for one in new.values()))
+        for number, pk in model.objects.filter(number__in=new).values_list("number", "pk"):
+            new[number]["id"] = pk
+        bulk.insert(AuditEntry, self._entries(model, batch))
+
+    def _entries(self, model: Any, batch: list[Change]) -> Iterable[Values]:
+        # One object stands in for each row in turn, since building 100,000 takes seconds.
+        subject = model()
+        for one in batch:
+            vars(subject).update(one.values)
+            action = f"{'geändert' if one.changes else 'angelegt'} ({self.source})"
+            yield vars(audit.entry(self.actor, action, subject, one.changes))

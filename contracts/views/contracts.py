@@ -1,0 +1,94 @@
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
+from django.views.decorators.http import require_POST
+
+from common import audit, clock
+from common.access import Role, actor_of, allow
+from common.pages import attempt, bound, done, edit_page, form_page
+from contracts.capacities import capacity_on, remove_capacity, set_capacity
+from contracts.forms import CapacityForm, ContractForm, NewContractForm
+from contracts.models import Capacity, Contract, Customer
+from contracts.models.contracts import POSTAL_ADDRESS
+from contracts.own_prices import price_history
+from contracts.views.deleting import delete_page
+
+FORM = "contracts/contract_form.html"
+
+
+@allow(Role.READ)
+def contract(request: HttpRequest, pk: int) -> HttpResponse:
+    stored = get_object_or_404(Contract.objects.select_related("customer", "tariff"), pk=pk)
+    today = clock.today()
+    spans = price_history(stored)[::-1]
+    context = {
+        "contract": stored,
+        "today": today,
+        "capacities": stored.capacities.reverse(),
+        "present_capacity": capacity_on(stored, today),
+        "spans": spans,
+        "present_span": next((span for span in spans if span.covers(today)), None),
+        "adjustments": list(dict.fromkeys(span.adjustment for span in spans)),
+        "history": audit.history(stored),
+    }
+    return render(request, "contracts/contract.html", context)
+
+
+@allow(Role.EDIT)
+def new(request: HttpRequest) -> HttpResponse:
+    """With `?kunde=NUMBER`, for that customer and at the address of their latest contract."""
+    record, back = Contract(), reverse("contracts")
+    number = request.GET.get("kunde", "").replace("\0", "")
+    if customer := Customer.objects.filter(number=number).first():
+        known = customer.contracts.order_by("pk").values(*POSTAL_ADDRESS, "email").last()
+        record, back = Contract(customer=customer, **known or {}), customer.get_absolute_url()
+    return edit_page(
+        request, NewContractForm, record, template=FORM, title="Neuer Vertrag", back=back
+    )
+
+
+@allow(Role.EDIT)
+def edit(request: HttpRequest, pk: int) -> HttpResponse:
+    stored = get_object_or_404(Contract, pk=pk)
+    title, back = f"{stored} bearbeiten", stored.get_absolute_url()
+    return edit_page(request, ContractForm, stored, template=FORM, title=title, back=back)
+
+
+@allow(Role.EDIT)
+def delete(request: HttpRequest, pk: int) -> HttpResponse:
+    lead = "Nur für irrtümlich angelegte Verträge. Ein gekündigter Vertrag erhält ein Lieferende."
+    return delete_page(request, get_object_or_404(Contract, pk=pk), lead, "contracts")
+
+
+@allow(Role.EDIT)
+def capacity(request: HttpRequest, pk: int) -> HttpResponse:
+    stored = get_object_or_404(Contract, pk=pk)
+    present = capacity_on(stored, clock.today())
+    initial = {name: getattr(present, name) for name in Capacity.MEASURES}
+    form = bound(request, CapacityForm, initial=initial | {"revision": stored.revision})
+
+    def act() -> HttpResponse:
+        set_capacity(stored, form.connection(), form.cleaned_data["revision"], actor_of(request))
+        return done(request, "Die Leistung ist gespeichert.", stored)
+
+    return form_page(
+        request,
+        form,
+        act,
+        title=f"{stored}: Leistung ändern",
+        lead="Bis zum Vortag gelten die bisherigen Werte weiter. Um einen Eintrag zu berichtigen, "
+        "geben Sie sein Datum an.",
+        back=stored.get_absolute_url(),
+    )
+
+
+@allow(Role.EDIT)
+@require_POST
+def capacity_removal(request: HttpRequest, pk: int) -> HttpResponse:
+    stored = get_object_or_404(Capacity, pk=pk)
+
+    def act() -> str:
+        remove_capacity(stored.contract, stored.since, actor_of(request))
+        return "Die Änderung ist zurückgenommen."
+
+    return attempt(request, act, stored.contract)

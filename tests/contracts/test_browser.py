@@ -1,0 +1,76 @@
+import threading
+from contextlib import contextmanager
+
+import pytest
+from django.db import connection
+
+from benchmarks.made_up import contracts_file
+from common import jobs
+from common.access import Role
+from common.models import Job
+from tests.browser import inspect, log_in, open_page
+from tests.contracts.files import csv, row
+from tests.contracts.steps import check_contracts, import_contracts
+from tests.support import approved_on, make_user, ready_tariff
+
+pytestmark = pytest.mark.browser
+
+
+@contextmanager
+def worker():
+    stop = threading.Event()
+
+    def work():
+        while not stop.wait(0.1):
+            for job in Job.objects.filter(state=Job.State.RUNNING):
+                jobs.advance(job.pk)
+        connection.close()
+
+    thread = threading.Thread(target=work)
+    thread.start()
+    try:
+        yield
+    finally:
+        stop.set()
+        thread.join()
+
+
+def test_a_clerk_imports_finds_and_changes_a_contract(live_server, tmp_path):
+    tariff = ready_tariff()
+    for day in ("2025-01-01", "2025-07-01"):
+        approved_on(tariff, day)
+    make_user(Role.EDIT)
+    good, faulty = tmp_path / "kunden.csv", tmp_path / "fehler.csv"
+    good.write_bytes(contracts_file(60, ["beispiel"]))
+    faulty.write_bytes(csv(row(1, {"Vertragsnummer": "V-000001"}), row(2, {"PLZ": "12"})))
+
+    with worker(), open_page(live_server.url) as page:
+
+        def look(name):
+            inspect(page, name)
+
+        def follow(link, name):
+            page.get_by_role("main").get_by_role("link", name=link).first.click()
+            page.wait_for_load_state()
+            look(name)
+
+        log_in(page, "edit")
+        import_contracts(page, good, look)
+        look("contracts")
+        page.get_by_label("Suche").fill("übungsfirma v-000003")
+        page.get_by_text("1 Eintrag").wait_for()
+        page.get_by_role("link", name="V-000003").click()
+        follow("Leistung ändern", "capacity")
+        page.get_by_label("Gültig ab").fill("1.4.2025")
+        page.get_by_label("Leistung in kW").fill("22,5")
+        page.keyboard.press("Enter")
+        page.get_by_text("Die Leistung ist gespeichert.").wait_for()
+        look("contract")
+        follow("Übungsfirma 3", "customer")
+        follow("Anschrift ändern", "move")
+        page.go_back()
+        follow("Neuer Vertrag", "contract-new")
+        check_contracts(page, faulty)
+        look("import-faults")
+        page.goto("/kunden/")
+        look("customers")
