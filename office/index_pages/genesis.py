@@ -1,8 +1,4 @@
-"""The GENESIS pages, and the daily fetch of the series that tariffs use."""
-
 import re
-from collections.abc import Iterator
-from datetime import date
 
 from django import forms
 from django.contrib import messages
@@ -14,24 +10,11 @@ from common import clock
 from common.access import Role, actor_of, allow
 from common.editing import EditForm
 from common.errors import Refusal
-from common.models import Job
 from common.pages import edit_page
 from indices.genesis import client, fetching
 from indices.genesis.requests import requests_for
 from indices.models import GenesisRequest
-from pricing.usage import uses
-
-
-def start_daily_fetch(today: date) -> Job | None:
-    """Safe to call on every tick: it starts one fetch a day at most, and none without a token."""
-    return (
-        fetching.start_unless_fetched(_references(today), today) if client.is_configured() else None
-    )
-
-
-def _references(today: date) -> Iterator[str]:
-    for use in uses(today):
-        yield use.symbol.series
+from office.index_pages.fetching import references_in_use
 
 
 class RequestForm(EditForm):
@@ -60,12 +43,14 @@ def genesis(request: HttpRequest) -> HttpResponse:
     today = clock.today()
     if request.method == "POST":
         try:
-            return redirect(fetching.start_fetch(_references(today), actor_of(request), today))
+            return redirect(
+                fetching.start_fetch(references_in_use(today), actor_of(request), today)
+            )
         except Refusal as refusal:
             messages.error(request, str(refusal))
     context = {
         "title": "GENESIS-Abruf",
-        "requests": requests_for(_references(today)),
+        "requests": requests_for(references_in_use(today)),
         "can_fetch": client.is_configured(),
         "job": fetching.fetches().first(),
     }
@@ -75,7 +60,7 @@ def genesis(request: HttpRequest) -> HttpResponse:
 @allow(Role.EDIT)
 def edit_request(request: HttpRequest) -> HttpResponse:
     """By the series' name, as a request has no row until it is edited or sent."""
-    known = {one.reference: one for one in requests_for(_references(clock.today()))}
+    known = {one.reference: one for one in requests_for(references_in_use(clock.today()))}
     if (chosen := known.get(request.GET.get("reihe", ""))) is None:
         raise Http404
     back = reverse("genesis")

@@ -8,7 +8,7 @@ from common import jobs
 from common.access import Role
 from common.models import AuditEntry, Job
 from indices.models import CostEntry, CostStatement, Rate, Series
-from office.index_pages.genesis import start_daily_fetch
+from office.index_pages.fetching import start_daily_fetch
 from pricing.calendar import stored_sources
 from tests.indices.genesis_server import serving, table
 from tests.support import TARIFF, ready_tariff, series, store_series, store_tariff
