@@ -1,11 +1,12 @@
 """A tariff's terms in words, for the clerk who compares them with the contract."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 
 from django.utils.safestring import SafeString
 
-from common.german import format_date, format_number
+from common.german import MONTHS, format_date, format_number
 from pricing.clause.clauses import Clause, clauses_of
 from pricing.clause.fields import Offsets
 from pricing.clause.prices import base_record
@@ -17,6 +18,12 @@ from pricing.sheet.price_table import tier_label
 from pricing.sheet.typeset import typeset, typeset_name
 
 VAT_NAMES = {"heat": "Satz für Wärme", "standard": "Regelsatz", "none": "keine"}
+YEAR_NAMES = {
+    -3: "des drittletzten Jahres",
+    -2: "des vorletzten Jahres",
+    -1: "des Vorjahres",
+    0: "des laufenden Jahres",
+}
 
 
 @dataclass(frozen=True)
@@ -86,9 +93,21 @@ def _origin(symbol: Symbol) -> str:
 def _window(symbol: Symbol) -> str:
     if not isinstance(symbol.window, Offsets):
         return "Wert am Anpassungstag" if symbol.window else ""
-    start = "Januar des Jahres" if symbol.anchor == "year" else "Anpassungsmonat"
-    first, last = (format_number(n) for n in (symbol.window.first, symbol.window.last))
-    return f"Monate {first} bis {last} ab {start}" + (", gewichtet" if symbol.weights else "")
+    ends = dict.fromkeys((symbol.window.first, symbol.window.last))
+    if symbol.anchor == "year":
+        months = " bis ".join(calendar_month(offset, YEAR_NAMES) for offset in ends)
+    elif symbol.window.last < 0:
+        months = " bis ".join(f"{-offset}." for offset in ends) + " Monat vor der Anpassung"
+    else:
+        months = f"Monate {' bis '.join(map(format_number, ends))} ab dem Anpassungsmonat"
+    return months + (", gewichtet" if symbol.weights else "")
+
+
+def calendar_month(offset: int, years: Mapping[int, str]) -> str:
+    """A month counted from January of some year. `years` names the years near that one."""
+    year, month = divmod(offset, 12)
+    far = f", {abs(year)} Jahr{'e' * (abs(year) > 1)} {'davor' if year < 0 else 'danach'}"
+    return MONTHS[month] + (f" {years[year]}" if year in years else far)
 
 
 def _base(symbol: Symbol) -> str:

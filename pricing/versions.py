@@ -16,6 +16,7 @@ from pricing.clause import tariff as schema
 from pricing.clause.clauses import clauses_of, missing_bases
 from pricing.clause.figures import no_base
 from pricing.clause.soundness import constant_faults
+from pricing.editor.comparison import differences
 from pricing.models import Adjustment, Network, Supplier, Tariff, TariffVersion
 
 
@@ -67,7 +68,7 @@ def store_version(
     before = target or next(
         (v for v in reversed(versions) if v.valid_from < terms.valid_from), None
     )
-    changes = dict(audit.differences(before.terms.as_data(), terms.as_data())) if before else {}
+    changes = differences(before.terms, terms) if before else {}
     outcome = "geändert" if target else "angelegt"
     if target and target.in_use:
         TariffVersion.objects.filter(pk=target.pk).update(withdrawn=True)
@@ -93,12 +94,20 @@ def store_version(
 
 
 @transaction.atomic
-def delete_version(version: TariffVersion, actor: str) -> None:
-    """The tariff goes with its last version, unless something else still refers to it."""
-    tariff = Tariff.objects.select_for_update().get(pk=version.tariff_id)
+def delete_version(version: TariffVersion, actor: str, revision: int | None = None) -> None:
+    """The tariff goes with its last version, unless something else still refers to it.
+
+    `revision` is the one that the clerk saw.
+    """
+    tariff = Tariff.objects.select_for_update().filter(pk=version.tariff_id).first()
+    current = TariffVersion.objects.filter(pk=version.pk).first()
+    if tariff is None or current is None:
+        raise Refusal("Diese Fassung wurde inzwischen gelöscht.")
+    if revision not in (None, current.revision):
+        raise Refusal("Diese Fassung wurde inzwischen geändert. Bitte prüfen Sie sie noch einmal.")
     if version.in_use:
         raise Refusal("Auf dieser Fassung beruht ein Preisblatt. Sie lässt sich nicht löschen.")
-    audit.record(actor, "gelöscht", version, audit.differences(version.terms.as_data(), {}))
+    audit.record(actor, "gelöscht", version, differences(version.terms, None))
     version.adjustments.all().delete()
     version.delete()
     if not tariff.current_versions():
@@ -106,6 +115,17 @@ def delete_version(version: TariffVersion, actor: str) -> None:
             tariff.delete()
         except ProtectedError:
             raise Refusal("Der Tarif wird noch verwendet und braucht eine Fassung.") from None
+
+
+def stored_before(version: TariffVersion) -> TariffVersion | None:
+    """The version that it corrects, or else the one in force on the day before it."""
+    earlier = [
+        other
+        for other in version.tariff.versions.all()
+        if (other.valid_from, other.pk) < (version.valid_from, version.pk)
+        and other.withdrawn == (other.valid_from == version.valid_from)
+    ]
+    return earlier[-1] if earlier else None
 
 
 def _being_edited(
@@ -135,7 +155,7 @@ def _require_no_sheets(tariff: Tariff, terms: schema.Tariff, target: TariffVersi
         raise Refusal(
             f"{tariff.key}: Für die Zeit ab dem {format_date(terms.valid_from)} ist schon ein "
             f"Preisblatt freigegeben. Eine Änderung braucht eine neue Fassung mit einem Beginn "
-            f"(valid_from){until} oder eine begründete Berichtigung."
+            f"(„Gültig ab“){until} oder eine begründete Berichtigung."
         )
 
 

@@ -36,6 +36,7 @@ class TariffList(ListPage):
     table_class = TariffTable
     filterset_class = TariffFilter
     search_fields = ("name", "key", "network__name", "network__supplier__name")
+    actions = [("Neuer Tarif", "tariff_new", Role.EDIT)]
 
     def queryset(self) -> QuerySet[Tariff]:
         approved = Q(adjustments__state=Adjustment.State.APPROVED)

@@ -1,0 +1,133 @@
+"""The editor's page, whichever way it was opened."""
+
+from typing import Any
+
+from django import forms
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.urls import reverse
+
+from common import clock
+from common.access import actor_of
+from common.errors import Refusal
+from common.forms import text_area
+from common.pages import done, show_refusal
+from pricing.clause.tariff import Tariff
+from pricing.editor import fields, saving
+from pricing.editor.faults import faults_of
+from pricing.editor.parts import Values
+from pricing.editor.preview import preview_of
+from pricing.editor.rows import match_symbols, press
+from pricing.editor.saving import Purpose, Target
+from pricing.editor.starts import suggestions
+from pricing.editor.tariff_forms import TariffForm
+from pricing.editor.trial import TrialForm
+
+_PAGES = {
+    Purpose.CREATE: ("Neuer Tarif", ""),
+    Purpose.EDIT: ("Fassung bearbeiten", ""),
+    Purpose.FOLLOW: (
+        "Neue Fassung",
+        "Die bisherige Fassung gilt bis zum Vortag weiter. Sollen neue Basispreise zunächst "
+        "unverändert gelten, tragen Sie eine spätere erste Anpassung ein.",
+    ),
+    Purpose.CORRECT: (
+        "Fassung berichtigen",
+        "Für Fehler beim Erfassen des Vertrags. Freigegebene Preisblätter bleiben, wie sie sind, "
+        "bis jemand sie durch eine Berichtigung ersetzt.",
+    ),
+}
+
+
+class SaveForm(forms.Form):
+    """What is stored about a version, apart from its terms."""
+
+    revision = forms.IntegerField(widget=forms.HiddenInput, required=False)
+    remark = fields.Text(
+        "Hinweis für das nächste Preisblatt",
+        "Steht nur auf dem ersten Preisblatt dieser Fassung.",
+        widget=text_area(2),
+        max_length=4000,
+    )
+    correction = fields.Text(
+        "Grund der Berichtigung",
+        "Nötig, wenn für die betroffene Zeit schon ein Preisblatt freigegeben ist.",
+        widget=text_area(2),
+        max_length=4000,
+    )
+
+
+def open_editor(
+    request: HttpRequest, target: Target, values: Values, **initial: Any
+) -> HttpResponse:
+    return _respond(request, target, TariffForm.filled(values), SaveForm(initial=initial))
+
+
+def continue_editor(request: HttpRequest, target: Target) -> HttpResponse:
+    """Everything comes from the form, so that no input is lost to what others did meanwhile."""
+    typed = request.POST.copy()
+    if target.key:
+        typed["key"] = target.key
+    form, extra = TariffForm(typed), SaveForm(typed)
+    button = typed.get("button", "")
+    if target.purpose is Purpose.CORRECT and button == "save":
+        extra.fields["correction"].required = True
+    press(form, button)
+    return _respond(request, target, form, extra, is_saving=button == "save")
+
+
+def _respond(
+    request: HttpRequest,
+    target: Target,
+    form: TariffForm,
+    extra: SaveForm,
+    *,
+    is_saving: bool = False,
+) -> HttpResponse:
+    if target.purpose is Purpose.FOLLOW:
+        form.continue_earlier_version()
+    matched = match_symbols(form)
+    trial = TrialForm(form)
+    preview = preview_of(form, trial, clock.today())
+    context = {"form": form, "trial": trial, "preview": preview}
+    if "HX-Request" in request.headers:
+        for part in matched.added:
+            part.is_open = True
+            part.errors.clear()
+        return render(request, "pricing/editor/_update.html", context | {"matched": matched})
+    terms = preview.terms if is_saving and extra.is_valid() else None
+    if terms and (response := _save(request, target, terms, form, extra)):
+        return response
+    faults = faults_of(form) if is_saving else []
+    for part in form.walk():
+        part.is_open = part.is_open or not part.is_sound
+        if not is_saving:
+            # What is merely not typed yet is no mistake; the preview lists it.
+            part.errors.clear()
+    title, lead = _PAGES[target.purpose]
+    page = {
+        "title": title,
+        "lead": lead,
+        "extra": extra,
+        "faults": faults,
+        "key": target.key,
+        "is_correction": target.purpose is Purpose.CORRECT,
+        "suggestions": suggestions(),
+        "action": request.path if target.key else reverse("tariff_create"),
+        "back": reverse("tariff", args=[target.key]) if target.key else reverse("tariffs"),
+    }
+    return render(request, "pricing/editor/editor.html", context | page)
+
+
+def _save(
+    request: HttpRequest, target: Target, terms: Tariff, form: TariffForm, extra: SaveForm
+) -> HttpResponse | None:
+    try:
+        stored = saving.save(terms, target, actor_of(request), clock.today(), **extra.cleaned_data)
+    except saving.Taken as taken:
+        form.add_error(taken.field, str(taken))
+    except Refusal as refusal:
+        show_refusal(extra, refusal)
+    else:
+        return done(request, f"{stored.version}: {stored.outcome}.", stored.version.tariff)
+    return None

@@ -1,0 +1,95 @@
+"""Adds, moves and removes the editor's rows: for a pressed button, and to match the formulas."""
+
+from dataclasses import dataclass
+
+from pricing.clause.units import Unit
+from pricing.editor.names import keys_in, names_in
+from pricing.editor.parts import Part
+from pricing.editor.symbol_forms import SymbolForm
+from pricing.editor.tariff_forms import TariffForm
+
+
+@dataclass(frozen=True)
+class Matched:
+    added: list[Part]
+    removed: list[Part]
+
+
+def press(form: TariffForm, button: str) -> None:
+    """`button` is `add PREFIX GROUP`, `fee`, `raise PREFIX` or `remove PREFIX`."""
+    parts = {part.prefix or "tariff": part for part in form.walk()}
+    match button.split():
+        case ["fee"]:
+            _focus(form.add_row("components", {"unit": Unit.EUR}))
+        case ["add", prefix, "tiers"] if prefix in parts and "tiers" in parts[prefix].groups:
+            _focus(_add_tier(parts[prefix]))
+        case ["add", prefix, group] if prefix in parts and group in parts[prefix].groups:
+            _focus(parts[prefix].add_row(group, {}))
+        case ["raise", prefix] if (row := parts.get(prefix)) and row.parent:
+            row.parent.raise_row(row)
+            _focus(row)
+        case ["remove", prefix] if (row := parts.get(prefix)) and row.parent:
+            siblings, position = row.parent.rows[row.group], row.position
+            row.parent.remove_row(row)
+            _focus(siblings[max(position - 2, 0)] if siblings else row.parent)
+
+
+def _add_tier(component: Part) -> Part:
+    if component.rows["tiers"]:
+        return component.add_row("tiers", {})
+    # One tier makes no scale, and the price typed so far is the first tier's.
+    prices = {name: component.text(name) for name in ("base", "base_by_signing_year")}
+    first = component.add_row("tiers", prices)
+    component.add_row("tiers", {})
+    return first
+
+
+def _focus(part: Part) -> None:
+    part.fields[part.first_field].widget.attrs["autofocus"] = True
+    holder: Part | None = part
+    while holder:
+        holder.is_open, holder = True, holder.parent
+
+
+def _formula(part: Part) -> str:
+    return "" if "formula" in part.unused() else part.text("formula")
+
+
+def match_symbols(form: TariffForm) -> Matched:
+    """A row for each symbol that a formula names. A row that holds any input is never removed."""
+    components, symbols = form.rows["components"], form.rows["symbols"]
+    blank = {row.sign: row for row in symbols if row.is_blank}
+    known = [row.sign for row in (*components, *symbols) if row not in blank.values()]
+    own = {
+        component: [row.sign for row in component.rows["symbols"] if row.text("kind")]
+        for component in components
+    }
+    anywhere = [key for keys in own.values() for key in keys]
+    holders = [part for part in form.walk() if "formula" in part.fields]
+    wanted: list[str] = []
+    for part in holders:
+        defined = [*known, *own.get(part, own.get(part.parent, anywhere)), *wanted]
+        wanted += [key for key in keys_in(_formula(part), defined) if key not in defined]
+    added = [
+        form.add_row("symbols", SymbolForm.fresh | {"key": key})
+        for key in wanted
+        if key not in blank
+    ]
+    # While a formula is half typed, nobody knows which symbols it will need.
+    readable = all(names_in(_formula(part)) is not None for part in holders)
+    removed = [row for key, row in blank.items() if readable and key not in wanted]
+    for row in removed:
+        form.remove_row(row)
+    return Matched(added, removed)
+
+
+def needed_by(form: TariffForm, component: Part) -> list[Part]:
+    """The component, and all symbols and other components that its price rests on."""
+    shared = [*form.rows["components"], *form.rows["symbols"]]
+    keys = [part.sign for part in form.walk() if part.sign]
+    needed = [component]
+    for holder in needed:  # Grows while it is read.
+        for part in (holder, *holder.rows.get("symbols", ())):
+            used = keys_in(_formula(part), keys)
+            needed.extend([row for row in shared if row.sign in used and row not in needed])
+    return needed

@@ -1,0 +1,86 @@
+"""Stores what the editor made, and brings the tariff's open adjustments in step."""
+
+from dataclasses import dataclass
+from datetime import date
+from enum import Enum, auto
+
+from django.db import transaction
+
+from common.errors import Refusal
+from common.german import format_date
+from common.locks import lock
+from pricing.clause import tariff as schema
+from pricing.drafting import prepare
+from pricing.models import Tariff, TariffVersion
+from pricing.versions import Stored, delete_version, store_version
+
+
+class Purpose(Enum):
+    CREATE = auto()
+    FOLLOW = auto()
+    EDIT = auto()
+    CORRECT = auto()
+
+
+@dataclass(frozen=True)
+class Target:
+    """`key` and `version_id` name what the editor was opened on, which may be gone by now."""
+
+    purpose: Purpose
+    key: str = ""
+    version_id: int | None = None
+
+
+class Taken(Refusal):
+    """Saving would overwrite something else, unless `field` is changed."""
+
+    def __init__(self, field: str, message: str) -> None:
+        self.field = field
+        super().__init__(message)
+
+
+@transaction.atomic
+def save(
+    terms: schema.Tariff,
+    target: Target,
+    actor: str,
+    today: date,
+    *,
+    revision: int | None,
+    remark: str | None,
+    correction: str | None,
+) -> Stored:
+    editing = None
+    if target.purpose in (Purpose.EDIT, Purpose.CORRECT):
+        editing = TariffVersion(pk=target.version_id, revision=revision or 0)
+    else:
+        _require_free(terms, target.purpose, remark or "")
+    stored = store_version(
+        terms, actor, remark=remark or "", correction=correction or "", editing=editing
+    )
+    prepare(stored.version.tariff, today)
+    return stored
+
+
+def _require_free(terms: schema.Tariff, purpose: Purpose, remark: str) -> None:
+    lock("tariff keys")
+    tariff = Tariff.objects.filter(key__iexact=terms.key).first()
+    if tariff is None:
+        return
+    same_day = [v for v in tariff.current_versions() if v.valid_from == terms.valid_from]
+    if any(v.terms.as_data() == terms.as_data() and v.remark == remark for v in same_day):
+        return  # The second half of a double click.
+    if purpose is Purpose.CREATE:
+        raise Taken("key", f"Dieses Kürzel hat schon der Tarif „{tariff}“. Bitte ein anderes.")
+    if same_day:
+        day = format_date(terms.valid_from)
+        raise Taken("valid_from", f"Es gibt schon eine Fassung ab dem {day}.")
+
+
+@transaction.atomic
+def delete(version: TariffVersion, revision: int, actor: str, today: date) -> Tariff | None:
+    """The tariff, unless it went with its last version."""
+    delete_version(version, actor, revision)
+    if tariff := Tariff.objects.filter(pk=version.tariff_id).first():
+        prepare(tariff, today)
+    return tariff

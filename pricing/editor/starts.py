@@ -1,0 +1,45 @@
+"""What the editor opens with, and what its fields suggest."""
+
+from datetime import date
+
+from indices.models import Series
+from indices.statutory import STATUTES
+from pricing import examples
+from pricing.editor.fields import DAY_SUGGESTIONS, RULE_SUGGESTIONS
+from pricing.editor.parts import Values
+from pricing.editor.tariff_forms import TariffForm
+from pricing.models import Network, Supplier, TariffVersion
+from pricing.rebased_versions import first_open_day
+
+
+def new_tariff(example: str) -> Values:
+    """From nothing, unless `example` is the key of one."""
+    values: Values = {"round_price": "2 Stellen", "components": [{}]}
+    if example in examples.KEYS:
+        values = TariffForm.values_of(examples.example(example))
+    suppliers = list(Supplier.objects.all()[:2])
+    if len(suppliers) == 1:
+        networks = list(suppliers[0].networks.all()[:2])
+        values["supplier"] = suppliers[0].name
+        values["network"] = networks[0].name if len(networks) == 1 else ""
+    return values
+
+
+def next_version(version: TariffVersion, today: date) -> Values:
+    start = first_open_day(version.tariff, today)
+    is_free = all(start != other.valid_from for other in version.tariff.current_versions())
+    return TariffForm.values_of(version.terms) | {"valid_from": start if is_free else None}
+
+
+def suggestions() -> dict[str, dict[str, str]]:
+    """For each datalist, its values with their explanations."""
+    series = {
+        str(one.key): one.label[:90] for one in Series.objects.order_by("name", "base_year")
+    } | {key: statute.name for key, statute in STATUTES.items()}
+    return {
+        "series": series,
+        "supplier": dict.fromkeys(Supplier.objects.values_list("name", flat=True), ""),
+        "network": dict(Network.objects.values_list("name", "supplier__name")),
+        "day": dict.fromkeys(DAY_SUGGESTIONS, ""),
+        "rule": dict.fromkeys(RULE_SUGGESTIONS, ""),
+    }
