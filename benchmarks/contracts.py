@@ -1,6 +1,6 @@
 """Imports made-up contracts through the job, then times the lists and their exports.
 
-    python -m benchmarks.contracts [--contracts N] [--repeats N]
+    python -m benchmarks.contracts [--contracts N] [--repeats N] [--again]
 
 It works in a scratch data folder. Where DATABASE_URL is set, it creates a database of its own
 on that server and drops it afterwards.
@@ -104,7 +104,7 @@ def time_pages(client: Any, urls: list[str], repeats: int) -> None:
     print(f"{'all requests':<66}{p95(everything):6.0f}")
 
 
-def run(count: int, repeats: int) -> None:
+def run(count: int, repeats: int, again: bool) -> None:
     from django.contrib.auth.models import User
     from django.test import Client
 
@@ -125,8 +125,9 @@ def run(count: int, repeats: int) -> None:
     for kind in ("csv", "xlsx"):
         with timed(f"Export, {kind}"):
             exported = client.get(f"/vertraege/?export={kind}").getvalue()
-    time_import("Unchanged, exported xlsx", exported)
-    time_import("A third changed, CSV", content.replace(b"Musterhausen", b"Musterheim"))
+    if again:
+        time_import("Unchanged, exported xlsx", exported)
+        time_import("A third changed, CSV", content.replace(b"Musterhausen", b"Musterheim"))
     print(f"Peak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024} MB")
 
 
@@ -134,9 +135,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--contracts", type=int, default=100_000)
     parser.add_argument("--repeats", type=int, default=20, help="requests for each page")
+    parser.add_argument("--again", action="store_true", help="also import over stored contracts")
     options = parser.parse_args()
     with scratch_installation():
-        run(options.contracts, options.repeats)
+        run(options.contracts, options.repeats, options.again)
 
 
 if __name__ == "__main__":

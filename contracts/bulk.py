@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cache
 from typing import Any
 
 from django.db import connection, models
@@ -65,7 +66,7 @@ def _converter(field: "models.Field[Any, Any]") -> Callable[[Any], Any] | None:
         case models.JSONField():
             return json.dumps
         case models.DateTimeField():
-            return connection.ops.adapt_datetimefield_value
+            return cache(connection.ops.adapt_datetimefield_value)
         case models.DateField():
             return connection.ops.adapt_datefield_value
         case ExactField():

@@ -152,7 +152,7 @@ class MoveForm(_Checked, forms.Form):
     contracts = _ContractChoices(
         Contract.objects.none(),
         label="Für diese Verträge",
-        widget=forms.CheckboxSelectMultiple,
+        widget=forms.CheckboxSelectMultiple({"class": "form-check-input"}),
         error_messages={"required": "Bitte mindestens einen Vertrag wählen."},
     )
     keep_supply_address = forms.BooleanField(

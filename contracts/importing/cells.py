@@ -15,7 +15,7 @@ from common.exact import places_of
 from common.exports import unguarded
 from common.tabular import Table, Value, fold_heading
 from common.tabular.times import parse_date
-from common.tabular.values import Unreadable, as_text, parse_number
+from common.tabular.values import Unreadable, as_text, decimal_mark, parse_number
 from contracts import rules
 from contracts.models import Capacity, Contract, Customer
 from pricing.models import Tariff
@@ -47,7 +47,7 @@ _CHANNELS = {"post": "post", "brief": "post", "email": "email", "mail": "email"}
 
 def readers(table: Table) -> dict[str, Reader]:
     """A reader for each column. Dates, numbers and tariffs repeat, so those are cached."""
-    mark = table.decimal_mark(*Capacity.MEASURES)
+    mark, kwh_mark = _decimal_marks(table)
     special: dict[str, Reader] = {
         "signed_on": parse_date,
         "starts_on": parse_date,
@@ -56,7 +56,7 @@ def readers(table: Table) -> dict[str, Reader]:
         "tariff_id": _tariff_reader(),
         "channel": partial(_choice, _CHANNELS, "ist weder „Post“ noch „E-Mail“."),
         "is_business": partial(_choice, _YES_NO, "ist weder „ja“ noch „nein“."),
-        "yearly_kwh": partial(_kwh, mark, table.decimal_mark("yearly_kwh")),
+        "yearly_kwh": partial(_kwh, mark, kwh_mark),
         **{
             name: partial(_measure, name, mark, table.header.sheet.separator)
             for name in Capacity.MEASURES
@@ -69,6 +69,21 @@ def readers(table: Table) -> dict[str, Reader]:
         else partial(texts.get(name, _text), LENGTHS.get(name) or 100)
         for name in table.columns
     }
+
+
+def _decimal_marks(table: Table) -> tuple[str, str]:
+    """Of the capacity's columns and of the consumption, in one pass over a long file."""
+    measures: set[Value] = set()
+    kwh: set[Value] = set()
+    columns = [
+        (column, kwh if name == "yearly_kwh" else measures)
+        for name, column in table.columns.items()
+        if name in _UNITS
+    ]
+    for row in table.rows():
+        for column, values in columns:
+            values.add(row.value(column))
+    return decimal_mark(measures), decimal_mark(kwh)
 
 
 def _text(length: int, value: Value) -> str:

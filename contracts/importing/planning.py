@@ -224,6 +224,8 @@ class Planner:
     def _shown(self, name: str, value: Any) -> object:
         if name == "tariff_id":
             return self.plan.tariffs[value].name
+        if name == "yearly_kwh":
+            return format_number(value)
         return Contract.Channel(value).label if name == "channel" else value
 
 

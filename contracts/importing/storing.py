@@ -92,9 +92,15 @@ class Writer:
         bulk.insert(AuditEntry, self._entries(model, batch))
 
     def _entries(self, model: Any, batch: list[Change]) -> Iterable[Values]:
-        # One object stands in for each row in turn, since building 100,000 takes seconds.
+        # One object stands in for each row in turn, and one entry for all new ones: building
+        # 100,000 of each takes seconds.
         subject = model()
+        created = vars(audit.entry(self.actor, f"angelegt ({self.source})", subject))
         for one in batch:
             vars(subject).update(one.values)
-            action = f"{'geändert' if one.changes else 'angelegt'} ({self.source})"
-            yield vars(audit.entry(self.actor, action, subject, one.changes))
+            if one.changes:
+                yield vars(
+                    audit.entry(self.actor, f"geändert ({self.source})", subject, one.changes)
+                )
+            else:
+                yield created | {"object_id": subject.pk, "subject": str(subject)}

@@ -8,8 +8,8 @@ class Migration(migrations.Migration):
     initial = True
 
     dependencies = [
-        ("common", "0002_frozen_rows"),
-        ("pricing", "0002_frozen_rows"),
+        ("common", "0001_initial"),
+        ("pricing", "0001_initial"),
     ]
 
     operations = [
@@ -222,10 +222,6 @@ class Migration(migrations.Migration):
         migrations.AddIndex(
             model_name="contract",
             index=models.Index(fields=["sort_name", "id"], name="contracts_c_sort_na_17cd13_idx"),
-        ),
-        migrations.AddIndex(
-            model_name="contract",
-            index=models.Index(fields=["starts_on", "id"], name="contracts_c_starts__c363e6_idx"),
         ),
         migrations.AddIndex(
             model_name="contract",

@@ -114,9 +114,8 @@ class Contract(Listed):
     class Meta:
         verbose_name = "Vertrag"
         ordering = ["number"]
-        indexes = [
-            models.Index(fields=[name, "id"]) for name in ("sort_name", "starts_on", "yearly_kwh")
-        ]
+        # None on the dates: SQLite would use it for `in_supply`, and take thrice a scan's time.
+        indexes = [models.Index(fields=[name, "id"]) for name in ("sort_name", "yearly_kwh")]
         constraints = [
             models.CheckConstraint(condition=condition, name=f"contract_{name}")
             for name, condition in (

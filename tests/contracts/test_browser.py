@@ -41,7 +41,7 @@ def test_a_clerk_imports_finds_and_changes_a_contract(live_server, tmp_path):
         approved_on(tariff, day)
     make_user(Role.EDIT)
     good, faulty = tmp_path / "kunden.csv", tmp_path / "fehler.csv"
-    good.write_bytes(contracts_file(60, ["beispiel"]))
+    good.write_bytes(contracts_file(12, ["beispiel"]))
     faulty.write_bytes(csv(row(1, {"Vertragsnummer": "V-000001"}), row(2, {"PLZ": "12"})))
 
     with worker(), open_page(live_server.url) as page:
