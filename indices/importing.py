@@ -1,6 +1,6 @@
 """Stores index values. Files, GENESIS, entry by hand and own costs all come through here."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from itertools import islice
@@ -13,6 +13,7 @@ from django.utils import timezone
 
 from common import audit, documents
 from common.errors import Refusal
+from common.german import format_number
 from common.locks import lock
 from indices.comparison import Change, Comparison, compare, summary
 from indices.data import IndexFile, SeriesData
@@ -111,17 +112,28 @@ def _require_confirmation(comparisons: Sequence[Comparison], choices: Choices) -
         raise NeedsConfirmation([ASKING, *listed(open_doubts)])
 
 
-def listed(lines: list[str]) -> list[str]:
-    more = len(lines) - _MOST_LISTED
-    return [*lines[:_MOST_LISTED], f"… und {more} weitere."] if more > 0 else lines
+def listed(items: Sequence[T], tell: Callable[[T], str] = str) -> list[str]:
+    """Only the items that are shown are put into words, as there may be 200,000."""
+    lines, more = [tell(item) for item in items[:_MOST_LISTED]], len(items) - _MOST_LISTED
+    return [*lines, f"… und {format_number(more)} weitere."] if more > 0 else lines
 
 
-def describe_change(comparison: Comparison, change: Change) -> str:
+def list_changes(comparisons: Sequence[Comparison]) -> list[str]:
+    pairs = [(one, change) for one in comparisons for change in one.changed]
+    return listed(pairs, lambda pair: _describe_change(*pair))
+
+
+def list_outdated(comparisons: Sequence[Comparison]) -> list[str]:
+    pairs = [(one, change) for one in comparisons for change in one.outdated]
+    return listed(pairs, lambda pair: _describe_outdated(*pair))
+
+
+def _describe_change(comparison: Comparison, change: Change) -> str:
     old, new = audit.as_text(change.old.value), audit.as_text(change.new.value)
     return f"{comparison.name}, {change.period.german}: {old} → {new}"
 
 
-def describe_outdated(comparison: Comparison, change: Change) -> str:
+def _describe_outdated(comparison: Comparison, change: Change) -> str:
     return (
         f"{comparison.name}, {change.period.german}: Die Datei nennt "
         f"{audit.as_text(change.new.value)}; gespeichert bleibt der neuere Wert "

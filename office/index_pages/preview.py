@@ -61,12 +61,8 @@ def preview(delivery: Delivery, form: DecisionForm, today: date) -> dict[str, An
         "doubtful": sum(bool(one.doubts) for one in compared),
         "total": len(compared),
         "is_news": any(one.incoming for one in compared),
-        "changes": importing.listed(
-            [importing.describe_change(one, change) for one in told for change in one.changed]
-        ),
-        "outdated": importing.listed(
-            [importing.describe_outdated(one, change) for one in told for change in one.outdated]
-        ),
+        "changes": importing.list_changes(told),
+        "outdated": importing.list_outdated(told),
         "doubts": importing.listed(
             [f"{one.name}, {d.message}" for one in told for d in one.doubts]
         ),

@@ -67,11 +67,9 @@ class Command(commands.Command):
         except importing.NeedsConfirmation as doubt:
             advice = "Wenn sie stimmen, bestätigt --confirm sie."
             raise importing.NeedsConfirmation([f"{path}:", *doubt.problems, advice]) from None
-        changed = [importing.describe_change(one, c) for one in stored for c in one.changed]
-        outdated = [importing.describe_outdated(one, c) for one in stored for c in one.outdated]
         details = [
-            *importing.listed(changed),
-            *importing.listed(outdated),
+            *importing.list_changes(stored),
+            *importing.list_outdated(stored),
             *_doubts(stored),
             *map(describe, touched_since([one.replaced for one in stored if one.changed])),
             *importing.listed([f"Übergangen: {part}" for part in file.passed_over]),
