@@ -6,6 +6,7 @@ from django import forms
 
 from common.forms import DayField
 from indices.models import FREQUENCIES
+from indices.statutory import STATUTES
 from pricing.clause.fields import AT_DATE, Offsets
 from pricing.clause.tariff import ROLE_NAMES, Symbol
 from pricing.editor import fields
@@ -126,6 +127,8 @@ class SymbolForm(Part):
     def outline(self) -> str:
         kind = self.text("kind")
         origin = self.text(kind) if kind in ("series", "value", "formula") else _KINDS.get(kind, "")
+        if kind == "series" and origin in STATUTES:
+            origin = STATUTES[origin].name
         base = self.text("base") and f"Basiswert {self.text('base')}"
         return " · ".join(filter(None, (origin, base)))
 

@@ -101,7 +101,7 @@ class ComponentForm(InheritedForm):
         "return_temperature": "warm_formula",
     }
     rare = (
-        *("per", "vat", "gross_from", "adjust_on", "first_adjustment", "if_missing"),
+        *("adjust_on", "first_adjustment", "vat", "gross_from", "per", "if_missing"),
         *_STAGES,
         *("valid_from", "valid_until", "base_by_signing_year"),
         *("warm_above", "warm_symbol", "warm_formula", "note"),
@@ -110,7 +110,7 @@ class ComponentForm(InheritedForm):
     name = fields.Text("Bezeichnung")
     key = fields.KeyField("Zeichen", "Leer: wie in der Formel.")
     formula = fields.Formula("Formel", "So, wie sie im Vertrag steht. Leer bei festem Preis.")
-    base = fields.number("Basispreis", "Netto. Ohne Formel: der feste Preis.")
+    base = fields.number("Basispreis", "Netto; auch ein fester Preis.")
     unit = fields.Choice("Einheit", {"": "Bitte wählen"} | _UNITS)
     by = fields.Choice(
         "Gestaffelt nach",
@@ -137,6 +137,11 @@ class ComponentForm(InheritedForm):
     warm_symbol = fields.KeyField("Zeichen der Rücklauftemperatur", "Leer: TRK.")
     warm_formula = fields.Formula("Formel mit Rücklaufzuschlag", "Etwa AP (1 + 0,005 (TRK − 50)).")
     note = fields.Text("Anmerkung auf dem Preisblatt", widget=text_area(2))
+
+    def __init__(self, *args: Any) -> None:
+        super().__init__(*args)
+        for name in ("adjust_on", *_STAGES):
+            self.fields[name].widget.attrs["placeholder"] = INHERITED
 
     @classmethod
     def values_for(cls, key: str, component: schema.Component, tariff: schema.Tariff) -> Values:
@@ -212,6 +217,8 @@ class TariffForm(InheritedForm):
     def __init__(self, typed: QueryDict) -> None:
         super().__init__(typed)
         self._continues = False
+        for name in _STAGES[:-1]:
+            self.fields[name].widget.attrs["placeholder"] = fields.NOT_ROUNDED
         # The tariff inherits from no one, so an empty choice means the usual one.
         for name in ("if_missing", "vat", "gross_from"):
             field: Any = self.fields[name]

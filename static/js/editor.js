@@ -2,7 +2,10 @@
 const editor = document.getElementById("editor");
 let unsaved = "unsaved" in editor.dataset;
 
-editor.addEventListener("input", () => (unsaved = true));
+editor.addEventListener("input", (event) => {
+  unsaved = true;
+  event.target.closest(".symbol")?.classList.add("touched");
+});
 editor.addEventListener("submit", () => (unsaved = false));
 window.addEventListener("beforeunload", (event) => unsaved && event.preventDefault());
 
@@ -20,8 +23,7 @@ editor.addEventListener("click", (event) => {
 
 // The answer describes the form as it was sent. A row entered since then must stay.
 editor.addEventListener("htmx:oobBeforeSwap", (event) => {
-  const { target } = event.detail;
-  if (target.matches(".symbol") && target.contains(document.activeElement)) event.preventDefault();
+  if (event.detail.target.matches(".symbol:is(.touched, :focus-within)")) event.preventDefault();
 });
 
 // An ended login answers with the login page, which holds no preview.
