@@ -1,6 +1,7 @@
 """What a file would change: its rows compared with the stored contracts."""
 
 import hashlib
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -24,6 +25,7 @@ BATCH = 900
 CUSTOMER_FIELDS = ("name", "is_business", "vat_id", "buyer_reference")
 CONTRACT_FIELDS = tuple(n for n in EXPORTED if n not in (*CUSTOMER_FIELDS, *Capacity.MEASURES))
 Values = dict[str, Any]
+_AMOUNT = re.compile(r"(\d{1,3}(?:[., ]\d{3})+|\d+)(?:[.,]0{1,2})?")
 _BLANK_CUSTOMER = {name: EMPTY.get(name, "") for name in CUSTOMER_FIELDS}
 _BLANK_CONTRACT = {name: EMPTY.get(name, "") for name in (*CONTRACT_FIELDS, *Capacity.MEASURES)}
 
@@ -119,7 +121,7 @@ class Planner:
             self._tell_missing(entry)
             return False
         elif not old:
-            self._check_zeros(entry, "number")
+            self._check_reformatted(entry, "number")
         if not values["email"] and "channel" not in entry.values:
             values["channel"] = EMPTY["channel"]
         rules.tidy(values)
@@ -136,20 +138,20 @@ class Planner:
             self._fault(entry, "number", f"Der Vertrag ist neu. Dafür {lack} {missing}.")
 
     @cached_property
-    def _zero_led(self) -> dict[tuple[str, str], str]:
-        """Stored numbers with leading zeros, by their column and the digits after the zeros."""
+    def _all_digits(self) -> dict[tuple[str, str], str]:
+        """Stored numbers that Excel takes for amounts, by column and without leading zeros."""
         return {
             (name, number.lstrip("0")): number
             for name, rows in (("number", Contract.objects), ("customer_number", Customer.objects))
-            for number in rows.filter(number__startswith="0").values_list("number", flat=True)
+            for number in rows.order_by().values_list("number", flat=True)
+            if number.isdigit()
         }
 
-    def _check_zeros(self, entry: Entry, name: str) -> None:
-        """A file saved by Excel would else store contract 00123 again, as 123."""
-        if stored := self._zero_led.get((name, entry.values[name])):
-            self._fault(
-                entry, name, f"Es gibt schon „{stored}“. Hat Excel die führenden Nullen entfernt?"
-            )
+    def _check_reformatted(self, entry: Entry, name: str) -> None:
+        """A file saved by Excel would else store contract 01234 again, as 1234 or 1.234."""
+        found = _AMOUNT.fullmatch(entry.values[name])
+        if found and (stored := self._all_digits.get((name, re.sub(r"\D", "", found[1])))):
+            self._fault(entry, name, f"Es gibt schon „{stored}“. Hat Excel die Nummer verändert?")
 
     def _customer(self, entry: Entry, number: str, stored: dict[str, Values]) -> None:
         given = {name: entry.values[name] for name in CUSTOMER_FIELDS if name in entry.values}
@@ -171,7 +173,7 @@ class Planner:
         elif "name" not in given:
             self._fault(entry, "customer_number", "Der Kunde ist neu. Dafür fehlt sein Name.")
         else:
-            self._check_zeros(entry, "customer_number")
+            self._check_reformatted(entry, "customer_number")
 
     def _contract(
         self, entry: Entry, values: Values, old: Values | None, capacities: list[Values]

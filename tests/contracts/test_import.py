@@ -154,10 +154,12 @@ def test_a_missing_column_is_told_once():
     assert refusal.value.problems[1] == "1 Fehler. Nichts wurde gespeichert."
 
 
-def test_a_number_that_lost_its_zeros_is_not_a_new_contract():
-    store(row(1, {"Vertragsnummer": "00123"}))
-    with pytest.raises(Refusal, match="Es gibt schon „00123“"):
-        store(row(1, {"Vertragsnummer": "123"}))
+@pytest.mark.parametrize("column", ["Vertragsnummer", "Kundennummer"])
+@pytest.mark.parametrize("saved", ["1234", "1.234", "1 234", "1234.0"])
+def test_a_number_that_excel_reformatted_is_not_a_new_one(column, saved):
+    store(row(1, {column: "01234"}))
+    with pytest.raises(Refusal, match="Es gibt schon „01234“"):
+        store(row(1, {column: saved}))
 
 
 def test_a_workbook_with_title_numbers_and_dates():
