@@ -27,13 +27,15 @@ class Role(IntEnum):
         return ("Keine", "Lesen", "Bearbeiten", "Freigeben", "Verwalten")[self]
 
 
-def role_of(user: User | AnonymousUser) -> Role:
-    if not user.is_active:
-        return Role.NONE
+def granted_role(user: User | AnonymousUser) -> Role:
     if user.is_superuser:
         return Role.ADMINISTER
     names = {group.name.upper() for group in user.groups.all()}
     return max((role for role in Role if role.name in names), default=Role.NONE)
+
+
+def role_of(user: User | AnonymousUser) -> Role:
+    return granted_role(user) if user.is_active else Role.NONE
 
 
 def set_role(user: User, role: Role) -> None:

@@ -2,17 +2,30 @@
 
 import getpass
 import json
+import sys
 from datetime import date
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
-from django.core.management.base import BaseCommand, CommandError
+from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
 from django.db.utils import OperationalError
 
 from common import german
 from common.errors import Refusal
+
+# argparse has no German catalogue.
+_USAGE_ERRORS = {
+    "the following arguments are required": "Es fehlt",
+    "unrecognized arguments": "Unbekannte Angabe",
+    "expected one argument": "Dazu fehlt der Wert.",
+    "invalid int value": "Keine ganze Zahl",
+    "ambiguous option": "Mehrdeutige Angabe",
+    "could match": "passt zu",
+    "argument ": "",
+}
 
 
 class Command(BaseCommand):
@@ -23,6 +36,12 @@ class Command(BaseCommand):
 
     def run(self, **options: Any) -> None:
         raise NotImplementedError
+
+    def create_parser(self, prog_name: str, subcommand: str, **kwargs: Any) -> CommandParser:
+        parser = super().create_parser(prog_name, subcommand, **kwargs)
+        if parser.called_from_command_line:
+            parser.error = partial(_usage_error, subcommand)  # type: ignore[method-assign]
+        return parser
 
     def handle(self, *args: Any, **options: Any) -> None:
         try:
@@ -50,6 +69,13 @@ class Command(BaseCommand):
             return f"Kommandozeile ({getpass.getuser()})"
         except (KeyError, OSError):
             return "Kommandozeile"
+
+
+def _usage_error(command: str, message: str) -> NoReturn:
+    for english, translated in _USAGE_ERRORS.items():
+        message = message.replace(english, translated)
+    sys.stderr.write(f"Fehler: {message}\nHilfe gibt „{command} --help“.\n")
+    raise SystemExit(2)
 
 
 def require_migrated_database() -> None:

@@ -18,14 +18,15 @@ def lock(name: str) -> None:
 
 
 @contextmanager
-def exclusive(name: str) -> Iterator[bool]:
-    """Yields whether this process got the lock, without waiting for it.
+def exclusive(name: str, *, wait: bool = False) -> Iterator[bool]:
+    """Yields whether this process got the lock. With `wait` it always does.
 
     It spans transactions and ends with the process, so a killed worker holds nothing up.
     """
     if connection.vendor == "postgresql":
         key = _key(name)
-        got = _ask("SELECT pg_try_advisory_lock(%s)", key)
+        query = "SELECT true, pg_advisory_lock(%s)" if wait else "SELECT pg_try_advisory_lock(%s)"
+        got = _ask(query, key)
         try:
             yield got
         finally:
@@ -38,7 +39,7 @@ def exclusive(name: str) -> Iterator[bool]:
     path.parent.mkdir(parents=True, exist_ok=True)
     with path.open("w") as file:
         try:
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            fcntl.flock(file, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))
         except BlockingIOError:
             got = False
         else:

@@ -3,7 +3,7 @@
 import atexit
 import threading
 from collections.abc import Mapping
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -23,15 +23,16 @@ Assets = Mapping[str, bytes]
 
 def render_pdf(template: str, context: Mapping[str, Any], assets: Assets | None = None) -> bytes:
     """`assets` are images that the template names as `asset:NAME`."""
-    html = render_to_string(template, context)
+    return html_to_pdf(render_to_string(template, context), tuple((assets or {}).items()))
+
+
+# Stationery and drafts are asked for again and again.
+@lru_cache(maxsize=16)
+def html_to_pdf(html: str, assets: tuple[tuple[str, bytes], ...]) -> bytes:
     with _LOCK:
-        return bytes(_layout(html, assets or {}).write_pdf())
-
-
-def _layout(html: str, assets: Assets) -> Any:
-    font_config, stylesheets = _styles()
-    document = _weasyprint().HTML(string=html, url_fetcher=_fetcher(assets))
-    return document.render(font_config=font_config, stylesheets=stylesheets)
+        font_config, stylesheets = _styles()
+        document = _weasyprint().HTML(string=html, url_fetcher=_fetcher(dict(assets)))
+        return bytes(document.render(font_config=font_config, stylesheets=stylesheets).write_pdf())
 
 
 def _weasyprint() -> Any:

@@ -26,7 +26,12 @@ def _broker() -> dict[str, Any]:
         "control_folder": str(folder / "control"),
         "polling_interval": 0.3,
     }
-    return {"broker_url": "filesystem://", "broker_transport_options": options}
+    # With a limit on prefetching, this broker's worker pauses for seconds between tasks.
+    return {
+        "broker_url": "filesystem://localhost",
+        "broker_transport_options": options,
+        "worker_prefetch_multiplier": 0,
+    }
 
 
 app = Celery("preisblatt", include=["office.tasks"])
@@ -45,5 +50,12 @@ app.conf.update(
     # Beat only asks, and the database answers what is due. So it needs no state of its own.
     beat_scheduler="celery.beat:Scheduler",
     beat_max_loop_interval=5,
-    beat_schedule={"tick": {"task": TICK, "schedule": settings.TICK_SECONDS}},
+    beat_schedule={
+        "tick": {
+            "task": TICK,
+            "schedule": settings.TICK_SECONDS,
+            # Ticks that pile up while no worker runs are all the same question.
+            "options": {"expires": 5 * settings.TICK_SECONDS},
+        }
+    },
 )

@@ -1,5 +1,6 @@
 """The `preisblatt` command, which is also `manage.py`."""
 
+import io
 import os
 import signal
 import sys
@@ -10,6 +11,10 @@ DEMO_FOLDER = "demo-data"
 
 def main() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
+    for stream in (sys.stdout, sys.stderr):
+        # Under cron the locale may be plain ASCII, and our messages are German.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     if sys.argv[1:2] == ["demo"]:
         _keep_demo_apart()
     from django.core.management import execute_from_command_line

@@ -3,6 +3,7 @@ from django.urls import include, path
 urlpatterns = [
     path("", include("office.urls")),
     path("", include("contracts.urls")),
+    path("", include("contracts.letters.urls")),
     path("", include("pricing.urls")),
     path("", include("pricing.editor.urls")),
 ]

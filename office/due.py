@@ -1,9 +1,67 @@
 """What the scheduler does on each tick. It asks the database what is due by the German date."""
 
-from datetime import datetime
+import logging
+from collections.abc import Callable
+from datetime import date, datetime
+from functools import partial
 
-from common import jobs
+from django.utils import timezone
+
+from common import audit, jobs, liveness
+from common.errors import Refusal
+from common.locks import exclusive
+from contracts.letters import writing
+from office import reminders
+from office.index_pages.fetching import start_daily_fetch
+from pricing.auto_approval import approve_what_may
+from pricing.drafting import prepare
+from pricing.models import Tariff
+
+logger = logging.getLogger(__name__)
 
 
 def tick(now: datetime) -> None:
-    jobs.sweep(now)
+    """A tick that comes while another is at work has nothing to add."""
+    with exclusive("due work") as mine:
+        if mine:
+            today = timezone.localdate(now)
+            jobs.sweep(now)
+            problems = _guarded("GENESIS", partial(start_daily_fetch, today)) + _due_work(today)
+            for problem in problems:
+                logger.warning("%s", problem)
+            liveness.sign(liveness.TICK)
+
+
+def run_due(today: date) -> list[str]:
+    """Returns what went wrong. One broken tariff holds up no other."""
+    with exclusive("due work", wait=True):
+        return _due_work(today)
+
+
+def _due_work(today: date) -> list[str]:
+    problems = []
+    for tariff in Tariff.objects.all():
+        faults = _guarded(tariff.key, partial(_attend_to, tariff, today))
+        if (fault := "\n".join(faults)) != tariff.fault:
+            Tariff.objects.filter(pk=tariff.pk).update(fault=fault)
+        problems += faults
+    return problems + _guarded("Hinweise per E-Mail", partial(reminders.remind, today))
+
+
+def _attend_to(tariff: Tariff, today: date) -> None:
+    prepare(tariff, today)
+    approve_what_may(tariff, today)
+    if tariff.letters_by_themselves:
+        for adjustment in writing.awaiting_letters(tariff, today):
+            writing.start_letters(adjustment.sheet, audit.SYSTEM, today)
+
+
+def _guarded(subject: str, work: Callable[[], object]) -> list[str]:
+    try:
+        work()
+    except Refusal as refusal:
+        return [f"{subject}: {refusal}"]
+    except Exception:
+        logger.exception("Due work failed for %s", subject)
+        return [f"{subject}: Unerwarteter Fehler. Näheres steht im Serverprotokoll."]
+    return []

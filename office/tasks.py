@@ -1,8 +1,12 @@
 """The two Celery tasks. Both can run twice, or die half way, without harm."""
 
-from django.utils import timezone
+from contextlib import suppress
 
-from common import jobs
+from celery import signals
+from django.utils import timezone
+from kombu.exceptions import OperationalError
+
+from common import jobs, liveness
 from config.celery import ADVANCE_JOB, TICK, app
 from office import due
 
@@ -15,3 +19,16 @@ def advance_job(job_id: int) -> None:
 @app.task(name=TICK)
 def tick() -> None:
     due.tick(timezone.now())
+
+
+@signals.worker_ready.connect
+def _worker_started(**_: object) -> None:
+    liveness.keep_signing(liveness.WORKER)
+
+
+@signals.beat_init.connect
+def _beat_started(**_: object) -> None:
+    liveness.keep_signing(liveness.BEAT)
+    # The first tick is not left for a minute: dates may have passed while the system was down.
+    with suppress(OperationalError):
+        tick.apply_async(retry=False)

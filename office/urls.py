@@ -1,16 +1,21 @@
 from django.contrib.auth import views as auth
 from django.contrib.auth.decorators import login_not_required
 from django.urls import include, path
-from django.views.generic import RedirectView
 
-from common.access import Role, allow
-from office.views import jobs
+from office.views import accounts, audit_log, home, jobs, review
 
 urlpatterns = [
-    path("", allow(Role.READ)(RedirectView.as_view(pattern_name="tariffs")), name="home"),
+    path("", home.home, name="home"),
     path("anmelden/", auth.LoginView.as_view(), name="login"),
     path("abmelden/", login_not_required(auth.LogoutView.as_view()), name="logout"),
+    path("einrichten/<str:token>/", accounts.setup, name="setup"),
+    path("passwort/", accounts.password, name="password"),
+    path("benutzer/", accounts.UserList.as_view(), name="users"),
+    path("benutzer/neu/", accounts.user, name="user_new"),
+    path("benutzer/<int:pk>/", accounts.user, name="user"),
+    path("protokoll/", audit_log.AuditLog.as_view(), name="audit_log"),
     path("auftraege/", jobs.JobList.as_view(), name="jobs"),
     path("auftraege/<int:pk>/", jobs.job, name="job"),
+    path("anpassungen/<int:pk>/", review.adjustment, name="adjustment"),
     path("", include("office.index_pages.urls")),
 ]

@@ -17,16 +17,25 @@ from pricing.sheet.sheet import HISTORY_LENGTH, Sheet, history_of
 State = Adjustment.State
 
 
-def draft_sheet(adjustment: Adjustment) -> Sheet:
-    """What the sheet of this draft would say."""
+def predecessors(adjustment: Adjustment) -> list[Adjustment]:
+    """The sheets and drafts of earlier days, oldest first."""
     earlier = adjustment.tariff.adjustments.filter(
         signing_year__in=(0, adjustment.signing_year),
         date__lt=adjustment.date,
         state__in=(State.APPROVED, State.DRAFT),
     )
     # On one day a draft replaces the approved sheet, and sorts after it.
-    by_day = {one.date: one for one in earlier.order_by("date", "state")}
-    history = list(by_day.values())[-HISTORY_LENGTH:]
+    return list({one.date: one for one in earlier.order_by("date", "state")}.values())
+
+
+def paid_before(adjustment: Adjustment) -> Adjustment | None:
+    """What its prices take the place of: the sheet it replaces, or else the one before."""
+    return adjustment.replaces or next(reversed(predecessors(adjustment)), None)
+
+
+def draft_sheet(adjustment: Adjustment) -> Sheet:
+    """What the sheet of this draft would say."""
+    history = predecessors(adjustment)[-HISTORY_LENGTH:]
     opens_version = not history or history[-1].date < adjustment.version.valid_from
     remarks = (
         adjustment.reason and f"Grund der Berichtigung: {adjustment.reason}",
@@ -65,14 +74,19 @@ def approve(
     """
     seen = adjustment.fingerprint if seen is None else seen
     with transaction.atomic():
-        # Takes the tariff's lock, and makes sure that the draft rests on today's data.
-        prepare(adjustment.tariff, today)
+        tariff = Tariff.objects.select_for_update().get(pk=adjustment.tariff_id)
+        _recalculate(tariff, today)
         current = Adjustment.objects.filter(pk=adjustment.pk).first()
         if not (objection := _objection(current, seen)):
             assert current
             return current.sheet if not current.is_open else _approve(current, actor, today)
     # Raised out here, so that the recalculated draft is kept.
     raise Refusal(objection)
+
+
+def _recalculate(tariff: Tariff, today: date) -> None:
+    """Bring the drafts up to the present data. Moving the calendar on is the scheduler's job."""
+    prepare(tariff, tariff.prepared_on or today)
 
 
 def _objection(adjustment: Adjustment | None, seen: str) -> list[str]:
@@ -119,7 +133,7 @@ def _approve(adjustment: Adjustment, actor: str, today: date) -> PriceSheet | No
         adjustment,
         {"Preisblatt": ("", f"Nr. {number}"), "Prüfsumme": ("", sheet.document.sha256)},
     )
-    prepare(tariff, today)
+    _recalculate(tariff, today)
     return sheet
 
 
@@ -138,3 +152,11 @@ def drafts_on(tariff: Tariff, day: date, today: date) -> list[Adjustment]:
         offer = f" Offen sind: {', '.join(map(format_date, days))}." if days else ""
         raise Refusal(f"{tariff.key}: Zum {format_date(day)} gibt es keine Anpassung.{offer}")
     return [one for one in found if one.is_open] or found
+
+
+def approved_on(tariff: Tariff, day: date) -> list[PriceSheet]:
+    """One per signing year."""
+    sheets = tariff.sheets.filter(adjustment__date=day, adjustment__state=State.APPROVED)
+    if not sheets:
+        raise Refusal(f"{tariff.key}: Zum {format_date(day)} ist kein Preisblatt freigegeben.")
+    return list(sheets.order_by("number"))

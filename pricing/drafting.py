@@ -7,11 +7,13 @@ import hashlib
 from datetime import date, timedelta
 
 from django.db import transaction
+from django.db.models import Max
 
 from common import audit
 from common.errors import Refusal
 from common.german import format_date
 from common.periods import Period
+from indices.models import Rate, Value
 from pricing.calendar import Due, due_sheets, governing, stored_sources
 from pricing.clause.record import Calculation
 from pricing.clause.reductions import reduced
@@ -27,9 +29,29 @@ HORIZON = timedelta(days=400)
 _FIELDS = ("version_id", "state", "result", "fingerprint", "provisional", "problems", "gaps")
 
 
+def prepare_if_stale(tariff: Tariff, today: date) -> None:
+    """For pages, which should show the present state without queueing for the tariff's lock."""
+    if tariff.prepared_for != _stamp(tariff, today):
+        prepare(tariff, today)
+
+
+def _stamp(tariff: Tariff, today: date) -> str:
+    inputs = (
+        today,
+        Value.objects.aggregate(Max("pk")),
+        Rate.objects.count(),
+        [(version.pk, version.revision) for version in tariff.current_versions()],
+        tariff.signing_years,
+        tariff.sheets_from,
+    )
+    return hashlib.sha256(repr(inputs).encode()).hexdigest()
+
+
 @transaction.atomic
 def prepare(tariff: Tariff, today: date) -> None:
     tariff = Tariff.objects.select_for_update().get(pk=tariff.pk)
+    if (stamp := _stamp(tariff, today)) != tariff.prepared_for:
+        Tariff.objects.filter(pk=tariff.pk).update(prepared_for=stamp, prepared_on=today)
     versions = tariff.current_versions()
     sources = stored_sources(version.terms for version in versions)
     existing = list(tariff.adjustments.exclude(state=State.SUPERSEDED))

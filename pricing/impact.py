@@ -12,7 +12,7 @@ from pricing.calendar import governing, stored_sources
 from pricing.clause.record import Calculation, Figure
 from pricing.clause.sources import Sources
 from pricing.models import Adjustment, PriceSheet, Tariff
-from pricing.sheet.price_table import tier_label
+from pricing.sheet.price_table import price_name
 
 
 @dataclass(frozen=True)
@@ -40,17 +40,17 @@ def impacts(
     return [impact for tariff in tariffs for impact in _of_tariff(tariff, incoming)]
 
 
-def price_shifts(before: Calculation, after: Calculation) -> list[PriceShift]:
-    """Each net price of the two by the formula, changed or not."""
-    old, new = _nets(before), _nets(after)
+def price_shifts(
+    before: Calculation, after: Calculation, *, as_charged: bool = False
+) -> list[PriceShift]:
+    """Each net price of the two, changed or not: by the formula, unless `as_charged`."""
+    old, new = _nets(before, as_charged), _nets(after, as_charged)
     return [PriceShift(*key, old.get(key), new.get(key)) for key in old | new]
 
 
-def _nets(calculation: Calculation) -> dict[tuple[str, str], Decimal]:
+def _nets(calculation: Calculation, as_charged: bool) -> dict[tuple[str, str], Decimal]:
     return {
-        (", ".join(filter(None, (one.name, tier_label(one, price)))), price.unit.german): (
-            price.by_formula
-        )
+        (price_name(one, price), price.unit.german): price.net if as_charged else price.by_formula
         for one in calculation.components
         for price in one.prices
     }

@@ -5,6 +5,7 @@ from django.db.models import Q
 from django.urls import reverse
 from django.utils import timezone
 
+from common.fields import ExactField
 from common.german import format_date
 from common.models import Document, Revisioned
 from pricing.clause import tariff as schema
@@ -14,6 +15,7 @@ from pricing.sheet.sheet import Letterhead, Sheet
 
 class Supplier(Revisioned):
     name = models.CharField("Name", max_length=200, unique=True)
+    former_names = models.JSONField(default=list, editable=False)
     street = models.CharField("Straße und Hausnummer", max_length=200, blank=True)
     postcode = models.CharField("PLZ", max_length=10, blank=True)
     city = models.CharField("Ort", max_length=100, blank=True)
@@ -30,6 +32,16 @@ class Supplier(Revisioned):
 
     def __str__(self) -> str:
         return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("supplier", args=[self.pk])
+
+    @classmethod
+    def named(cls, name: str) -> "Supplier":
+        """Tariff files go on naming a supplier as it was called when they were written."""
+        known = list(cls.objects.all())
+        found = [s for s in known if s.name == name] or [s for s in known if name in s.former_names]
+        return found[0] if found else cls.objects.create(name=name)
 
     @property
     def has_address(self) -> bool:
@@ -66,6 +78,14 @@ class Tariff(Revisioned):
     signing_years = models.JSONField("Abschlussjahre", default=list, blank=True)
     sheets_from = models.DateField("Preisblätter führen ab", null=True, blank=True)
     needs_second_person = models.BooleanField("Freigabe durch zwei Personen", default=False)
+    auto_approve_percent = ExactField("Automatisch freigeben bis", null=True, blank=True)
+    letters_by_themselves = models.BooleanField(
+        "Briefe nach der Freigabe automatisch schreiben", default=False
+    )
+    # What stopped the scheduler's last run for this tariff.
+    fault = models.TextField(blank=True, editable=False)
+    prepared_on = models.DateField(null=True, editable=False)
+    prepared_for = models.CharField(max_length=64, blank=True, editable=False)
 
     class Meta:
         ordering = ["name"]

@@ -13,8 +13,8 @@ from pricing.clause.fields import AT_DATE
 from pricing.clause.sources import Sources
 from pricing.clause.tariff import Symbol
 
-# Later than this, a value is not just late.
-OVERDUE = timedelta(days=120)
+# Some clerks bring a file only once a year, so only a value later than this is not just late.
+OVERDUE = timedelta(days=400)
 # Statistic: the base year it left, the one it took, and the day Destatis changed over.
 REBASINGS = {
     "61241": (2015, 2021, date(2024, 3, 8)),

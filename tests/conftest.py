@@ -43,3 +43,45 @@ def client_as(db, client):
         return client
 
     return log_in
+
+
+@pytest.fixture(scope="session", autouse=True)
+def flush_past_triggers():
+    """Django empties SQLite tables between tests with DELETE, which frozen tables refuse."""
+    from django.db.backends.sqlite3.operations import DatabaseOperations
+
+    flush = DatabaseOperations.execute_sql_flush
+
+    def around(self, statements):
+        with self.connection.cursor() as cursor:
+            cursor.execute("SELECT name, sql FROM sqlite_master WHERE type = 'trigger'")
+            triggers = dict(cursor.fetchall())
+        flush(
+            self, [*(f"DROP TRIGGER {name}" for name in triggers), *statements, *triggers.values()]
+        )
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(DatabaseOperations, "execute_sql_flush", around)
+        yield
+
+
+@pytest.fixture
+def mail_server(settings):
+    from tests.mail_server import MailServer
+
+    server = MailServer()
+    server.start()
+    settings.EMAIL_CONFIGURED = True
+    settings.EMAIL_BACKEND = "django.core.mail.backends.smtp.EmailBackend"
+    settings.EMAIL_HOST, settings.EMAIL_PORT = "127.0.0.1", server.port
+    yield server
+    server.stop()
+
+
+@pytest.fixture
+def installation(transactional_db, data_dir):
+    from tests.installation import Installation
+
+    running = Installation(data_dir)
+    yield running
+    running.close()

@@ -10,6 +10,7 @@ from django.contrib.auth.models import User
 
 from common.access import set_role
 from common.periods import Period
+from contracts.models import Contract, Customer
 from indices import importing
 from indices.data import IndexFile, Observation, SeriesData
 from indices.keys import SeriesKey
@@ -89,3 +90,21 @@ def make_user(role, name=None):
     user = User.objects.create_user(name or role.name.lower(), password=PASSWORD)
     set_role(user, role)
     return user
+
+
+def add_contract(tariff, *, kw=15, kwh=27_000, meter=None, name=None, **fields):
+    number = Contract.objects.count() + 1
+    customer = Customer.objects.create(number=f"K{number}", name=name or f"Beispielkunde {number}")
+    defaults = {
+        "number": f"V{number}",
+        "signed_on": date(2024, 3, 1),
+        "starts_on": date(2024, 4, 1),
+        "street": f"Beispielweg {number}",
+        "postcode": "01234",
+        "city": "Beispielstadt",
+    }
+    contract = Contract.objects.create(
+        customer=customer, tariff=tariff, yearly_kwh=kwh, **defaults | fields
+    )
+    contract.capacities.create(since=contract.starts_on, kw=Decimal(kw), meter=meter)
+    return contract

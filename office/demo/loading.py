@@ -7,16 +7,19 @@ from pathlib import Path
 from django.contrib.auth.models import User
 from django.db import transaction
 
-from common import documents
+from common import documents, jobs
 from common.access import Role, set_role
 from config.secret import stored_secret
+from contracts.letters.writing import awaiting_letters, start_letters
 from indices import importing
 from indices.models import Delivery, Rate
+from office.demo.contracts import SIGNING_YEARS, add_contracts
 from office.demo.index_values import example_file, published_file
-from pricing import examples
+from pricing import examples, rebased_versions
 from pricing.approval import approve
 from pricing.drafting import prepare
 from pricing.models import Adjustment, PriceSheet, Supplier, Tariff
+from pricing.rebasing import Plan
 from pricing.versions import store_version
 
 ACTOR = "Demo"
@@ -28,29 +31,56 @@ _EXAMPLE_RATES = (
     ("behg", date(2026, 1, 1), "60"),
     ("balancing_rlm", date(2026, 10, 1), "0"),
 )
+_REBASINGS = {"weilheim": {"EG": "GP19-352222", "ST": "GP19-351113"}}
 
 
 def load(today: date) -> None:
+    load_indices(today)
+    tariffs = [load_tariff(key, today) for key in examples.KEYS]
+    add_contracts(tariffs)
+    _write_letters(tariffs[0], today)
+
+
+def load_indices(today: date) -> None:
     for file in (published_file(), example_file(today)):
         delivery = Delivery(kind=Delivery.Kind.DEMO, name=file.layout)
         importing.store(file, delivery, ACTOR, importing.CONFIRMED)
     for key, first, value in _EXAMPLE_RATES:
         entry = {"value": Decimal(value), "source": "Beispielwert", "stored_by": ACTOR}
         Rate.objects.get_or_create(key=key, first=first, example=True, defaults=entry)
-    for key in examples.KEYS:
-        tariff = Tariff.objects.filter(key=key).first() or _add_tariff(key, today)
-        _approve_past(tariff, today)
+
+
+def load_tariff(key: str, today: date) -> Tariff:
+    tariff = Tariff.objects.filter(key=key).first() or _add_tariff(key, today)
+    _approve_past(tariff, today)
+    return tariff
+
+
+def _write_letters(tariff: Tariff, today: date) -> None:
+    """For one tariff. The others' letters are left for the visitor to write."""
+    for adjustment in awaiting_letters(tariff, today):
+        jobs.run_here(start_letters(adjustment.sheet, ACTOR, today))
 
 
 @transaction.atomic
 def _add_tariff(key: str, today: date) -> Tariff:
     tariff = store_version(examples.example(key), ACTOR).version.tariff
     tariff.sheets_from = today - PAST
+    tariff.signing_years = list(SIGNING_YEARS)
     tariff.save()
     Supplier.objects.filter(pk=tariff.supplier.pk).update(
         street="Beispielstraße 1", postcode="00000", city="Beispielstadt", email="info@example.org"
     )
+    _rebase_to_published(tariff, today)
     return tariff
+
+
+def _rebase_to_published(tariff: Tariff, today: date) -> None:
+    """Weilheim's gas and power indices have ended, and their sequels are at hand."""
+    published = {str(one.key.code): one for one in published_file().series}
+    for symbol, code in _REBASINGS.get(tariff.key, {}).items():
+        plan = Plan(symbol, published[code], "long_series", date(2024, 7, 1))
+        rebased_versions.apply(tariff, plan, ACTOR, today)
 
 
 def _approve_past(tariff: Tariff, today: date) -> None:

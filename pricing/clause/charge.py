@@ -126,9 +126,9 @@ def charge(
     return summed(lines, used, stretches)
 
 
-def yearly_charge(sheet: Calculation, connection: Connection, kwh: int) -> Charge:
+def yearly_charge(sheet: Calculation, connection: Connection, kwh: int | Fraction) -> Charge:
     """A whole year at this sheet's prices, without hot water and surcharges."""
-    demand = Demand(connection, Fraction(kwh), Fraction(kwh, 1000), Fraction(0))
+    demand = Demand(connection, Fraction(kwh), Fraction(kwh) / 1000, Fraction(0))
     return summed(list(_lines(sheet, demand, [(1, 1)], [(12, 1)], None)), [sheet])
 
 

@@ -202,6 +202,7 @@ class Tariff(Inherited):
     valid_from: Day
     first_sheet_number: Annotated[int, Field(ge=1, le=1_000_000)] = 1
     components: Annotated[dict[Key, Component], Field(min_length=1, max_length=100)]
+    notice: Literal["letter", "bill"] = "letter"
     sheet_notes: tuple[Paragraph, ...] = ()
     notes: tuple[Paragraph, ...] = ()
 

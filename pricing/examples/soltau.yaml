@@ -6,6 +6,7 @@ supplier: Stadtwerke Soltau
 valid_from: 2024-01-01
 adjust_on: [01-01]
 if_missing: provisional
+notice: bill
 rounding: {price: 2}
 symbols:
   L:

@@ -11,7 +11,7 @@ from common.commands import Command, date_option, existing_file
 from common.errors import Refusal
 from indices.merging import merge_files
 from indices.readers import read_index_path
-from pricing import examples
+from pricing import examples, models
 from pricing.clause.sources import Sources
 from pricing.clause.tariff import Tariff
 from pricing.clause.tariff_file import MAX_BYTES, read_tariff
@@ -87,3 +87,10 @@ def _given(settings: list[str]) -> dict[str, Decimal]:
         if given.setdefault(name, value) != value:
             raise Refusal(f"--set {name}: Zwei verschiedene Werte sind vorgegeben.")
     return given
+
+
+def stored_tariff(key: str) -> models.Tariff:
+    if tariff := models.Tariff.objects.filter(key=key).first():
+        return tariff
+    known = ", ".join(models.Tariff.objects.values_list("key", flat=True)) or "keiner"
+    raise Refusal(f"Einen Tarif „{key}“ gibt es nicht. Gespeichert: {known}.")

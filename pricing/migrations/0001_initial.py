@@ -2,6 +2,8 @@ import django.db.models.deletion
 import django.utils.timezone
 from django.db import migrations, models
 
+import common.fields
+
 
 class Migration(migrations.Migration):
     initial = True
@@ -73,6 +75,7 @@ class Migration(migrations.Migration):
                 ),
                 ("revision", models.PositiveIntegerField(default=0, editable=False)),
                 ("name", models.CharField(max_length=200, unique=True, verbose_name="Name")),
+                ("former_names", models.JSONField(default=list, editable=False)),
                 (
                     "street",
                     models.CharField(
@@ -168,6 +171,24 @@ class Migration(migrations.Migration):
                     "needs_second_person",
                     models.BooleanField(default=False, verbose_name="Freigabe durch zwei Personen"),
                 ),
+                (
+                    "auto_approve_percent",
+                    common.fields.ExactField(
+                        blank=True,
+                        max_length=48,
+                        null=True,
+                        verbose_name="Automatisch freigeben bis",
+                    ),
+                ),
+                (
+                    "letters_by_themselves",
+                    models.BooleanField(
+                        default=False, verbose_name="Briefe nach der Freigabe automatisch schreiben"
+                    ),
+                ),
+                ("fault", models.TextField(blank=True, editable=False)),
+                ("prepared_on", models.DateField(editable=False, null=True)),
+                ("prepared_for", models.CharField(blank=True, editable=False, max_length=64)),
                 (
                     "network",
                     models.ForeignKey(

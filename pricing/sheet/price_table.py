@@ -84,3 +84,7 @@ def tier_label(component: ComponentRecord, price: Price) -> str:
         return ""
     prefix = "Zähler " if component.by is Measure.METER else ""
     return f"{prefix}{limits} {measure}"
+
+
+def price_name(component: ComponentRecord, price: Price) -> str:
+    return ", ".join(filter(None, (component.name, tier_label(component, price))))

@@ -5,7 +5,7 @@ from typing import Any
 import django_tables2 as tables
 from django.utils.html import format_html
 
-from pricing.models import Adjustment
+from pricing.models import Adjustment, PriceSheet
 
 
 class SigningYearColumn(tables.Column):
@@ -17,10 +17,13 @@ class SigningYearColumn(tables.Column):
 
 
 class StatusColumn(tables.Column):
-    """Its accessor leads to an adjustment."""
+    def render(self, record: Adjustment | PriceSheet) -> str:
+        state = _adjustment(record).state
+        return format_html('<span class="state state-{}">{}</span>', state, self.value(record))
 
-    def render(self, value: Adjustment) -> str:
-        return format_html('<span class="state state-{}">{}</span>', value.state, value.status)
+    def value(self, record: Adjustment | PriceSheet) -> str:
+        return _adjustment(record).status
 
-    def value(self, value: Adjustment) -> str:
-        return value.status
+
+def _adjustment(record: Adjustment | PriceSheet) -> Adjustment:
+    return record if isinstance(record, Adjustment) else record.adjustment

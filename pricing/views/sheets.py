@@ -4,14 +4,18 @@ import django_filters
 import django_tables2 as tables
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 
 from common.access import Role, allow
+from common.exports import export_response
 from common.listing import DayColumn, ListPage
 from common.pages import document_response
 from indices.keys import SeriesKey
 from indices.models import Series
+from pricing.impact import impacts
 from pricing.models import Adjustment, PriceSheet, Tariff
+from pricing.price_export import price_rows
 from pricing.sheet.content import sheet_context
 from pricing.sheet.sheet import Sheet
 from pricing.views.columns import SigningYearColumn, StatusColumn
@@ -22,7 +26,7 @@ class SheetTable(tables.Table):
     tariff = tables.Column("Tarif", order_by="tariff__name")
     date = DayColumn("Gültig ab", accessor="adjustment__date")
     signing_year = SigningYearColumn(accessor="adjustment__signing_year")
-    state = StatusColumn("Status", accessor="adjustment", order_by="adjustment__state")
+    state = StatusColumn("Status", accessor="adjustment__state")
     approved_at = DayColumn("Freigegeben am")
     approved_by = tables.Column("Von")
     pdf = tables.Column(
@@ -59,6 +63,7 @@ class SheetList(ListPage):
     title = "Preisblätter"
     lead = "Freigegebene Preisblätter ändern sich nicht mehr."
     empty = "Noch ist kein Preisblatt freigegeben."
+    template = "pricing/sheets.html"
     table_class = SheetTable
     filterset_class = SheetFilter
     search_fields = ("tariff__name", "tariff__key", "number", "approved_by")
@@ -83,10 +88,22 @@ def screen_context(content: Sheet) -> dict[str, Any]:
 def sheet(request: HttpRequest, pk: int) -> HttpResponse:
     stored = get_object_or_404(PriceSheet, pk=pk)
     successor = PriceSheet.objects.filter(adjustment__replaces=stored.adjustment).first()
-    context = {"stored": stored, "adjustment": stored.adjustment, "successor": successor}
+    context = {
+        "stored": stored,
+        "adjustment": stored.adjustment,
+        "successor": successor,
+        "replacement": stored.adjustment.replacements.filter(state__in=Adjustment.OPEN).first(),
+        "impacts": [one for one in impacts([stored.tariff]) if one.sheet == stored],
+    }
     return render(request, "pricing/sheet.html", screen_context(stored.content) | context)
 
 
 @allow(Role.READ)
 def sheet_pdf(request: HttpRequest, pk: int) -> HttpResponse:
     return document_response(get_object_or_404(PriceSheet, pk=pk).document)
+
+
+@allow(Role.READ)
+def price_export(request: HttpRequest) -> HttpResponseBase:
+    kind = "xlsx" if request.GET.get("export") == "xlsx" else "csv"
+    return export_response(price_rows(), "preise", kind)

@@ -5,7 +5,7 @@ from django.contrib.auth.models import User
 from django.db import connections
 
 from common import commands
-from office import serving
+from office import accounts, serving
 
 
 class Command(commands.Command):
@@ -17,6 +17,7 @@ class Command(commands.Command):
 
     def run(self, **options: Any) -> None:
         if not User.objects.exists():
-            self.say("Es gibt noch kein Benutzerkonto. Das erste legt „createsuperuser“ an.")
+            address = f"http://{serving.HOST}:{options['port']}{accounts.setup_path()}"
+            self.say(f"Das erste Benutzerkonto legen Sie hier an: {address}")
         connections.close_all()
         serving.serve(options["port"], self.say)

@@ -1,0 +1,1 @@
+"""Letters to customers: writing, printing, mailing and keeping them."""

@@ -1,0 +1,51 @@
+from argparse import ArgumentParser
+from pathlib import Path
+from typing import Any
+
+from common import clock, commands, documents, jobs
+from common.errors import Refusal
+from common.models import Job
+from contracts.letters import writing
+from contracts.letters.models import Letter
+from contracts.models import Contract
+from pricing.approval import approved_on
+from pricing.management.base import stored_tariff
+
+MOST_LISTED = 50
+
+
+class Command(commands.Command):
+    help = "Schreibt die fehlenden Briefe zu einem Preisblatt und legt alle Druckdateien ab."
+    needs_database = True
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("key", metavar="KEY", help="Kürzel des Tarifs")
+        parser.add_argument("date", metavar="DATE", help="erster Tag des Preisblatts")
+        parser.add_argument("--out", required=True, metavar="DIR", help="Ordner für die Dateien")
+        parser.add_argument(
+            "--anyway", action="store_true", help="auch wenn sonst die Abrechnung informiert"
+        )
+
+    def run(self, **options: Any) -> None:
+        day = commands.date_option("DATE", options["date"])
+        problems = []
+        for sheet in approved_on(stored_tariff(options["key"]), day):
+            if sheet.adjustment.version.terms.notice == "bill" and not options["anyway"]:
+                self.say(f"{sheet}: Keine Briefe, die Kunden erfahren es mit der Jahresabrechnung.")
+                continue
+            job = jobs.run_here(writing.start_letters(sheet, self.actor, clock.today()))
+            for bundle in sheet.mailing.bundles.select_related("document"):
+                # What went by e-mail is kept apart, so that nobody posts it a second time.
+                folder = "per-e-mail" if bundle.channel == Contract.Channel.EMAIL else ""
+                path = Path(options["out"], folder, bundle.document.name)
+                commands.write_file(path, documents.read(bundle.document))
+                self.say(str(path))
+            doubtful = sheet.mailing.letters.filter(state__in=Letter.NEEDS_A_CLERK)
+            for letter in doubtful.select_related("contract")[:MOST_LISTED]:
+                self.stderr.write(f"{letter.contract}: {letter.note}")
+            if job.state == Job.State.DONE:
+                self.say(f"{sheet}: {job.message}")
+            else:
+                problems.append(f"{sheet}: {job.message}")
+        if problems:
+            raise Refusal(problems)

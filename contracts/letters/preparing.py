@@ -1,0 +1,81 @@
+"""The page on which a clerk words the letters, sees a sample and starts them."""
+
+from django import forms
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.views.decorators.http import require_POST
+
+from common import clock, mail
+from common.access import Role, actor_of, allow
+from common.editing import EditForm
+from common.errors import Refusal
+from common.forms import text_area
+from common.pages import bound, done, file_response, form_page
+from contracts.letters import wording, writing
+from contracts.letters.models import Mailing, Wording
+from contracts.models import Contract
+from pricing.models import Adjustment, PriceSheet
+
+
+class WordingForm(EditForm):
+    class Meta:
+        model = Wording
+        fields = ("subject", "opening", "ending")
+        widgets = {"opening": text_area(6), "ending": text_area(3)}
+
+    def clean(self) -> None:
+        for name in wording.DEFAULTS:
+            for fault in wording.faults(self.cleaned_data.get(name, "")):
+                self.add_error(name, forms.ValidationError(fault))
+
+
+def _with_prices(pk: int) -> Adjustment:
+    states = (Adjustment.State.DRAFT, Adjustment.State.APPROVED)
+    return get_object_or_404(Adjustment, pk=pk, state__in=states)
+
+
+@allow(Role.READ, post=Role.EDIT)
+def prepare(request: HttpRequest, pk: int) -> HttpResponse:
+    adjustment = _with_prices(pk)
+    form = bound(request, WordingForm, instance=wording.wording_of(adjustment.tariff))
+    missing = writing.without_letter(adjustment)
+
+    def save() -> HttpResponse:
+        form.store(actor_of(request))
+        return done(request, "Der Brieftext ist gespeichert.", "prepare_letters", pk)
+
+    return form_page(
+        request,
+        form,
+        save,
+        "letters/prepare.html",
+        title="Briefe an die Kunden",
+        adjustment=adjustment,
+        placeholders=wording.PLACEHOLDERS,
+        addressees=writing.addressees(adjustment).count(),
+        missing=missing.count(),
+        by_mail=missing.filter(channel=Contract.Channel.EMAIL).count(),
+        can_mail=mail.is_set_up(),
+        mailing=Mailing.objects.filter(sheet__adjustment=adjustment).first(),
+    )
+
+
+@allow(Role.READ)
+def sample(request: HttpRequest, pk: int) -> HttpResponse:
+    adjustment = _with_prices(pk)
+    contracts = writing.addressees(adjustment)
+    if number := request.GET.get("vertrag", "").replace("\0", "").strip():
+        contracts = contracts.filter(number=number)
+    if not (contract := contracts.first()):
+        raise Refusal(f"Es gibt keinen Vertrag {number} mit diesem Preisblatt.".replace("  ", " "))
+    text = wording.wording_of(adjustment.tariff)
+    return file_response(
+        writing.sample(adjustment, contract, text, clock.today()), "probebrief.pdf"
+    )
+
+
+@allow(Role.APPROVE)
+@require_POST
+def start(request: HttpRequest, pk: int) -> HttpResponse:
+    sheet = get_object_or_404(PriceSheet, pk=pk)
+    return redirect(writing.start_letters(sheet, actor_of(request), clock.today()))

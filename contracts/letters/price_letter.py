@@ -1,0 +1,144 @@
+"""The letter that goes in front of a price sheet: one contract's own old and new prices."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+
+from common.errors import Refusal
+from common.exact import round_half_up
+from common.german import format_long_date, format_number
+from common.stamping.letter import BODY, SMALL, STRONG, SUBJECT, Column
+from common.stamping.pen import Pen
+from contracts.letters.recipients import Recipient, begin_letter
+from contracts.letters.wording import filled
+from pricing.clause.charge import Charge, yearly_charge
+from pricing.clause.record import Calculation, Price
+from pricing.clause.units import Unit
+from pricing.sheet.price_table import comparable, price_name
+from pricing.sheet.sheet import PastPrice, PastSheet, Sheet
+
+
+@dataclass(frozen=True)
+class Written:
+    """The pages' operators, and the gross amounts a year that they state."""
+
+    pages: list[str]
+    before: Decimal | None
+    after: Decimal | None
+
+
+class PriceLetter:
+    """Works out once whatever is the same for all recipients.
+
+    `old` is what customers paid before. `wording` has the fields of a Wording.
+    """
+
+    def __init__(
+        self, sheet: Sheet, old: Calculation | None, wording: Mapping[str, str], day: date
+    ) -> None:
+        self._new, self._old, self._day = sheet.calculation, old, day
+        self._shared = {
+            "tarif": self._new.name,
+            "versorger": sheet.letterhead.name,
+            "gueltig_ab": format_long_date(self._new.valid_from),
+            "preisblatt": str(sheet.number or "…"),
+        }
+        self._wording = wording
+        self._notices = list(_notices(sheet))
+        self._rows = dict(_price_rows(self._new, old))
+        amounts = [
+            f"{age}{kind}"
+            for age in (["bisher ", "neu "] if old else [""])
+            for kind in ("netto", "brutto")
+        ]
+        self._columns = [
+            Column("Ihre Preise", 141 - 20 * len(amounts)),
+            Column("Einheit", 24),
+            *(Column(heading, 20, right=True) for heading in amounts),
+        ]
+
+    def write(self, pen: Pen, recipient: Recipient) -> Written:
+        before, after = (_yearly(prices, recipient) for prices in (self._old, self._new))
+        values = self._shared | recipient.placeholders
+        pages = begin_letter(pen, recipient.contract, self._day)
+        pages.paragraph(filled(self._wording["subject"], values), SUBJECT)
+        for paragraph in [*_paragraphs(self._wording["opening"], values), *self._notices]:
+            pages.paragraph(paragraph, BODY)
+        # Where the tariff has no price for this connection, the letter shows every tier.
+        own = [(line.component, line.step) for line in after.lines] if after else self._rows
+        pages.table(self._columns, [self._rows[key] for key in own])
+        if after:
+            pages.paragraph(_yearly_sentence(recipient, before, after), STRONG)
+            pages.paragraph("Abgerechnet wird Ihr tatsächlicher Verbrauch.", SMALL)
+        for paragraph in _paragraphs(self._wording["ending"], values):
+            pages.paragraph(paragraph, BODY)
+        pages.closing()
+        return Written(
+            pages.operators(), before.gross if before else None, after.gross if after else None
+        )
+
+
+def _paragraphs(text: str, values: Mapping[str, str]) -> list[str]:
+    return [filled(part, values) for part in text.replace("\r", "").split("\n\n") if part.strip()]
+
+
+def _notices(sheet: Sheet) -> Iterator[str]:
+    if sheet.replaces:
+        yield f"Diese Preise ersetzen von Anfang an die des Preisblatts Nr. {sheet.replaces}."
+    if sheet.calculation.provisional:
+        yield (
+            "Die Preise sind vorläufig, weil noch Indexwerte fehlen. Die endgültigen teilen wir "
+            "Ihnen mit; sie gelten dann rückwirkend."
+        )
+
+
+def _price_rows(
+    new: Calculation, old: Calculation | None
+) -> Iterator[tuple[tuple[str, int], list[str]]]:
+    past = PastSheet.of(old).prices if old else {}
+    for component in new.components:
+        if component.unit is Unit.EUR:
+            continue
+        for price in component.prices:
+            row = [price_name(component, price), price.unit.german]
+            if old:
+                row += _amounts(comparable(past.get(component.component, ()), price))
+            yield (component.component, price.step), row + _amounts(price)
+
+
+def _amounts(price: Price | PastPrice | None) -> list[str]:
+    return [format_number(price.net), format_number(price.gross)] if price else ["–", "–"]
+
+
+def _yearly(prices: Calculation | None, recipient: Recipient) -> Charge | None:
+    try:
+        kwh = recipient.contract.yearly_kwh
+        return yearly_charge(prices, recipient.connection, kwh) if prices else None
+    except Refusal:
+        return None
+
+
+def _euros(amount: Decimal) -> str:
+    return f"{format_number(amount)}\u00a0€"
+
+
+def _yearly_sentence(recipient: Recipient, before: Charge | None, after: Charge) -> str:
+    kw, kwh = recipient.connection.kw, recipient.contract.yearly_kwh
+    size = f"{format_number(kw)}\u00a0kW und " if kw else ""
+    water = " ohne Warmwasser" if any(line.unit is Unit.EUR_PER_M3 for line in after.lines) else ""
+    sentence = (
+        f"Bei {size}{format_number(kwh)}\u00a0kWh zahlen Sie{water} im Jahr "
+        f"{_euros(after.gross)} brutto"
+    )
+    if before is None:
+        return f"{sentence}."
+    change = after.gross - before.gross
+    if not change:
+        return f"{sentence}, so viel wie bisher."
+    monthly = round_half_up(Fraction(abs(change)) / 12, 2)
+    return (
+        f"{sentence} statt {_euros(before.gross)}. Das sind {_euros(abs(change))} "
+        f"{'mehr' if change > 0 else 'weniger'}, rund {_euros(monthly)} im Monat."
+    )

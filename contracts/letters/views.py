@@ -1,0 +1,157 @@
+import tempfile
+import zipfile
+from typing import Any
+
+import django_filters
+import django_tables2 as tables
+from django.db.models import Count, Q, QuerySet
+from django.http import FileResponse, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.template.loader import render_to_string
+from django.views.decorators.http import require_POST
+
+from common import clock, documents
+from common.access import Role, actor_of, allow
+from common.german import format_number
+from common.listing import DayColumn, ListPage, NumberColumn, StateColumn
+from common.models import Job
+from common.pages import attempt, document_response, file_response
+from contracts.letters import dispatch, writing
+from contracts.letters.models import Bundle, Letter, Mailing
+from contracts.models import Contract
+from contracts.searching import searchable
+
+State = Letter.State
+
+
+class MailingTable(tables.Table):
+    title = tables.Column("Versand", linkify=True)
+    started_at = DayColumn("Begonnen")
+    total = NumberColumn("Briefe")
+    open = NumberColumn("Noch nicht hinaus")
+
+
+class MailingList(ListPage):
+    title = "Briefe"
+    lead = "Jeder Brief bleibt so abrufbar, wie er verschickt wurde."
+    empty = "Briefe entstehen nach der Freigabe eines Preisblatts."
+    table_class = MailingTable
+    search_fields = ("title",)
+
+    def queryset(self) -> QuerySet[Mailing]:
+        unsent = ~Q(letters__state=State.SENT)
+        counted = Mailing.objects.annotate(
+            total=Count("letters"), open=Count("letters", filter=unsent)
+        )
+        return counted.order_by("-id")
+
+
+class LetterTable(tables.Table):
+    contract = tables.Column(
+        "Vertrag",
+        accessor="contract__number",
+        linkify=lambda record: record.contract.get_absolute_url(),
+    )
+    name = tables.Column(
+        "Name", accessor="contract__customer__name", order_by="contract__sort_name"
+    )
+    email = tables.Column("E-Mail")
+    state = StateColumn("Status")
+    sent_on = DayColumn("Am")
+    yearly_before = NumberColumn("Jahr bisher €", orderable=False, visible=False)
+    yearly_after = NumberColumn("Jahr neu €", orderable=False, visible=False)
+    note = tables.Column("Hinweis", orderable=False)
+    actions = tables.Column("Brief", empty_values=(), orderable=False, exclude_from_export=True)
+
+    def render_actions(self, record: Letter) -> str:
+        return render_to_string("letters/_actions.html", {"letter": record})
+
+
+class LetterFilter(django_filters.FilterSet):
+    state = django_filters.ChoiceFilter(label="Status", choices=State, empty_label="alle")
+
+
+class MailingPage(ListPage):
+    template = "letters/mailing.html"
+    empty = "Noch ist kein Brief geschrieben."
+    table_class = LetterTable
+    filterset_class = LetterFilter
+
+    def queryset(self) -> QuerySet[Letter]:
+        self.mailing = get_object_or_404(Mailing, pk=self.kwargs["pk"])
+        self.title = self.mailing.title
+        return self.mailing.letters.select_related("contract__customer")
+
+    def matching(self, word: str) -> Q:
+        return Q(contract__search_text__contains=searchable(word).strip())
+
+    def extra_context(self) -> dict[str, Any]:
+        mailing, found = self.mailing, dispatch.counts(self.mailing)
+        return {
+            "mailing": mailing,
+            "counts": found,
+            "states": [(state, found[state]) for state in State if state in found],
+            "bundles": _print_files(mailing),
+            "missing": mailing.sheet and writing.without_letter(mailing.sheet.adjustment).count(),
+            "job": Job.objects.filter(
+                state=Job.State.RUNNING, link=mailing.get_absolute_url()
+            ).first(),
+        }
+
+
+def _print_files(mailing: Mailing) -> QuerySet[Bundle]:
+    return mailing.bundles.filter(channel=Contract.Channel.POST).select_related("document")
+
+
+@allow(Role.READ)
+def letter_pdf(request: HttpRequest, pk: int) -> HttpResponse:
+    letter = get_object_or_404(Letter, pk=pk)
+    return file_response(dispatch.letter_pdf(letter), dispatch.letter_name(letter))
+
+
+@allow(Role.READ)
+def bundle_pdf(request: HttpRequest, pk: int) -> HttpResponse:
+    return document_response(get_object_or_404(Bundle, pk=pk).document)
+
+
+@allow(Role.READ)
+def print_files(request: HttpRequest, pk: int) -> FileResponse:
+    file = tempfile.TemporaryFile()  # noqa: SIM115 - the response closes it
+    with zipfile.ZipFile(file, "w") as archive:
+        for bundle in _print_files(get_object_or_404(Mailing, pk=pk)):
+            archive.writestr(bundle.document.name, documents.read(bundle.document))
+    file.seek(0)
+    return FileResponse(file, as_attachment=True, filename=f"versand-{pk}.zip")
+
+
+@allow(Role.EDIT)
+@require_POST
+def posted(request: HttpRequest, pk: int) -> HttpResponse:
+    mailing = get_object_or_404(Mailing, pk=pk)
+    bundles = [int(n) for n in request.POST.get("bundles", "").split() if n.isdecimal()]
+
+    def mark() -> str:
+        count = dispatch.mark_posted(mailing, bundles, actor_of(request), clock.today())
+        return f"Als versandt vermerkt: {format_number(count)}."
+
+    return attempt(request, mark, mailing)
+
+
+@allow(Role.EDIT)
+@require_POST
+def settle(request: HttpRequest, pk: int) -> HttpResponse:
+    letter = get_object_or_404(Letter, pk=pk)
+    again = "again" in request.POST
+
+    def act() -> str:
+        dispatch.settle(letter, again, actor_of(request), clock.today())
+        return "Die E-Mail wird noch einmal gesendet." if again else "Als erledigt vermerkt."
+
+    return attempt(request, act, letter.mailing)
+
+
+@allow(Role.APPROVE)
+@require_POST
+def send(request: HttpRequest, pk: int) -> HttpResponse:
+    mailing = get_object_or_404(Mailing, pk=pk)
+    return redirect(dispatch.start_sending(mailing, actor_of(request), clock.today()))

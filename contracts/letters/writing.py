@@ -1,0 +1,165 @@
+"""Writes the letters for an approved sheet, as a job of one bundle per chunk."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from django.db import transaction
+from django.db.models import QuerySet
+
+from common import audit, documents, jobs
+from common.errors import Refusal
+from common.german import format_date, format_long_date
+from common.locks import lock
+from common.models import Document, Job
+from common.stamping.bundle import BundleWriter
+from contracts.letters import dispatch
+from contracts.letters.models import Letter, Mailing, Wording
+from contracts.letters.price_letter import PriceLetter
+from contracts.letters.recipients import by_channel, recipients, stationery
+from contracts.letters.wording import DEFAULTS, wording_of
+from contracts.models import Contract
+from pricing.approval import draft_sheet, paid_before, render_sheet
+from pricing.clause.record import Calculation
+from pricing.models import Adjustment, PriceSheet, Tariff
+from pricing.sheet.sheet import Sheet
+
+# A thousand letters make a print file that any printer takes; mails take longer, so fewer.
+CHUNK_SIZES = {Contract.Channel.POST.value: 1000, Contract.Channel.EMAIL.value: 200}
+
+
+def addressees(adjustment: Adjustment) -> QuerySet[Contract]:
+    """Those in supply on the first day; for a replacement, all who had the replaced prices."""
+    contracts = Contract.objects.filter(tariff=adjustment.tariff)
+    if adjustment.signing_year:
+        contracts = contracts.filter(signed_on__year=adjustment.signing_year)
+    if not adjustment.replaces_id:
+        return contracts.in_supply(adjustment.date)
+    until = adjustment.calculation.valid_until or date.max
+    return contracts.filter(starts_on__lte=until).exclude(ends_on__lt=adjustment.date)
+
+
+def without_letter(adjustment: Adjustment) -> QuerySet[Contract]:
+    written = Letter.objects.filter(mailing__sheet__adjustment=adjustment)
+    done = written.exclude(state=Letter.State.FAILED).values("contract")
+    return addressees(adjustment).exclude(pk__in=done)
+
+
+def awaiting_letters(tariff: Tariff, today: date) -> list[Adjustment]:
+    """Sheets in force or to come whose letters nobody has started. The past needs none."""
+    approved = tariff.adjustments.filter(state=Adjustment.State.APPROVED).defer("result")
+    in_force = {one.signing_year: one.date for one in approved if one.date <= today}
+    return [
+        one
+        for one in approved.filter(sheet__mailing=None)
+        if (one.date >= in_force.get(one.signing_year, today) or one.replaces_id)
+        and one.version.terms.notice == "letter"
+        and addressees(one).exists()
+    ]
+
+
+def start_letters(sheet: PriceSheet, actor: str, today: date) -> Job:
+    """Writes the letters that are still missing, and sends the mails that still wait."""
+    adjustment, supplier = sheet.adjustment, sheet.tariff.supplier
+    dispatch.require_standing(sheet)
+    paper = stationery(supplier, _stamp(sheet.content))
+    with transaction.atomic():
+        lock(f"mailing {sheet.pk}")
+        mailing = Mailing.objects.filter(sheet=sheet).first() or _new_mailing(sheet, actor)
+        old = paid_before(adjustment)
+        params = {
+            "mailing": mailing.pk,
+            "day": today.isoformat(),
+            "wording": _texts(wording_of(sheet.tariff)),
+            "stationery": documents.store(paper, "briefpapier.pdf").pk,
+            "old": old.result if old else "",
+        }
+        link, key = mailing.get_absolute_url(), f"letters:{sheet.pk}"
+        return jobs.start(WriteLetters, f"Briefe zum {sheet}", actor, params, key=key, link=link)
+
+
+def sample(adjustment: Adjustment, contract: Contract, wording: Wording, today: date) -> bytes:
+    """One letter as it would be written, for a draft too. Nothing is recorded."""
+    if adjustment.is_open:
+        content = draft_sheet(adjustment)
+        enclosure = render_sheet(content)
+    else:
+        content, enclosure = adjustment.sheet.content, documents.read(adjustment.sheet.document)
+    old = paid_before(adjustment)
+    letter = PriceLetter(content, old.calculation if old else None, _texts(wording), today)
+    writer = BundleWriter(stationery(adjustment.tariff.supplier, "PROBE"), enclosure)
+    writer.add(letter.write(writer.pen, recipients([contract.pk], adjustment.date)[0]).pages)
+    return writer.finish("Probebrief")
+
+
+def _texts(wording: Wording) -> dict[str, str]:
+    return {name: getattr(wording, name) for name in DEFAULTS}
+
+
+def _stamp(content: Sheet) -> str:
+    return "MUSTER" if content.calculation.example else ""
+
+
+def _new_mailing(sheet: PriceSheet, actor: str) -> Mailing:
+    first, supplier = sheet.adjustment.date, sheet.tariff.supplier
+    subject = f"Ihre Wärmepreise ab dem {format_long_date(first)}"
+    mailing = Mailing.objects.create(
+        title=f"{sheet}, ab {format_date(first)}"[:300],
+        supplier=supplier,
+        sheet=sheet,
+        mail_subject=f"{_stamp(sheet.content)} {subject}".strip(),
+        mail_text="im Anhang finden Sie unser Schreiben zu Ihren Wärmepreisen ab dem "
+        f"{format_long_date(first)} und das Preisblatt mit der Berechnung.",
+    )
+    audit.record(actor, "begonnen", mailing)
+    return mailing
+
+
+class WriteLetters(jobs.Work):
+    def __init__(self, job: Job) -> None:
+        super().__init__(job)
+        self.mailing = Mailing.objects.select_related("sheet").get(pk=self.params["mailing"])
+        assert self.mailing.sheet
+        self.sheet = self.mailing.sheet
+
+    def plan(self) -> Iterator[jobs.Params]:
+        position = 0
+        for channel, ids in by_channel(without_letter(self.sheet.adjustment)).items():
+            for start in range(0, len(ids), CHUNK_SIZES[channel]):
+                position += 1
+                part = ids[start : start + CHUNK_SIZES[channel]]
+                yield {"position": position, "channel": channel, "contracts": part}
+        for part in dispatch.waiting_mails(self.mailing):
+            yield {"channel": Contract.Channel.EMAIL, "contracts": part}
+
+    def run(self, chunk: jobs.Params) -> str:
+        dispatch.require_standing(self.sheet)
+        letters = self.mailing.letters.filter(contract__in=chunk["contracts"])
+        done = set(letters.exclude(state=Letter.State.FAILED).values_list("contract", flat=True))
+        if missing := [pk for pk in chunk["contracts"] if pk not in done]:
+            self._write(missing, chunk["channel"], chunk["position"])
+        if chunk["channel"] == Contract.Channel.EMAIL:
+            dispatch.send_mails(letters, date.fromisoformat(self.params["day"]))
+        return ""
+
+    def conclude(self, results: list[str]) -> str:
+        return dispatch.summary(self.mailing)
+
+    def _write(self, contracts: list[int], channel: str, position: int) -> None:
+        params, content = self.params, self.sheet.content
+        old = Calculation.model_validate_json(params["old"]) if params["old"] else None
+        letter = PriceLetter(content, old, params["wording"], date.fromisoformat(params["day"]))
+        paper = documents.read(Document.objects.get(pk=params["stationery"]))
+        writer = BundleWriter(paper, documents.read(self.sheet.document))
+        letters = []
+        for recipient in recipients(contracts, content.calculation.valid_from):
+            record = Letter(mailing=self.mailing, contract=recipient.contract)
+            try:
+                written = letter.write(writer.pen, recipient)
+            except Refusal as refusal:
+                record.state, record.note = Letter.State.FAILED, str(refusal)
+            else:
+                record.first_page, record.pages = writer.add(written.pages)
+                record.yearly_before, record.yearly_after = written.before, written.after
+            letters.append(record)
+        pdf = writer.finish(self.mailing.title) if any(one.pages for one in letters) else b""
+        dispatch.record_letters(letters, pdf, channel, self.job.pk, position)

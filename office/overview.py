@@ -1,0 +1,146 @@
+"""What a clerk has to do."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+
+from django.db.models import Exists, OuterRef
+from django.urls import reverse
+
+from common.german import format_number
+from common.models import Job
+from contracts.letters import dispatch
+from contracts.letters.models import Letter, Mailing
+from contracts.letters.writing import awaiting_letters
+from contracts.models import Contract
+from indices.models import Delivery, Value
+from pricing.drafting import prepare_if_stale
+from pricing.impact import impacts
+from pricing.models import Adjustment, PriceSheet, Supplier, Tariff
+from pricing.rebased_versions import endings
+from pricing.waiting import Lack, lacks_of
+
+MOST_WAITING_PER_TARIFF = 2
+
+
+@dataclass(frozen=True)
+class Step:
+    title: str
+    text: str
+    url: str
+    done: bool
+
+
+@dataclass(frozen=True)
+class Task:
+    """`level` is one of the states that app.css colours: error, warning or info."""
+
+    level: str
+    label: str
+    text: str
+    url: str
+
+
+@dataclass(frozen=True)
+class Upcoming:
+    adjustment: Adjustment
+    lacks: list[Lack]
+    overdue: bool
+
+
+def first_steps() -> list[Step]:
+    """Empty once all are done."""
+    suppliers = list(Supplier.objects.all())
+    incomplete = next((one for one in suppliers if not one.has_address), None)
+    steps = [
+        Step(
+            "Unternehmen eintragen",
+            "Name, Anschrift, Logo und Unterschrift für Preisblätter und Briefe.",
+            incomplete.get_absolute_url() if incomplete else reverse("supplier_new"),
+            bool(suppliers) and not incomplete,
+        ),
+        Step(
+            "Tarif anlegen",
+            "Aus einem Beispiel oder mit der Formel aus Ihrem Vertrag.",
+            reverse("tariff_new"),
+            Tariff.objects.exists(),
+        ),
+        Step(
+            "Indexwerte einlesen",
+            "Eine Datei von Destatis oder eine eigene Tabelle.",
+            reverse("index_import"),
+            Value.objects.exists(),
+        ),
+        Step(
+            "Verträge einlesen",
+            "Aus CSV oder Excel, damit jeder Kunde seinen Brief bekommt.",
+            reverse("contract_import"),
+            Contract.objects.exists(),
+        ),
+        Step(
+            "Erstes Preisblatt freigeben",
+            "Der Entwurf entsteht von selbst, sobald alle Indexwerte da sind.",
+            reverse("adjustments"),
+            PriceSheet.objects.exists(),
+        ),
+    ]
+    return [] if all(step.done for step in steps) else steps
+
+
+def open_adjustments(today: date) -> list[Upcoming]:
+    """Every draft, and each tariff's latest waiting adjustments."""
+    for tariff in Tariff.objects.prefetch_related("versions"):
+        prepare_if_stale(tariff, today)
+    found = Adjustment.objects.filter(state__in=Adjustment.OPEN).select_related("tariff")
+    waiting: dict[int, int] = {}
+    shown = []
+    for one in found.defer("result").order_by("-date", "-tariff__name"):
+        if one.state == Adjustment.State.WAITING:
+            waiting[one.tariff_id] = waiting.get(one.tariff_id, 0) + 1
+            if waiting[one.tariff_id] > MOST_WAITING_PER_TARIFF:
+                continue
+        shown.append(Upcoming(one, lacks_of(one), one.date <= today))
+    return shown[::-1]
+
+
+def tasks(today: date) -> list[Task]:
+    return [*_job_tasks(), *_letter_tasks(today), *_index_tasks(today)]
+
+
+def _job_tasks() -> Iterator[Task]:
+    for tariff in Tariff.objects.exclude(fault=""):
+        yield Task("error", "gestört", tariff.fault, tariff.get_absolute_url())
+    for job in Job.objects.filter(state__in=(Job.State.FAILED, Job.State.RUNNING))[:20]:
+        level = "error" if job.state == Job.State.FAILED else "info"
+        yield Task(level, job.get_state_display(), job.title, job.get_absolute_url())
+
+
+def _letter_tasks(today: date) -> Iterator[Task]:
+    for tariff in Tariff.objects.all():
+        for adjustment in awaiting_letters(tariff, today):
+            url = reverse("prepare_letters", args=[adjustment.pk])
+            yield Task(
+                "info", "Briefe", f"{adjustment}: Die Briefe sind noch nicht geschrieben.", url
+            )
+    unsent = Letter.objects.filter(state__in=set(Letter.State) - {Letter.State.SENT})
+    mailings = Mailing.objects.filter(Exists(unsent.filter(mailing=OuterRef("pk"))))
+    for mailing in mailings.exclude(sheet__adjustment__state=Adjustment.State.SUPERSEDED):
+        stuck = mailing.letters.filter(state__in=Letter.NEEDS_A_CLERK).exists()
+        text = f"{mailing}. {dispatch.summary(mailing)}"
+        yield Task("error" if stuck else "info", "Versand", text, mailing.get_absolute_url())
+
+
+def _index_tasks(today: date) -> Iterator[Task]:
+    for delivery in Delivery.objects.filter(state=Delivery.State.WAITING)[:10]:
+        text = f"Indexwerte aus „{delivery}“ sind noch nicht übernommen."
+        yield Task("warning", "prüfen", text, delivery.get_absolute_url())
+    for tariff in Tariff.objects.prefetch_related("versions"):
+        if ended := endings(tariff, today):
+            text = f"{tariff}: Die Reihe zu {', '.join(ended)} endet oder hat ein neues Basisjahr."
+            yield Task("warning", "umbasieren", text, tariff.get_absolute_url())
+        if touched := sum(bool(impact.shifts) for impact in impacts([tariff])):
+            sheets = (
+                f"{format_number(touched)} Preisblättern" if touched > 1 else "einem Preisblatt"
+            )
+            text = f"{tariff}: Mit dem heutigen Stand ergäben sich auf {sheets} andere Preise."
+            yield Task("warning", "revidiert", text, tariff.get_absolute_url())

@@ -1,0 +1,29 @@
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+
+from common import clock, liveness
+from common.access import Role, allow
+from office import overview
+from pricing.models import Adjustment
+
+
+@allow(Role.READ)
+def home(request: HttpRequest) -> HttpResponse:
+    today = clock.today()
+    upcoming = overview.open_adjustments(today)
+    steps = overview.first_steps()
+    context = {
+        "title": "Übersicht",
+        "today": today,
+        "steps": steps,
+        "next_step": next((step for step in steps if not step.done), None),
+        "drafts": [one for one in upcoming if one.adjustment.state == Adjustment.State.DRAFT],
+        "waiting": [one for one in upcoming if one.adjustment.state == Adjustment.State.WAITING],
+        "tasks": overview.tasks(today),
+        "processes": {
+            "Worker": liveness.is_alive(liveness.WORKER),
+            "Zeitgeber": liveness.is_alive(liveness.BEAT),
+            "Terminprüfung": liveness.is_alive(liveness.TICK),
+        },
+    }
+    return render(request, "office/home.html", context)

@@ -1,0 +1,53 @@
+from datetime import date
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+
+from common import audit, clock
+from common.access import Role, allow
+from office.effects import Change, case_changes, contribution_charts
+from office.revenue import revenue
+from pricing.approval import draft_sheet, paid_before
+from pricing.auto_approval import objections
+from pricing.drafting import prepare_if_stale
+from pricing.models import Adjustment
+from pricing.views.sheets import screen_context
+from pricing.waiting import lacks_of
+
+
+@allow(Role.READ)
+def adjustment(request: HttpRequest, pk: int) -> HttpResponse:
+    today = clock.today()
+    tariff = get_object_or_404(Adjustment, pk=pk).tariff
+    prepare_if_stale(tariff, today)
+    stored = Adjustment.objects.filter(pk=pk).first()
+    if stored is None:
+        return redirect(tariff)
+    context = {"adjustment": stored, "today": today, "history": audit.history(stored)[:20]}
+    if stored.state == Adjustment.State.WAITING:
+        context["lacks"] = lacks_of(stored)
+    else:
+        context |= _review(stored, today)
+    return render(request, "office/adjustment.html", context)
+
+
+def _review(adjustment: Adjustment, today: date) -> dict[str, Any]:
+    content = draft_sheet(adjustment) if adjustment.is_open else adjustment.sheet.content
+    before = paid_before(adjustment)
+    old, new = before.calculation if before else None, adjustment.calculation
+    prices = [old, new] if old else [new]
+    total = revenue(adjustment.tariff, adjustment.date, adjustment.signing_year, prices)
+    by_itself = adjustment.is_open and adjustment.tariff.auto_approve_percent is not None
+    return screen_context(content) | {
+        "objections": list(objections(adjustment, today)) if by_itself else [],
+        "earlier_open": adjustment.tariff.adjustments.filter(
+            state__in=Adjustment.OPEN,
+            signing_year=adjustment.signing_year,
+            date__lt=adjustment.date,
+        ).defer("result"),
+        "contributions": contribution_charts(new),
+        "cases": case_changes(old, new),
+        "revenue": total,
+        "revenue_change": Change(total.amounts[0] if old else None, total.amounts[-1]),
+    }

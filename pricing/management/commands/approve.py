@@ -1,0 +1,24 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from common import clock, commands
+from pricing.approval import approve, drafts_on
+from pricing.management.base import stored_tariff
+
+
+class Command(commands.Command):
+    help = "Gibt den Entwurf eines Tarifs zu einem Tag frei, für jedes Abschlussjahr."
+    needs_database = True
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("key", metavar="KEY", help="Kürzel des Tarifs")
+        parser.add_argument("date", metavar="DATE", help="erster Tag des Preisblatts")
+
+    def run(self, **options: Any) -> None:
+        day, today = commands.date_option("DATE", options["date"]), clock.today()
+        for draft in drafts_on(stored_tariff(options["key"]), day, today):
+            if sheet := approve(draft, self.actor, today):
+                verb = "ist" if draft.is_open else "war schon"
+                self.say(f"{sheet} {verb} freigegeben.")
+            else:
+                self.say(f"{draft}: Die erste Freigabe ist vermerkt; es fehlt eine zweite Person.")
