@@ -20,7 +20,16 @@ DATA_DIR = Path(env.str("PREISBLATT_DATA", default="") or "data").resolve()
 DEMO = env.bool("PREISBLATT_DEMO", default=False)
 
 # These commands leave no data folder behind, and run in a folder that cannot be written.
-_STATELESS = {"calculate", "read_indices", "help", "--help", "--version"}
+_STATELESS = {
+    "calculate",
+    "charge",
+    "check_tariff",
+    "read_indices",
+    "verify",
+    "help",
+    "--help",
+    "--version",
+}
 if len(sys.argv) < 2 or sys.argv[1] not in _STATELESS:
     SECRET_KEY = stored_secret(DATA_DIR / "secret-key")
 else:
@@ -31,8 +40,12 @@ ALLOWED_HOSTS = env.list("PREISBLATT_HOSTS", default=["127.0.0.1", "localhost", 
 
 INSTALLED_APPS = [
     "office",
+    "billing.quotes",
+    "billing",
+    "contracts.meters",
     "contracts.letters",
     "contracts",
+    "pricing.changes",
     "pricing",
     "indices",
     "common",
@@ -137,6 +150,9 @@ AXES_LOCKOUT_TEMPLATE = "registration/locked.html"
 AXES_DISABLE_ACCESS_LOG = True
 SILENCED_SYSTEM_CHECKS = ["axes.W006"]
 SESSION_COOKIE_AGE = 12 * 3600
+
+# The tariff editor sends some 25 fields for each price and symbol.
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000
 
 LOGIN_URL = "login"
 LOGIN_REDIRECT_URL = "home"

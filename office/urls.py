@@ -17,5 +17,7 @@ urlpatterns = [
     path("auftraege/", jobs.JobList.as_view(), name="jobs"),
     path("auftraege/<int:pk>/", jobs.job, name="job"),
     path("anpassungen/<int:pk>/", review.adjustment, name="adjustment"),
+    path("", include("office.forecast.urls")),
     path("", include("office.index_pages.urls")),
+    path("", include("office.publication.urls")),
 ]

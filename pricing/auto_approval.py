@@ -6,9 +6,9 @@ from datetime import date
 from common import audit
 from common.german import format_number
 from pricing.approval import approve, paid_before
+from pricing.findings import findings_for
 from pricing.impact import price_shifts
 from pricing.models import Adjustment, Tariff
-from pricing.rebased_versions import endings
 
 
 def objections(draft: Adjustment, today: date) -> Iterator[str]:
@@ -18,8 +18,8 @@ def objections(draft: Adjustment, today: date) -> Iterator[str]:
         yield "Jemand hat den Entwurf bearbeitet."
     if draft.calculation.example:
         yield "Er beruht auf Beispielwerten."
-    if endings(tariff, today):
-        yield "Eine Indexreihe endet oder hat ein neues Basisjahr."
+    if any(one.objects for one in findings_for(draft.version.terms, today)):
+        yield "Die Prüfung der Klausel hat Befunde, die niemand hingenommen hat."
     earlier = tariff.adjustments.filter(signing_year=draft.signing_year, date__lt=draft.date)
     if before is None or earlier.filter(state__in=Adjustment.OPEN).exists():
         yield "Es gibt kein freigegebenes Preisblatt unmittelbar davor."

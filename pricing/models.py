@@ -1,3 +1,4 @@
+from fractions import Fraction
 from functools import cached_property
 
 from django.db import models
@@ -10,6 +11,7 @@ from common.german import format_date
 from common.models import Document, Revisioned
 from pricing.clause import tariff as schema
 from pricing.clause.record import Calculation
+from pricing.clause.sharing import DEGREE_DAYS, Profile
 from pricing.sheet.sheet import Letterhead, Sheet
 
 
@@ -24,6 +26,9 @@ class Supplier(Revisioned):
     website = models.CharField("Website", max_length=200, blank=True)
     signatory = models.CharField("Name unter der Unterschrift", max_length=200, blank=True)
     legal_notice = models.TextField("Pflichtangaben in der Fußzeile", max_length=400, blank=True)
+    tax_number = models.CharField("Steuernummer", max_length=30, blank=True)
+    vat_id = models.CharField("USt-IdNr.", max_length=20, blank=True)
+    iban = models.CharField("IBAN", max_length=42, blank=True)
     logo = models.ForeignKey(Document, models.PROTECT, null=True, blank=True, related_name="+")
     signature = models.ForeignKey(Document, models.PROTECT, null=True, blank=True, related_name="+")
 
@@ -57,9 +62,12 @@ class Supplier(Revisioned):
         )
 
 
-class Network(models.Model):
+class Network(Revisioned):
+    """`degree_days` holds twelve fractions as text; empty means the usual table."""
+
     supplier = models.ForeignKey(Supplier, models.PROTECT, related_name="networks")
     name = models.CharField("Netz", max_length=200)
+    degree_days = models.JSONField("Gradtagszahlen", default=list, blank=True)
 
     class Meta:
         ordering = ["name"]
@@ -67,6 +75,44 @@ class Network(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("network", args=[self.pk])
+
+    @property
+    def profile(self) -> Profile:
+        return tuple(map(Fraction, self.degree_days)) or DEGREE_DAYS
+
+
+class NetworkYear(Revisioned):
+    """What bills and the website must say about a network (FFVAV § 5, CO2KostAufG § 3)."""
+
+    network = models.ForeignKey(Network, models.CASCADE, related_name="years")
+    year = models.PositiveSmallIntegerField("Jahr")
+    fed_in_mwh = ExactField("Netzeinspeisung in MWh", null=True, blank=True)
+    losses_mwh = ExactField("Netzverluste in MWh", null=True, blank=True)
+    energy_mix = models.CharField("Energieträger und Erzeugung", max_length=400, blank=True)
+    renewable_percent = ExactField("Anteil erneuerbarer Energien in %", null=True, blank=True)
+    primary_energy_factor = ExactField("Primärenergiefaktor", null=True, blank=True)
+    greenhouse_gases = ExactField("Treibhausgase in g je kWh Wärme", null=True, blank=True)
+    fuel_per_heat = ExactField("kWh Brennstoff (Heizwert) je kWh Wärme", null=True, blank=True)
+    emission_factor = ExactField(
+        "Emissionsfaktor in kg CO₂ je kWh Brennstoff", null=True, blank=True
+    )
+    co2_price = ExactField("CO₂-Preis nach CO2KostAufG in €/t", null=True, blank=True)
+    climate_factor = ExactField("Klimafaktor", null=True, blank=True)
+    full_load_hours = ExactField("Durchschnittskunde: kWh je kW und Jahr", null=True, blank=True)
+    example = models.BooleanField("Beispielwerte", default=False)
+
+    class Meta:
+        ordering = ["-year"]
+        constraints = [models.UniqueConstraint(fields=["network", "year"], name="one_network_year")]
+
+    def __str__(self) -> str:
+        return f"{self.network}, Kennzahlen {self.year}"
+
+    def get_absolute_url(self) -> str:
+        return self.network.get_absolute_url()
 
 
 class Tariff(Revisioned):
@@ -82,6 +128,7 @@ class Tariff(Revisioned):
     letters_by_themselves = models.BooleanField(
         "Briefe nach der Freigabe automatisch schreiben", default=False
     )
+    published = models.BooleanField("Preise öffentlich zeigen (§ 1a AVBFernwärmeV)", default=False)
     # What stopped the scheduler's last run for this tariff.
     fault = models.TextField(blank=True, editable=False)
     prepared_on = models.DateField(null=True, editable=False)
@@ -227,3 +274,19 @@ class PriceSheet(models.Model):
     @cached_property
     def content(self) -> Sheet:
         return Sheet.model_validate_json(self.text)
+
+
+class AcceptedFinding(models.Model):
+    """A finding of the clause check that a clerk has weighed. `key` is the finding's."""
+
+    tariff = models.ForeignKey(Tariff, models.CASCADE, related_name="accepted_findings")
+    key = models.CharField(max_length=64)
+    reason = models.TextField("Begründung")
+    accepted_by = models.CharField(max_length=200)
+    accepted_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["tariff", "key"], name="one_acceptance")]
+
+    def __str__(self) -> str:
+        return f"{self.tariff}, hingenommener Befund"

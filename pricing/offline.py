@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from common.errors import Refusal
 from pricing.clause.calculator import calculate, sheet_days
+from pricing.clause.figures import gather
 from pricing.clause.record import Calculation
 from pricing.clause.sources import Sources
 from pricing.clause.tariff import Tariff
@@ -39,3 +40,20 @@ def offline_sheet(
         history=history_of(earlier[::-1]),
         number=number or tariff.first_sheet_number + len(earlier_days),
     )
+
+
+def offline_prices(
+    tariff: Tariff,
+    first: date,
+    last: date,
+    sources: Sources,
+    signing_year: int | None,
+    given: Mapping[str, Decimal],
+) -> list[Calculation]:
+    """The prices of a period. What is `given` stands for every adjustment in it."""
+    later = [day for day in sheet_days(tariff, sources, last, signing_year) if day > first]
+    found = gather(
+        [first, *later],
+        lambda day: calculate(tariff, day, sources, signing_year=signing_year, given=given),
+    )
+    return list(found.values())

@@ -105,7 +105,8 @@ def _new_fields(
         fields |= {"series": moved.series} if "series" in written else {}
     if {"base", "base_period"} & set(written):
         restated, example = _restate(symbol, plan, sources, [])
-        period = symbol.base_period or (plan.base_period if plan.method == "long_series" else None)
+        # A chained base is no longer the mean of any period.
+        period = (symbol.base_period or plan.base_period) if plan.method == "long_series" else None
         if symbol.base is not None or plan.method == "chaining":
             fields |= {"base": restated.new, "base_period": period and str(period)}
             fields |= {"example": True} if example else {}

@@ -13,8 +13,7 @@ from pricing.clause.fields import AT_DATE
 from pricing.clause.sources import Sources
 from pricing.clause.tariff import Symbol
 
-# Some clerks bring a file only once a year, so only a value later than this is not just late.
-OVERDUE = timedelta(days=400)
+OVERDUE = timedelta(days=270)
 # Statistic: the base year it left, the one it took, and the day Destatis changed over.
 REBASINGS = {
     "61241": (2015, 2021, date(2024, 3, 8)),
@@ -32,7 +31,8 @@ class Ending:
     sequel: SeriesData | None = None
 
 
-def ending_of(symbol: Symbol, sources: Sources, today: date) -> Ending | None:
+def ending_of(symbol: Symbol, sources: Sources, today: date, begins: date) -> Ending | None:
+    """`begins` is the first day of the tariff's version."""
     key = SeriesKey.parse(symbol.series).canonical(symbol.base_year)
     editions = _editions(symbol.series, symbol, sources)
     own = _furthest([s for s in editions if symbol.base_year in (None, s.base_year)])
@@ -64,7 +64,9 @@ def ending_of(symbol: Symbol, sources: Sources, today: date) -> Ending | None:
             )
     if own and last and symbol.window != AT_DATE:
         due = expected_on(own.key, last.shifted(1))
-        if today > due + OVERDUE:
+        # The calendar alone proves nothing: perhaps nobody has brought a file for a while.
+        newest = max(max(series.values).last_day for series in sources.series)
+        if min(today, max(newest, begins)) > due + OVERDUE:
             return Ending(
                 f"Die Reihe {name} endet mit {last.german}; der nächste Wert war um den "
                 f"{format_date(due)} zu erwarten. "

@@ -1,6 +1,16 @@
 from django.urls import path
 
-from pricing.views import adjustments, rebasing, settings, sheets, suppliers, tariffs
+from pricing.views import (
+    adjustments,
+    checks,
+    networks,
+    rebasing,
+    settings,
+    sheets,
+    suppliers,
+    tariffs,
+    verification,
+)
 
 urlpatterns = [
     path("tarife/", tariffs.TariffList.as_view(), name="tariffs"),
@@ -17,6 +27,12 @@ urlpatterns = [
     path("versorger/neu/", suppliers.supplier, name="supplier_new"),
     path("versorger/<int:pk>/", suppliers.supplier, name="supplier"),
     path("versorger/<int:pk>/bild/<slug:kind>/", suppliers.image, name="supplier_image"),
+    path("netze/", networks.NetworkList.as_view(), name="networks"),
+    path("netze/<int:pk>/", networks.network, name="network"),
+    path("netze/<int:pk>/jahr/", networks.year, name="network_year_new"),
+    path("netze/<int:pk>/jahr/<int:year>/", networks.year, name="network_year"),
+    path("tarife/tarif/<slug:key>/pruefung/", checks.findings, name="findings"),
+    path("tarife/tarif/<slug:key>/nachrechnen/", verification.verify, name="verify"),
     path("preisblaetter/preise/", sheets.price_export, name="price_export"),
     path("preisblaetter/<int:pk>/berichtigen/", adjustments.correct, name="correct"),
     path("preisblaetter/", sheets.SheetList.as_view(), name="sheets"),

@@ -160,5 +160,5 @@ def _require_no_sheets(tariff: Tariff, terms: schema.Tariff, target: TariffVersi
 
 
 def _network(terms: schema.Tariff) -> Network:
-    supplier, _ = Supplier.objects.get_or_create(name=terms.supplier)
+    supplier = Supplier.named(terms.supplier)
     return Network.objects.get_or_create(supplier=supplier, name=terms.network or terms.name)[0]

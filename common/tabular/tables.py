@@ -64,11 +64,11 @@ class Table:
             ]
         return row.cell(surplus[-1]) if surplus else None
 
-    def decimal_mark(self, *names: str) -> str:
-        """The mark that these columns use, for `Cell.number`; empty if they do not tell."""
+    def decimal_mark(self, *names: str, default: str = "") -> str:
+        """The mark that these columns use, for `Cell.number`; `default` if they do not tell."""
         columns = [self.columns[name] for name in names if name in self.columns]
         values = (row.value(column) for row in self.rows() for column in columns)
-        return decimal_mark(values)
+        return decimal_mark(values, default)
 
 
 @dataclass(slots=True)

@@ -10,10 +10,13 @@ from common.models import AuditEntry
 
 AREAS = {
     "pricing.": "Tarife und Preise",
+    "changes.": "Änderungen außerhalb der Formel",
     "indices.": "Indizes",
     "contracts.": "Kunden",
     "letters.": "Briefe",
+    "meters.": "Zähler",
     "billing.": "Rechnungen",
+    "quotes.": "Angebote",
     "auth.": "Benutzer",
 }
 MOST_SHOWN = 12

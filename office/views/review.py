@@ -11,6 +11,7 @@ from office.revenue import revenue
 from pricing.approval import draft_sheet, paid_before
 from pricing.auto_approval import objections
 from pricing.drafting import prepare_if_stale
+from pricing.findings import findings_for
 from pricing.models import Adjustment
 from pricing.views.sheets import screen_context
 from pricing.waiting import lacks_of
@@ -40,6 +41,7 @@ def _review(adjustment: Adjustment, today: date) -> dict[str, Any]:
     total = revenue(adjustment.tariff, adjustment.date, adjustment.signing_year, prices)
     by_itself = adjustment.is_open and adjustment.tariff.auto_approve_percent is not None
     return screen_context(content) | {
+        "findings": findings_for(adjustment.version.terms, today) if adjustment.is_open else [],
         "objections": list(objections(adjustment, today)) if by_itself else [],
         "earlier_open": adjustment.tariff.adjustments.filter(
             state__in=Adjustment.OPEN,

@@ -1,5 +1,6 @@
 """What a customer owes for a period or for a year. Bills, letters and comparisons all ask here."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -9,7 +10,7 @@ from itertools import pairwise
 
 from common.errors import Refusal
 from common.exact import places_of, round_half_up, up_to_places
-from common.german import format_date
+from common.german import format_date, format_number
 from pricing.clause import sharing
 from pricing.clause.evaluation import Evaluation
 from pricing.clause.parser import FormulaError, parse_line
@@ -60,6 +61,16 @@ class Line(Record):
     unit: Unit
     vat_rate: Amount
     net: Amount
+
+    @property
+    def working(self) -> str:
+        """`15 kW × 55,58 €/kW und Jahr × 91/366 Jahr`"""
+        amount = (
+            f"{format_number(self.quantity)} {self.quantity_unit}" if self.quantity_unit else ""
+        )
+        price = f"{format_number(self.price)} {self.unit.german}"
+        time = re.sub(r"(.* \+ .*) (\w+)$", r"(\1) \2", self.time)
+        return " × ".join(filter(None, (amount, price, time)))
 
 
 class Stretch(Record):

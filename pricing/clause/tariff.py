@@ -237,6 +237,12 @@ class Tariff(Inherited):
     def as_data(self) -> dict[str, Any]:
         """Plain data of the file's shape, with numbers as text and the fields in reading order."""
         data = {"format": FORMAT, **self.model_dump(mode="json", exclude_defaults=True)}
+        for key, component in self.components.items():
+            for name, symbol in component.symbols.items():
+                # An override that sets a field back to its default must go on saying so.
+                if not symbol.kinds:
+                    written = symbol.model_dump(mode="json", exclude_unset=True, exclude_none=True)
+                    data["components"][key]["symbols"][name] = written
         data["components"] = {
             key: _leading(fields, ("name", "unit", "per", "base", "formula"))
             for key, fields in data["components"].items()

@@ -100,6 +100,12 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "tax_number",
+                    models.CharField(blank=True, max_length=30, verbose_name="Steuernummer"),
+                ),
+                ("vat_id", models.CharField(blank=True, max_length=20, verbose_name="USt-IdNr.")),
+                ("iban", models.CharField(blank=True, max_length=42, verbose_name="IBAN")),
+                (
                     "logo",
                     models.ForeignKey(
                         blank=True,
@@ -133,7 +139,12 @@ class Migration(migrations.Migration):
                         auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
                     ),
                 ),
+                ("revision", models.PositiveIntegerField(default=0, editable=False)),
                 ("name", models.CharField(max_length=200, verbose_name="Netz")),
+                (
+                    "degree_days",
+                    models.JSONField(blank=True, default=list, verbose_name="Gradtagszahlen"),
+                ),
                 (
                     "supplier",
                     models.ForeignKey(
@@ -184,6 +195,12 @@ class Migration(migrations.Migration):
                     "letters_by_themselves",
                     models.BooleanField(
                         default=False, verbose_name="Briefe nach der Freigabe automatisch schreiben"
+                    ),
+                ),
+                (
+                    "published",
+                    models.BooleanField(
+                        default=False, verbose_name="Preise öffentlich zeigen (§ 1a AVBFernwärmeV)"
                     ),
                 ),
                 ("fault", models.TextField(blank=True, editable=False)),
@@ -259,6 +276,29 @@ class Migration(migrations.Migration):
             ),
         ),
         migrations.CreateModel(
+            name="AcceptedFinding",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("key", models.CharField(max_length=64)),
+                ("reason", models.TextField(verbose_name="Begründung")),
+                ("accepted_by", models.CharField(max_length=200)),
+                ("accepted_at", models.DateTimeField(default=django.utils.timezone.now)),
+                (
+                    "tariff",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="accepted_findings",
+                        to="pricing.tariff",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
             name="TariffVersion",
             fields=[
                 (
@@ -299,6 +339,118 @@ class Migration(migrations.Migration):
                 to="pricing.tariffversion",
             ),
         ),
+        migrations.CreateModel(
+            name="NetworkYear",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("revision", models.PositiveIntegerField(default=0, editable=False)),
+                ("year", models.PositiveSmallIntegerField(verbose_name="Jahr")),
+                (
+                    "fed_in_mwh",
+                    common.fields.ExactField(
+                        blank=True, max_length=48, null=True, verbose_name="Netzeinspeisung in MWh"
+                    ),
+                ),
+                (
+                    "losses_mwh",
+                    common.fields.ExactField(
+                        blank=True, max_length=48, null=True, verbose_name="Netzverluste in MWh"
+                    ),
+                ),
+                (
+                    "energy_mix",
+                    models.CharField(
+                        blank=True, max_length=400, verbose_name="Energieträger und Erzeugung"
+                    ),
+                ),
+                (
+                    "renewable_percent",
+                    common.fields.ExactField(
+                        blank=True,
+                        max_length=48,
+                        null=True,
+                        verbose_name="Anteil erneuerbarer Energien in %",
+                    ),
+                ),
+                (
+                    "primary_energy_factor",
+                    common.fields.ExactField(
+                        blank=True, max_length=48, null=True, verbose_name="Primärenergiefaktor"
+                    ),
+                ),
+                (
+                    "greenhouse_gases",
+                    common.fields.ExactField(
+                        blank=True,
+                        max_length=48,
+                        null=True,
+                        verbose_name="Treibhausgase in g je kWh Wärme",
+                    ),
+                ),
+                (
+                    "fuel_per_heat",
+                    common.fields.ExactField(
+                        blank=True,
+                        max_length=48,
+                        null=True,
+                        verbose_name="kWh Brennstoff (Heizwert) je kWh Wärme",
+                    ),
+                ),
+                (
+                    "emission_factor",
+                    common.fields.ExactField(
+                        blank=True,
+                        max_length=48,
+                        null=True,
+                        verbose_name="Emissionsfaktor in kg CO₂ je kWh Brennstoff",
+                    ),
+                ),
+                (
+                    "co2_price",
+                    common.fields.ExactField(
+                        blank=True,
+                        max_length=48,
+                        null=True,
+                        verbose_name="CO₂-Preis nach CO2KostAufG in €/t",
+                    ),
+                ),
+                (
+                    "climate_factor",
+                    common.fields.ExactField(
+                        blank=True, max_length=48, null=True, verbose_name="Klimafaktor"
+                    ),
+                ),
+                (
+                    "full_load_hours",
+                    common.fields.ExactField(
+                        blank=True,
+                        max_length=48,
+                        null=True,
+                        verbose_name="Durchschnittskunde: kWh je kW und Jahr",
+                    ),
+                ),
+                ("example", models.BooleanField(default=False, verbose_name="Beispielwerte")),
+                (
+                    "network",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="years",
+                        to="pricing.network",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["-year"],
+                "constraints": [
+                    models.UniqueConstraint(fields=("network", "year"), name="one_network_year")
+                ],
+            },
+        ),
         migrations.AddConstraint(
             model_name="network",
             constraint=models.UniqueConstraint(fields=("supplier", "name"), name="one_network"),
@@ -306,6 +458,10 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name="pricesheet",
             constraint=models.UniqueConstraint(fields=("tariff", "number"), name="one_number"),
+        ),
+        migrations.AddConstraint(
+            model_name="acceptedfinding",
+            constraint=models.UniqueConstraint(fields=("tariff", "key"), name="one_acceptance"),
         ),
         migrations.AddConstraint(
             model_name="tariffversion",

@@ -52,6 +52,7 @@ class SettingsForm(EditForm):
             "needs_second_person",
             "auto_approve_percent",
             "letters_by_themselves",
+            "published",
         )
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:

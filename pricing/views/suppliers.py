@@ -65,7 +65,7 @@ class SupplierForm(EditForm):
         model = Supplier
         fields = (
             *("name", "street", "postcode", "city", "phone", "email", "website"),
-            *("signatory", "legal_notice"),
+            *("signatory", "legal_notice", "tax_number", "vat_id", "iban"),
         )
         widgets = {"legal_notice": text_area(2)}
         help_texts = {

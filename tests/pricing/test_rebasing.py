@@ -108,7 +108,14 @@ def test_refusals(options, words):
         ("gas", 2021, [OLD], "2025-04-01", None),
         ("gas", 2021, [OLD, NEW], "2025-04-01", None),
         ("gas", 2021, [OLD, series("gas", 2025, "2025-03", 1)], "2025-04-01", "2025 = 100"),
-        ("gas", 2021, [OLD], "2026-06-01", "endet mit Februar 2025"),
+        ("gas", 2021, [OLD], "2026-06-01", None),
+        (
+            "gas",
+            2021,
+            [OLD, series("lohn", 2020, "2026-03", 1)],
+            "2026-06-01",
+            "endet mit Februar 2025",
+        ),
         ("GP-X002", 2015, [], "2024-03-07", None),
         ("GP-X002", 2015, [], "2024-03-08", "Nachfolger heißt GP-X008"),
         ("GP-X002", 2015, [series("GP-X008", 2021, "2024-01", 1)], "2024-03-01", "für GP-X008"),
@@ -117,7 +124,7 @@ def test_refusals(options, words):
 )
 def test_an_ended_series_is_noticed(name, base_year, data, today, words):
     symbol = Symbol(series=name, base_year=base_year, window="-3..-1")
-    ending = ending_of(symbol, Sources(data), date.fromisoformat(today))
+    ending = ending_of(symbol, Sources(data), date.fromisoformat(today), date(2020, 1, 1))
     assert words in ending.message if words else ending is None
 
 

@@ -1,0 +1,177 @@
+"""Checks of the formula's weights. They evaluate it, so any nesting of brackets is understood."""
+
+from collections.abc import Collection, Iterator, Sequence
+from fractions import Fraction
+
+from common.exact import up_to_places
+from common.german import format_number, join_words
+from pricing.checks.findings import Finding, Subject, is_index
+from pricing.clause.clauses import Clause
+from pricing.clause.evaluation import Evaluation
+from pricing.clause.parser import FormulaError
+from pricing.clause.tree import Moment, Node, Ref, Sum, Term, refs
+from pricing.clause.units import EUR_PER_KWH
+
+# No statute or court names a minimum. Below a fifth, we think a second look is due.
+LIGHT_MARKET = Fraction(1, 5)
+_ANY_BASE = Fraction(100)
+_NUDGE = Fraction(1, 10**9)
+
+
+def _base(clause: Clause, clauses: dict[str, Clause], key: str) -> Fraction:
+    if symbol := clause.symbols.get(key):
+        return _ANY_BASE if symbol.base is None else Fraction(symbol.base)
+    prices = clauses[key].base_prices(None)
+    return Fraction(prices[0]) if prices else _ANY_BASE
+
+
+def _has_base(clause: Clause, key: str) -> bool:
+    symbol = clause.symbols.get(key)
+    used = any(ref.key == key and ref.moment is not Moment.CURRENT for ref in clause.refs)
+    return used or bool(symbol and symbol.has_base)
+
+
+def _at_base(
+    node: Node, clause: Clause, clauses: dict[str, Clause], nudged: Collection[str] = ()
+) -> Fraction:
+    """Every symbol at its base; one that has none, like a CO₂ price, at zero."""
+    known: dict[Ref, Fraction] = {}
+
+    def value(ref: Ref) -> Fraction:
+        symbol = clause.symbols.get(ref.key)
+        if ref.moment is not Moment.CURRENT:
+            return _base(clause, clauses, ref.key)
+        if ref not in known:
+            if _has_base(clause, ref.key) or symbol is None:
+                known[ref] = _base(clause, clauses, ref.key)
+            elif ref.key in clause.helpers:
+                known[ref] = Evaluation(clause.helpers[ref.key], value).value
+            else:
+                known[ref] = Fraction(symbol.value or 0)
+        return known[ref] * (1 + _NUDGE if ref.key in nudged else 1)
+
+    return Evaluation(node, value).value
+
+
+def _deep_refs(node: Node, clause: Clause) -> list[Ref]:
+    found = refs(node)
+    for ref in found:  # Grows while it is read.
+        if ref.key in clause.helpers and ref.moment is Moment.CURRENT:
+            found.extend([part for part in refs(clause.helpers[ref.key]) if part not in found])
+    return found
+
+
+def _readings(clause: Clause) -> Iterator[Sequence[Term]]:
+    """The summands that may be meant to make up the base price; the rest is added on."""
+    assert clause.formula
+    found = {term: _deep_refs(term, clause) for term in clause.formula.terms}
+    yield [term for term, used in found.items() if any(ref.key == clause.key for ref in used)]
+    yield [t for t, used in found.items() if any(r.moment is not Moment.CURRENT for r in used)]
+    yield clause.formula.terms
+
+
+def weights_sum(subject: Subject) -> Iterator[Finding]:
+    for clause in subject.clauses.values():
+        base = _base(clause, subject.clauses, clause.key)
+        if not (clause.formula and clause.has_base and base):
+            continue
+        own, based, every = _readings(clause)
+        if not (main := own or based):
+            continue
+        # An index divided by a bare number has a base that we cannot know.
+        used = [
+            ref.key for ref in _deep_refs(Sum(tuple(main)), clause) if ref.key in clause.symbols
+        ]
+        if any(is_index(clause.symbols[key]) and not _has_base(clause, key) for key in used):
+            continue
+        try:
+            sums = [_at_base(Sum(tuple(t)), clause, subject.clauses) for t in (main, based, every)]
+        except FormulaError:
+            continue
+        if all(abs(total / base - 1) > _NUDGE for total in sums):
+            share = sums[0] / base
+            yield Finding(
+                "weights_sum",
+                "error",
+                clause.key,
+                f"{clause.name}: Die Gewichte ergeben zusammen {_percent(share)} statt 100 %. "
+                f"Stehen alle Indizes auf ihrem Basiswert, kommt {_number(sums[0])} statt "
+                f"{_number(base)} heraus. Der Preis {'steigt' if share > 1 else 'sinkt'} also, "
+                "ohne dass sich ein Index bewegt.",
+            )
+
+
+def market_and_fuel(subject: Subject) -> Iterator[Finding]:
+    """§ 24 Abs. 4 AVBFernwärmeV, for the energy price."""
+    indexed = [
+        clause
+        for clause in subject.clauses.values()
+        if clause.component.unit.is_energy
+        and any(is_index(symbol) or symbol.role for symbol in clause.symbols.values())
+    ]
+    if not indexed:
+        return
+    clauses = subject.clauses
+    main = max(
+        indexed, key=lambda c: _base(c, clauses, c.key) * EUR_PER_KWH[c.component.unit] * c.has_base
+    )
+    market = _with_role(main, "market")
+    weight = _weight(main, clauses, market) if market else Fraction(0)
+    if weight == 0:
+        yield Finding(
+            "no_market_element",
+            "warning",
+            main.key,
+            f"{main.name}: Kein Index mit Gewicht ist als Marktelement gekennzeichnet. Eine Klausel "
+            "muss neben den Kosten auch den Wärmemarkt abbilden (§ 24 Abs. 4 AVBFernwärmeV; "
+            "BGH VIII ZR 209/18).",
+        )
+    elif weight is not None and weight < LIGHT_MARKET - 1000 * _NUDGE:
+        yield Finding(
+            "light_market_element",
+            "warning",
+            main.key,
+            f"{main.name}: Das Marktelement ({join_words(market)}) wiegt nur {_percent(weight)}. "
+            "Eine Untergrenze gibt es nicht, aber das Bundeskartellamt hat im März 2025 zu leichte "
+            "Marktelemente vorläufig beanstandet.",
+        )
+    if not any(
+        (fuels := _with_role(clause, "fuel")) and _weight(clause, clauses, fuels) != 0
+        for clause in indexed
+    ):
+        yield Finding(
+            "no_fuel_element",
+            "warning",
+            main.key,
+            f"{main.name}: Kein Index mit Gewicht ist als Brennstoff gekennzeichnet. Das "
+            "Kostenelement soll dem wirklich eingesetzten Brennstoff folgen (BGH VIII ZR 339/10), "
+            "und ohne ihn lässt sich der vorgeschriebene Brennstoffanteil nicht ausweisen.",
+        )
+
+
+def _with_role(clause: Clause, role: str) -> list[str]:
+    return [key for key, symbol in clause.symbols.items() if symbol.role == role]
+
+
+def _weight(clause: Clause, clauses: dict[str, Clause], keys: list[str]) -> Fraction | None:
+    """The per cent that the price moves for each per cent of these; None if nobody can say."""
+    assert clause.formula
+    if not all(_has_base(clause, key) for key in keys):
+        return None
+    terms = Sum(tuple(next(filter(None, _readings(clause)))))
+    try:
+        whole = _at_base(terms, clause, clauses)
+        rise = _at_base(clause.formula, clause, clauses, keys) - _at_base(
+            clause.formula, clause, clauses
+        )
+    except FormulaError:
+        return None
+    return rise / _NUDGE / whole if whole else None
+
+
+def _number(value: Fraction) -> str:
+    return format_number(up_to_places(value, 4, least=2))
+
+
+def _percent(share: Fraction) -> str:
+    return f"{format_number(up_to_places(round(100 * share, 4), 4))} %"

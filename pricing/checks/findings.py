@@ -1,0 +1,58 @@
+"""What the checks look at, and what they return."""
+
+import hashlib
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from typing import Literal
+
+from indices.keys import fold
+from indices.statutory import STATUTES
+from pricing.clause.clauses import Clause
+from pricing.clause.sources import Sources
+from pricing.clause.tariff import Symbol, Tariff
+
+Severity = Literal["error", "warning", "info"]
+SEVERITY_NAMES = {"error": "Fehler", "warning": "Warnung", "info": "Hinweis"}
+
+
+@dataclass(frozen=True)
+class Finding:
+    """`message` says what was found, and then why it matters."""
+
+    code: str
+    severity: Severity
+    component: str
+    message: str
+
+    @property
+    def severity_name(self) -> str:
+        return SEVERITY_NAMES[self.severity]
+
+    @property
+    def key(self) -> str:
+        """The same for as long as the facts are, so an acceptance lasts just that long."""
+        return hashlib.sha256(f"{self.code} {self.component} {self.message}".encode()).hexdigest()
+
+
+@dataclass(frozen=True)
+class Subject:
+    tariff: Tariff
+    clauses: dict[str, Clause]
+    sources: Sources
+    today: date
+    given: Mapping[str, Decimal]
+
+    def indices(self) -> Iterator[tuple[Clause, str, Symbol]]:
+        """Each index definition once, with the first component that uses it."""
+        seen: list[tuple[str, Symbol]] = []
+        for clause in self.clauses.values():
+            for key, symbol in clause.symbols.items():
+                if is_index(symbol) and (key, symbol) not in seen:
+                    seen.append((key, symbol))
+                    yield clause, key, symbol
+
+
+def is_index(symbol: Symbol) -> bool:
+    return bool(symbol.series) and fold(symbol.series) not in STATUTES

@@ -1,0 +1,96 @@
+"""Checks for slips of the unit, and for costs that are passed on twice."""
+
+import re
+from collections.abc import Iterator
+from decimal import Decimal
+from fractions import Fraction
+
+from common.german import format_number, join_words
+from indices.keys import SeriesKey, fold
+from pricing.checks.findings import Finding, Subject, is_index
+from pricing.clause.clauses import Clause
+from pricing.clause.tariff import Symbol
+from pricing.clause.units import EUR_PER_KWH, Unit
+
+# Our own wide bounds, meant to catch a factor of ten. Energy prices are in euros per kWh.
+_ENERGY = (Fraction(2, 100), Fraction(50, 100))
+_BOUNDS = {
+    Unit.EUR_PER_KW_YEAR: (2, 400),
+    Unit.EUR_PER_YEAR: (0, 100_000),
+    Unit.EUR_PER_MONTH: (0, 10_000),
+    Unit.EUR_PER_M2_YEAR: (0, 50),
+    Unit.EUR_PER_M3: (0, 60),
+}
+# What end customers pay for gas and heating oil, and so with the national CO₂ price in it.
+_WITH_CO2 = re.compile(r"GP(09|19)-(352|3522|35222[123]|192026007)|CC13-045[23]\d*")
+_CO2_NAME = re.compile(r"co_?2|behg", re.IGNORECASE)
+
+
+def implausible_price(subject: Subject) -> Iterator[Finding]:
+    for clause in subject.clauses.values():
+        units = [tier.unit or clause.component.unit for tier in clause.component.tiers]
+        for price, unit in zip(
+            clause.base_prices(None), units or [clause.component.unit], strict=False
+        ):
+            if doubt := _doubt(clause, price, unit):
+                yield Finding(
+                    "implausible_price",
+                    "error",
+                    clause.key,
+                    f"{clause.name}: {format_number(price)} {unit.german} ist ungewöhnlich {doubt} "
+                    "Ein Fehler in der Einheit ändert jede Rechnung um das Zehnfache oder mehr.",
+                )
+                break
+
+
+def _doubt(clause: Clause, price: Decimal, unit: Unit) -> str:
+    if unit is Unit.EUR:
+        return ""
+    low, high = _ENERGY if unit.is_energy else _BOUNDS[unit]
+    value = Fraction(price) * EUR_PER_KWH.get(unit, 1)
+    # Levies and emission prices are rightly small.
+    is_main = any(is_index(s) and not _is_co2(key, s) for key, s in clause.symbols.items())
+    if value <= high and (value >= low or not is_main or not value):
+        return ""
+    fitting = [
+        other.german
+        for other, scale in EUR_PER_KWH.items()
+        if unit.is_energy and low <= Fraction(price) * scale <= high
+    ]
+    hint = f" In {fitting[0]} wäre die Zahl üblich." if fitting else ""
+    return f"{'hoch' if value > high else 'niedrig'}.{hint}"
+
+
+def _is_co2(key: str, symbol: Symbol) -> bool:
+    varies = symbol.series or symbol.values or symbol.value is not None
+    return fold(symbol.series) == "behg" or bool(varies and _CO2_NAME.search(key))
+
+
+def co2_twice(subject: Subject) -> Iterator[Finding]:
+    charging = [
+        clause
+        for clause in subject.clauses.values()
+        if any(_is_co2(key, symbol) for key, symbol in clause.symbols.items())
+        or (not clause.formula and _CO2_NAME.search(clause.key) and any(clause.base_prices(None)))
+    ]
+    per_kwh = [clause for clause in charging if clause.component.unit.is_energy]
+    national = [c for c in per_kwh if any(fold(s.series) == "behg" for s in c.symbols.values())]
+    if len(national) > 1 and any(clause.has_base for clause in national):
+        yield Finding(
+            "co2_twice",
+            "warning",
+            national[-1].key,
+            f"Der nationale CO₂-Preis geht in {join_words(c.name for c in national)} ein. Wenn "
+            "das dieselben Brennstoffmengen betrifft, zahlt der Kunde ihn doppelt.",
+        )
+    for clause, key, symbol in subject.indices():
+        code = SeriesKey.parse(symbol.series).code
+        if per_kwh and clause.component.unit.is_energy and _WITH_CO2.fullmatch(code):
+            yield Finding(
+                "co2_twice",
+                "warning",
+                clause.key,
+                f"Der Index {key} ({code}) misst Preise für Endkunden, in denen seit 2021 der "
+                f"CO₂-Preis stecken dürfte. In {join_words(c.name for c in per_kwh)} wird er "
+                "außerdem eigens berechnet; der Kunde zahlt ihn dann womöglich doppelt.",
+            )

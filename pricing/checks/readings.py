@@ -1,0 +1,94 @@
+"""The prices under other readings of a rounding rule. Contracts seldom say which stage they mean."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from common.errors import Refusal
+from pricing.clause.calculator import calculate, sheet_days
+from pricing.clause.clauses import clauses_of
+from pricing.clause.record import Calculation
+from pricing.clause.rounding import STAGE_NAMES, Rule
+from pricing.clause.sources import Sources
+from pricing.clause.tariff import Rounding, Tariff
+
+_STAGES = [stage for stage in STAGE_NAMES if stage != "price"]
+MOST_DAYS_TRIED = 40
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The first tier's net price if only `stage` is rounded; `exact` rounds none."""
+
+    component: str
+    name: str
+    stage: str
+    description: str
+    net: Decimal
+    difference: Decimal
+    unit: str
+
+
+def latest_calculation(
+    tariff: Tariff,
+    sources: Sources,
+    today: date,
+    signing_year: int | None,
+    given: Mapping[str, Decimal],
+) -> Calculation | None:
+    """The newest prices up to `today` that the data allows."""
+    days = sheet_days(tariff, sources, max(today, tariff.valid_from), signing_year)
+    for day in reversed(days[-MOST_DAYS_TRIED:]):
+        try:
+            return calculate(tariff, day, sources, signing_year=signing_year, given=given)
+        except Refusal:
+            continue
+    return None
+
+
+def other_readings(
+    tariff: Tariff, result: Calculation, sources: Sources, given: Mapping[str, Decimal]
+) -> list[Reading]:
+    """`result` is the calculation by the tariff's own reading."""
+    found = []
+    for key, clause in clauses_of(tariff).items():
+        own = result.component(key)
+        rules = {stage: rule for stage in _STAGES if (rule := getattr(clause.stages, stage))}
+        if not (own and own.adjusted_on and rules and any(s.role for s in own.symbols)):
+            continue
+        for stage, description, variant in _variants(tariff, key, rules):
+            try:
+                other = calculate(
+                    variant,
+                    result.valid_from,
+                    sources,
+                    signing_year=result.signing_year,
+                    given=given,
+                ).component(key)
+            except Refusal:
+                continue
+            assert other
+            net, price = other.prices[0].net, own.prices[0]
+            difference = net - price.by_formula
+            found.append(
+                Reading(key, own.name, stage, description, net, difference, price.unit.german)
+            )
+    return found
+
+
+def _variants(
+    tariff: Tariff, key: str, rules: dict[str, Rule]
+) -> Iterator[tuple[str, str, Tariff]]:
+    rule = next(iter(rules.values()))
+    component = tariff.components[key]
+    for stage in ("exact", *_STAGES):
+        if [stage] == list(rules):
+            continue
+        stages = {name: str(rule) if name == stage else "exact" for name in _STAGES}
+        rounding = Rounding.model_validate(stages | {"price": component.rounding.price})
+        components = tariff.components | {key: component.model_copy(update={"rounding": rounding})}
+        description = (
+            "Nur der Preis gerundet" if stage == "exact" else f"{STAGE_NAMES[stage]} {rule.german}"
+        )
+        yield stage, description, tariff.model_copy(update={"components": components})

@@ -1,0 +1,77 @@
+"""Checks that the values a clause needs will be there when it needs them."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from common.errors import Refusal
+from common.periods import Frequency
+from indices.keys import SeriesKey
+from indices.publication import expected_on
+from pricing.checks.findings import Finding, Subject, is_index
+from pricing.clause.clauses import Clause
+from pricing.clause.fields import ON_CHANGE
+from pricing.clause.tariff import Symbol
+from pricing.clause.windows import window_on
+from pricing.series_health import ending_of
+
+_QUARTERLY_STATISTICS = ("62221",)
+_CONSEQUENCES = {
+    "wait": "Der neue Preis steht dann am Stichtag noch nicht fest, und kein Kunde erfährt ihn "
+    "rechtzeitig.",
+    "provisional": "Das Preisblatt ist deshalb zunächst vorläufig und wird rückwirkend ersetzt.",
+    "carry_forward": "An seiner Stelle zählt dann jedes Mal ein älterer Wert.",
+}
+
+
+def window_unpublished(subject: Subject) -> Iterator[Finding]:
+    told = set()
+    for clause in subject.clauses.values():
+        for key, symbol in clause.symbols.items():
+            if is_index(symbol) and key not in told and (late := _late(clause, symbol, subject)):
+                told.add(key)
+                if_missing = symbol.if_missing or clause.if_missing
+                yield Finding(
+                    "window_unpublished",
+                    "info" if if_missing == "provisional" else "warning",
+                    clause.key,
+                    f"{key}: {late} {_CONSEQUENCES[if_missing]}",
+                )
+
+
+def _late(clause: Clause, symbol: Symbol, subject: Subject) -> str:
+    key = SeriesKey.parse(symbol.series).canonical(symbol.base_year)
+    for month_day in () if clause.adjust_on == ON_CHANGE else clause.adjust_on:
+        day = month_day.in_year(clause.first_adjustment.year + 1)
+        window = window_on(symbol, day)
+        periods = (
+            [] if isinstance(window, date) else window.periods(_frequency(key, symbol, subject))
+        )
+        if periods and (expected := expected_on(key, periods[-1])) > day:
+            return (
+                f"Der letzte Wert für die Anpassung zum {month_day.german} erscheint erst etwa "
+                f"{(expected - day).days} Tage danach."
+            )
+    return ""
+
+
+def _frequency(key: SeriesKey, symbol: Symbol, subject: Subject) -> Frequency:
+    try:
+        known = [series.frequency for series in subject.sources.find(symbol.series)]
+    except Refusal:
+        known = []
+    usual = Frequency.QUARTER if key.statistic in _QUARTERLY_STATISTICS else Frequency.MONTH
+    return symbol.frequency or min(known, key=lambda one: one.months, default=usual)
+
+
+def series_ended(subject: Subject) -> Iterator[Finding]:
+    told = set()
+    for clause, key, symbol in subject.indices():
+        ending = ending_of(symbol, subject.sources, subject.today, subject.tariff.valid_from)
+        if ending and (message := f"{key}: {ending.message}") not in told:
+            told.add(message)
+            yield Finding(
+                "series_ended",
+                "warning",
+                clause.key,
+                f"{message} Ohne Umbasierung oder Ersatz lassen sich neue Preise nicht berechnen.",
+            )

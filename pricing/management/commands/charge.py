@@ -1,0 +1,79 @@
+from argparse import ArgumentParser
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import Any
+
+from common.commands import date_option
+from common.errors import Refusal
+from common.german import could_be_thousands, format_date, format_number
+from pricing.clause.charge import Charge, Metered, Supply, charge
+from pricing.clause.quantities import Connection
+from pricing.management.base import TariffCommand, number_option
+from pricing.offline import offline_prices
+
+_QUANTITIES = {
+    "kw": "Leistung in kW",
+    "meter": "Zählergröße in m³/h",
+    "return-temp": "Jahresmittel der Rücklauftemperatur in °C",
+    "area": "Fläche in m²",
+    "m3": "Warmwasser in m³",
+}
+
+
+class Command(TariffCommand):
+    help = "Berechnet das Entgelt für einen Zeitraum, beide Tage eingeschlossen."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        super().add_arguments(parser)
+        parser.add_argument("--from", required=True, metavar="DATE", help="erster Tag")
+        parser.add_argument("--to", required=True, metavar="DATE", help="letzter Tag")
+        parser.add_argument("--kwh", required=True, metavar="N", help="Verbrauch in ganzen kWh")
+        for flag, meaning in _QUANTITIES.items():
+            parser.add_argument(f"--{flag}", metavar="N", help=meaning)
+
+    def run(self, **options: Any) -> None:
+        first, last = (date_option(f"--{flag}", options[flag]) for flag in ("from", "to"))
+        kwh = _quantity("kwh", options["kwh"])
+        if kwh != int(kwh):
+            raise Refusal("--kwh: Der Verbrauch wird in ganzen kWh angegeben.")
+        kw, meter, temperature, area, m3 = (
+            None if (text := options[flag.replace("-", "_")]) is None else _quantity(flag, text)
+            for flag in _QUANTITIES
+        )
+        inputs = self.inputs(options)
+        sheets = offline_prices(
+            inputs.tariff, first, last, inputs.sources, inputs.signing_year, inputs.given
+        )
+        metered = [Metered(first, last, int(kwh))]
+        result = charge(sheets, Supply(metered, [Connection(kw, meter, area)], temperature, m3))
+        if options["json"]:
+            self.print_json(result.model_dump(mode="json"))
+        else:
+            self.say("\n".join(_lines(result)))
+
+
+def _quantity(flag: str, text: str) -> Decimal:
+    whole = flag == "kwh" and could_be_thousands(text)
+    value = number_option(f"--{flag}", text.replace(".", "") if whole else text)
+    if not 0 <= value < 10**12:
+        raise Refusal(f"--{flag}: {text} ist negativ oder zu groß.")
+    return value
+
+
+def _lines(result: Charge) -> Iterator[str]:
+    if result.provisional:
+        yield "VORLÄUFIG: Fehlende Indexwerte sind fortgeschrieben."
+    if result.example:
+        yield "MUSTER: Die Rechnung beruht auf Beispielwerten."
+    for stretch in result.stretches:
+        how = " (nach Gradtagen aufgeteilt)" if stretch.shared else ""
+        span = f"{format_date(stretch.first)} bis {format_date(stretch.last)}"
+        yield f"{span}: {format_number(stretch.kwh)} kWh{how}"
+        for line in result.lines:
+            if line.first == stretch.first:
+                yield f"  {line.name}: {line.working} = {format_number(line.net)} €"
+    yield f"Netto: {format_number(result.net)} €"
+    for tax in result.taxes:
+        rate, net, vat = map(format_number, (tax.rate, tax.net, tax.vat))
+        yield f"Umsatzsteuer {rate} % auf {net} €: {vat} €"
+    yield f"Brutto: {format_number(result.gross)} €"
