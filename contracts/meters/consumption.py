@@ -1,0 +1,260 @@
+"""What contracts used in a period, from their readings.
+
+A period begins and ends at midnight, and a reading of the day on either side stands for that
+midnight. The earlier one is preferred, by both periods that meet there, so no heat is lost or
+counted twice. Only at the start of supply does the day of moving in come first. Within a period a
+reading stands for the end of its day, but on the first of a month, when prices change, its start.
+"""
+
+from collections import defaultdict
+from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from decimal import Decimal
+from fractions import Fraction
+from itertools import pairwise
+
+from common.errors import Refusal
+from common.exact import round_half_up, up_to_places
+from common.german import format_date, format_number
+from contracts.meters.models import Meter, Reading, Unit
+from pricing.clause.charge import Metered
+
+DAY = timedelta(days=1)
+TEMPERATURE_PLACES = 2
+USUAL_CHANGE_PERCENT = 50
+NEGLIGIBLE_KWH = 1000
+
+
+@dataclass(frozen=True, slots=True)
+class UsedReading:
+    """`meter` is the meter's number, and `value` is in its `unit`."""
+
+    meter: str
+    unit: str
+    day: date
+    value: Decimal
+    estimated: bool
+    return_temperature: Decimal | None
+
+    @property
+    def kwh(self) -> int:
+        """Readings are rounded, not their differences, so that periods add up."""
+        return int(round_half_up(self.value * (1000 if self.unit == Unit.MWH else 1), 0))
+
+    def __str__(self) -> str:
+        mark = " (geschätzt)" if self.estimated else ""
+        return f"{format_number(self.value)} {self.unit} am {format_date(self.day)}{mark}"
+
+
+@dataclass(frozen=True)
+class Consumption:
+    """`readings` are in order, heat before hot water. `m3` is None without a hot-water meter.
+
+    `return_temperature` is the mean over the spans that have one, weighted by their heat.
+    """
+
+    metered: tuple[Metered, ...]
+    return_temperature: Decimal | None
+    m3: Decimal | None
+    readings: tuple[UsedReading, ...]
+    previous_kwh: int | None
+
+    @property
+    def kwh(self) -> int:
+        return sum(span.kwh for span in self.metered)
+
+    @property
+    def estimated(self) -> bool:
+        return any(reading.estimated for reading in self.readings)
+
+    @property
+    def anomaly(self) -> str:
+        """Says so if the heat is far from last year's. It may still be right, so is no Refusal."""
+        if self.previous_kwh is None:
+            return ""
+        usual = max(NEGLIGIBLE_KWH, self.previous_kwh * USUAL_CHANGE_PERCENT // 100)
+        if abs(self.kwh - self.previous_kwh) <= usual:
+            return ""
+        return (
+            f"Der Verbrauch von {format_number(self.kwh)} kWh weicht um mehr als "
+            f"{USUAL_CHANGE_PERCENT} % vom Vorjahr ab ({format_number(self.previous_kwh)} kWh)."
+        )
+
+
+@dataclass(slots=True)
+class _Device:
+    number: str
+    unit: str
+    installed_on: date
+    removed_on: date | None
+    supply_starts_on: date
+    readings: list[UsedReading] = field(default_factory=list)
+
+
+def consumption(
+    contract_ids: Collection[int], first_last_by_contract: Mapping[int, tuple[date, date]]
+) -> dict[int, Consumption | Refusal]:
+    """Both days are included. Two queries, so ask for some thousand contracts at a time."""
+    periods = {pk: first_last_by_contract[pk] for pk in contract_ids}
+    devices = _load(periods) if periods else {}
+    results: dict[int, Consumption | Refusal] = {}
+    for pk, (first, last) in periods.items():
+        try:
+            results[pk] = _consumption(devices.get(pk, []), first, last)
+        except Refusal as refusal:
+            results[pk] = refusal.with_traceback(None)
+    return results
+
+
+def _load(periods: Mapping[int, tuple[date, date]]) -> dict[int, list[_Device]]:
+    by_contract, by_id = defaultdict(list), {}
+    for pk, contract, *facts in Meter.objects.filter(contract__in=list(periods)).values_list(
+        "pk", "contract", "number", "unit", "installed_on", "removed_on", "contract__starts_on"
+    ):
+        by_id[pk] = _Device(*facts)
+        by_contract[contract].append(by_id[pk])
+    days = [day for period in periods.values() for day in period]
+    readings = Reading.objects.filter(
+        meter__contract__in=list(periods),
+        day__range=(_year_before(min(days)) - DAY, max(days) + DAY),
+    )
+    for pk, *facts in readings.values_list(
+        "meter", "day", "value", "estimated", "return_temperature"
+    ):
+        # A meter may have been added between the two queries.
+        if device := by_id.get(pk):
+            device.readings.append(UsedReading(device.number, device.unit, *facts))
+    return by_contract
+
+
+def _consumption(devices: Sequence[_Device], first: date, last: date) -> Consumption:
+    if last < first:
+        raise Refusal(f"Der Zeitraum endet vor seinem Anfang am {format_date(first)}.")
+    heat_meters = [device for device in devices if device.unit != Unit.M3]
+    if not heat_meters:
+        raise Refusal("Der Vertrag hat keinen Wärmezähler.")
+    heat = _walk(heat_meters, first, last)
+    if len(heat) == 1:
+        raise _missing(heat_meters, "Ende", last, last + DAY)
+    water = _hot_water([device for device in devices if device.unit == Unit.M3], first, last)
+    previous = None
+    with suppress(Refusal):
+        before = _walk(heat_meters, _year_before(first), _year_before(last + DAY) - DAY)
+        previous = sum(b.kwh - a.kwh for a, b in _steps(before)) if len(before) > 1 else None
+    return Consumption(
+        metered=_spans(heat, first, last),
+        return_temperature=_mean_temperature(heat),
+        m3=sum((b.value - a.value for a, b in _steps(water)), Decimal(0)) if water else None,
+        readings=(*heat, *water),
+        previous_kwh=previous,
+    )
+
+
+def _hot_water(devices: Sequence[_Device], first: date, last: date) -> list[UsedReading]:
+    """Unlike heat, hot water may begin or end within the period."""
+    if not devices:
+        return []
+    first = max(first, devices[0].installed_on)
+    last = min(last, max(device.removed_on or date.max for device in devices))
+    return _walk(devices, first, last) if first <= last else []
+
+
+def _walk(devices: Sequence[_Device], first: date, last: date) -> list[UsedReading]:
+    """The readings from the one that opens the period to the one that closes it."""
+    _check_succession(devices, first, last)
+    line = [reading for device in devices for reading in device.readings]
+    moving_in = first == devices[0].supply_starts_on
+    start = _at_midnight(line, first, prefer_later=moving_in)
+    end = _at_midnight(line, last + DAY)
+    if start is None:
+        raise _missing(devices, "Beginn", first, first - DAY)
+    if end is None or end < start:
+        raise _missing(devices, "Ende", last, last + DAY)
+    used = line[start : end + 1]
+    numbers = [device.number for device in devices]
+    involved = devices[numbers.index(used[0].meter) : numbers.index(used[-1].meter) + 1]
+    for old, new in pairwise(involved):
+        _require_reading(old, old.removed_on or new.installed_on, "Ausbau")
+        _require_reading(new, new.installed_on, "Einbau")
+    for earlier, later in _steps(used):
+        if later.value < earlier.value:
+            raise Refusal(f"Zähler {later.meter} läuft rückwärts: erst {earlier}, dann {later}.")
+    # A meter that was changed on the period's very edge measured nothing in it.
+    measuring = {later.meter for _, later in _steps(used)}
+    return [reading for reading in used if reading.meter in measuring] or used[:1]
+
+
+def _at_midnight(
+    line: Sequence[UsedReading], day: date, *, prefer_later: bool = False
+) -> int | None:
+    """The position of the reading that stands for the start of `day`."""
+    earlier = [n for n, reading in enumerate(line) if reading.day == day - DAY][-1:]
+    later = [n for n, reading in enumerate(line) if reading.day == day][:1]
+    return next(iter(later + earlier if prefer_later else earlier + later), None)
+
+
+def _check_succession(devices: Sequence[_Device], first: date, last: date) -> None:
+    for position, old in enumerate(devices[:-1]):
+        new, removed = devices[position + 1], old.removed_on or date.max
+        if removed > new.installed_on and new.installed_on <= last and removed >= first:
+            raise Refusal(
+                f"Die Zähler {old.number} und {new.number} überschneiden sich ab dem "
+                f"{format_date(new.installed_on)}. Bitte das Datum von Ausbau und Einbau prüfen."
+            )
+        if (new.installed_on - removed).days > 1 and removed < last and new.installed_on > first:
+            raise Refusal(
+                f"Zwischen dem Ausbau von Zähler {old.number} am {format_date(removed)} und dem "
+                f"Einbau von Zähler {new.number} am {format_date(new.installed_on)} ist eine Lücke."
+            )
+
+
+def _require_reading(device: _Device, day: date, event: str) -> None:
+    if not any(reading.day == day for reading in device.readings):
+        raise Refusal(
+            f"Zähler {device.number}: Der Stand beim {event} am {format_date(day)} fehlt."
+        )
+
+
+def _missing(devices: Sequence[_Device], edge: str, day: date, other: date) -> Refusal:
+    device = next((one for one in reversed(devices) if one.installed_on <= day), devices[0])
+    days = " oder ".join(map(format_date, sorted((day, other))))
+    return Refusal(f"Zähler {device.number}: Zum {edge} des Zeitraums fehlt ein Stand vom {days}.")
+
+
+def _steps(readings: Sequence[UsedReading]) -> list[tuple[UsedReading, UsedReading]]:
+    return [(a, b) for a, b in pairwise(readings) if a.meter == b.meter]
+
+
+def moment_of(day: date) -> date:
+    """The day at whose start a reading of `day` counts, unless it opens or closes a period."""
+    return day if day.day == 1 else day + DAY
+
+
+def _spans(readings: Sequence[UsedReading], first: date, last: date) -> tuple[Metered, ...]:
+    """Heat between two readings that stand for the same moment goes to the next span."""
+    spans, start, kwh = [], first, 0
+    for earlier, later in _steps(readings):
+        kwh += later.kwh - earlier.kwh
+        following = moment_of(later.day)
+        if later is not readings[-1] and start < following <= last:
+            spans.append(Metered(start, following - DAY, kwh))
+            start, kwh = following, 0
+    return (*spans, Metered(start, last, kwh))
+
+
+def _mean_temperature(readings: Sequence[UsedReading]) -> Decimal | None:
+    known = [
+        (later.kwh - earlier.kwh, Fraction(later.return_temperature))
+        for earlier, later in _steps(readings)
+        if later.return_temperature is not None
+    ]
+    if not (heat := sum(kwh for kwh, _ in known)):
+        return None
+    weighted = sum((kwh * degrees for kwh, degrees in known), Fraction(0))
+    return up_to_places(weighted / heat, TEMPERATURE_PLACES)
+
+
+def _year_before(day: date) -> date:
+    return date(day.year - 1, day.month, 1) + (day.day - 1) * DAY

@@ -1,0 +1,106 @@
+from datetime import datetime
+
+from django.db import models
+from django.db.models import F, Q
+from django.urls import reverse
+from django.utils import timezone
+
+from common.fields import ExactField
+from common.german import format_date
+from common.models import Document, Job, Revisioned
+from contracts.models import Contract
+
+
+class Unit(models.TextChoices):
+    KWH = "kWh", "kWh"
+    MWH = "MWh", "MWh"
+    M3 = "m³", "m³ (Warmwasser)"
+
+
+class Meter(Revisioned):
+    """A device's time with one contract. The next tenant's contract has its own row for it."""
+
+    contract = models.ForeignKey(Contract, models.PROTECT, related_name="meters", db_index=False)
+    number = models.CharField("Zählernummer", max_length=40)
+    unit = models.CharField("Einheit", max_length=3, choices=Unit, default=Unit.KWH)
+    installed_on = models.DateField("Eingebaut am")
+    removed_on = models.DateField("Ausgebaut am", null=True, blank=True)
+
+    class Meta:
+        ordering = ["installed_on", "id"]
+        constraints = [
+            models.UniqueConstraint(fields=["contract", "number"], name="one_meter_per_number"),
+            models.CheckConstraint(
+                condition=Q(removed_on=None) | Q(removed_on__gte=F("installed_on")),
+                name="meter_removed_after_installation",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"Zähler {self.number}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("meter", args=[self.pk])
+
+
+class Reading(Revisioned):
+    """`value` is in the meter's unit. `return_temperature` is the mean since the reading before."""
+
+    meter = models.ForeignKey(Meter, models.CASCADE, related_name="readings", db_index=False)
+    day = models.DateField("Datum")
+    value = ExactField("Zählerstand")
+    estimated = models.BooleanField("geschätzt", default=False)
+    return_temperature = ExactField("Rücklauftemperatur", null=True, blank=True)
+    entered_by = models.CharField("Erfasst von", max_length=200)
+    entered_at = models.DateTimeField("Erfasst am", default=timezone.now)
+
+    class Meta:
+        ordering = ["day"]
+        indexes = [models.Index(fields=["day", "id"])]
+        constraints = [
+            models.UniqueConstraint(fields=["meter", "day"], name="one_reading_per_day"),
+            models.CheckConstraint(
+                condition=~Q(value__startswith="-"), name="reading_not_negative"
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.meter}, Stand vom {format_date(self.day)}"
+
+    def get_absolute_url(self) -> str:
+        return self.meter.get_absolute_url()
+
+
+class Change(models.Model):
+    """Notes that a contract's meters or readings changed. A deleted reading could not say so."""
+
+    contract = models.ForeignKey(Contract, models.CASCADE, related_name="meter_changes")
+    at = models.DateTimeField(default=timezone.now, db_index=True)
+
+    def __str__(self) -> str:
+        return f"{self.contract}, Zählerstände geändert"
+
+
+def changed_since(moment: datetime) -> "models.QuerySet[Change, int]":
+    """The ids of the contracts concerned. Writers hold the contracts' LOCK."""
+    return Change.objects.filter(at__gte=moment).values_list("contract", flat=True).distinct()
+
+
+class ReadingImport(models.Model):
+    """An uploaded file. `job` is its check or its storing; `outcome` is set once it is stored."""
+
+    document = models.ForeignKey(Document, models.PROTECT, related_name="+")
+    unit = models.CharField(max_length=3, choices=Unit, blank=True)
+    preview = models.JSONField(null=True)
+    job = models.ForeignKey(Job, models.SET_NULL, null=True, related_name="+")
+    outcome = models.TextField(blank=True)
+
+    def __str__(self) -> str:
+        return f"Import von Zählerständen „{self.document}“"
+
+    def get_absolute_url(self) -> str:
+        return reverse("reading_import_preview", args=[self.pk])
+
+    @property
+    def is_busy(self) -> bool:
+        return self.job is not None and self.job.state == Job.State.RUNNING
