@@ -4,14 +4,14 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from itertools import islice
-from typing import Any, TypeVar
+from typing import TypeVar
 
-from django.db import connection, transaction
+from django.db import transaction
 from django.db.models import IntegerField
 from django.db.models.functions import Greatest
 from django.utils import timezone
 
-from common import audit, documents
+from common import audit, bulk, documents
 from common.errors import Refusal
 from common.german import format_number
 from common.locks import lock
@@ -22,17 +22,6 @@ from indices.models import Delivery, Series, Value
 T = TypeVar("T")
 ASKING = "Bitte diese Werte prüfen und bestätigen:"
 SOURCE_FILE = "application/octet-stream"
-_COLUMNS = (
-    "series_id",
-    "delivery_id",
-    "as_of",
-    "current",
-    "start",
-    "reach",
-    "value",
-    "flag",
-    "example",
-)
 _BATCH = 2000
 _MOST_LISTED = 20
 
@@ -91,7 +80,8 @@ def store(
     _create_series(chosen)
     for batch in _batches(change.old.pk for one in chosen for change in one.changed):
         Value.objects.filter(pk__in=batch).update(current=False)
-    _insert(row for one in chosen for row in _rows(one, delivery))
+    for rows in _batches(row for one in chosen for row in _rows(one, delivery)):
+        bulk.insert(Value, rows)
     revised = ((one, change) for one in chosen for change in one.changed)
     changes = {"Ergebnis": ("", delivery.summary)} | {
         f"{one.name}, {change.period.german}": (change.old.value, change.new.value)
@@ -170,19 +160,7 @@ def _create_series(comparisons: list[Comparison]) -> None:
             Series.objects.filter(pk=one.series.pk).update(**filled)
 
 
-def _insert(rows: Iterator[tuple[Any, ...]]) -> None:
-    """Plain SQL, since `bulk_create` took about half the time of a large import."""
-    table, *columns = map(connection.ops.quote_name, (Value._meta.db_table, *_COLUMNS))
-    query = (
-        f"INSERT INTO {table} ({', '.join(columns)}) VALUES ({', '.join(['%s'] * len(columns))})"
-    )
-    with connection.cursor() as cursor:
-        for batch in _batches(rows):
-            cursor.executemany(query, batch)
-
-
-def _rows(comparison: Comparison, delivery: Delivery) -> Iterator[tuple[Any, ...]]:
-    """In the order of _COLUMNS."""
+def _rows(comparison: Comparison, delivery: Delivery) -> Iterator[bulk.Values]:
     assert comparison.series
     reach = comparison.last.start
     # A revision is at least as new as what it replaces, even if it came alone.
@@ -190,8 +168,12 @@ def _rows(comparison: Comparison, delivery: Delivery) -> Iterator[tuple[Any, ...
         change.period: reach if change.old.example else max(reach, change.old.reach)
         for change in comparison.changed
     }
-    as_of = connection.ops.adapt_datefield_value(delivery.as_of)
-    shared = (comparison.series.pk, delivery.pk, as_of, True)
+    shared = {
+        "series_id": comparison.series.pk,
+        "delivery_id": delivery.pk,
+        "as_of": delivery.as_of,
+    }
     for period, reached in reaches.items():
         one = comparison.data.values[period]
-        yield (*shared, period.start, reached, f"{one.value:f}", one.flag, one.example)
+        observed = {"value": one.value, "flag": one.flag, "example": one.example}
+        yield shared | observed | {"start": period.start, "reach": reached}

@@ -33,10 +33,7 @@ def endings(tariff: Tariff, today: date) -> dict[str, Ending]:
     """By symbol, for the newest version: an ending that it has dealt with is no news."""
     terms = tariff.current_versions()[-1].terms
     sources = Sources(stored_series([*series_references(terms), *SUCCESSORS.values()]))
-    found = (
-        (key, ending_of(symbol, sources, today, terms.valid_from))
-        for key, symbol in index_symbols(terms)
-    )
+    found = ((key, ending_of(symbol, sources, today)) for key, symbol in index_symbols(terms))
     return {key: ending for key, ending in found if ending}
 
 

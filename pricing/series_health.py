@@ -31,8 +31,7 @@ class Ending:
     sequel: SeriesData | None = None
 
 
-def ending_of(symbol: Symbol, sources: Sources, today: date, begins: date) -> Ending | None:
-    """`begins` is the first day of the tariff's version."""
+def ending_of(symbol: Symbol, sources: Sources, today: date) -> Ending | None:
     key = SeriesKey.parse(symbol.series).canonical(symbol.base_year)
     editions = _editions(symbol.series, symbol, sources)
     own = _furthest([s for s in editions if symbol.base_year in (None, s.base_year)])
@@ -66,7 +65,7 @@ def ending_of(symbol: Symbol, sources: Sources, today: date, begins: date) -> En
         due = expected_on(own.key, last.shifted(1))
         # The calendar alone proves nothing: perhaps nobody has brought a file for a while.
         newest = max(max(series.values).last_day for series in sources.series)
-        if min(today, max(newest, begins)) > due + OVERDUE:
+        if min(today, newest) > due + OVERDUE:
             return Ending(
                 f"Die Reihe {name} endet mit {last.german}; der nächste Wert war um den "
                 f"{format_date(due)} zu erwarten. "

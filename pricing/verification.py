@@ -188,7 +188,7 @@ def _half_digit(value: Decimal) -> Decimal:
 
 def _unrounded(tariff: Tariff) -> Tariff:
     """Rounding makes plateaus, on which a small step shows no direction."""
-    exact = Rounding(mean="exact", ratio="exact", term="exact", factor="exact", price="10")  # type: ignore[arg-type]
+    exact = Rounding(mean="exact", ratio="exact", term="exact", factor="exact", price="10")
     components = {
         key: component.model_copy(update={"rounding": exact})
         for key, component in tariff.components.items()

@@ -48,7 +48,7 @@ def client_as(db, client):
 @pytest.fixture(scope="session", autouse=True)
 def flush_past_triggers():
     """Django empties SQLite tables between tests with DELETE, which frozen tables refuse."""
-    from django.db.backends.sqlite3.operations import DatabaseOperations
+    from django.db.backends.sqlite3.base import DatabaseOperations
 
     flush = DatabaseOperations.execute_sql_flush
 

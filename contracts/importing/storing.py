@@ -4,9 +4,8 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
-from common import audit
+from common import audit, bulk
 from common.models import AuditEntry
-from contracts import bulk
 from contracts.importing.planning import (
     BATCH,
     CONTRACT_FIELDS,

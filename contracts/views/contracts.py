@@ -28,6 +28,7 @@ def contract(request: HttpRequest, pk: int) -> HttpResponse:
         "present_capacity": capacity_on(stored, today),
         "spans": spans,
         "present_span": next((span for span in spans if span.covers(today)), None),
+        "letters": stored.letters.select_related("mailing").order_by("-id"),
         "adjustments": list(dict.fromkeys(span.adjustment for span in spans)),
         "history": audit.history(stored),
     }

@@ -97,7 +97,7 @@ def _what_fits(key: str, symbol: Symbol, base: Decimal, period: Months, sources:
     for months in candidates:
         if (mean := _mean(key, symbol, months, sources)) and _fits(base, mean):
             return f"Die Zahl passt stattdessen zu {mean.span}."
-    return "Die Zahl passt auch zu keinem Zeitraum in der Nähe."
+    return "Die Zahl passt auch zu keinem nahen Zeitraum, für den Werte vorliegen."
 
 
 def mixed_base_periods(subject: Subject) -> Iterator[Finding]:

@@ -122,9 +122,9 @@ def market_and_fuel(subject: Subject) -> Iterator[Finding]:
             "no_market_element",
             "warning",
             main.key,
-            f"{main.name}: Kein Index mit Gewicht ist als Marktelement gekennzeichnet. Eine Klausel "
-            "muss neben den Kosten auch den Wärmemarkt abbilden (§ 24 Abs. 4 AVBFernwärmeV; "
-            "BGH VIII ZR 209/18).",
+            f"{main.name}: Kein Index mit Gewicht ist als Marktelement gekennzeichnet. "
+            "Eine Klausel muss neben den Kosten auch den Wärmemarkt abbilden "
+            "(§ 24 Abs. 4 AVBFernwärmeV; BGH VIII ZR 209/18).",
         )
     elif weight is not None and weight < LIGHT_MARKET - 1000 * _NUDGE:
         yield Finding(

@@ -1,4 +1,4 @@
-"""The prices under other readings of a rounding rule. Contracts seldom say which stage they mean."""
+"""The prices under other readings of a rounding rule. Contracts seldom name the stage."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass

@@ -66,7 +66,7 @@ def _frequency(key: SeriesKey, symbol: Symbol, subject: Subject) -> Frequency:
 def series_ended(subject: Subject) -> Iterator[Finding]:
     told = set()
     for clause, key, symbol in subject.indices():
-        ending = ending_of(symbol, subject.sources, subject.today, subject.tariff.valid_from)
+        ending = ending_of(symbol, subject.sources, subject.today)
         if ending and (message := f"{key}: {ending.message}") not in told:
             told.add(message)
             yield Finding(

@@ -24,6 +24,7 @@ from pricing.editor.parts import Part
 from pricing.editor.rows import needed_by
 from pricing.editor.tariff_forms import TariffForm
 from pricing.editor.trial import TrialForm, days_around
+from pricing.findings import Weighed, findings_for
 from pricing.sheet.price_table import tier_label
 from pricing.sheet.typeset import typeset
 
@@ -62,6 +63,7 @@ class Preview:
     prices: list[PricePreview]
     gaps: list[str]
     signing_year: int | None
+    findings: list[Weighed]
 
 
 def preview_of(form: TariffForm, trial: TrialForm, today: date) -> Preview:
@@ -100,7 +102,9 @@ def preview_of(form: TariffForm, trial: TrialForm, today: date) -> Preview:
                 price.problems = [f"Es fehlen Werte für {symbols}."]
             except Refusal as refusal:
                 price.problems = [p.replace("„base_year“", "„Basisjahr“") for p in refusal.problems]
-    return Preview(day, terms, faults_of(form), prices, list(dict.fromkeys(gaps)), signing_year)
+    findings = findings_for(terms, today) if terms else []
+    gaps = list(dict.fromkeys(gaps))
+    return Preview(day, terms, faults_of(form), prices, gaps, signing_year, findings)
 
 
 def _typeset(row: Part, keys: list[str]) -> SafeString | None:

@@ -196,13 +196,3 @@ class OverrideForm(SymbolForm):
             for row in self.parent.parent.rows["symbols"]
         )
         return "year" if by_year else "month"
-
-    def clean(self) -> None:
-        super().clean()
-        # A stored tariff leaves out `anchor: month`, so the tariff's calendar months would win.
-        if self.cleaned_data.get("anchor") == "month":
-            self.add_error(
-                "kind",
-                "Der Tarif nennt für dieses Zeichen feste Kalendermonate. Um anders zu zählen, "
-                "wählen Sie hier den Index und geben Sie Reihe und Basiswert noch einmal an.",
-            )

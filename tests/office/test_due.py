@@ -14,6 +14,7 @@ from common.models import Job
 from contracts.letters.models import Letter
 from office import due
 from pricing import examples
+from pricing.findings import findings_for, weigh
 from pricing.models import Adjustment, PriceSheet, Tariff, TariffVersion
 from tests.support import (
     TARIFF,
@@ -119,7 +120,10 @@ def test_a_small_change_approves_itself_and_writes_its_letters(percent, state):
     add_contract(tariff, starts_on=date(2025, 2, 1))
     Tariff.objects.update(auto_approve_percent=Decimal(percent), letters_by_themselves=True)
     assert run_due("2025-06-05")[0] == ("beispiel", "2025-01-01", "draft")
-    approved_on(tariff, "2025-01-01")
+    version = approved_on(tariff, "2025-01-01").adjustment.version
+    for one in findings_for(version.terms, version.valid_from):
+        assert run_due("2025-06-05")[1] == ("beispiel", "2025-07-01", "draft")
+        weigh(version, one.finding.key, "Beispiel", "test", version.valid_from)
     assert run_due("2025-06-05")[1] == ("beispiel", "2025-07-01", state)
     run_due("2025-06-05")
     for job in Job.objects.all():

@@ -2,7 +2,6 @@ import pytest
 
 from common.access import Role
 from tests.browser import inspect, log_in, open_page
-from tests.indices.flushing import flushable  # noqa: F401
 from tests.support import approved_on, make_user, ready_tariff
 
 FILE = """Reihe;Basisjahr;Zeitraum;Wert
@@ -14,7 +13,6 @@ holz;;2025-01;30
 
 
 @pytest.mark.browser
-@pytest.mark.usefixtures("flushable")
 def test_from_upload_to_the_series_page(live_server, settings):
     settings.LOGIN_REDIRECT_URL = "series_list"
     approved_on(ready_tariff(), "2025-01-01")

@@ -11,7 +11,6 @@ from common.access import Role
 from indices import deliveries, importing
 from indices.models import Delivery, Series, Value
 from pricing.models import Adjustment
-from tests.indices.flushing import flushable  # noqa: F401
 from tests.support import approved_on, nets, ready_tariff
 
 HEAD = "Reihe;Basisjahr;Zeitraum;Wert\n"
@@ -93,7 +92,6 @@ def test_discarding_needs_a_clerk_and_stores_nothing(client_as):
     assert (Delivery.objects.get().state, Value.objects.count()) == ("discarded", 0)
 
 
-@pytest.mark.usefixtures("flushable")
 def test_two_clicks_at_once_store_once(transactional_db):
     waiting = deliveries.receive(REVISION.encode(), "a.csv", "anna")
 

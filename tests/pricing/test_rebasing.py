@@ -124,7 +124,7 @@ def test_refusals(options, words):
 )
 def test_an_ended_series_is_noticed(name, base_year, data, today, words):
     symbol = Symbol(series=name, base_year=base_year, window="-3..-1")
-    ending = ending_of(symbol, Sources(data), date.fromisoformat(today), date(2020, 1, 1))
+    ending = ending_of(symbol, Sources(data), date.fromisoformat(today))
     assert words in ending.message if words else ending is None
 
 

@@ -7,6 +7,7 @@ from django.urls import reverse
 from django.utils.html import strip_tags
 
 from common.access import Role
+from pricing.clause.clauses import clauses_of
 from pricing.editor.names import keys_in, own_key
 from pricing.models import Supplier, Tariff, TariffVersion
 from tests.pricing.editor.pages import new_page, version_page
@@ -164,7 +165,9 @@ def test_a_tier_fault_is_marked_at_its_tier(clerk):
 def test_an_override_never_counts_its_months_from_january_unasked(clerk):
     own = AP + "symbols-1-"
     window = {own + "window_kind": "month", own + "months_from": "6", own + "months_to": "4"}
-    assert new_page(clerk, "oehringen").save(window).invalid == [own + "kind"]
+    assert new_page(clerk, "oehringen").save(window).was_saved
+    terms = TariffVersion.objects.get(tariff__key="oehringen").terms
+    assert clauses_of(terms)["AP"].symbols["L"].anchor == "month"
 
 
 def test_a_tariff_needs_a_price(page):

@@ -62,8 +62,7 @@ def test_a_field_that_the_form_does_not_know_is_carried_over():
     assert Later.model_validate(form.content()) == terms
 
 
-def test_a_large_tariff_can_be_saved(clerk, settings):
-    settings.DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000
+def test_a_large_tariff_can_be_saved(clerk):
     tiers = [{"upto": n, "base": n} for n in range(1, 11)]
     data = read_tariff(TARIFF).as_data()
     data["components"] |= {
