@@ -1,0 +1,1 @@
+"""Forecasts and what-ifs. They work on copies and store nothing."""

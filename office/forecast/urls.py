@@ -1,3 +1,9 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from office.forecast import views
+
+urlpatterns = [
+    path("tarife/tarif/<slug:key>/prognose/", views.forecast, name="forecast"),
+    path("tarife/tarif/<slug:key>/szenario/", views.scenario, name="scenario"),
+    path("tarife/tarif/<slug:key>/geplante-klausel/", views.plan, name="plan"),
+]

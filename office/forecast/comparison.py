@@ -1,0 +1,108 @@
+"""Two courses of prices side by side: per date, the prices, the cases and the revenue."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from decimal import Decimal
+from fractions import Fraction
+
+from common.exact import round_half_up
+from office.effects import Change, case_changes
+from office.forecast.course import Course, Step, step_on
+from office.forecast.outlook import Knowledge
+from office.revenue import Revenue
+from pricing.clause.cases import CASES, CaseCost
+from pricing.clause.record import Calculation
+from pricing.impact import price_shifts
+
+
+@dataclass
+class Row:
+    day: date
+    before: Calculation | None
+    after: Calculation | None
+    problems: list[str]
+    revenue: Change = field(default_factory=lambda: Change(None, None))
+    knowledge: Knowledge | None = None
+
+    @property
+    def cases(self) -> list[tuple[CaseCost, Change]]:
+        return case_changes(self.before, self.after) if self.after else []
+
+    @property
+    def prices(self) -> list[tuple[str, str, Change]]:
+        if self.after is None:
+            return []
+        return [
+            (one.name, one.unit, Change(one.before if self.before else None, one.after))
+            for one in price_shifts(self.before or self.after, self.after, as_charged=True)
+        ]
+
+
+@dataclass(frozen=True)
+class Track:
+    """A course under the name that tables and charts give it."""
+
+    label: str
+    course: Course
+
+
+@dataclass(frozen=True)
+class Comparison:
+    before: Track
+    after: Track
+    rows: list[Row]
+    revenue: Revenue
+    last: date
+    cases = CASES
+
+    @property
+    def example(self) -> bool:
+        return any(row.after.example for row in self.rows if row.after)
+
+    @property
+    def mean_revenue(self) -> Change | None:
+        """A year's revenue on average, by days, over the time for which both have prices."""
+        ends = [*(row.day for row in self.rows), self.last + timedelta(days=1)][1:]
+        days, before, after = 0, Fraction(0), Fraction(0)
+        for row, end in zip(self.rows, ends, strict=True):
+            if row.revenue.before is not None and row.revenue.after is not None:
+                length = (end - row.day).days
+                days += length
+                before += length * Fraction(row.revenue.before)
+                after += length * Fraction(row.revenue.after)
+        if not days:
+            return None
+        return Change(round_half_up(before / days, 0), round_half_up(after / days, 0))
+
+
+def compare(
+    before: Track,
+    after: Track,
+    first: date,
+    last: date,
+    revenue_at: Callable[[Sequence[Calculation]], Revenue],
+) -> Comparison:
+    """A row for each day from `first` on which either course has a step."""
+    days = sorted({max(step.day, first) for step in (*before.course, *after.course)})
+    rows = [_row(day, before, after) for day in days if step_on(after.course, day)]
+    priced = [one for row in rows for one in (row.before, row.after) if one]
+    revenue = revenue_at(priced)
+    amounts = iter(revenue.amounts)
+
+    def amount(prices: Calculation | None) -> Decimal | None:
+        return next(amounts) if prices and revenue.contracts else None
+
+    for row in rows:
+        row.revenue = Change(amount(row.before), amount(row.after))
+    return Comparison(before, after, rows, revenue, last)
+
+
+def _row(day: date, before: Track, after: Track) -> Row:
+    old, new = (step_on(track.course, day) or Step(day, None) for track in (before, after))
+    problems = [
+        problem if problem in old.problems else f"{after.label}: {problem}"
+        for problem in new.problems
+    ]
+    problems += [f"{before.label}: {one}" for one in old.problems if one not in new.problems]
+    return Row(day, old.prices, new.prices, problems)

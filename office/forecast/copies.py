@@ -1,0 +1,53 @@
+"""Changed copies of a tariff's terms."""
+
+from collections.abc import Callable, Sequence
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from pricing.clause.tariff import Component, Symbol, Tariff
+
+
+def with_components(terms: Tariff, change: Callable[[str, Component], Component]) -> Tariff:
+    components = {key: change(key, one) for key, one in terms.components.items()}
+    return terms.model_copy(update={"components": components})
+
+
+def with_symbols(terms: Tariff, change: Callable[[str, Symbol], Symbol]) -> Tariff:
+    """Changes the tariff's symbols and those that components set for themselves."""
+
+    def changed(holder: Tariff | Component) -> dict[str, Any]:
+        return {"symbols": {key: change(key, one) for key, one in holder.symbols.items()}}
+
+    terms = with_components(terms, lambda _, one: one.model_copy(update=changed(one)))
+    return terms.model_copy(update=changed(terms))
+
+
+def with_base_prices(component: Component, bases: Sequence[Decimal]) -> Component:
+    """One price per tier, for every signing year alike."""
+    fields = [{"base": base, "base_by_signing_year": {}} for base in bases]
+    if not component.tiers:
+        return component.model_copy(update=fields[0] if fields else {})
+    tiers = tuple(t.model_copy(update=f) for t, f in zip(component.tiers, fields, strict=True))
+    return component.model_copy(update={"zones" if component.zones else "brackets": tiers})
+
+
+def carrying_forward(terms: Tariff) -> Tariff:
+    """The last known value stands in for each missing one, whatever the contract says."""
+    return with_symbols(
+        terms, lambda _, one: one.model_copy(update={"if_missing": "carry_forward"})
+    )
+
+
+def backdated(terms: Tariff, start: date) -> Tariff:
+    """As if the clause had applied from `start`. A levy with days of its own keeps them."""
+    if terms.valid_from <= start:
+        return terms
+
+    def from_start(_: str, component: Component) -> Component:
+        if (component.valid_from or date.min) > terms.valid_from:
+            return component
+        return component.model_copy(update={"valid_from": None, "first_adjustment": None})
+
+    update = {"valid_from": start, "first_adjustment": None}
+    return with_components(terms, from_start).model_copy(update=update)

@@ -1,0 +1,87 @@
+"""The next adjustments, with the last known values carried forward."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from common.periods import Period
+from office.forecast.copies import carrying_forward
+from office.forecast.course import Step, run
+from pricing.clause.record import Calculation, Figure
+from pricing.clause.sources import Sources
+from pricing.clause.tariff import Tariff
+
+
+@dataclass(frozen=True)
+class Basis:
+    """All that a forecast starts from. `issued` is the last approved sheet."""
+
+    versions: Sequence[Tariff]
+    sources: Sources
+    signing_year: int
+    issued: Calculation | None
+    today: date
+    until: date
+
+
+@dataclass(frozen=True)
+class Input:
+    """How much of a symbol's window is known. A rate on one day has no months."""
+
+    symbol: str
+    name: str
+    figure: Figure
+
+    @property
+    def months(self) -> int:
+        return sum(_length(one.period) for one in self.figure.observations)
+
+    @property
+    def known_months(self) -> int:
+        return sum(_length(one.period) for one in self.figure.observations if not one.taken_from)
+
+    @property
+    def carried_from(self) -> str:
+        sources = [one.taken_from for one in self.figure.observations if one.taken_from]
+        return Period.parse(sources[-1]).german if sources else ""
+
+
+@dataclass(frozen=True)
+class Knowledge:
+    inputs: list[Input]
+
+    @property
+    def months(self) -> int:
+        return sum(one.months for one in self.inputs)
+
+    @property
+    def known_months(self) -> int:
+        return sum(one.known_months for one in self.inputs)
+
+    @property
+    def carried_rates(self) -> list[str]:
+        return [one.symbol for one in self.inputs if one.figure.stand_in and not one.months]
+
+
+def forecast(basis: Basis) -> list[Step]:
+    versions = [carrying_forward(terms) for terms in basis.versions]
+    return run(versions, basis.sources, basis.signing_year, basis.today, basis.until, basis.issued)
+
+
+def knowledge(prices: Calculation, before: Calculation | None) -> Knowledge:
+    """Of the prices that were adjusted since `before`. A window counts once for all that use it."""
+    since = before.valid_from if before else date.min
+    inputs = {
+        (symbol.symbol, symbol.series, symbol.current.span): Input(
+            symbol.symbol, symbol.name, symbol.current
+        )
+        for component in prices.components
+        if component.adjusted_on and component.adjusted_on > since
+        for symbol in component.symbols
+        if symbol.series and symbol.current
+    }
+    return Knowledge(list(inputs.values()))
+
+
+def _length(period: str) -> int:
+    return Period.parse(period).frequency.months

@@ -1,0 +1,40 @@
+"""A planned clause, and how it would have fared in past years."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date
+from decimal import Decimal
+
+from common.errors import Refusal
+from office.forecast.copies import backdated, with_base_prices, with_components
+from office.forecast.course import Step, run
+from pricing.clause.clauses import depends_on_signing_year
+from pricing.clause.sources import Sources
+from pricing.clause.tariff import Component, Symbol, Tariff
+from pricing.clause.tariff_file import tariff_from_data
+
+
+def planned_terms(
+    present: Tariff,
+    formulas: Mapping[str, str],
+    bases: Mapping[str, Sequence[Decimal]],
+    new_symbols: Mapping[str, Symbol],
+) -> Tariff:
+    """`formulas` and `bases` are by component. The result is checked as a tariff file is."""
+
+    def changed(key: str, component: Component) -> Component:
+        component = component.model_copy(update={"formula": formulas.get(key, component.formula)})
+        return with_base_prices(component, bases[key]) if key in bases else component
+
+    if taken := sorted(new_symbols.keys() & {*present.symbols, *present.components}):
+        raise Refusal(f"Das Formelzeichen „{taken[0]}“ gibt es in diesem Tarif schon.")
+    symbols = {**present.symbols, **new_symbols}
+    copy = with_components(present, changed).model_copy(update={"symbols": symbols})
+    return tariff_from_data(copy.as_data())
+
+
+def look_back(
+    terms: Tariff, sources: Sources, signing_year: int, start: date, today: date
+) -> list[Step]:
+    """From the index values alone, so that two clauses differ only where their terms do."""
+    year = (signing_year or start.year) if depends_on_signing_year(terms) else 0
+    return run([backdated(terms, start)], sources, year, start, today)

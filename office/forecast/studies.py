@@ -1,0 +1,110 @@
+"""Runs a forecast, a scenario or a planned clause for a stored tariff."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from functools import partial
+
+from common.errors import Refusal
+from common.periods import first_day, month_number
+from office.forecast.charts import charts
+from office.forecast.comparison import Comparison, Track, compare
+from office.forecast.course import Course, Step, step_on
+from office.forecast.outlook import Basis, forecast, knowledge
+from office.forecast.plan import look_back
+from office.forecast.scenario import Shift, require_same_bases, scenario
+from office.revenue import revenue
+from pricing.calendar import governing, stored_sources
+from pricing.clause import tariff as schema
+from pricing.in_force import approved_sheets
+from pricing.models import Tariff, TariffVersion
+from pricing.sheet.content import Chart
+from pricing.versions import require_usable
+
+_YEARS_DRAWN_BACK = 2
+
+
+@dataclass(frozen=True)
+class Study:
+    comparison: Comparison
+    charts: list[Chart]
+
+
+def present_version(tariff: Tariff, today: date) -> TariffVersion:
+    versions = tariff.current_versions()
+    due = governing(versions, today)
+    return due.version if due else versions[0]
+
+
+def study_forecast(tariff: Tariff, signing_year: int, months: int, today: date) -> Study:
+    real = _approved(tariff, signing_year)
+    basis = _basis(tariff, real, signing_year, months, today)
+    ahead = Track("Prognose", forecast(basis))
+    reference = Track("zuletzt freigegeben", real.course[-1:])
+    return _study_ahead(tariff, basis, real, [ahead], reference)
+
+
+def study_scenario(
+    tariff: Tariff,
+    signing_year: int,
+    months: int,
+    today: date,
+    shifts: Mapping[str, Shift],
+    since: date | None,
+) -> Study:
+    real = _approved(tariff, signing_year)
+    basis = _basis(tariff, real, signing_year, months, today)
+    plain, moved = forecast(basis), scenario(basis, shifts, since)
+    require_same_bases(plain, moved)
+    # A moved rate can bring a sheet forward. Until its own first, the forecast is what is approved.
+    reference = Track("Prognose", [*real.course[-1:], *plain])
+    tracks = [Track("Prognose", plain), Track("Szenario", moved)]
+    return _study_ahead(tariff, basis, real, tracks, reference)
+
+
+def study_plan(
+    tariff: Tariff, signing_year: int, first_year: int, today: date, planned: schema.Tariff
+) -> Study:
+    require_usable(planned)
+    if signing_year > today.year:
+        raise Refusal(f"Für Verträge von {signing_year} gibt es noch keine vergangenen Jahre.")
+    present = present_version(tariff, today).terms
+    sources = stored_sources([present, planned])
+    start = date(max(first_year, signing_year), 1, 1)
+    before, after = (
+        Track(label, look_back(terms, sources, signing_year, start, today))
+        for label, terms in (("heutige Klausel", present), ("geplante Klausel", planned))
+    )
+    comparison = compare(before, after, start, today, partial(revenue, tariff, today, signing_year))
+    return Study(comparison, charts(_approved(tariff, signing_year), [before, after], start, today))
+
+
+def _approved(tariff: Tariff, signing_year: int) -> Track:
+    sheets = approved_sheets(tariff, signing_year)
+    return Track("freigegeben", [Step(one.date, one.calculation) for one in sheets])
+
+
+def _basis(tariff: Tariff, real: Track, signing_year: int, months: int, today: date) -> Basis:
+    versions = [version.terms for version in tariff.current_versions()]
+    issued = real.course[-1].prices if real.course else None
+    until = first_day(month_number(today) + months)
+    return Basis(versions, stored_sources(versions), signing_year, issued, today, until)
+
+
+def _study_ahead(
+    tariff: Tariff, basis: Basis, real: Track, tracks: list[Track], reference: Track
+) -> Study:
+    """The first of `tracks` is the plain forecast, the last the one to compare."""
+    revenue_at = partial(revenue, tariff, basis.today, basis.signing_year)
+    comparison = compare(reference, tracks[-1], date.min, basis.until, revenue_at)
+    _tell_what_is_known(comparison, tracks[0].course, basis)
+    first = date(basis.today.year - _YEARS_DRAWN_BACK, 1, 1)
+    return Study(comparison, charts(real, tracks, first, date(basis.until.year, 12, 31)))
+
+
+def _tell_what_is_known(comparison: Comparison, plain: Course, basis: Basis) -> None:
+    """From the plain forecast, as a scenario's made-up months would count as known."""
+    before = basis.issued
+    for row in comparison.rows:
+        if (step := step_on(plain, row.day)) and step.prices:
+            row.knowledge, before = knowledge(step.prices, before), step.prices

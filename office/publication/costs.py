@@ -1,0 +1,101 @@
+"""Yearly costs for a visitor's own figures, and for the typical sizes of the static page."""
+
+from collections.abc import Iterable
+from decimal import Decimal
+from typing import Any
+
+from django import forms
+
+from common.errors import Refusal
+from common.forms import NumberField
+from common.german import format_number
+from office.publication.selection import Publication
+from pricing.clause.cases import Case, CaseCost
+from pricing.clause.charge import Charge, yearly_charge
+from pricing.clause.quantities import Connection
+from pricing.clause.record import Calculation, ComponentRecord
+from pricing.clause.units import Measure, Unit
+
+# Capacities in kW with the usual meter for them, as in the comparison cases.
+_SIZES = {8: "0.6", 10: "0.6", 15: "0.6", 20: "0.6", 30: "1.5", 50: "1.5", 100: "2.5"}
+FULL_LOAD_HOURS = {"Geringer": 1200, "Mittlerer": 1500, "Hoher": 1800}
+
+
+def typical_costs(prices: Calculation) -> list[list[CaseCost]]:
+    """A row for each capacity, with a cost for each of FULL_LOAD_HOURS."""
+    return [
+        [
+            _cost(prices, Case(name, kw, kw * hours, Decimal(meter)))
+            for name, hours in FULL_LOAD_HOURS.items()
+        ]
+        for kw, meter in _SIZES.items()
+    ]
+
+
+def _cost(prices: Calculation, case: Case) -> CaseCost:
+    connection = Connection(Decimal(case.kw), case.meter)
+    try:
+        charge = yearly_charge(prices, connection, case.kwh)
+    except Refusal as refusal:
+        return CaseCost(case, None, str(refusal))
+    return CaseCost(case, charge)
+
+
+class CalculatorForm(forms.Form):
+    """Asks only for what the tariff's prices depend on."""
+
+    kw = NumberField(
+        label="Anschlussleistung in kW",
+        help_text="Sie steht in Ihrem Vertrag.",
+        places=2,
+        minimum=Decimal("0.1"),
+        maximum=100_000,
+    )
+    kwh = NumberField(
+        label="Jahresverbrauch in kWh",
+        help_text="Er steht auf Ihrer Rechnung. 1 MWh sind 1.000 kWh.",
+        places=0,
+        minimum=1,
+        maximum=10**9,
+    )
+    area = NumberField(label="Beheizte Fläche in m²", places=2, minimum=1, maximum=10**6)
+
+    def __init__(self, *args: Any, publication: Publication, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        components = [
+            component
+            for year, sheet in publication.current.items()
+            for one in (sheet, *publication.coming(year))
+            for component in one.content.calculation.components
+        ]
+        units = {price.unit for one in components for price in one.prices}
+        if Unit.EUR_PER_KW_YEAR not in units and all(c.by is not Measure.KW for c in components):
+            del self.fields["kw"]
+        if Unit.EUR_PER_M2_YEAR not in units:
+            del self.fields["area"]
+        if meters := _meter_choices(components):
+            self.fields["meter"] = forms.TypedChoiceField(
+                label="Zählergröße",
+                help_text="Der Wert „qp“ oder „Qn“ auf Ihrem Wärmezähler.",
+                choices=meters,
+                coerce=Decimal,
+            )
+        if years := publication.signing_years:
+            self.fields["year"] = forms.TypedChoiceField(
+                label="Jahr des Vertragsschlusses", choices=[(y, y) for y in years], coerce=int
+            )
+
+    def charge(self, prices: Calculation) -> Charge:
+        data = self.cleaned_data
+        connection = Connection(data.get("kw"), data.get("meter"), data.get("area"))
+        return yearly_charge(prices, connection, int(data["kwh"]))
+
+
+def _meter_choices(components: Iterable[ComponentRecord]) -> list[tuple[str, str]]:
+    prices = [price for one in components if one.by is Measure.METER for price in one.prices]
+    limits = sorted({price.upto for price in prices if price.upto})
+    choices = [(f"{limit:f}", f"bis {format_number(limit)} m³/h") for limit in limits]
+    if any(price.upto is None for price in prices):
+        top = max(limits, default=Decimal(0))
+        choices.append((f"{top + 1:f}", f"über {format_number(top)} m³/h"))
+    return choices

@@ -1,0 +1,98 @@
+"""What may be shown of a tariff. Everything is reached from its approved sheets.
+
+The tariff's own name and network follow its newest version, approved or not, so neither is used.
+"""
+
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+
+from pricing.models import Adjustment, Network, PriceSheet, Tariff
+from pricing.sheet.sheet import PastSheet, Sheet
+
+
+@dataclass(frozen=True)
+class Publication:
+    """`sheets` are newest first, and there is at least one that still stands."""
+
+    tariff: Tariff
+    sheets: list[PriceSheet]
+    today: date
+
+    @classmethod
+    def of(cls, tariff: Tariff, today: date) -> "Publication | None":
+        found = tariff.sheets.select_related("adjustment").defer("text", "adjustment__result")
+        sheets = list(found.order_by("-adjustment__date", "-number"))
+        return cls(tariff, sheets, today) if sheets else None
+
+    @cached_property
+    def current(self) -> dict[int, PriceSheet]:
+        """By signing year, newest first; 0 if one sheet serves all.
+
+        Before any has begun, the first to come takes its place.
+        """
+        years = sorted({one.adjustment.signing_year for one in self.sheets} - {0}, reverse=True)
+        found = {}
+        for year in years or [0]:
+            standing = self._standing(year)
+            begun = [one for one in standing if one.adjustment.date <= self.today]
+            found[year] = begun[0] if begun else standing[-1]
+        sheets = list(found.values())
+        return found if any(one.adjustment.signing_year for one in sheets) else {0: sheets[0]}
+
+    @cached_property
+    def usual_year(self) -> int:
+        """The newest signing year whose prices have begun."""
+        begun = (year for year, one in self.current.items() if one.adjustment.date <= self.today)
+        return next(begun, min(self.current))
+
+    @property
+    def signing_years(self) -> list[int]:
+        return [year for year in self.current if year]
+
+    @property
+    def leading(self) -> PriceSheet:
+        return self.current[self.usual_year]
+
+    def coming(self, year: int) -> list[PriceSheet]:
+        """Approved for a later day than the current one, oldest first."""
+        begins = self.current[year].adjustment.date
+        return [one for one in reversed(self._standing(year)) if one.adjustment.date > begins]
+
+    def numbered(self, number: int) -> PriceSheet | None:
+        return next((one for one in self.sheets if one.number == number), None)
+
+    def status(self, sheet: PriceSheet) -> str:
+        for other in self.sheets:
+            if other.adjustment.replaces_id == sheet.adjustment_id:
+                return f"ersetzt durch Nr. {other.number}"
+        if sheet.adjustment.date > self.today:
+            return "künftig"
+        return "aktuell" if sheet in self.current.values() else "früher"
+
+    def content(self, sheet: PriceSheet) -> Sheet:
+        """A sheet that was approved ahead of an earlier one has that draft in its history."""
+        history = tuple(past for past in sheet.content.history if past in self._approved_prices)
+        return sheet.content.model_copy(update={"history": history})
+
+    @cached_property
+    def network(self) -> Network:
+        terms = self.leading.adjustment.version.terms
+        for one in Network.objects.filter(name=terms.network or terms.name):
+            if terms.supplier in (one.supplier.name, *one.supplier.former_names):
+                return one
+        # A clerk has renamed it.
+        return self.tariff.network
+
+    @cached_property
+    def _approved_prices(self) -> list[PastSheet]:
+        approved = self.tariff.adjustments.filter(sheet__isnull=False)
+        return [PastSheet.of(one.calculation) for one in approved]
+
+    def _standing(self, year: int) -> list[PriceSheet]:
+        return [
+            one
+            for one in self.sheets
+            if one.adjustment.state == Adjustment.State.APPROVED
+            and one.adjustment.signing_year in (0, year)
+        ]
