@@ -12,9 +12,9 @@ from common.fields import ExactField
 Values = Mapping[str, Any]
 
 
-def insert(model: type[models.Model], rows: Iterable[Values]) -> None:
+def insert(model: type[models.Model], rows: Iterable[Values], *, with_ids: bool = False) -> None:
     """Rows map attribute names to values. Missing ones get the field's default."""
-    fields = [field for field in model._meta.concrete_fields if not field.primary_key]
+    fields = [field for field in model._meta.concrete_fields if with_ids or not field.primary_key]
     quote = connection.ops.quote_name
     target = f"{quote(model._meta.db_table)} ({', '.join(quote(str(f.column)) for f in fields)})"
     with connection.cursor() as cursor, connection.wrap_database_errors:
@@ -64,7 +64,7 @@ def _prepared(
 def _converter(field: "models.Field[Any, Any]") -> Callable[[Any], Any] | None:
     match field:
         case models.JSONField():
-            return json.dumps
+            return lambda value: None if value is None and field.null else json.dumps(value)
         case models.DateTimeField():
             return cache(connection.ops.adapt_datetimefield_value)
         case models.DateField():

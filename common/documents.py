@@ -13,6 +13,13 @@ PDF = "application/pdf"
 
 def store(content: bytes, name: str, media_type: str = PDF) -> Document:
     """The file is whole on disk before its row exists; a rollback leaves only a spare file."""
+    document = write(content, name, media_type)
+    document.save()
+    return document
+
+
+def write(content: bytes, name: str, media_type: str = PDF) -> Document:
+    """Only the file; the row is not saved."""
     document = Document(
         sha256=hashlib.sha256(content).hexdigest(),
         name=name[-255:],
@@ -25,7 +32,6 @@ def store(content: bytes, name: str, media_type: str = PDF) -> Document:
         raise Refusal(
             f"„{name}“ lässt sich nicht im Datenordner speichern ({error.strerror})."
         ) from error
-    document.save()
     return document
 
 

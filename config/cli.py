@@ -17,6 +17,8 @@ def main() -> None:
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     if sys.argv[1:2] == ["demo"]:
         _keep_demo_apart()
+    if sys.argv[1:2] == ["runserver"]:
+        os.environ.setdefault("PREISBLATT_URL", "http://127.0.0.1:8000")
     from django.core.management import execute_from_command_line
 
     try:
@@ -33,5 +35,5 @@ def _keep_demo_apart() -> None:
     folder = Path(real) / DEMO_FOLDER if real else Path(DEMO_FOLDER)
     os.environ["PREISBLATT_DATA"] = str(folder.resolve())
     os.environ["PREISBLATT_DEMO"] = "1"
-    for name in ("DATABASE_URL", "REDIS_URL", "EMAIL_URL", "GENESIS_TOKEN"):
+    for name in ("DATABASE_URL", "REDIS_URL", "EMAIL_URL", "GENESIS_TOKEN", "PREISBLATT_URL"):
         os.environ.pop(name, None)

@@ -4,6 +4,7 @@ import secrets
 import sys
 from datetime import timedelta
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import environ
 import fontpkg_source_sans_3
@@ -36,7 +37,22 @@ else:
     SECRET_KEY = secrets.token_urlsafe(50)
 
 DEBUG = env.bool("PREISBLATT_DEBUG", default=False)
-ALLOWED_HOSTS = env.list("PREISBLATT_HOSTS", default=["127.0.0.1", "localhost", "[::1]"])
+
+# Unless the address says http, a TLS proxy is in front. `serve` says so for its loopback port.
+SITE_URL = (env.str("PREISBLATT_URL", default="") or "https://localhost").rstrip("/")
+BEHIND_PROXY = not SITE_URL.startswith("http://")
+ALLOWED_HOSTS = [urlsplit(SITE_URL).hostname or "", "127.0.0.1", "localhost", "[::1]"]
+CSRF_TRUSTED_ORIGINS = [SITE_URL]
+CSRF_FAILURE_VIEW = "common.middleware.form_expired"
+SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = BEHIND_PROXY
+CSRF_COOKIE_HTTPONLY = True
+SECURE_REDIRECT_EXEMPT = [r"^health/?$"]
+if BEHIND_PROXY:
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+# A table file of 50 MB, and room for the form around it.
+MAX_REQUEST_BYTES = 60_000_000
 
 INSTALLED_APPS = [
     "office",
@@ -59,17 +75,21 @@ INSTALLED_APPS = [
     "bootstrap",
     "django_filters",
     "django_htmx",
+    "django_otp",
+    "django_otp.plugins.otp_totp",
     "django_tables2",
 ]
 
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "common.middleware.EdgeMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
+    "office.second_factor.SecondFactorMiddleware",
     "common.access.RoleMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
@@ -100,7 +120,9 @@ FORM_RENDERER = "common.forms.Renderer"
 DJANGO_TABLES2_TEMPLATE = "common/_table.html"
 
 if env.str("DATABASE_URL", default=""):
-    DATABASES = {"default": env.db("DATABASE_URL")}
+    DATABASES = {
+        "default": {**env.db("DATABASE_URL"), "CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}
+    }
 else:
     DATABASES = {
         "default": {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_DIR / "preisblatt.sqlite3"}
@@ -125,7 +147,6 @@ else:
     EMAIL_BACKEND = "django.core.mail.backends.dummy.EmailBackend"
 EMAIL_TIMEOUT = 60
 DEFAULT_FROM_EMAIL = env.str("PREISBLATT_MAIL_FROM", default="preisblatt@localhost")
-SITE_URL = env.str("PREISBLATT_URL", default="http://127.0.0.1:8000").rstrip("/")
 
 GENESIS_URL = env.str("GENESIS_URL", default="https://genesis.destatis.de/genesisWS/rest/2020/")
 GENESIS_TOKEN = env.str("GENESIS_TOKEN", default="")
@@ -149,6 +170,7 @@ AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
 AXES_LOCKOUT_TEMPLATE = "registration/locked.html"
 AXES_DISABLE_ACCESS_LOG = True
 SILENCED_SYSTEM_CHECKS = ["axes.W006"]
+OTP_TOTP_ISSUER = "Preisblatt"
 SESSION_COOKIE_AGE = 12 * 3600
 
 # The tariff editor sends some 25 fields for each price and symbol.
@@ -170,7 +192,12 @@ WHITENOISE_USE_FINDERS = True
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s %(message)s"}},
+    "formatters": {
+        "plain": {
+            "class": "config.logs.DiscreetFormatter",
+            "format": "%(asctime)s %(levelname)s %(name)s %(message)s",
+        }
+    },
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {name: {"level": "ERROR"} for name in ("axes", "django.request", "fontTools")},

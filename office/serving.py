@@ -31,6 +31,11 @@ def require_free(port: int) -> None:
             ) from None
 
 
+def address(port: int) -> str:
+    """Plain http on loopback, unless a proxy in front has an address of its own."""
+    return (os.environ.get("PREISBLATT_URL") or f"http://{HOST}:{port}").rstrip("/")
+
+
 def commands(port: int) -> dict[str, list[str]]:
     celery = ("celery", "--quiet", "--app", "config.celery")
     return {
@@ -56,25 +61,25 @@ def serve(port: int, announce: Callable[[str], None]) -> None:
     children: dict[str, subprocess.Popen[bytes]] = {}
     try:
         for name, arguments in commands(port).items():
-            children[name] = _start(arguments)
+            children[name] = _start(arguments, address(port))
         announced = False
         while not stopping.wait(0.2):
             for name, child in children.items():
                 if child.poll() is not None and not stopping.wait(0.5):
                     raise Refusal(f"{name} hat sich beendet (Status {child.returncode}).")
             if not announced and (announced := _answers(port)):
-                announce(f"Preisblatt läuft unter http://{HOST}:{port}/ (Ende mit Strg+C).")
+                announce(f"Preisblatt läuft unter {address(port)}/ (Ende mit Strg+C).")
     finally:
         _stop(list(children.values()))
 
 
-def _start(arguments: list[str]) -> subprocess.Popen[bytes]:
+def _start(arguments: list[str], url: str) -> subprocess.Popen[bytes]:
     # -P keeps a folder named like one of our packages in the current directory off the path.
     root = str(Path(config.__file__).resolve().parent.parent)
     path = os.pathsep.join(filter(None, (root, os.environ.get("PYTHONPATH"))))
     return subprocess.Popen(
         [sys.executable, "-P", "-m", *arguments],
-        env={**os.environ, "PYTHONPATH": path},
+        env={**os.environ, "PYTHONPATH": path, "PREISBLATT_URL": url},
         stdin=subprocess.DEVNULL,
     )
 

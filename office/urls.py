@@ -2,13 +2,16 @@ from django.contrib.auth import views as auth
 from django.contrib.auth.decorators import login_not_required
 from django.urls import include, path
 
-from office.views import accounts, audit_log, home, jobs, review
+from office.views import accounts, audit_log, health, home, jobs, review, second_factor
 
 urlpatterns = [
     path("", home.home, name="home"),
     path("anmelden/", auth.LoginView.as_view(), name="login"),
     path("abmelden/", login_not_required(auth.LogoutView.as_view()), name="logout"),
     path("einrichten/<str:token>/", accounts.setup, name="setup"),
+    path("anmelden/code/", second_factor.login_code, name="login_code"),
+    path("zweiter-faktor/", second_factor.settings, name="second_factor"),
+    path("health", health.health, name="health"),
     path("passwort/", accounts.password, name="password"),
     path("benutzer/", accounts.UserList.as_view(), name="users"),
     path("benutzer/neu/", accounts.user, name="user_new"),

@@ -43,6 +43,7 @@ class Installation:
             "PREISBLATT_TICK_SECONDS": "2",
             "DATABASE_URL": database_url(),
             "GENESIS_URL": "",
+            "PREISBLATT_URL": "",
             **env,
         }
         self.redis_port = None

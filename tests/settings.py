@@ -8,6 +8,7 @@ import tempfile
 _scratch = tempfile.mkdtemp(prefix="preisblatt-test-")
 atexit.register(shutil.rmtree, _scratch, ignore_errors=True)
 os.environ["PREISBLATT_DATA"] = _scratch
+os.environ["PREISBLATT_URL"] = "http://127.0.0.1:8000"
 for _name in ("REDIS_URL", "EMAIL_URL", "GENESIS_TOKEN", "PREISBLATT_DEMO"):
     os.environ.pop(_name, None)
 
@@ -19,3 +20,5 @@ if "sqlite" in DATABASES["default"]["ENGINE"]:  # noqa: F405
     DATABASES["default"]["TEST"] = {"NAME": f"{_scratch}/test.sqlite3"}  # noqa: F405
 # No test may reach the real service: those that need one start their own on loopback.
 GENESIS_URL = ""
+# Connections that the live server's threads keep would stop the test database from being dropped.
+DATABASES["default"]["CONN_MAX_AGE"] = 0  # noqa: F405

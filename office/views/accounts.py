@@ -15,7 +15,7 @@ from django.urls import reverse
 from common.access import Role, actor_of, allow, granted_role
 from common.listing import DayColumn, ListPage
 from common.pages import bound, done, form_page
-from office import accounts
+from office import accounts, second_factor
 
 ROLE_MEANINGS = {
     Role.READ: "sieht alles und ändert nichts",
@@ -94,6 +94,10 @@ class AccountForm(forms.ModelForm):
             self.fields["new_password"].required = False
             self.fields["new_password"].help_text = "Leer lassen, um es nicht zu ändern."
             self.initial["role"] = int(granted_role(self.instance))
+            if second_factor.device_of(self.instance):
+                self.fields["lost_phone"] = forms.BooleanField(
+                    label="Zweiten Faktor ausschalten", required=False
+                )
             self.initial["seen"] = accounts.account_mark(self.instance)
         else:
             del self.fields["is_active"]
@@ -116,7 +120,10 @@ def user(request: HttpRequest, pk: int | None = None) -> HttpResponse:
         accounts.save_account(
             account, data["role"], data["new_password"], actor_of(request), seen=data["seen"]
         )
-        update_session_auth_hash(request, account)
+        if data.get("lost_phone"):
+            second_factor.switch_off(account, actor_of(request))
+        if account == request.user:
+            update_session_auth_hash(request, account)
         return done(request, "Gespeichert.", "home" if account == request.user else "users")
 
     title = account.username or "Konto anlegen"

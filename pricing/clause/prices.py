@@ -96,6 +96,11 @@ def formula_record(
             "steps": printed[step].steps,
             "result": printed[step].result,
             "parts": parts_of(task, clause.stages),
+            "other_prices": {
+                str(ref): figure.value
+                for ref, figure in task.figures.items()
+                if ref.key not in clause.symbols
+            },
         }
         prices.append(_price(clause, step, bases, rule.apply(exact), exact, vat_rate, **derivation))
     helper_steps = {

@@ -101,6 +101,8 @@ class Price(Record):
     steps: tuple[str, ...] = ()
     result: Amount | None = None
     parts: tuple[Part, ...] = ()
+    # The prices that the formula refers to, such as `AP_0` or `AP_alt`.
+    other_prices: dict[str, Amount] = {}
 
     @property
     def by_formula(self) -> Decimal:

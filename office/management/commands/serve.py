@@ -17,7 +17,7 @@ class Command(commands.Command):
 
     def run(self, **options: Any) -> None:
         if not User.objects.exists():
-            address = f"http://{serving.HOST}:{options['port']}{accounts.setup_path()}"
+            address = serving.address(options["port"]) + accounts.setup_path()
             self.say(f"Das erste Benutzerkonto legen Sie hier an: {address}")
         connections.close_all()
         serving.serve(options["port"], self.say)

@@ -1,0 +1,124 @@
+"""The database as lines of JSON, the same for SQLite and PostgreSQL."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date
+from decimal import Decimal
+from itertools import islice
+from typing import IO, Any
+
+from django.apps import apps
+from django.core.management.color import no_style
+from django.db import connection, models
+from django.db.migrations.executor import MigrationExecutor
+
+from common import bulk
+
+Model = type[models.Model]
+Migration = tuple[str, str]
+# Django makes these anew, or they are of no use after a restore.
+_LEFT_OUT = ("contenttypes.", "sessions.", "axes.", "auth.permission")
+_BATCH = 5000
+
+
+def applied_migrations() -> list[Migration]:
+    return sorted(MigrationExecutor(connection).recorder.applied_migrations())
+
+
+def unknown_migrations(migrations: list[Migration]) -> list[Migration]:
+    return sorted(set(migrations) - set(MigrationExecutor(connection).loader.graph.nodes))
+
+
+def models_at(migrations: list[Migration]) -> dict[str, Model]:
+    """The models as they were after these migrations, so that old backups need no special code."""
+    state = MigrationExecutor(connection).loader.project_state(migrations)
+    return {
+        label: model
+        for model in state.apps.get_models(include_auto_created=True)
+        if not (label := model._meta.label_lower).startswith(_LEFT_OUT)
+        and not label.endswith("_permissions")
+    }
+
+
+@contextmanager
+def snapshot() -> Iterator[None]:
+    """All reads inside see one moment, and hold up no writer."""
+    begin = (
+        "BEGIN ISOLATION LEVEL REPEATABLE READ" if connection.vendor == "postgresql" else "BEGIN"
+    )
+    with connection.cursor() as cursor:
+        cursor.execute(begin)
+        try:
+            yield
+        finally:
+            cursor.execute("ROLLBACK")
+
+
+def dump(model: Model, file: IO[bytes]) -> int:
+    """The column names, then a line per row. Returns the number of rows."""
+    names = [field.attname for field in model._meta.concrete_fields]
+    file.write(_line(names))
+    count = 0
+    for row in model._base_manager.order_by("pk").values_list(*names).iterator():
+        file.write(_line(row))
+        count += 1
+    return count
+
+
+def load(model: Model, file: IO[bytes]) -> int:
+    fields = {field.attname: field for field in model._meta.concrete_fields}
+    columns = [fields[name] for name in json.loads(file.readline())]
+    count = 0
+    while lines := list(islice(file, _BATCH)):
+        rows = [
+            {f.attname: f.to_python(v) for f, v in zip(columns, json.loads(line), strict=True)}
+            for line in lines
+        ]
+        bulk.insert(model, rows, with_ids=True)
+        count += len(rows)
+    with connection.cursor() as cursor:
+        for statement in connection.ops.sequence_reset_sql(no_style(), [model]):
+            cursor.execute(statement)
+    return count
+
+
+def holds_data() -> bool:
+    present = set(connection.introspection.table_names())
+    with connection.cursor() as cursor:
+        for model in apps.get_models():
+            table = model._meta.db_table
+            if table in present and not model._meta.label_lower.startswith(_LEFT_OUT):
+                cursor.execute(f"SELECT 1 FROM {connection.ops.quote_name(table)} LIMIT 1")
+                if cursor.fetchone():
+                    return True
+    return False
+
+
+def rebuild(migrations: list[Migration]) -> None:
+    """Drop the product's tables and make them anew, empty, as of these migrations."""
+    ours = {model._meta.db_table for model in apps.get_models(include_auto_created=True)}
+    cascade = " CASCADE" if connection.vendor == "postgresql" else ""
+    with connection.constraint_checks_disabled(), connection.cursor() as cursor:
+        for table in ours | {"django_migrations"}:
+            cursor.execute(f"DROP TABLE IF EXISTS {connection.ops.quote_name(table)}{cascade}")
+    executor = MigrationExecutor(connection)
+    graph = executor.loader.graph
+    last = [
+        one
+        for one in migrations
+        if not any(c.key in migrations for c in graph.node_map[one].children)
+    ]
+    executor.migrate(last)
+
+
+def _line(row: Any) -> bytes:
+    return json.dumps(row, ensure_ascii=False, default=_as_text).encode() + b"\n"
+
+
+def _as_text(value: object) -> str:
+    if isinstance(value, date):
+        return value.isoformat()
+    if isinstance(value, Decimal):
+        return f"{value:f}"
+    raise TypeError(type(value))

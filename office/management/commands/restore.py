@@ -1,0 +1,22 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from django.utils import timezone
+
+from common import commands
+from office.archive.backup import restore
+
+
+class Command(commands.Command):
+    help = "Spielt eine Sicherung ein, auch von SQLite nach PostgreSQL. Vorher alles anhalten."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("file", metavar="FILE")
+        parser.add_argument("--overwrite", action="store_true", help="vorhandene Daten ersetzen")
+
+    def run(self, **options: Any) -> None:
+        source = commands.existing_file(options["file"])
+        replaced = restore(source, self.actor, timezone.now(), overwrite=options["overwrite"])
+        if replaced:
+            self.say(f"Die bisherigen Daten liegen in {replaced}.")
+        self.say("Die Sicherung ist eingespielt.")
