@@ -27,6 +27,7 @@ Role = Literal["fuel", "cost", "market"]
 IfMissing = Literal["wait", "carry_forward", "provisional"]
 Vat = Literal["heat", "standard", "none"]
 GrossFrom = Literal["rounded", "unrounded"]
+ChangeKind = Literal["levy", "costs", "clause"]
 Year = Annotated[int, Field(ge=1900, le=2199)]
 Line = Annotated[str, Field(max_length=200)]
 Paragraph = Annotated[str, Field(max_length=4000)]
@@ -193,6 +194,38 @@ class Component(Inherited):
         return self.zones or self.brackets
 
 
+class ChangeRule(Part):
+    """What the contract asks of one kind of price change outside the formula."""
+
+    paragraph: Line
+    conditions: Paragraph = ""
+    first_of_month: bool = False
+    notice_weeks: Annotated[int, Field(ge=0, le=52)] = 0
+    short_notice_months: Annotated[int, Field(ge=1, le=24)] | None = None
+    retroactive: bool = False
+    by_consumption: bool = False
+    threshold_percent: Exact | None = None
+    pass_on_falls: bool = False
+    same_lag: bool = False
+    notice_paragraph: Line = ""
+    burden_paragraph: Line = ""
+    threshold_paragraph: Line = ""
+    fall_paragraph: Line = ""
+    exclusion_paragraph: Line = ""
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.retroactive and self.notice_weeks:
+            raise ValueError("„retroactive“ und „notice_weeks“ schließen einander aus.")
+        if self.short_notice_months and not self.notice_weeks:
+            raise ValueError("„short_notice_months“ gibt es nur zusammen mit „notice_weeks“.")
+        if self.same_lag and not self.pass_on_falls:
+            raise ValueError("„same_lag“ gibt es nur zusammen mit „pass_on_falls“.")
+        if not 0 <= (self.threshold_percent or 0) < 100:
+            raise ValueError("„threshold_percent“ muss zwischen 0 und 100 liegen.")
+        return self
+
+
 class Tariff(Inherited):
     format: int = FORMAT
     key: str
@@ -203,6 +236,7 @@ class Tariff(Inherited):
     first_sheet_number: Annotated[int, Field(ge=1, le=1_000_000)] = 1
     components: Annotated[dict[Key, Component], Field(min_length=1, max_length=100)]
     notice: Literal["letter", "bill"] = "letter"
+    changes: dict[ChangeKind, ChangeRule] = {}
     sheet_notes: tuple[Paragraph, ...] = ()
     notes: tuple[Paragraph, ...] = ()
 

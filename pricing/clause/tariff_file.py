@@ -237,6 +237,7 @@ def _model_at(path: list[str]) -> type[schema.Part]:
         "components": schema.Component,
         "zones": schema.Tier,
         "brackets": schema.Tier,
+        "changes": schema.ChangeRule,
         "rounding": schema.Rounding,
         "return_temperature": schema.ReturnTemperature,
     }

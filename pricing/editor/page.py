@@ -31,6 +31,11 @@ _PAGES = {
         "Die bisherige Fassung gilt bis zum Vortag weiter. Sollen neue Basispreise zunächst "
         "unverändert gelten, tragen Sie eine spätere erste Anpassung ein.",
     ),
+    Purpose.DRAFT: (
+        "Neue Klausel entwerfen",
+        "Der Entwurf ändert noch keinen Preis. Ein geänderter Basispreis gilt ab dem ersten Tag, "
+        "eine geänderte Formel ab der nächsten Anpassung.",
+    ),
     Purpose.CORRECT: (
         "Fassung berichtigen",
         "Für Fehler beim Erfassen des Vertrags. Freigegebene Preisblätter bleiben, wie sie sind, "
@@ -112,6 +117,7 @@ def _respond(
         "faults": faults,
         "key": target.key,
         "is_correction": target.purpose is Purpose.CORRECT,
+        "is_draft": target.purpose is Purpose.DRAFT,
         "suggestions": suggestions(),
         "action": request.path if target.key else reverse("tariff_create"),
         "back": reverse("tariff", args=[target.key]) if target.key else reverse("tariffs"),
@@ -123,6 +129,8 @@ def _save(
     request: HttpRequest, target: Target, terms: Tariff, form: TariffForm, extra: SaveForm
 ) -> HttpResponse | None:
     try:
+        if target.keep:
+            return target.keep(terms, extra.cleaned_data["revision"] or 0)
         stored = saving.save(terms, target, actor_of(request), clock.today(), **extra.cleaned_data)
     except saving.Taken as taken:
         form.add_error(taken.field, str(taken))

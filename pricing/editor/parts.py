@@ -160,4 +160,7 @@ class Part(forms.Form):
                 self.add_error(name, f"Bitte {verb}.")
         siblings = self.parent.rows[self.group][: self.position - 1] if self.parent else []
         if self.sign and any(row.sign == self.sign for row in siblings):
-            self.add_error("key", f"„{self.sign}“ gibt es schon.")
+            self.report_twin()
+
+    def report_twin(self) -> None:
+        self.add_error("key", f"„{self.sign}“ gibt es schon.")

@@ -1,10 +1,12 @@
 """Stores what the editor made, and brings the tariff's open adjustments in step."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
 from enum import Enum, auto
 
 from django.db import transaction
+from django.http import HttpResponse
 
 from common.errors import Refusal
 from common.german import format_date
@@ -20,15 +22,20 @@ class Purpose(Enum):
     FOLLOW = auto()
     EDIT = auto()
     CORRECT = auto()
+    DRAFT = auto()
 
 
 @dataclass(frozen=True)
 class Target:
-    """`key` and `version_id` name what the editor was opened on, which may be gone by now."""
+    """`key` and `version_id` name what the editor was opened on, which may be gone by now.
+
+    A draft is not stored as a version: `keep` gets its terms and the revision that was opened.
+    """
 
     purpose: Purpose
     key: str = ""
     version_id: int | None = None
+    keep: Callable[[schema.Tariff, int], HttpResponse] | None = None
 
 
 class Taken(Refusal):

@@ -14,6 +14,7 @@ from pricing.clause.units import Measure, Unit
 from pricing.editor import fields
 from pricing.editor.names import own_key
 from pricing.editor.parts import Part, Values
+from pricing.editor.rule_forms import RuleForm
 from pricing.editor.symbol_forms import IF_MISSING, INHERITED, OverrideForm, SymbolForm
 from pricing.terms_view import VAT_NAMES
 
@@ -196,6 +197,7 @@ class TariffForm(InheritedForm):
     groups = {
         "components": ComponentForm,
         "symbols": SymbolForm,
+        "changes": RuleForm,
         "sheet_notes": SheetNoteForm,
         "notes": NoteForm,
     }
@@ -238,6 +240,7 @@ class TariffForm(InheritedForm):
             ComponentForm.values_for(key, one, model) for key, one in model.components.items()
         ]
         values["symbols"] = [SymbolForm.values_for(*pair) for pair in model.symbols.items()]
+        values["changes"] = [RuleForm.values_for(*pair) for pair in model.changes.items()]
         for name in ("notice", "first_sheet_number"):
             if values[name] == schema.Tariff.model_fields[name].default:
                 del values[name]
@@ -268,7 +271,7 @@ class TariffForm(InheritedForm):
     def content(self, only: Collection[Part] | None = None) -> Values:
         """`only` narrows it to these components and symbols."""
         data = super().content()
-        for group in ("components", "symbols"):
+        for group in ("components", "symbols", "changes"):
             rows = [row for row in self.rows[group] if only is None or row in only]
             data[group] = {row.sign: row.content() for row in rows}
         for group in _NOTES if only is None else ():

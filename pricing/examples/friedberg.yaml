@@ -52,6 +52,32 @@ components:
   Sperrung: {name: Unterbrechung der Versorgung, unit: EUR, per: je Sperrung, base: 53.74, vat: none}
   Entsperrung:
     {name: Wiederaufnahme der Versorgung, unit: EUR, per: je Entsperrung, base: 53.74, vat: standard}
+changes:
+  levy: &section3
+    paragraph: § 3 Abs. 2 und 4
+    conditions: >-
+      Die Kostenänderung war nicht zu vermeiden und, außer beim BEHG, bei Vertragsschluss weder bekannt noch
+      sicher abzusehen. Der Gewinn steigt durch die Änderung nicht und entfällt nicht ganz (§ 3 Abs. 3 und 8).
+    first_of_month: true
+    notice_weeks: 6
+    threshold_percent: 5
+    pass_on_falls: true
+    notice_paragraph: § 3 Abs. 7
+    burden_paragraph: § 3 Abs. 7
+    threshold_paragraph: § 3 Abs. 5
+    fall_paragraph: § 3 Abs. 6
+    exclusion_paragraph: § 3 Abs. 8
+  costs:
+    <<: *section3
+    paragraph: § 3 Abs. 1
+  clause:
+    <<: *section3
+    paragraph: § 3 Abs. 9
+    conditions: >-
+      Ein Index ist entfallen, ein anderer trifft die Kosten deutlich besser, oder Kostenstruktur oder
+      Wärmemarkt haben sich wesentlich verschoben.
+    same_lag: true
+    fall_paragraph: § 3 Abs. 9 mit Abs. 6
 notes:
   - >-
     Für L0 steht im Vertrag nur „XXX“. Der Zeitraum ist genannt, also wird L0 aus den vier Quartalen
@@ -70,3 +96,7 @@ notes:
   - >-
     Mahnung, Inkassogang und Sperrung sind im Preisblatt ohne Umsatzsteuer ausgewiesen. Für die
     Wiederaufnahme gilt hier der Regelsatz, weil sie keine Wärmelieferung ist.
+  - >-
+    Änderungen außerhalb der Formel: § 3 Abs. 5 nennt die 5 % nur als Beispiel („insbesondere“), und die sechs
+    Wochen aus Abs. 7 stehen dort nur für Abgaben. Der Tarif verlangt vorsichtshalber beides bei jeder Art
+    von Änderung.

@@ -53,6 +53,16 @@ components:
     formula: PCO2
     adjust_on: change
     rounding: {price: 3}
+changes:
+  levy:
+    paragraph: Nr. 5.1 und 5.2
+    conditions: >-
+      Die Mehrkosten standen bei Vertragsschluss noch nicht konkret fest, und kein Gesetz verbietet ihre
+      Weitergabe. Die Website informiert unverzüglich.
+    retroactive: true
+    by_consumption: true
+    pass_on_falls: true
+    same_lag: true
 notes:
   - >-
     Den Bezugszeitraum „Oktober des Vorjahres bis September des Vorjahres“ gibt es nicht. Der Tarif
@@ -73,3 +83,6 @@ notes:
   - >-
     Neue Abgaben (Nr. 5) gehen nach Verbrauch an die Kunden, von ihrem ersten bis zu ihrem letzten Tag.
     Jede wird ein eigener Preisbestandteil mit Beginn und Ende.
+  - >-
+    Zu Neukalkulation und neuer Klausel gibt der Vertrag dem Versorger kein eigenes Recht. Fällt ein Index
+    weg, verlangt Nr. 3.4 eine Vereinbarung mit dem Kunden.

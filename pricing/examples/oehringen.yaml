@@ -77,6 +77,32 @@ components:
     unit: EUR/MWh
     formula: GA × (GSU + BU)
     adjust_on: change
+changes:
+  costs: &section3
+    paragraph: § 3 Abs. 2
+    conditions: >-
+      Die Gesamtgestehungskosten ändern sich mehr als unerheblich, auch nach Verrechnung mit anderen
+      Kostenarten. Das war nicht zu vermeiden und bei Vertragsschluss nicht sicher abzusehen. Der Gewinn
+      steigt durch die Änderung nicht und entfällt nicht ganz (§ 3 Abs. 4 und 8).
+    first_of_month: true
+    notice_weeks: 4
+    pass_on_falls: true
+    same_lag: true
+    notice_paragraph: § 3 Abs. 6
+    fall_paragraph: § 3 Abs. 5 und 7
+    exclusion_paragraph: § 3 Abs. 8
+  levy:
+    <<: *section3
+    paragraph: § 3 Abs. 3
+    short_notice_months: 3
+    burden_paragraph: § 3 Abs. 7
+  clause:
+    <<: *section3
+    paragraph: § 3 Abs. 9
+    conditions: >-
+      Ein Index ist entfallen, ein anderer trifft die Kosten deutlich besser, Kostenstruktur oder Wärmemarkt
+      haben sich wesentlich verschoben, oder das BEHG kennt keinen Festpreis mehr.
+    notice_paragraph: § 3 Abs. 9 mit Abs. 6
 notes:
   - >-
     Gewichte im Arbeitspreis: § 4 Abs. 1 nennt im Text 40, 40 und 20 %, in der Formel aber 0,50, 0,50
@@ -106,3 +132,6 @@ notes:
   - >-
     Für Baukostenzuschuss, Hausanschluss und Inbetriebsetzung (§§ 1 und 2) nennt der Vertrag keine
     Beträge. Sie stehen deshalb nicht im Preisblatt.
+  - >-
+    Änderungen außerhalb der Formel: § 3 Abs. 4 beziffert nicht, was „unerheblich“ ist; eine Schwelle wird
+    deshalb nicht geprüft. Die kürzere Frist aus Abs. 7 gilt hier nur für Steuern und Abgaben.

@@ -49,6 +49,25 @@ components:
     base: 106.28
     formula: PA = PA0 * (0,5 * B/B0 + 0,5 * F/F0) + (CO2 / eta * Hs/Hi)
     note: Der Arbeitspreis schließt die Energiesteuer und die CO₂-Mehrkosten ein.
+changes:
+  levy: &section2
+    paragraph: § 2 (geänderte Rechtslage)
+    conditions: >-
+      Höhe und Zeitpunkt der Mehrkosten waren bei Vertragsschluss nicht konkret abzusehen, kein Gesetz steht
+      der Weitergabe entgegen, und sie lassen sich dem einzelnen Vertrag zuordnen.
+    pass_on_falls: true
+    notice_paragraph: § 2 mit § 4 Abs. 2 AVBFernwärmeV
+  costs:
+    paragraph: § 2 (Anforderungen an die Abrechnung)
+    conditions: >-
+      Neue Pflichten bei der Abrechnung oder ihren Begleitinformationen ändern die Kosten. Angepasst wird nur
+      der Basis-Grundpreis, nach billigem Ermessen.
+    notice_paragraph: § 4 Abs. 2 AVBFernwärmeV
+  clause:
+    <<: *section2
+    conditions: >-
+      Neue Vorschriften oder Maßnahmen der Behörden ändern die Kosten, ohne dass die Klausel das abbildet,
+      oder die Rechtsprechung hält eine Regelung für unzulässig.
 notes:
   - >-
     Der Vertrag druckt „106,28 ct/kWh“. Das wäre das Zehnfache jedes üblichen Preises; der Tarif liest
@@ -75,3 +94,6 @@ notes:
     Bei L stehen „Deutschland“ und „früheres Bundesgebiet“ nebeneinander; der Tarif nimmt Deutschland, ohne
     Sonderzahlungen. Der Code für B ist nach der Bezeichnung zugeordnet; bitte prüfen.
   - Eine Rundung der Preise ist nicht vereinbart; der Tarif rundet auf zwei Stellen.
+  - >-
+    Für Änderungen außerhalb der Formel nennt § 2 keine Frist; sie gelten nach der öffentlichen Bekanntgabe.
+    Eine neue Klausel braucht trotz des Verweises auf § 4 Abs. 2 AVBFernwärmeV mehr als diese (§ 24 Abs. 4).

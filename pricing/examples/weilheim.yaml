@@ -85,6 +85,25 @@ components:
     formula: 0,2 × GSU / 10
     adjust_on: change
     rounding: {price: 3}
+changes:
+  levy:
+    paragraph: Ziffer 2.6
+    conditions: >-
+      Die Belastung ändert unmittelbar die Kosten von Erzeugung, Bezug oder Verteilung. Der Gewinn steigt
+      durch die Änderung nicht und entfällt nicht ganz (Ziffer 2.11).
+    pass_on_falls: true
+    notice_paragraph: Ziffer 2.7 mit § 4 Abs. 2 AVBFernwärmeV
+    burden_paragraph: Ziffer 2.7
+    exclusion_paragraph: Ziffer 2.11
+  clause:
+    paragraph: Ziffer 2.8
+    conditions: >-
+      Ein Index ist entfallen, ein anderer trifft die Kosten deutlich besser, oder Kostenstruktur oder
+      Wärmemarkt haben sich wesentlich verschoben. Der Gewinn steigt nicht und entfällt nicht ganz (Ziffer 2.11).
+    first_of_month: true
+    notice_weeks: 4
+    pass_on_falls: true
+    exclusion_paragraph: Ziffer 2.11
 notes:
   - >-
     Aus den Indizes, die das Preisblatt Nr. 104 druckt, folgen 55,58, 43,23 und 243,73 statt der dort
@@ -106,3 +125,7 @@ notes:
   - >-
     W0 = 96,7 ist schon auf 2020 = 100 umbasiert (vorher 92,9). I, EG und ST stehen auf 2015 = 100, und diese
     Reihen werden nicht fortgeführt.
+  - >-
+    Ziffer 2.7 lässt Anpassungen „nach Ziffer 2.5“ schon ab Entstehung der Belastung zu; gemeint ist offenbar
+    2.6. Abgaben gelten hier deshalb auch mitten im Monat, aber erst nach der öffentlichen Bekanntgabe. Für
+    die Vertragsabgabe (Ziffer 2.4) verlangt der Wortlaut dagegen einen Monatsersten; bitte selbst beachten.

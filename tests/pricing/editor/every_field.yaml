@@ -66,5 +66,20 @@ components:
     symbols: {K: {value: 1.01}}
   MP: {unit: EUR/month, by: meter, brackets: [{upto: 1.5, base: 0}, {upto: 6, base: 12}]}
   U: {unit: ct/kWh, formula: D / 10, adjust_on: change}
+changes:
+  levy: {paragraph: Nr. 5, retroactive: true, by_consumption: true, burden_paragraph: Nr. 5.1}
+  costs:
+    paragraph: § 3
+    conditions: Unvermeidbar.
+    first_of_month: true
+    notice_weeks: 6
+    short_notice_months: 3
+    threshold_percent: 2.50
+    pass_on_falls: true
+    same_lag: true
+    notice_paragraph: § 3 a
+    threshold_paragraph: § 3 b
+    fall_paragraph: § 3 c
+    exclusion_paragraph: § 3 d
 sheet_notes: ["Erster Absatz.\n\nZweiter Absatz."]
 notes: [Eins, </textarea> Zwei]

@@ -46,6 +46,7 @@ def test_the_made_up_tariff_does_use_every_field():
         (schema.Component, components),
         (schema.Symbol, data["symbols"].values()),
         (schema.Tier, data["components"]["AP"]["zones"]),
+        (schema.ChangeRule, data["changes"].values()),
         (schema.Rounding, [data["rounding"]]),
     ):
         assert {name for group in groups for name in group} == set(model.model_fields)

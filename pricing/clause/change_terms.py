@@ -1,0 +1,205 @@
+"""What a levy or a recalculation from costs does to a tariff's components."""
+
+import re
+from collections.abc import Mapping, Sequence
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from common.errors import Refusal
+from common.german import format_date, join_words
+from common.periods import Frequency, Period
+from pricing.clause.change_rules import plain_matter
+from pricing.clause.clauses import Clause, clauses_of
+from pricing.clause.evaluation import Evaluation
+from pricing.clause.fields import ON_CHANGE, Months
+from pricing.clause.parser import FormulaError
+from pricing.clause.schedule import describe_schedule
+from pricing.clause.tariff import Tariff
+from pricing.clause.tariff_file import tariff_from_data
+from pricing.clause.timeline import Timeline
+from pricing.clause.tree import Moment, Ref
+from pricing.clause.windows import window_on
+
+Fields = dict[str, Any]
+# By key: the component's new fields, or None where it ends.
+Replacements = Mapping[str, Fields | None]
+
+_YEARS_AHEAD = 25
+_STATUTORY_NAMES = {
+    "behg": "behg|brennstoffemission|co2(preis|abgabe|steuer|kosten)",
+    "gas_storage_levy": "speicherumlage",
+    "balancing_slp": "bilanzierungsumlage",
+    "balancing_rlm": "bilanzierungsumlage",
+}
+
+
+def amended(terms: Tariff, day: date, replacements: Replacements) -> Tariff:
+    """The version that begins on `day`."""
+    data: Fields = terms.as_data() | {"valid_from": day.isoformat()}
+    if terms.first_adjustment and terms.first_adjustment < day:
+        del data["first_adjustment"]
+    components = data["components"] | dict(replacements)
+    data["components"] = {key: fields for key, fields in components.items() if fields is not None}
+    return tariff_from_data(data)
+
+
+def free_key(name: str, versions: Sequence[Tariff]) -> str:
+    """A sign for a new levy, which no formula can take for another's base."""
+    taken: set[str] = set()
+    for terms in versions:
+        taken.update(
+            terms.components, terms.symbols, *(c.symbols for c in terms.components.values())
+        )
+    key = "".join(re.findall(r"[A-Za-zÄÖÜäöüß]", name))[:24].capitalize() or "Abgabe"
+    while key in taken:
+        key += "N"
+    return key
+
+
+def covering(terms: Tariff, matter: str, day: date) -> str:
+    """The price whose formula already reads the statutory rate that `matter` names."""
+    for clause in clauses_of(terms).values():
+        for key, symbol in clause.symbols.items():
+            names = _STATUTORY_NAMES.get(symbol.series)
+            if names and clause.in_force(day) and re.search(names, plain_matter(matter)):
+                return f"{key} in „{clause.name}“"
+    return ""
+
+
+def disturbed(terms: Tariff, day: date) -> list[str]:
+    """Prices without a base, whose formula a version that begins on `day` applies out of turn."""
+    return [
+        key
+        for key, clause in clauses_of(terms).items()
+        if not clause.has_base
+        and clause.valid_from < day
+        and clause.in_force(day)
+        and day not in _adjustment_days(clause, day)
+    ]
+
+
+def stated_levy(clause: Clause, day: date) -> Decimal | None:
+    """The amount of a price that the utility sets itself; None for one that a formula moves."""
+    if not clause.formula:
+        return clause.component.base
+    symbol = clause.symbols.get(clause.component.formula)
+    if not symbol or not symbol.values or clause.adjust_on != ON_CHANGE:
+        return None
+    span = Timeline.of_steps(symbol.values).at(day)
+    return span.value if span else None
+
+
+def changed_levy(terms: Tariff, clause: Clause, day: date, amount: Decimal) -> Fields:
+    fields: Fields = terms.as_data()["components"][clause.key]
+    if not clause.formula:
+        return fields | {"base": amount}
+    key = clause.component.formula
+    symbol = clause.symbols[key].model_dump(mode="json", exclude_defaults=True)
+    symbol["values"][day.isoformat()] = amount
+    return fields | {"symbols": fields.get("symbols", {}) | {key: symbol}}
+
+
+def can_restart(clause: Clause) -> bool:
+    """Whether the formula gives just its base price while all indices stand at their bases."""
+    if not clause.formula:
+        return True
+    if clause.depends_on_signing_year or clause.adjust_on == ON_CHANGE:
+        return False
+    values = {clause.key: Fraction(1009)}
+    for key, symbol in clause.symbols.items():
+        if symbol.series and symbol.has_base:
+            values[key] = Fraction(113)
+        elif symbol.value is not None and not symbol.has_base:
+            values[key] = Fraction(symbol.value)
+    if any(ref.key not in values for ref in clause.refs):
+        return False
+    try:
+        return Evaluation(clause.formula, lambda ref: values[ref.key]).value == values[clause.key]
+    except FormulaError:
+        return False
+
+
+def recalculated(
+    terms: Tariff, clause: Clause, day: date, prices: Sequence[Decimal], cost_level: Months | None
+) -> tuple[Fields, str]:
+    """The component with new base prices, and a sentence on how its formula goes on.
+
+    The new price contains the costs of the months `cost_level`. With the old base values, the
+    next adjustment would add the indices' rise up to then a second time, so they move along.
+    """
+    _require_own_base(terms, clause, prices)
+    fields: Fields = terms.as_data()["components"][clause.key]
+    tiers = fields.get("zones") or fields.get("brackets") or [fields]
+    for holder, price in zip(tiers, prices, strict=True):
+        holder["base"] = price
+    if not clause.formula:
+        return fields, ""
+    if not can_restart(clause):
+        if day not in _adjustment_days(clause, day):
+            raise Refusal(
+                f"{clause.name}: Bei dieser Formel lässt sich nur der Basispreis ändern, und nur "
+                f"mit einer regulären Anpassung ({describe_schedule(clause)}). Bis zu ihr gälte "
+                "sonst der bloße Basispreis."
+            )
+        return fields, f"{clause.name}: Formel und Basiswerte der Indizes bleiben unverändert."
+    if cost_level is None or cost_level.last >= Period.parse(f"{day:%Y-%m}").start:
+        raise Refusal(
+            f"{clause.name}: Bitte als Kostenstand Monate vor dem {format_date(day)} angeben. Ihre "
+            "Indexwerte werden die neuen Basiswerte, damit kein Anstieg doppelt zählt."
+        )
+    indices = [key for key, symbol in clause.symbols.items() if symbol.series]
+    own = fields.setdefault("symbols", {})
+    for key in indices:
+        own[key] = _restarted(clause, key, cost_level, own.get(key, {}))
+    first = _next_adjustment(clause, day, cost_level)
+    fields["first_adjustment"] = first.isoformat()
+    return fields, (
+        f"{clause.name}: Der neue Preis ist zugleich der neue Basispreis. Basiswerte für "
+        f"{join_words(indices)} sind die Mittelwerte für {cost_level.german}. Die Preisformel "
+        f"wird wieder zum {format_date(first)} angewandt."
+    )
+
+
+def _require_own_base(terms: Tariff, clause: Clause, prices: Sequence[Decimal]) -> None:
+    holders: tuple[Any, ...] = (clause.component, *clause.component.tiers)
+    if len(prices) != len(clause.base_prices(None)):
+        raise Refusal(f"{clause.name}: Bitte für jede Stufe einen Preis angeben.")
+    if any(holder.base_by_signing_year for holder in holders):
+        raise Refusal(
+            f"{clause.name} hat Basispreise je Abschlussjahr. Erfassen Sie die Änderung bitte "
+            "als neue Klausel."
+        )
+    for other in clauses_of(terms).values():
+        if other.key != clause.key and Ref(clause.key, Moment.BASE) in other.refs:
+            raise Refusal(
+                f"Der Basispreis von „{clause.name}“ steht auch in der Formel für „{other.name}“. "
+                "Erfassen Sie die Änderung bitte als neue Klausel."
+            )
+
+
+def _restarted(clause: Clause, key: str, cost_level: Months, fields: Fields) -> Fields:
+    symbol = clause.symbols[key]
+    if symbol.frequency and not cost_level.periods(symbol.frequency):
+        whole = "Kalenderjahr" if symbol.frequency is Frequency.YEAR else "Quartal"
+        raise Refusal(f"Wegen des Index {key} muss der Kostenstand ein ganzes {whole} umfassen.")
+    kept = {name: value for name, value in fields.items() if name != "base"}
+    return kept | {"base_period": str(cost_level)}
+
+
+def _adjustment_days(clause: Clause, start: date) -> list[date]:
+    if clause.adjust_on == ON_CHANGE:
+        return [start] if clause.first_adjustment <= start else []
+    years = range(start.year, start.year + _YEARS_AHEAD)
+    days = (day.in_year(year) for year in years for day in clause.adjust_on)
+    return [day for day in days if day >= max(start, clause.first_adjustment)]
+
+
+def _next_adjustment(clause: Clause, start: date, cost_level: Months) -> date:
+    """One that reads only months before the cost level would take the new price back."""
+    for day in _adjustment_days(clause, start):
+        windows = [window_on(symbol, day) for symbol in clause.symbols.values() if symbol.series]
+        if day > start and all(w.last >= cost_level.last for w in windows if isinstance(w, Months)):
+            return day
+    raise Refusal(f"{clause.name}: Nach diesem Kostenstand folgt keine Anpassung mehr.")
