@@ -1,0 +1,127 @@
+"""A change held against its tariff as that stands now."""
+
+import hashlib
+from dataclasses import dataclass, replace
+from datetime import date
+
+from common.errors import Refusal
+from common.exact import round_half_up
+from pricing.calendar import governing
+from pricing.changes.effects import Effect, effect_of
+from pricing.changes.models import PriceChange
+from pricing.changes.prices import Comparison
+from pricing.clause import change_rules
+from pricing.clause.change_rules import CLAUSE_LAW, Bound, Planned, Verdict
+from pricing.clause.record import Amount, Record
+from pricing.clause.tariff import ChangeRule
+from pricing.models import Adjustment, PriceSheet, Tariff, TariffVersion
+
+
+class Summary(Record):
+    """What page and notice say beyond the clerk's own entries. Enacting stores it."""
+
+    paragraph: str
+    bounds: tuple[Bound, ...]
+    earliest: date
+    latest: Bound | None
+    cost_change: Amount | None
+    prices: Comparison
+    sentences: tuple[str, ...]
+    clause_changes: dict[str, tuple[str, str]]
+
+
+@dataclass(frozen=True)
+class Assessment:
+    """`replaced` are the approved sheets that the change would make wrong."""
+
+    change: PriceChange
+    rule: ChangeRule
+    verdict: Verdict
+    effect: Effect
+    problems: list[str]
+    replaced: list[PriceSheet]
+
+    @property
+    def summary(self) -> Summary:
+        moved = change_rules.cost_change(self.change.planned)
+        return Summary(
+            paragraph=self.rule.paragraph,
+            bounds=tuple(self.verdict.bounds),
+            earliest=self.verdict.earliest,
+            latest=self.verdict.latest,
+            cost_change=None if moved is None else round_half_up(moved, 2),
+            prices=self.effect.prices,
+            sentences=tuple(self.effect.sentences),
+            clause_changes=self.effect.clause_changes,
+        )
+
+    @property
+    def fingerprint(self) -> str:
+        """Lets enacting tell whether the clerk saw just this."""
+        seen = (self.change.revision, self.summary.model_dump_json(), [s.pk for s in self.replaced])
+        return hashlib.sha256(repr(seen).encode()).hexdigest()
+
+    @property
+    def lacks(self) -> list[str]:
+        """What a new clause still needs before it can be enacted."""
+        if self.change.kind != "clause":
+            return []
+        needs = (
+            (self.effect.terms, "Die neue Klausel ist nicht zur geltenden Fassung erfasst"),
+            (self.change.review_on, "Die rechtliche Prüfung der Klausel ist nicht vermerkt"),
+            (
+                self.change.text_form_on,
+                "Öffentliche Bekanntgabe allein ändert keine Klausel; es fehlt die Mitteilung in "
+                "Textform",
+            ),
+        )
+        return [f"{text} ({CLAUSE_LAW})." for met, text in needs if not met]
+
+
+def version_on(tariff: Tariff, day: date) -> TariffVersion:
+    versions = tariff.current_versions()
+    return due.version if (due := governing(versions, day)) else versions[0]
+
+
+def rule_of(change: PriceChange) -> ChangeRule:
+    day = change.effective_on or max(change.arises_on, change.published_on)
+    return change_rules.rule_for(version_on(change.tariff, day).terms, change.kind)
+
+
+def verdict_of(change: PriceChange, today: date) -> Verdict:
+    return change_rules.check(rule_of(change), change.planned, today, _others(change))
+
+
+def assess(change: PriceChange, today: date) -> Assessment:
+    """A change without a first day gets the earliest lawful one."""
+    change.effective_on = change.effective_on or verdict_of(change, today).earliest
+    rule, verdict = rule_of(change), verdict_of(change, today)
+    try:
+        basis = version_on(change.tariff, change.effective_on)
+        effect, problems = effect_of(change, rule, basis), []
+    except Refusal as refusal:
+        effect, problems = Effect(), refusal.problems
+    replaced = change.tariff.sheets.filter(
+        adjustment__state=Adjustment.State.APPROVED, adjustment__date__gte=change.effective_on
+    ).order_by("adjustment__date", "number")
+    problems = list(dict.fromkeys([*verdict.problems, *problems]))
+    return Assessment(change, rule, verdict, effect, problems, list(replaced))
+
+
+def require_lawful(change: PriceChange, today: date) -> Assessment:
+    assessment = assess(change, today)
+    if assessment.problems:
+        raise Refusal(assessment.problems)
+    return assessment
+
+
+def enacted_summary(change: PriceChange) -> Summary:
+    return Summary.model_validate_json(change.summary_text)
+
+
+def _others(change: PriceChange) -> list[Planned]:
+    others = change.tariff.price_changes.filter(dropped_for="").exclude(pk=change.pk)
+    return [
+        other.planned if other.is_enacted else replace(other.planned, effective_on=None)
+        for other in others
+    ]

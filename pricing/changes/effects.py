@@ -1,0 +1,226 @@
+"""What a change would do to the tariff: its new versions, and the prices before and after."""
+
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+from common.errors import Refusal
+from common.german import format_date, format_number
+from pricing.changes.models import PriceChange
+from pricing.changes.prices import Comparison, compare_prices
+from pricing.clause import change_terms
+from pricing.clause import tariff as schema
+from pricing.clause.change_rules import CLAUSE_LAW, DAY, cited, covered, plain_matter
+from pricing.clause.clauses import Clause, clauses_of
+from pricing.clause.fields import Months
+from pricing.clause.units import Unit
+from pricing.editor.comparison import differences
+from pricing.models import TariffVersion
+
+Action = PriceChange.Action
+
+
+@dataclass
+class Effect:
+    """`terms` are the new version and the later ones, which must carry the change on."""
+
+    terms: list[schema.Tariff] = field(default_factory=list)
+    prices: Comparison = field(default_factory=Comparison)
+    sentences: list[str] = field(default_factory=list)
+    clause_changes: dict[str, tuple[str, str]] = field(default_factory=dict)
+
+
+def effect_of(change: PriceChange, rule: schema.ChangeRule, basis: TariffVersion) -> Effect:
+    """`basis` is the version in force on the change's first day."""
+    versions, day = change.tariff.current_versions(), change.effective_on
+    if day <= versions[0].valid_from:
+        raise Refusal(
+            f"Der Tarif beginnt am {format_date(versions[0].valid_from)}. Eine Änderung kann erst "
+            "danach wirksam werden."
+        )
+    later = [version.terms for version in versions if version.valid_from > day]
+    if change.action == Action.CLAUSE:
+        return _new_clause(change, basis, later)
+    effect, terms = Effect(), basis.terms
+    if change.action == Action.COSTS:
+        replacements = _recalculation(change, rule, terms, effect.sentences)
+    elif change.action == Action.LEVY_NEW:
+        key = change_terms.free_key(change.matter, [version.terms for version in versions])
+        replacements = {key: _new_levy(change, rule, terms, effect.sentences)}
+    else:
+        replacements = {change.component: _other_levy(change, rule, terms, effect.sentences)}
+    for following in later:
+        if any(_essence(following, key) != _essence(terms, key) for key in replacements):
+            raise _later_version(following)
+    effect.terms = [
+        change_terms.amended(one, max(one.valid_from, day), replacements) for one in (terms, *later)
+    ]
+    effect.prices = compare_prices(change.tariff, effect.terms[0], replacements)
+    _require_prices_as_entered(change, rule, terms, effect.prices)
+    _require_others_unmoved(change, effect.terms[0], change_terms.disturbed(terms, day))
+    return effect
+
+
+def drafted_clause(change: PriceChange, basis: TariffVersion) -> schema.Tariff | None:
+    """None if there is no draft, or the tariff has changed under it."""
+    if change.clause_basis != basis.text:
+        return None
+    return schema.Tariff.model_validate_json(change.clause_text)
+
+
+def _new_clause(change: PriceChange, basis: TariffVersion, later: list[schema.Tariff]) -> Effect:
+    if later:
+        raise _later_version(later[0])
+    if not (draft := drafted_clause(change, basis)):
+        return Effect()
+    old, new = (change_terms.amended(one, change.effective_on, {}) for one in (basis.terms, draft))
+    # The clerk's own notes are no part of what customers are told.
+    changed = differences(old, new.model_copy(update={"notes": old.notes}))
+    if not changed:
+        raise Refusal(f"Die neue Klausel gleicht der bisherigen ({CLAUSE_LAW}).")
+    keys = [
+        key for key in old.components | new.components if _essence(old, key) != _essence(new, key)
+    ]
+    timing = (
+        "Eine geänderte Formel wird erstmals bei der ersten regulären Anpassung ab dem "
+        f"{format_date(change.effective_on)} angewandt."
+    )
+    return Effect([new], compare_prices(change.tariff, new, keys), [timing], changed)
+
+
+def _essence(terms: schema.Tariff, key: str) -> object:
+    clause = clauses_of(terms).get(key)
+    return clause and (clause.component, clause.symbols, clause.adjust_on, clause.stages)
+
+
+def _later_version(terms: schema.Tariff) -> Refusal:
+    return Refusal(
+        f"Die Fassung ab dem {format_date(terms.valid_from)} regelt diese Preise anders und würde "
+        "die Änderung wieder aufheben. Wählen Sie einen Tag ab dann, oder löschen Sie zuerst "
+        "jene Fassung."
+    )
+
+
+def _clause(change: PriceChange, terms: schema.Tariff, key: str) -> Clause:
+    clause = clauses_of(terms).get(key)
+    if not clause or not clause.in_force(change.effective_on):
+        name = clause.name if clause else key
+        raise Refusal(f"Den Preis „{name}“ gibt es am {format_date(change.effective_on)} nicht.")
+    return clause
+
+
+def _new_levy(
+    change: PriceChange, rule: schema.ChangeRule, terms: schema.Tariff, sentences: list[str]
+) -> change_terms.Fields:
+    day, unit = change.effective_on, Unit(change.unit)
+    if element := change_terms.covering(terms, change.matter, day):
+        raise Refusal(covered(rule, element))
+    for clause in clauses_of(terms).values():
+        if clause.in_force(day) and plain_matter(clause.name) == plain_matter(change.matter):
+            raise Refusal(
+                f"„{clause.name}“ wird schon berechnet und darf nicht zweimal weitergegeben werden "
+                f"({cited(rule, 'exclusion')}). Erfassen Sie eine geänderte Abgabe."
+            )
+    if rule.by_consumption and not unit.is_energy:
+        raise Refusal(f"Abgaben werden nach Verbrauch weitergegeben ({rule.paragraph}).")
+    if change.ends_on and change.ends_on < day:
+        raise Refusal(f"Die Abgabe würde enden, bevor sie am {format_date(day)} wirksam wird.")
+    assert change.amount is not None
+    _require_direction(change, rule, change.matter, Decimal(0), change.amount)
+    until = f", befristet bis zum {format_date(change.ends_on)}" if change.ends_on else ""
+    sentences.append(
+        f"„{change.matter}“ kommt mit netto {format_number(change.amount)} {unit.german} als "
+        f"eigener Preisbestandteil hinzu{until}."
+    )
+    dates = {"valid_from": day, "valid_until": change.ends_on}
+    return {"name": change.matter, "unit": unit, "base": change.amount, **dates}
+
+
+def _other_levy(
+    change: PriceChange, rule: schema.ChangeRule, terms: schema.Tariff, sentences: list[str]
+) -> change_terms.Fields | None:
+    clause = _clause(change, terms, change.component)
+    old = change_terms.stated_levy(clause, change.effective_on)
+    if old is None:
+        raise Refusal(covered(rule, f"{clause.name} = {clause.component.formula}"))
+    if change.amount is None:
+        sentences.append(
+            f"„{clause.name}“ wird letztmals für den {format_date(change.effective_on - DAY)} "
+            "berechnet."
+        )
+        return None
+    _require_direction(change, rule, clause.name, old, change.amount)
+    sentences.append(_moves(f"„{clause.name}“", old, change.amount, clause.component.unit))
+    return change_terms.changed_levy(terms, clause, change.effective_on, change.amount)
+
+
+def _recalculation(
+    change: PriceChange, rule: schema.ChangeRule, terms: schema.Tariff, sentences: list[str]
+) -> change_terms.Replacements:
+    if not change.prices:
+        raise Refusal("Bitte mindestens einen neuen Preis angeben.")
+    level = Months.parse(change.cost_level) if change.cost_level else None
+    replacements = {}
+    for key, prices in change.new_prices.items():
+        clause = _clause(change, terms, key)
+        replacements[key], sentence = change_terms.recalculated(
+            terms, clause, change.effective_on, prices, level
+        )
+        if not change_terms.can_restart(clause):
+            for old, new in zip(clause.base_prices(None), prices, strict=True):
+                _require_direction(change, rule, clause.name, old, new)
+                sentences.append(
+                    _moves(f"Der Basispreis für „{clause.name}“", old, new, clause.component.unit)
+                )
+        sentences += [sentence] if sentence else []
+    return replacements
+
+
+def _moves(what: str, old: Decimal, new: Decimal, unit: Unit) -> str:
+    verb = "steigt" if new > old else "sinkt"
+    return f"{what} {verb} von netto {format_number(old)} auf {format_number(new)} {unit.german}."
+
+
+def _require_prices_as_entered(
+    change: PriceChange, rule: schema.ChangeRule, terms: schema.Tariff, prices: Comparison
+) -> None:
+    """The calculator has the last word: the sheet must say what the notice says."""
+    clauses = clauses_of(terms)
+    entered = {k: v for k, v in change.new_prices.items() if change_terms.can_restart(clauses[k])}
+    if change.action == Action.LEVY_CHANGED and change.amount is not None:
+        entered = {change.component: [change.amount]}
+    if entered and prices.lacks:
+        raise Refusal(["Der bisherige Preis steht für diesen Tag noch nicht fest.", *prices.lacks])
+    for key, amounts in entered.items():
+        lines = [line for line in prices.lines if line.component == key]
+        for line, amount in zip(lines, amounts, strict=False):
+            if not line.after or line.after.net != amount:
+                raise Refusal(
+                    f"{line.name}: Das Preisblatt würde nicht {format_number(amount)} ausweisen. "
+                    "Der Betrag hat zu viele Nachkommastellen oder gleicht dem alten Basispreis."
+                )
+        moved = [line for line in lines if line.before != line.after] or lines
+        for line in moved:
+            if line.before and line.after:
+                _require_direction(change, rule, line.name, line.before.net, line.after.net)
+
+
+def _require_others_unmoved(change: PriceChange, new: schema.Tariff, keys: list[str]) -> None:
+    for line in compare_prices(change.tariff, new, keys).lines if keys else ():
+        if not line.before or not line.after or line.before.net != line.after.net:
+            raise Refusal(
+                f"„{line.name}“ hat keinen Basispreis und würde am {format_date(new.valid_from)} "
+                "außer der Reihe neu berechnet. Wählen Sie einen Anpassungstag dieses Preises."
+            )
+
+
+def _require_direction(
+    change: PriceChange, rule: schema.ChangeRule, name: str, old: Decimal, new: Decimal
+) -> None:
+    if new == old:
+        raise Refusal(f"{name}: Der Betrag {format_number(new)} ändert nichts.")
+    if (new < old) != change.falls:
+        costs, price = ("sinken", "steigen") if change.falls else ("steigen", "sinken")
+        raise Refusal(
+            f"{name}: Die Kosten {costs}, aber der Preis soll von {format_number(old)} auf "
+            f"{format_number(new)} {price}. Er muss den Kosten folgen ({cited(rule, 'fall')})."
+        )

@@ -1,0 +1,107 @@
+"""The prices that a change touches, on the day before it and on its first day."""
+
+from collections.abc import Collection, Sequence
+from datetime import date
+
+from common.errors import Refusal
+from pricing.calendar import governing, signing_years, stored_sources
+from pricing.clause import tariff as schema
+from pricing.clause.change_rules import DAY
+from pricing.clause.clauses import clauses_of
+from pricing.clause.record import Amount, Calculation, Record
+from pricing.models import Adjustment, Tariff, TariffVersion
+from pricing.sheet.price_table import price_name
+
+
+class Amounts(Record):
+    net: Amount
+    gross: Amount
+
+
+class PriceLine(Record):
+    """A side is None where the price does not exist, or cannot be calculated yet."""
+
+    component: str
+    name: str
+    unit: str
+    before: Amounts | None
+    after: Amounts | None
+
+
+class Comparison(Record):
+    """`lacks` says why a side cannot be calculated yet."""
+
+    lines: tuple[PriceLine, ...] = ()
+    vat_rates: tuple[Amount, ...] = ()
+    lacks: tuple[str, ...] = ()
+
+
+def compare_prices(tariff: Tariff, new: schema.Tariff, keys: Collection[str]) -> Comparison:
+    """Only `keys` are calculated, so that a levy need not wait for another price's indices."""
+    day = new.valid_from
+    earlier = [v.terms for v in tariff.current_versions() if v.valid_from < day]
+    versions = [_narrowed(terms, keys) for terms in (*earlier, new)]
+    years = [year for year in signing_years(tariff, versions[-1]) if year <= day.year]
+    lines, rates, lacks = [], set(), []
+    for year in years:
+        issued = _last_issued(tariff, year, day)
+        sides: list[Calculation | None] = []
+        for when in (day - DAY, day):
+            try:
+                sides.append(issued := _calculate(versions, when, year, issued))
+            except Refusal as refusal:
+                sides.append(None)
+                lacks += refusal.problems
+        before, after = (_amounts(side, year) for side in sides)
+        lines += [
+            PriceLine(
+                component=row[0],
+                name=row[1],
+                unit=row[2],
+                before=before.get(row),
+                after=after.get(row),
+            )
+            for row in before | after
+        ]
+        rates |= {one.vat_rate for side in sides if side for one in side.components}
+    return Comparison(
+        lines=tuple(lines), vat_rates=tuple(sorted(rates)), lacks=tuple(dict.fromkeys(lacks))
+    )
+
+
+def _narrowed(terms: schema.Tariff, keys: Collection[str]) -> TariffVersion:
+    clauses = clauses_of(terms)
+    needed = [key for key in clauses if key in keys]
+    for key in needed:  # Grows while it is read.
+        needed.extend({ref.key for ref in clauses[key].refs} & clauses.keys() - set(needed))
+    version = TariffVersion(valid_from=terms.valid_from)
+    components = {key: one for key, one in terms.components.items() if key in needed}
+    version.terms = terms.model_copy(update={"components": components})
+    return version
+
+
+def _last_issued(tariff: Tariff, year: int, day: date) -> Calculation | None:
+    approved = tariff.adjustments.filter(state=Adjustment.State.APPROVED, date__lt=day)
+    last = (approved.filter(signing_year__in=(0, year)) if year else approved).last()
+    return last.calculation if last else None
+
+
+def _calculate(
+    versions: Sequence[TariffVersion], day: date, year: int, issued: Calculation | None
+) -> Calculation:
+    due = governing(versions, day)
+    assert due
+    # A notice is binding, so it prints no price that rests on stand-ins.
+    sources = stored_sources(version.terms for version in versions).without_stand_ins()
+    return due.calculate(sources, year, issued)
+
+
+def _amounts(calculation: Calculation | None, year: int) -> dict[tuple[str, str, str], Amounts]:
+    suffix = f" (Verträge von {year})" if year else ""
+    return {
+        (one.component, price_name(one, price) + suffix, price.unit.german): Amounts(
+            net=price.net, gross=price.gross
+        )
+        for one in (calculation.components if calculation else ())
+        for price in one.prices
+    }

@@ -1,0 +1,51 @@
+"""How far changes have got, for their pages and for the overview."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from django.db.models import Q
+
+from common.german import format_date
+from pricing.changes.assessment import rule_of, verdict_of
+from pricing.changes.models import PriceChange
+from pricing.clause.change_rules import cited
+from pricing.models import Adjustment
+
+
+@dataclass(frozen=True)
+class OpenItem:
+    """`due_on` is the day by which the next step should be done."""
+
+    change: PriceChange
+    text: str
+    due_on: date
+    is_duty: bool = False
+
+
+def sheets_of(change: PriceChange) -> list[Adjustment]:
+    """The drafts or sheets that bring an enacted change to the customers, by signing year."""
+    found = change.tariff.adjustments.filter(date=change.effective_on).order_by("pk")
+    return list({one.signing_year: one for one in found}.values())
+
+
+def open_items(today: date) -> list[OpenItem]:
+    """Falls still owed, plans not enacted and notices not confirmed, the most urgent first.
+
+    Drafts and letters that follow from a change are on the overview like any others.
+    """
+    unfinished = PriceChange.objects.filter(Q(version=None) | Q(appearance_on=None), dropped_for="")
+    items = [_item(change, today) for change in unfinished.select_related("tariff")]
+    return sorted(items, key=lambda item: (not item.is_duty, item.due_on))
+
+
+def _item(change: PriceChange, today: date) -> OpenItem:
+    day = change.published_on
+    if change.is_enacted:
+        text = f"Bekanntgabe zum {format_date(day)} veröffentlichen und ihr Erscheinen vermerken."
+        return OpenItem(change, text, day)
+    if verdict_of(change, today).is_duty:
+        paragraph = cited(rule_of(change), "fall")
+        return OpenItem(change, f"Die Senkung muss weitergegeben werden ({paragraph}).", day, True)
+    if change.kind == "clause" and not change.review_on:
+        return OpenItem(change, "Die neue Klausel braucht eine rechtliche Prüfung.", day)
+    return OpenItem(change, f"Vor der Bekanntgabe am {format_date(day)} beschließen.", day)
