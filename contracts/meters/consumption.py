@@ -110,22 +110,20 @@ def consumption(
 
 def _load(periods: Mapping[int, tuple[date, date]]) -> dict[int, list[_Device]]:
     by_contract, by_id = defaultdict(list), {}
-    for pk, contract, *facts in Meter.objects.filter(contract__in=list(periods)).values_list(
+    for row in Meter.objects.filter(contract__in=list(periods)).values_list(
         "pk", "contract", "number", "unit", "installed_on", "removed_on", "contract__starts_on"
     ):
-        by_id[pk] = _Device(*facts)
-        by_contract[contract].append(by_id[pk])
+        by_id[row[0]] = _Device(*row[2:])
+        by_contract[row[1]].append(by_id[row[0]])
     days = [day for period in periods.values() for day in period]
     readings = Reading.objects.filter(
         meter__contract__in=list(periods),
         day__range=(_year_before(min(days)) - DAY, max(days) + DAY),
     )
-    for pk, *facts in readings.values_list(
-        "meter", "day", "value", "estimated", "return_temperature"
-    ):
+    for read in readings.values_list("meter", "day", "value", "estimated", "return_temperature"):
         # A meter may have been added between the two queries.
-        if device := by_id.get(pk):
-            device.readings.append(UsedReading(device.number, device.unit, *facts))
+        if device := by_id.get(read[0]):
+            device.readings.append(UsedReading(device.number, device.unit, *read[1:]))
     return by_contract
 
 

@@ -18,10 +18,13 @@ class Unit(models.TextChoices):
 
 
 class Meter(Revisioned):
-    """A device's time with one contract. The next tenant's contract has its own row for it."""
+    """A device's time with one contract. The next tenant's contract has its own row for it.
+
+    Its revision and its audit entries cover its readings too.
+    """
 
     contract = models.ForeignKey(Contract, models.PROTECT, related_name="meters", db_index=False)
-    number = models.CharField("Zählernummer", max_length=40)
+    number = models.CharField("Zählernummer", max_length=40, db_index=True)
     unit = models.CharField("Einheit", max_length=3, choices=Unit, default=Unit.KWH)
     installed_on = models.DateField("Eingebaut am")
     removed_on = models.DateField("Ausgebaut am", null=True, blank=True)
@@ -43,7 +46,7 @@ class Meter(Revisioned):
         return reverse("meter", args=[self.pk])
 
 
-class Reading(Revisioned):
+class Reading(models.Model):
     """`value` is in the meter's unit. `return_temperature` is the mean since the reading before."""
 
     meter = models.ForeignKey(Meter, models.CASCADE, related_name="readings", db_index=False)
@@ -67,9 +70,6 @@ class Reading(Revisioned):
     def __str__(self) -> str:
         return f"{self.meter}, Stand vom {format_date(self.day)}"
 
-    def get_absolute_url(self) -> str:
-        return self.meter.get_absolute_url()
-
 
 class Change(models.Model):
     """Notes that a contract's meters or readings changed. A deleted reading could not say so."""
@@ -90,7 +90,6 @@ class ReadingImport(models.Model):
     """An uploaded file. `job` is its check or its storing; `outcome` is set once it is stored."""
 
     document = models.ForeignKey(Document, models.PROTECT, related_name="+")
-    unit = models.CharField(max_length=3, choices=Unit, blank=True)
     preview = models.JSONField(null=True)
     job = models.ForeignKey(Job, models.SET_NULL, null=True, related_name="+")
     outcome = models.TextField(blank=True)

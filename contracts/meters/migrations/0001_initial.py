@@ -44,7 +44,10 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("revision", models.PositiveIntegerField(default=0, editable=False)),
-                ("number", models.CharField(max_length=40, verbose_name="Zählernummer")),
+                (
+                    "number",
+                    models.CharField(db_index=True, max_length=40, verbose_name="Zählernummer"),
+                ),
                 (
                     "unit",
                     models.CharField(
@@ -82,7 +85,6 @@ class Migration(migrations.Migration):
                         auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
                     ),
                 ),
-                ("revision", models.PositiveIntegerField(default=0, editable=False)),
                 ("day", models.DateField(verbose_name="Datum")),
                 ("value", common.fields.ExactField(max_length=48, verbose_name="Zählerstand")),
                 ("estimated", models.BooleanField(default=False, verbose_name="geschätzt")),
@@ -120,14 +122,6 @@ class Migration(migrations.Migration):
                     "id",
                     models.BigAutoField(
                         auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                (
-                    "unit",
-                    models.CharField(
-                        blank=True,
-                        choices=[("kWh", "kWh"), ("MWh", "MWh"), ("m³", "m³ (Warmwasser)")],
-                        max_length=3,
                     ),
                 ),
                 ("preview", models.JSONField(null=True)),

@@ -1,0 +1,44 @@
+"""Made-up readings for the demo."""
+
+from datetime import date
+from decimal import Decimal
+
+from django.db import transaction
+
+from common import audit
+from common.locks import lock
+from contracts.meters.book import Book, Figures, open_books
+from contracts.meters.models import Unit
+from contracts.meters.storing import store
+from contracts.models import Contract
+from contracts.models.contracts import LOCK
+from pricing.clause.sharing import season_weight
+
+_BATCH = 2000
+
+
+@transaction.atomic
+def add_examples(today: date) -> None:
+    """For each contract without a meter: its start, each turn of the year, and its end."""
+    lock(LOCK)
+    bare = Contract.objects.filter(meters=None, starts_on__lte=today)
+    yearly_kwh = dict(bare.values_list("pk", "yearly_kwh"))
+    ids = list(yearly_kwh)
+    for start in range(0, len(ids), _BATCH):
+        books = open_books(ids[start : start + _BATCH]).values()
+        for book in books:
+            _fill(book, yearly_kwh[book.contract_id], today)
+        store(books, audit.SYSTEM, "Beispielstände angelegt")
+
+
+def _fill(book: Book, yearly_kwh: int, today: date) -> None:
+    page = book.install(f"BEISPIEL-{book.contract_id}", Unit.KWH, book.starts_on)
+    page.write(book.starts_on, Figures(Decimal(0)))
+    value = 0
+    for year in range(book.starts_on.year, today.year):
+        first = max(book.starts_on, date(year, 1, 1))
+        last = min(book.ends_on or date.max, date(year, 12, 31))
+        if first < last:
+            scatter = book.contract_id * 7 + year * 3
+            value += yearly_kwh * season_weight(first, last) * (92 + scatter % 17) // 100_000
+            page.write(last, Figures(Decimal(value), scatter % 23 == 0, Decimal(44 + scatter % 11)))

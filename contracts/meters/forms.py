@@ -1,0 +1,118 @@
+from typing import Any
+
+from django import forms
+
+from common.forms import DayField, NumberField, UploadField
+from common.tabular.limits import MAX_FILE_BYTES
+from contracts.meters.book import MOST_VALUE, TEMPERATURES, VALUE_PLACES, Figures
+from contracts.meters.models import Meter, Unit
+from contracts.models import Contract
+
+
+def _value_field(label: str, unit: str | None, **kwargs: Any) -> NumberField:
+    """With fewer than three places, 27.000 kWh needs no query."""
+    places = 2 if unit == Unit.KWH else VALUE_PLACES
+    return NumberField(label=label, places=places, minimum=0, maximum=MOST_VALUE, **kwargs)
+
+
+class RevisionForm(forms.Form):
+    revision = forms.IntegerField(widget=forms.HiddenInput)
+
+
+class DayForm(forms.Form):
+    day = DayField(
+        label="Datum", help_text="Ein Stand vom 31.12. oder vom 01.01. schließt das Jahr ab."
+    )
+
+
+class ReadingForm(DayForm):
+    value_label = "Zählerstand"
+
+    def __init__(self, *args: Any, meter: Meter, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["value"] = _value_field(f"{self.value_label} in {meter.unit}", meter.unit)
+        self.fields["estimated"] = forms.BooleanField(
+            label="Geschätzt, nicht abgelesen", required=False
+        )
+        if meter.unit != Unit.M3:
+            self.fields["return_temperature"] = NumberField(
+                label="Rücklauftemperatur in °C",
+                help_text="Das Mittel seit dem vorigen Stand. Nur nötig, wenn der Tarif einen "
+                "Zuschlag darauf erhebt.",
+                minimum=TEMPERATURES[0],
+                maximum=int(TEMPERATURES[1]),
+                required=False,
+            )
+
+    @property
+    def figures(self) -> Figures:
+        data = self.cleaned_data
+        return Figures(data["value"], data["estimated"], data.get("return_temperature"))
+
+
+class MendForm(ReadingForm, RevisionForm):
+    pass
+
+
+class ExchangeForm(ReadingForm):
+    value_label = "Endstand"
+    day = DayField(label="Tag des Wechsels")
+
+    def __init__(self, *args: Any, meter: Meter, **kwargs: Any) -> None:
+        super().__init__(*args, meter=meter, **kwargs)
+        units = [one for one in Unit.choices if (one[0] == Unit.M3) == (meter.unit == Unit.M3)]
+        self.fields |= {
+            "number": forms.CharField(label="Neue Zählernummer", max_length=40, required=False),
+            "unit": forms.ChoiceField(label="Einheit", choices=units, initial=meter.unit),
+            "first": _value_field("Anfangsstand", self.data.get("unit"), required=False),
+        }
+
+    def clean(self) -> None:
+        given = [name for name in ("number", "first") if self.data.get(name, "").strip()]
+        if len(given) == 1:
+            missing = "first" if given == ["number"] else "number"
+            self.add_error(missing, "Ein neuer Zähler braucht Nummer und Anfangsstand.")
+
+
+class _DeviceForm(forms.Form):
+    number = forms.CharField(label="Zählernummer", max_length=40)
+    unit = forms.ChoiceField(label="Einheit", choices=Unit, help_text="Wie am Zähler angezeigt.")
+
+
+class InstallForm(_DeviceForm):
+    day = DayField(
+        label="Erster Stand vom",
+        help_text="Der Tag des Einbaus oder, bei Einzug, der Lieferbeginn.",
+    )
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["value"] = _value_field("Anfangsstand", self.data.get("unit"))
+
+
+class MeterForm(_DeviceForm, RevisionForm):
+    installed_on = DayField(label="Eingebaut am")
+    removed_on = DayField(label="Ausgebaut am", required=False)
+
+
+class FindForm(forms.Form):
+    number = forms.CharField(label="Vertragsnummer oder Zählernummer", max_length=40)
+
+    def clean_number(self) -> Contract:
+        """A meter that has served several contracts stands for the latest."""
+        number = self.cleaned_data["number"]
+        contracts = Contract.objects.order_by("starts_on")
+        found = (
+            contracts.filter(number=number).last() or contracts.filter(meters__number=number).last()
+        )
+        if not found:
+            raise forms.ValidationError("Mit dieser Nummer gibt es weder Vertrag noch Zähler.")
+        return found
+
+
+class UploadForm(forms.Form):
+    file = UploadField(
+        label="Datei",
+        limit=MAX_FILE_BYTES,
+        help_text="Excel oder CSV, mit einer Kopfzeile und einem Zählerstand je Zeile.",
+    )

@@ -1,0 +1,159 @@
+"""The rows of a readings file as values."""
+
+import re
+from collections.abc import Callable, Iterator
+from datetime import date
+from decimal import Decimal
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from common.errors import Refusal
+from common.exact import places_of
+from common.german import could_be_thousands, format_number
+from common.tabular import Problems, Row, Table, Value, fold_heading, read_table
+from common.tabular.times import parse_date
+from common.tabular.values import Unreadable, as_text, parse_number
+from contracts.importing import columns as contract_columns
+from contracts.importing.cells import _YES_NO, _choice, _key, _within
+from contracts.importing.reading import Faults
+from contracts.meters.book import MOST_VALUE, TEMPERATURES, VALUE_PLACES
+from contracts.meters.models import Unit
+
+_UNITS = {fold_heading(text): unit.value for unit in Unit for text in (unit.value, unit.label)}
+_UNITS |= dict.fromkeys(("m3", "cbm"), Unit.M3.value)
+_VALUE = ("Zählerstand", "Stand", "Ablesewert", "Zählwerksstand", "Wert")
+_VALUE_WITH_UNIT = {
+    fold_heading(f"{word} {link} {spelling}"): unit
+    for word in _VALUE
+    for link in ("", "in")
+    for spelling, unit in _UNITS.items()
+}
+HEADINGS = {
+    "number": contract_columns.HEADINGS["number"],
+    "meter_number": ("Zählernummer", "Zählernr", "Zähler", "Gerätenummer", "Seriennummer"),
+    "day": ("Datum", "Ablesedatum", "Ablesetag", "Stichtag", "abgelesen am"),
+    "value": (*_VALUE, *_VALUE_WITH_UNIT),
+    "unit": ("Einheit", "Maßeinheit"),
+    "estimated": ("geschätzt", "Schätzung", "Schätzwert", "Ableseart"),
+    "return_temperature": tuple(
+        word + unit
+        for word in ("Rücklauftemperatur", "Rücklauf", "Rücklauftemp", "RL-Temperatur")
+        for unit in ("", " °C", " in °C")
+    ),
+}
+LABELS = {name: headings[0] for name, headings in HEADINGS.items()}
+_MARKS = _YES_NO | {"geschatzt": True, "schatzung": True, "abgelesen": False, "ablesung": False}
+_TRAILING_UNIT = re.compile(r"(.*?\d) ?(kWh|MWh|m³|m3)", re.IGNORECASE)
+
+
+class Entry(NamedTuple):
+    """`value` is still the cell's: what 1.234 means depends on the meter's unit."""
+
+    row: int
+    number: str
+    meter_number: str
+    day: date
+    value: Value
+    unit: str
+    estimated: bool | None
+    return_temperature: Decimal | None
+
+
+def open_table(content: bytes, name: str) -> Table:
+    table = read_table(content, name, HEADINGS, ["day", "value"])
+    if not {"number", "meter_number"} & table.columns.keys():
+        raise Refusal(f"{name}: In der Kopfzeile fehlt „Vertragsnummer“ oder „Zählernummer“.")
+    return table
+
+
+class Rows:
+    """`blank` counts the rows of a reading list that nobody filled in."""
+
+    def __init__(self, table: Table, faults: Faults) -> None:
+        self.table, self.faults, self.blank = table, faults, 0
+        self._mark = table.decimal_mark("value")
+        self._unit = _VALUE_WITH_UNIT.get(fold_heading(table.headings[table.columns["value"]]), "")
+        self._readers: dict[str, tuple[Callable[[Value], Any], Any]] = {
+            "number": (lambda value: _key(40, value), ""),
+            "meter_number": (lambda value: _key(40, value), ""),
+            "day": (lru_cache(parse_date), None),
+            "value": (lambda value: value, None),
+            "unit": (lru_cache(_unit), ""),
+            "estimated": (lru_cache(_estimated), None),
+            "return_temperature": (lru_cache(_temperature), None),
+        }
+
+    def __iter__(self) -> Iterator[Entry]:
+        slipped = Problems()
+        try:
+            for record in self.table.records(slipped):
+                if entry := self._entry(record.row):
+                    yield entry
+            slipped.refuse_if_any()
+        except Refusal as refusal:
+            for problem in refusal.problems:
+                self.faults.add(0, "", "", problem)
+
+    def _entry(self, row: Row) -> Entry | None:
+        cells, before = {}, self.faults.count
+        for name, (read, empty) in self._readers.items():
+            column = self.table.columns.get(name)
+            text = "" if column is None else row.text(column)
+            try:
+                cells[name] = read(row.value(column or 0)) if text else empty
+            except Unreadable as complaint:
+                self.faults.add(row.number, name, text, f"Der Wert {complaint}")
+        if self.faults.count > before:
+            return None
+        if cells["day"] is None and cells["value"] is None:
+            self.blank += 1
+            return None
+        needed = [name for name in ("day", "value") if cells[name] is None]
+        if not cells["number"] and not cells["meter_number"]:
+            needed.append("number" if "number" in self.table.columns else "meter_number")
+        for name in needed:
+            self.faults.add(row.number, name, "", "Die Zelle ist leer.")
+        return None if needed else self._with_unit(Entry(row.number, **cells))
+
+    def _with_unit(self, entry: Entry) -> Entry | None:
+        """The unit may stand in its column, behind the number or in the heading."""
+        value, units = entry.value, {entry.unit, self._unit} - {""}
+        if match := _TRAILING_UNIT.fullmatch(text := as_text(value)):
+            value = match[1]
+            units.add(_unit(match[2]))
+        if len(units) > 1:
+            both = " und ".join(sorted(units))
+            self.faults.add(entry.row, "value", text, f"Als Einheit stehen {both} da.")
+            return None
+        return entry._replace(value=value, unit=next(iter(units), ""))
+
+    def number(self, value: Value, unit: str) -> Decimal:
+        """Meters show whole kWh, but MWh and m³ with three places."""
+        mark, text = self._mark, as_text(value)
+        if unit == Unit.KWH:
+            if could_be_thousands(text):
+                mark = "" if mark == "." else ","
+        elif not mark:
+            usual = {";": ",", ",": "."}.get(self.table.header.sheet.separator, "")
+            mark = usual if usual in text else ""
+        number = _within(parse_number(value, mark), MOST_VALUE)
+        if places_of(number.normalize()) > VALUE_PLACES:
+            raise Unreadable(f"hat mehr als {VALUE_PLACES} Nachkommastellen.")
+        return number
+
+
+def _unit(value: Value) -> str:
+    return str(_choice(_UNITS, "ist weder kWh noch MWh noch m³.", value))
+
+
+def _estimated(value: Value) -> bool:
+    return bool(_choice(_MARKS, "ist weder „ja“ noch „nein“.", value))
+
+
+def _temperature(value: Value) -> Decimal:
+    text = re.sub(r" ?°? ?C$", "", as_text(value))
+    degrees = parse_number(text, "," if "," in text else ".")
+    least, most = TEMPERATURES
+    if not least <= degrees <= most:
+        raise Unreadable(f"liegt nicht zwischen {format_number(least)} und {most} °C.")
+    return degrees

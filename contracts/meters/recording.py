@@ -1,0 +1,137 @@
+"""What a clerk does to meters and readings by hand. Each returns warnings to pass on."""
+
+from collections.abc import Mapping
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django.db import transaction
+
+from common import audit
+from common.editing import Conflict
+from common.errors import Refusal
+from common.german import format_date
+from common.locks import lock
+from contracts.meters.book import Book, Figures, Page, open_books
+from contracts.meters.models import Change, Meter, Reading
+from contracts.meters.storing import store
+from contracts.models import Contract
+from contracts.models.contracts import LOCK
+
+
+@transaction.atomic
+def install(
+    contract: Contract, number: str, unit: str, day: date, value: Decimal, actor: str, today: date
+) -> list[str]:
+    book = _book(contract.pk)
+    _put(book, book.install(number, unit, day), day, Figures(value), today)
+    return _close(book, actor, "eingebaut")
+
+
+@transaction.atomic
+def exchange(
+    meter: Meter,
+    day: date,
+    final: Figures,
+    successor: tuple[str, str, Decimal] | None,
+    actor: str,
+    today: date,
+) -> list[str]:
+    """`successor` is the new meter's number, unit and first value; None only removes the old."""
+    book, old = _page(meter)
+    if old.removed_on:
+        raise Refusal(f"{meter} ist schon seit dem {format_date(old.removed_on)} ausgebaut.")
+    old.set("removed_on", day)
+    book.check_service(old)
+    _put(book, old, day, final, today)
+    if successor:
+        number, unit, value = successor
+        _put(book, book.install(number, unit, day), day, Figures(value), today)
+    return _close(book, actor, "gewechselt" if successor else "ausgebaut")
+
+
+@transaction.atomic
+def edit_meter(meter: Meter, fields: Mapping[str, Any], revision: int, actor: str) -> list[str]:
+    book, page = _page(meter, revision)
+    if fields["number"] != page.number:
+        book.require_free(fields["number"])
+    for name in ("number", "unit", "installed_on", "removed_on"):
+        page.set(name, fields[name])
+    book.check_service(page)
+    return _close(book, actor, "geändert")
+
+
+@transaction.atomic
+def delete_meter(meter: Meter, actor: str) -> None:
+    book, page = _page(meter)
+    for day in list(page.readings):
+        page.write(day, None)
+    audit.record(actor, f"gelöscht (Vertrag {book.number})", meter, page.changes)
+    Meter.objects.filter(pk=meter.pk).delete()
+    Change.objects.create(contract_id=book.contract_id)
+
+
+@transaction.atomic
+def record(meter: Meter, day: date, figures: Figures, actor: str, today: date) -> list[str]:
+    book, page = _page(meter)
+    if page.readings.get(day) != figures:
+        _require_unread(page, day)
+    _put(book, page, day, figures, today)
+    return _close(book, actor, "Stand erfasst")
+
+
+@transaction.atomic
+def mend(
+    reading: Reading, day: date, figures: Figures, revision: int, actor: str, today: date
+) -> list[str]:
+    """`revision` is the meter's, as it was when the form was opened."""
+    book, page = _page(reading.meter, revision)
+    if day != reading.day:
+        _require_unread(page, day)
+        page.write(reading.day, None)
+    _put(book, page, day, figures, today)
+    return _close(book, actor, "Stand berichtigt")
+
+
+@transaction.atomic
+def delete_reading(reading: Reading, revision: int, actor: str) -> list[str]:
+    book, page = _page(reading.meter, revision)
+    page.write(reading.day, None)
+    return _close(book, actor, "Stand gelöscht")
+
+
+def _book(contract_id: int) -> Book:
+    lock(LOCK)
+    if not (book := open_books([contract_id]).get(contract_id)):
+        raise Refusal("Der Vertrag wurde inzwischen gelöscht.")
+    return book
+
+
+def _page(meter: Meter, revision: int | None = None) -> tuple[Book, Page]:
+    book = _book(meter.contract_id)
+    if not (page := next((one for one in book.pages if one.id == meter.pk), None)):
+        raise Refusal(f"{meter} wurde inzwischen gelöscht.")
+    if revision not in (None, page.revision):
+        raise Conflict(Meter.objects.get(pk=meter.pk))
+    return book, page
+
+
+def _require_unread(page: Page, day: date) -> None:
+    if stored := page.readings.get(day):
+        raise Refusal(
+            f"Zum {format_date(day)} gibt es schon einen Stand ({stored.told(page.unit)}). "
+            "Sie können ihn auf der Seite des Zählers berichtigen."
+        )
+
+
+def _put(book: Book, page: Page, day: date, figures: Figures, today: date) -> None:
+    book.admit(page, day, today)
+    page.write(day, figures)
+
+
+def _close(book: Book, actor: str, action: str) -> list[str]:
+    steps = [step for page in book.pages for step in page.backward_steps()]
+    if faults := [message for _, message, tolerated in steps if not tolerated]:
+        raise Refusal(faults)
+    store([book], actor, action)
+    return [message for _, message, _ in steps]

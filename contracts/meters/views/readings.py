@@ -1,0 +1,116 @@
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+
+from common import clock
+from common.access import Role, actor_of, allow
+from common.errors import Refusal
+from common.pages import bound, form_page
+from contracts.meters import recording
+from contracts.meters.estimating import estimate
+from contracts.meters.forms import DayForm, FindForm, MendForm, ReadingForm, RevisionForm
+from contracts.meters.models import Meter, Reading
+from contracts.meters.views.meters import saved
+
+FORM = "meters/reading_form.html"
+
+
+@allow(Role.EDIT)
+def find(request: HttpRequest) -> HttpResponse:
+    form = bound(request, FindForm)
+
+    def act() -> HttpResponse:
+        contract = form.cleaned_data["number"]
+        meters = list(contract.meters.filter(removed_on=None))
+        named = [meter for meter in meters if meter.number == form.data["number"].strip()]
+        if len(named or meters) == 1:
+            return redirect("reading_new", (named or meters)[0].pk)
+        if meters:
+            return redirect(f"{contract.get_absolute_url()}#meters")
+        return redirect("meter_new", contract.pk)
+
+    title, back = "Zählerstand erfassen", reverse("readings")
+    return form_page(request, form, act, title=title, submit="Weiter", back=back)
+
+
+@allow(Role.EDIT)
+def new(request: HttpRequest, pk: int) -> HttpResponse:
+    meter = get_object_or_404(Meter, pk=pk)
+    form = bound(request, ReadingForm, meter=meter)
+
+    def act() -> HttpResponse:
+        day, actor = form.cleaned_data["day"], actor_of(request)
+        warnings = recording.record(meter, day, form.figures, actor, clock.today())
+        return saved(request, "Der Zählerstand ist gespeichert.", warnings, meter)
+
+    context = {
+        "title": f"{meter}: Stand erfassen",
+        "meter": meter,
+        "back": meter.get_absolute_url(),
+    }
+    if "propose" in request.POST:
+        return render(request, FORM, context | _proposal(request, meter))
+    return form_page(request, form, act, FORM, **context)
+
+
+@allow(Role.EDIT)
+def mend(request: HttpRequest, pk: int) -> HttpResponse:
+    reading = get_object_or_404(Reading.objects.select_related("meter"), pk=pk)
+    meter = reading.meter
+    form = bound(
+        request, MendForm, meter=meter, initial=vars(reading) | {"revision": meter.revision}
+    )
+
+    def act() -> HttpResponse:
+        data = form.cleaned_data
+        warnings = recording.mend(
+            reading, data["day"], form.figures, data["revision"], actor_of(request), clock.today()
+        )
+        return saved(request, "Der Zählerstand ist berichtigt.", warnings, meter)
+
+    context = {
+        "title": f"{reading} berichtigen",
+        "meter": meter,
+        "reading": reading,
+        "back": meter.get_absolute_url(),
+    }
+    if "propose" in request.POST:
+        return render(request, FORM, context | _proposal(request, meter, MendForm))
+    return form_page(request, form, act, FORM, **context)
+
+
+def _proposal(
+    request: HttpRequest, meter: Meter, form_class: type[ReadingForm] = ReadingForm
+) -> dict[str, object]:
+    """The form as it was typed, with an estimate filled in. Nothing is stored."""
+    typed, asked = request.POST.dict(), DayForm(request.POST)
+    try:
+        if not asked.is_valid():
+            raise Refusal("Bitte zuerst das Datum eintragen, für das geschätzt werden soll.")
+        proposal = estimate(meter, asked.cleaned_data["day"])
+    except Refusal as refusal:
+        return {"form": form_class(meter=meter, initial=typed), "no_proposal": refusal}
+    initial = typed | {"value": proposal.value, "estimated": True}
+    return {"form": form_class(meter=meter, initial=initial), "proposal": proposal}
+
+
+@allow(Role.EDIT)
+def delete(request: HttpRequest, pk: int) -> HttpResponse:
+    reading = get_object_or_404(Reading.objects.select_related("meter"), pk=pk)
+    form = bound(request, RevisionForm, initial={"revision": reading.meter.revision})
+
+    def act() -> HttpResponse:
+        warnings = recording.delete_reading(
+            reading, form.cleaned_data["revision"], actor_of(request)
+        )
+        return saved(request, "Der Zählerstand ist gelöscht.", warnings, reading.meter)
+
+    return form_page(
+        request,
+        form,
+        act,
+        title=f"{reading} löschen?",
+        lead="Der Wert bleibt im Verlauf des Zählers nachzulesen.",
+        submit="Stand löschen",
+        back=reading.meter.get_absolute_url(),
+    )
