@@ -1,0 +1,78 @@
+"""Working out a quote, and issuing it with its number and its PDF."""
+
+from datetime import date
+from decimal import Decimal
+
+from django.db import transaction
+
+from billing.quotes.letter import quote_pdf
+from billing.quotes.models import Quote
+from billing.quotes.rates import Site, cost
+from billing.quotes.tables import LOCK
+from common import audit, documents
+from common.errors import Refusal
+from common.german import format_date
+from common.locks import lock
+from contracts.letters.recipients import stationery
+from contracts.searching import searchable
+from indices.stored import stored_rates, stored_series
+from pricing.clause.sources import Sources
+
+
+def calculate(quote: Quote, today: date) -> Quote:
+    """Fills in an unsaved quote's amounts, by the rates and the VAT of `today`."""
+    if quote.valid_until < today:
+        raise Refusal(f"Das Angebot wäre schon am {format_date(quote.valid_until)} abgelaufen.")
+    table = quote.network.connection_rates.filter(valid_from__lte=today).first()
+    if table is None:
+        raise Refusal(
+            f"Für das Netz „{quote.network}“ gelten am {format_date(today)} keine "
+            "Anschlusspreise. Bitte tragen Sie sie unter „Anschlusspreise“ ein."
+        )
+    site = Site(quote.area, quote.kw, quote.metres, quote.commissionings)
+    quote.costing = cost(table.rates, site, _vat_rate(today))
+    quote.result = quote.costing.model_dump(mode="json")
+    quote.gross_cents = int(quote.costing.charge.gross * 100)
+    quote.issued_on, quote.rates_from, quote.example = today, table.valid_from, table.example
+    return quote
+
+
+def issue(quote: Quote, seen_cents: int, actor: str, today: date) -> Quote:
+    """`seen_cents` is the gross sum that the clerk was shown. No other sum is issued."""
+    supplier = quote.network.supplier
+    if not supplier.has_address:
+        raise Refusal(
+            f"Für den Briefkopf fehlt die Anschrift von „{supplier}“ (unter „Versorger“)."
+        )
+    example = calculate(quote, today).example
+    # Slow, so made before the lock is taken.
+    paper = stationery(supplier, "MUSTER" if example else "")
+    with transaction.atomic():
+        lock(LOCK)
+        if issued := Quote.objects.filter(token=quote.token).first():
+            if (issued.name, issued.result) != (quote.name, quote.result):
+                raise Refusal(
+                    f"Aus diesem Formular ist schon {issued} entstanden. Für ein weiteres "
+                    "wählen Sie dort bitte „Als Vorlage nehmen“."
+                )
+            return issued
+        calculate(quote, today)
+        if (quote.gross_cents, quote.example) != (seen_cents, example):
+            raise Refusal("Der Betrag hat sich geändert. Bitte prüfen Sie die neue Berechnung.")
+        count = Quote.objects.filter(issued_on__year=today.year).count()
+        quote.number, quote.issued_by = f"A-{today.year}-{count + 1:04}", actor
+        quote.search_text = searchable(
+            quote.number, quote.name, quote.street, quote.postcode, quote.city, quote.building
+        )
+        quote.document = documents.store(quote_pdf(quote, paper), f"angebot-{quote.number}.pdf")
+        quote.save()
+        audit.record(actor, "erstellt", quote, {"Brutto in €": (None, quote.costing.charge.gross)})
+    return quote
+
+
+def _vat_rate(day: date) -> Decimal:
+    timeline = Sources(stored_series([]), stored_rates()).statutory("vat_standard")
+    span = timeline.at(day) if timeline else None
+    if span is None or span.value is None:
+        raise Refusal(f"Für den {format_date(day)} ist kein Umsatzsteuersatz eingetragen.")
+    return span.value

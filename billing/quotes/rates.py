@@ -1,0 +1,128 @@
+"""The flat rates for a house connection, and what a connection costs by them."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import NamedTuple
+
+from common.errors import Refusal
+from common.exact import places_of, round_half_up
+from common.german import format_number
+from pricing.clause.charge import Charge, Line, summed
+from pricing.clause.record import Amount, Record
+from pricing.clause.units import Unit
+
+AREAS = {"new": "Neubaugebiet", "existing": "Bestandsgebiet"}
+ITEMS = {
+    "contribution": "Baukostenzuschuss",
+    "base": "Grundbetrag",
+    "pipe": "Anschlussleitung",
+    "civil_works": "Tiefbau",
+    "wall_opening": "Mauerdurchbruch",
+    "station": "Hausanschlussstation",
+}
+COMMISSIONING = "Inbetriebsetzung"
+
+
+class Group(Record):
+    """Net rates for one area category up to a capacity, that included. None is a missing rate."""
+
+    area: str
+    upto_kw: Amount | None = None
+    contribution: Amount | None = None
+    base: Amount | None = None
+    pipe: Amount | None = None
+    civil_works: Amount | None = None
+    wall_opening: Amount | None = None
+    station: Amount | None = None
+
+    @property
+    def name(self) -> str:
+        if self.upto_kw is None:
+            return f"{AREAS[self.area]}, ohne Obergrenze"
+        return f"{AREAS[self.area]}, bis {format_number(self.upto_kw)} kW"
+
+    @property
+    def amounts(self) -> list[Decimal | None]:
+        return [getattr(self, item) for item in ITEMS]
+
+    @property
+    def rank(self) -> tuple[int, Decimal]:
+        return list(AREAS).index(self.area), self.upto_kw or Decimal("Infinity")
+
+
+class Rates(Record):
+    groups: tuple[Group, ...] = ()
+    commissioning: Amount | None = None
+    contribution_per_kw: bool = False
+    civil_works_per_metre: bool = False
+
+    @property
+    def units(self) -> dict[str, str]:
+        """What each rate is multiplied by; empty for a lump sum."""
+        return dict.fromkeys(ITEMS, "") | {
+            "contribution": "kW" if self.contribution_per_kw else "",
+            "pipe": "m",
+            "civil_works": "m" if self.civil_works_per_metre else "",
+        }
+
+    @property
+    def headings(self) -> list[str]:
+        return [
+            f"{ITEMS[item]} je {per}" if per else ITEMS[item] for item, per in self.units.items()
+        ]
+
+
+class Site(NamedTuple):
+    area: str
+    kw: Decimal
+    metres: Decimal
+    commissionings: int
+
+
+class Costing(Record):
+    """Quotes store this, so fields may be added, with defaults, but never renamed."""
+
+    group: str
+    charge: Charge
+
+
+def cost(rates: Rates, site: Site, vat_rate: Decimal) -> Costing:
+    fitting = [g for g in rates.groups if g.area == site.area and site.kw <= g.rank[1]]
+    if not fitting:
+        raise Refusal(
+            f"Für {format_number(site.kw)} kW im {AREAS[site.area]} gibt es keine Leistungsgruppe."
+        )
+    group = min(fitting, key=lambda one: one.rank)
+    lines, missing = [], []
+    for item, name, rate, quantity, unit in _positions(rates, group, site):
+        if rate is None:
+            missing.append(f"Es fehlt der Satz für „{name}“ ({group.name}).")
+            continue
+        lines.append(
+            Line(
+                component=item,
+                name=name,
+                step=1,
+                quantity=quantity,
+                quantity_unit=unit,
+                price=round_half_up(rate, max(2, places_of(rate))),
+                unit=Unit.EUR,
+                vat_rate=vat_rate,
+                net=round_half_up(rate * quantity, 2),
+            )
+        )
+    if missing:
+        raise Refusal(missing)
+    return Costing(group=group.name, charge=summed(lines))
+
+
+def _positions(
+    rates: Rates, group: Group, site: Site
+) -> Iterator[tuple[str, str, Decimal | None, Decimal, str]]:
+    """What is not ordered needs no rate."""
+    quantities = {"kW": site.kw, "m": site.metres, "": Decimal(1)}
+    for item, unit in rates.units.items():
+        if quantities[unit]:
+            yield item, ITEMS[item], getattr(group, item), quantities[unit], unit
+    if site.commissionings:
+        yield "commissioning", COMMISSIONING, rates.commissioning, Decimal(site.commissionings), ""
