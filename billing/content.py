@@ -1,0 +1,183 @@
+"""All that a bill says. Issued bills store it, so fields may only be added, with defaults."""
+
+import hashlib
+from collections.abc import Iterable
+from datetime import date
+from decimal import Decimal
+
+from common.german import format_date
+from pricing.clause.charge import Charge, Metered, Tax
+from pricing.clause.quantities import Connection
+from pricing.clause.record import Amount, Rational, Record
+
+ZERO = Decimal("0.00")
+
+
+class Party(Record):
+    """`number` is a seller's tax number, or a buyer's customer number."""
+
+    name: str
+    number: str
+    extra: str = ""
+    street: str
+    postcode: str
+    city: str
+    country: str = ""
+    vat_id: str = ""
+    iban: str = ""
+    reference: str = ""
+
+
+class MeterReading(Record):
+    meter: str
+    unit: str
+    day: date
+    value: Amount
+    estimated: bool
+
+
+class Usage(Record):
+    """With the price sheets, all that the charge is worked out from."""
+
+    metered: tuple[Metered, ...]
+    connections: tuple[Connection, ...]
+    profile: tuple[Rational, ...]
+    return_temperature: Amount | None
+    m3: Amount | None
+    readings: tuple[MeterReading, ...]
+    previous_kwh: int | None
+
+    @property
+    def kwh(self) -> int:
+        return sum(span.kwh for span in self.metered)
+
+
+class Carbon(Record):
+    """§ 3 CO2KostAufG, for the heat of one year at one rate of VAT."""
+
+    year: int
+    fuel_kwh: Amount
+    factor: Amount
+    kg: Amount
+    price: Amount
+    vat_rate: Amount
+    gross: Amount
+
+
+class Disclosure(Record):
+    """§ 5 FFVAV. `compared` holds this period's kWh and, if known, those of a year before."""
+
+    year: int
+    energy_mix: str
+    renewable_percent: Amount
+    primary_energy_factor: Amount
+    greenhouse_gases: Amount
+    compared: tuple[int, ...]
+    weather_adjusted: bool
+    average_kwh: int
+    carbon: tuple[Carbon, ...]
+    example: bool
+
+
+class Plan(Record):
+    """The monthly instalment proposed, gross, and what it rests on."""
+
+    first_due: date
+    gross: Amount
+    vat: Amount
+    yearly_kwh: int
+    prices_from: date
+
+
+class Fee(Record):
+    """A count of 0 cancels it."""
+
+    component: str
+    count: int
+
+
+class Earlier(Record):
+    """What a correction takes the place of: the bill and all corrections so far, taken together."""
+
+    number: str
+    issued_on: date
+    taxes: tuple[Tax, ...]
+    paid: tuple[Tax, ...]
+    causes: tuple[str, ...]
+
+
+class Content(Record):
+    """`charge` and `paid` are always for the whole period, in a correction too.
+
+    `sheets` are the ids of the price sheets used, which are frozen themselves.
+    """
+
+    number: str = ""
+    issued_on: date
+    due_on: date
+    first: date
+    last: date
+    seller: Party
+    buyer: Party
+    contract: str
+    supply_address: str
+    sheets: tuple[int, ...]
+    charge: Charge
+    paid: tuple[Tax, ...] = ()
+    usage: Usage | None = None
+    disclosure: Disclosure | None = None
+    plan: Plan | None = None
+    fee: Fee | None = None
+    earlier: Earlier | None = None
+
+    @property
+    def title(self) -> str:
+        if self.earlier:
+            return "Rechnungskorrektur"
+        return "Rechnung" if self.fee else "Wärmerechnung"
+
+    @property
+    def period(self) -> str:
+        return period_text(self.first, self.last)
+
+    @property
+    def example(self) -> bool:
+        return self.charge.example or bool(self.disclosure and self.disclosure.example)
+
+    @property
+    def charged(self) -> list[Tax]:
+        """What this document adds to the books, by rate."""
+        return by_rate(self.charge.taxes, self.earlier.taxes if self.earlier else ())
+
+    @property
+    def deducted(self) -> list[Tax]:
+        """The instalments that this document is the first to deduct, by rate."""
+        return by_rate(self.paid, self.earlier.paid if self.earlier else ())
+
+    @property
+    def balance(self) -> Decimal:
+        """Below zero, the customer gets money back."""
+        return gross(self.charged) - gross(self.deducted)
+
+    @property
+    def fingerprint(self) -> str:
+        """Tells whether what is issued is what the clerk saw."""
+        text = self.model_dump_json(include={"first", "last", "charge", "paid"})
+        return hashlib.sha256(f"{text}{self.balance}".encode()).hexdigest()
+
+
+def by_rate(added: Iterable[Tax], taken: Iterable[Tax] = ()) -> list[Tax]:
+    sums: dict[Decimal, tuple[Decimal, Decimal]] = {}
+    for sign, taxes in ((1, added), (-1, taken)):
+        for tax in taxes:
+            net, vat = sums.get(tax.rate, (ZERO, ZERO))
+            sums[tax.rate] = net + sign * tax.net, vat + sign * tax.vat
+    return [Tax(rate=rate, net=net, vat=vat) for rate, (net, vat) in sums.items()]
+
+
+def gross(taxes: Iterable[Tax]) -> Decimal:
+    return sum((tax.net + tax.vat for tax in taxes), ZERO)
+
+
+def period_text(first: date, last: date) -> str:
+    return format_date(first) if first == last else f"{format_date(first)} bis {format_date(last)}"

@@ -1,0 +1,144 @@
+"""Bills that would come out differently today, and the linked documents that put them right.
+
+A correction holds the whole period worked out afresh, less what stood before. So a bill and its
+corrections always add up to a fresh bill, to the cent and for each rate of VAT.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from datetime import date
+
+from django.db import transaction
+
+from billing import issuing
+from billing.content import Content, Earlier, Fee, by_rate, gross, period_text
+from billing.drafts import Draft, Drafter
+from billing.models import Bill, PendingCorrection
+from common.errors import Refusal
+from common.german import format_date, format_number
+from common.locks import lock
+from contracts.models.contracts import LOCK
+
+
+@transaction.atomic
+def issue_correction(bill: Bill, actor: str, today: date, *, seen: str | None = None) -> Bill:
+    lock(LOCK)
+    if not (draft := correction_of(bill, today)):
+        raise Refusal(f"An der {bill} ist nichts mehr zu korrigieren.")
+    if seen not in (None, draft.ready().fingerprint):
+        raise Refusal(issuing.CHANGED)
+    PendingCorrection.objects.filter(bill=bill).delete()
+    return issuing.issue_alone(draft, actor, today)
+
+
+@transaction.atomic
+def cancel_fee(bill: Bill, actor: str, today: date) -> Bill:
+    lock(LOCK)
+    (bill,) = _originals([bill.pk])
+    fee = bill.standing.content.fee
+    if not fee or not fee.count:
+        raise Refusal("Nur eine Gebühr, die noch berechnet ist, lässt sich stornieren.")
+    draft = _blank(bill)
+    Drafter(today).fee_bill(draft, Fee(component=fee.component, count=0))
+    _link(draft, bill, ["Die Gebühr ist storniert."])
+    PendingCorrection.objects.filter(bill=bill).delete()
+    return issuing.issue_alone(draft, actor, today)
+
+
+def correction_of(bill: Bill, today: date) -> Draft | None:
+    return next(iter(needed_corrections([bill.pk], today)), None)
+
+
+def _originals(ids: Sequence[int]) -> list[Bill]:
+    bills = Bill.objects.select_related("contract__customer").prefetch_related("corrections")
+    found = bills.filter(corrects=None).in_bulk(ids)
+    return [found[pk] for pk in ids if pk in found]
+
+
+def _blank(bill: Bill) -> Draft:
+    """On the bill's own tariff and degree days, whatever the contract and network have now."""
+    if not (usage := bill.content.usage):
+        return Draft(bill.contract, bill.tariff_id, bill.first, bill.last, corrects=bill)
+    draft = Draft.within_supply(bill.contract, bill.first, bill.last)
+    draft.tariff_id, draft.profile, draft.corrects = bill.tariff_id, usage.profile, bill
+    return draft
+
+
+def needed_corrections(ids: Sequence[int], today: date) -> list[Draft]:
+    """The corrections that these bills need, with those that cannot be worked out."""
+    drafter, bills = Drafter(today), _originals(ids)
+    drafts = {bill: _blank(bill) for bill in bills}
+    for batch in in_rounds([bill for bill in bills if bill.kind == Bill.Kind.HEAT]):
+        drafter.heat_bills([drafts[bill] for bill in batch])
+    needed = []
+    for bill, draft in drafts.items():
+        old = bill.standing.content
+        if old.fee:
+            if not old.fee.count:
+                continue
+            drafter.fee_bill(draft, old.fee)
+        if draft.charge is None:
+            needed.append(draft)
+        elif causes := _causes(old, draft):
+            _link(draft, bill, causes)
+            needed.append(draft)
+    return needed
+
+
+def in_rounds(bills: Sequence[Bill]) -> list[list[Bill]]:
+    """Split so that no contract comes twice in a list, as readings and mailings require."""
+    rounds: dict[int, list[Bill]] = defaultdict(list)
+    met: dict[int, int] = defaultdict(int)
+    for bill in bills:
+        rounds[met[bill.contract_id]].append(bill)
+        met[bill.contract_id] += 1
+    return list(rounds.values())
+
+
+def _link(draft: Draft, bill: Bill, causes: Sequence[str]) -> None:
+    if draft.content:
+        old = bill.standing.content
+        earlier = Earlier(
+            number=bill.number,
+            issued_on=bill.issued_on,
+            taxes=old.charge.taxes,
+            paid=old.paid,
+            causes=tuple(causes),
+        )
+        draft.content = draft.content.model_copy(update={"earlier": earlier})
+
+
+def _causes(old: Content, new: Draft) -> list[str]:
+    """Empty if the customer would read the same amounts, and they are as final as before."""
+    assert new.charge
+    causes = []
+    if any(tax.net or tax.vat for tax in by_rate(new.paid, old.paid)):
+        then, now = format_number(gross(old.paid)), format_number(gross(new.paid))
+        causes.append(f"Die gezahlten Abschläge sind berichtigt: {now} € statt {then} €.")
+    if (new.charge.lines, new.charge.provisional) == (old.charge.lines, old.charge.provisional):
+        return causes
+    return [*(list(_changed_inputs(old, new)) or ["Die Vertragsdaten sind berichtigt."]), *causes]
+
+
+def _changed_inputs(old: Content, new: Draft) -> Iterator[str]:
+    for one in new.sheets:
+        if one.sheet.pk not in old.sheets:
+            final = "endgültigen " if old.charge.provisional and not one.provisional else ""
+            yield (
+                f"Ab dem {format_date(one.date)} gelten die {final}Preise des Preisblatts "
+                f"Nr. {one.sheet.number}."
+            )
+    if (new.first, new.last) != (old.first, old.last):
+        yield f"Der Zeitraum ist berichtigt: {period_text(new.first, new.last)}."
+    if not (old.usage and new.usage):
+        return
+    if old.usage.kwh != new.usage.kwh:
+        then, now = format_number(old.usage.kwh), format_number(new.usage.kwh)
+        yield f"Der Verbrauch ist berichtigt: {now} kWh statt {then} kWh."
+    elif any(
+        getattr(old.usage, name) != getattr(new.usage, name)
+        for name in ("metered", "return_temperature", "m3")
+    ):
+        yield "Die Ablesungen sind berichtigt."
+    if old.usage.connections != new.usage.connections:
+        yield "Die vereinbarte Leistung ist berichtigt."

@@ -1,0 +1,273 @@
+"""Works out bills, many at a time, and stores nothing. Previews, runs and corrections ask here."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from datetime import date, timedelta
+from fractions import Fraction
+from functools import cache
+from typing import Any
+
+from billing.content import Content, Fee, MeterReading, Party, Plan, Usage, by_rate
+from billing.disclosure import NetworkFigures, Profile, year_shares
+from billing.models import Bill, Instalment
+from billing.prices import PriceBook
+from common.errors import Refusal
+from common.exact import round_half_up
+from common.german import format_date
+from contracts.meters.consumption import Consumption, consumption
+from contracts.models import Capacity, Contract
+from pricing.clause.charge import Charge, Line, Metered, Supply, Tax, charge, summed
+from pricing.clause.quantities import Connection, Demand, tier_shares
+from pricing.clause.record import ComponentRecord
+from pricing.clause.units import Unit
+from pricing.models import Adjustment, Supplier, Tariff
+
+# § 27 AVBFernwärmeV gives two weeks from receipt; the third is for printing and the post.
+TIME_TO_PAY = timedelta(days=21)
+# A shorter period says too little about a year, so the contract's own figure counts instead.
+_TELLING_SHARE = Fraction(1, 2)
+
+
+@dataclass
+class Draft:
+    """A period of a contract. It can be issued once it has `content` and no `problems`.
+
+    `charge` is there whenever readings and prices are. `doubt` needs a clerk's confirmation.
+    """
+
+    contract: Contract
+    tariff_id: int
+    first: date
+    last: date
+    profile: Profile | None = None
+    corrects: Bill | None = None
+    usage: Usage | None = None
+    sheets: Sequence[Adjustment] = ()
+    charge: Charge | None = None
+    paid: Sequence[Tax] = ()
+    content: Content | None = None
+    problems: list[str] = field(default_factory=list)
+    doubt: str = ""
+
+    @classmethod
+    def within_supply(cls, contract: Contract, first: date, last: date) -> "Draft":
+        last = min(last, contract.ends_on or last)
+        return cls(contract, contract.tariff_id, max(first, contract.starts_on), last)
+
+    @contextmanager
+    def noting(self) -> Iterator[None]:
+        """A Refusal stops this contract alone."""
+        try:
+            yield
+        except Refusal as refusal:
+            self.problems += refusal.problems
+
+    def ready(self) -> Content:
+        if self.problems or self.content is None:
+            raise Refusal(self.problems)
+        return self.content
+
+
+def contracts_by_id(ids: Sequence[int]) -> list[Contract]:
+    found = Contract.objects.select_related("customer").in_bulk(ids)
+    return [found[pk] for pk in ids if pk in found]
+
+
+class Drafter:
+    """Remembers tariffs, prices and figures, so it should live no longer than one transaction."""
+
+    def __init__(self, today: date) -> None:
+        self.today = today
+        self.tariff = cache(
+            lambda pk: Tariff.objects.select_related("network__supplier").get(pk=pk)
+        )
+        self._book = cache(lambda pk, year: PriceBook(self.tariff(pk), year))
+        self._figures = cache(lambda pk: NetworkFigures(self.tariff(pk).network, today))
+        self._profile = cache(lambda pk: tuple(self.tariff(pk).network.profile))
+
+    def book(self, draft: Draft) -> PriceBook:
+        return self._book(draft.tariff_id, draft.contract.signed_on.year)
+
+    def heat_bills(self, drafts: Sequence[Draft]) -> None:
+        """Fills in the drafts, of which no two may be for the same contract."""
+        self.charges(drafts)
+        for draft in drafts:
+            if draft.last > self.today:
+                draft.problems.append(f"Der Zeitraum endet erst am {format_date(draft.last)}.")
+            with draft.noting():
+                require_seller(self.tariff(draft.tariff_id).supplier)
+            if draft.usage and draft.charge:
+                with draft.noting():
+                    disclosure = self._figures(draft.tariff_id).disclosure(
+                        draft.first, draft.last, draft.usage, draft.charge
+                    )
+                    plan = None if draft.corrects else self._plan(draft, draft.usage)
+                    draft.content = self._content(draft, disclosure=disclosure, plan=plan)
+
+    def charges(self, drafts: Sequence[Draft]) -> None:
+        """The first half of `heat_bills`: what is owed, and what was paid."""
+        periods = {draft.contract.pk: (draft.first, draft.last) for draft in drafts}
+        used = consumption(periods, periods)
+        connections: dict[int, list[Connection]] = defaultdict(list)
+        for capacity in Capacity.objects.filter(contract__in=periods):
+            connections[capacity.contract_id].append(capacity.as_connection())
+        paid = _paid(periods)
+        for draft in drafts:
+            pk = draft.contract.pk
+            if draft.last < draft.first:
+                draft.problems.append("In diesem Zeitraum wird der Vertrag nicht beliefert.")
+                continue
+            draft.paid = by_rate(paid[pk])
+            with draft.noting():
+                draft.sheets = self.book(draft).covering(draft.first, draft.last)
+            with draft.noting():
+                self._charge(draft, used[pk], connections[pk])
+
+    def fee_bill(self, draft: Draft, fee: Fee) -> None:
+        """Fills in a draft whose period is the one day on which the fee arose."""
+        with draft.noting():
+            require_seller(self.tariff(draft.tariff_id).supplier)
+        with draft.noting():
+            draft.sheets = self.book(draft).covering(draft.first, draft.last)
+            prices = draft.sheets[0].calculation
+            component = prices.component(fee.component)
+            if component is None or component.unit is not Unit.EUR:
+                raise Refusal(f"Am {format_date(draft.first)} kennt der Tarif diese Gebühr nicht.")
+            lines = _fee_lines(draft, component, fee.count) if fee.count else []
+            flags = {"provisional": component.provisional, "example": component.example}
+            draft.charge = summed(lines).model_copy(update=flags)
+            draft.content = self._content(draft, fee=fee)
+
+    def _charge(
+        self, draft: Draft, used: Consumption | Refusal, connections: Sequence[Connection]
+    ) -> None:
+        if isinstance(used, Refusal):
+            raise used
+        draft.doubt = used.anomaly
+        draft.usage = usage = Usage(
+            metered=used.metered,
+            connections=tuple(connections),
+            profile=draft.profile or self._profile(draft.tariff_id),
+            return_temperature=used.return_temperature,
+            m3=used.m3,
+            readings=tuple(
+                MeterReading.model_validate(one, from_attributes=True) for one in used.readings
+            ),
+            previous_kwh=used.previous_kwh,
+        )
+        if draft.sheets:
+            supply = Supply(usage.metered, connections, usage.return_temperature, usage.m3)
+            draft.charge = charge([one.calculation for one in draft.sheets], supply, usage.profile)
+
+    def _plan(self, draft: Draft, usage: Usage) -> Plan | None:
+        """§ 25 AVBFernwärmeV: a twelfth of a like year at the newest prices, in whole euros."""
+        due = self.today + TIME_TO_PAY
+        first_due = (due.replace(day=1) + timedelta(days=31)).replace(day=1)
+        if draft.contract.ends_on and draft.contract.ends_on < first_due:
+            return None
+        share = sum(year_shares(draft.first, draft.last, usage.profile).values())
+        kwh = draft.contract.yearly_kwh
+        if share >= _TELLING_SHARE:
+            kwh = int(round_half_up(Fraction(usage.kwh) / share, 0))
+        days = (draft.last - draft.first).days + 1
+        m3 = None if usage.m3 is None else round_half_up(Fraction(usage.m3) * 365 / days, 3)
+        newest = self.book(draft).newest
+        agreed = [one for one in usage.connections if one.since <= first_due][-1]
+        year = newest.date.year + 1
+        supply = Supply(
+            [Metered(date(year, 1, 1), date(year, 12, 31), kwh)],
+            [replace(agreed, since=date.min)],
+            usage.return_temperature,
+            m3,
+        )
+        yearly = charge([newest.calculation], supply)
+        if (monthly := round_half_up(Fraction(yearly.gross) / 12, 0)) <= 0:
+            return None
+        return Plan(
+            first_due=first_due,
+            gross=round_half_up(monthly, 2),
+            vat=round_half_up(Fraction(monthly * yearly.vat) / Fraction(yearly.gross), 2),
+            yearly_kwh=kwh,
+            prices_from=newest.date,
+        )
+
+    def _content(self, draft: Draft, **parts: Any) -> Content:
+        assert draft.charge
+        contract, customer = draft.contract, draft.contract.customer
+        supplier = self.tariff(draft.tariff_id).supplier
+        return Content(
+            issued_on=self.today,
+            due_on=self.today + TIME_TO_PAY,
+            first=draft.first,
+            last=draft.last,
+            seller=Party(
+                name=supplier.name,
+                number=supplier.tax_number,
+                street=supplier.street,
+                postcode=supplier.postcode,
+                city=supplier.city,
+                vat_id=supplier.vat_id,
+                iban=supplier.iban,
+            ),
+            buyer=Party(
+                name=customer.name,
+                number=customer.number,
+                extra=contract.address_extra,
+                street=contract.street,
+                postcode=contract.postcode,
+                city=contract.city,
+                country=contract.country,
+                vat_id=customer.vat_id,
+                reference=customer.buyer_reference,
+            ),
+            contract=contract.number,
+            supply_address=contract.supply_address,
+            sheets=tuple(one.sheet.pk for one in draft.sheets),
+            charge=draft.charge,
+            paid=tuple(draft.paid),
+            usage=draft.usage,
+            **parts,
+        )
+
+
+def require_seller(supplier: Supplier) -> None:
+    """§ 14 Abs. 4 UStG."""
+    problems = []
+    if not supplier.has_address:
+        problems.append(f"Beim Versorger „{supplier}“ fehlt die Anschrift.")
+    if not (supplier.tax_number or supplier.vat_id):
+        problems.append(f"Beim Versorger „{supplier}“ fehlt die Steuernummer oder die USt-IdNr.")
+    if problems:
+        raise Refusal(problems)
+
+
+def _paid(periods: dict[int, tuple[date, date]]) -> dict[int, list[Tax]]:
+    found: dict[int, list[Tax]] = defaultdict(list)
+    earliest = min((first for first, _ in periods.values()), default=date.max)
+    for one in Instalment.objects.filter(contract__in=periods, day__gte=earliest).order_by("day"):
+        first, last = periods[one.contract_id]
+        if first <= one.day <= last:
+            found[one.contract_id].append(one.tax)
+    return found
+
+
+def _fee_lines(draft: Draft, component: ComponentRecord, count: int) -> list[Line]:
+    """A fee in tiers costs what the highest tier reached says."""
+    capacities: Iterable[Capacity] = draft.contract.capacities.filter(since__lte=draft.first)
+    connection = [Connection(), *(one.as_connection() for one in capacities)][-1]
+    kwh = Fraction(draft.contract.yearly_kwh)
+    *_, (price, _) = tier_shares(component, Demand(connection, kwh, kwh / 1000))
+    line = Line(
+        component=component.component,
+        name=component.name,
+        step=price.step,
+        quantity=round_half_up(count, 0),
+        quantity_unit="Stück",
+        price=price.net,
+        unit=price.unit,
+        vat_rate=component.vat_rate,
+        net=round_half_up(count * price.net, 2),
+    )
+    return [line]

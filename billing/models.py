@@ -1,0 +1,184 @@
+from fractions import Fraction
+from functools import cached_property
+
+from django.db import models
+from django.db.models import F, Q
+from django.urls import reverse
+from django.utils import timezone
+
+from billing.content import Content, period_text
+from common.exact import round_half_up
+from common.fields import ExactField
+from common.german import format_date
+from common.models import Document, Job
+from contracts.letters.models import Letter, Mailing
+from contracts.models import Contract
+from pricing.clause.charge import Tax
+from pricing.models import Supplier, Tariff
+
+
+class Bill(models.Model):
+    """An issued bill or correction. A trigger keeps it from changing.
+
+    `gross` and `balance` are this document's own, so those of a correction are differences.
+    Its PDF is `e_invoice` for a business, and otherwise the letter's pages in their bundle.
+    """
+
+    class Kind(models.TextChoices):
+        HEAT = "heat", "Wärme"
+        FEE = "fee", "Gebühr"
+        CORRECTION = "correction", "Korrektur"
+
+    supplier = models.ForeignKey(Supplier, models.PROTECT, related_name="+", db_index=False)
+    serial = models.PositiveIntegerField()
+    number = models.CharField("Nummer", max_length=20, db_index=True)
+    kind = models.CharField("Art", max_length=10, choices=Kind)
+    contract = models.ForeignKey(Contract, models.PROTECT, related_name="bills")
+    tariff = models.ForeignKey(Tariff, models.PROTECT, related_name="+")
+    corrects = models.ForeignKey("self", models.PROTECT, null=True, related_name="corrections")
+    first = models.DateField("Von")
+    last = models.DateField("Bis")
+    issued_on = models.DateField("Datum")
+    issued_by = models.CharField(max_length=200)
+    gross = ExactField("Brutto")
+    balance = ExactField("Zu zahlen")
+    text = models.TextField()
+    letter = models.OneToOneField(Letter, models.PROTECT, related_name="bill")
+    e_invoice = models.ForeignKey(Document, models.PROTECT, null=True, related_name="+")
+
+    class Meta:
+        ordering = ["-id"]
+        constraints = [
+            models.UniqueConstraint(fields=["supplier", "serial"], name="one_bill_per_number"),
+            models.UniqueConstraint(
+                fields=["contract", "first"], condition=Q(kind="heat"), name="one_bill_per_period"
+            ),
+            models.CheckConstraint(condition=Q(last__gte=F("first")), name="bill_period_in_order"),
+        ]
+
+    def __str__(self) -> str:
+        return f"{'Rechnungskorrektur' if self.corrects_id else 'Rechnung'} {self.number}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("bill", args=[self.pk])
+
+    @cached_property
+    def content(self) -> Content:
+        return Content.model_validate_json(self.text)
+
+    @property
+    def period(self) -> str:
+        return period_text(self.first, self.last)
+
+    @property
+    def standing(self) -> "Bill":
+        """Its latest correction, or itself."""
+        return next(iter(self.corrections.all()), self)
+
+
+class Instalment(models.Model):
+    """An instalment that was paid. The bill whose period holds `day` deducts it."""
+
+    contract = models.ForeignKey(
+        Contract, models.PROTECT, related_name="instalments", db_index=False
+    )
+    day = models.DateField("Fällig am")
+    gross = ExactField("Gezahlt brutto")
+    vat_rate = ExactField("Umsatzsteuer in %")
+
+    class Meta:
+        ordering = ["-day"]
+        constraints = [
+            models.UniqueConstraint(fields=["contract", "day"], name="one_instalment_per_day")
+        ]
+
+    def __str__(self) -> str:
+        return f"Abschlag zum {format_date(self.day)}"
+
+    @property
+    def tax(self) -> Tax:
+        rate = Fraction(self.vat_rate)
+        vat = round_half_up(Fraction(self.gross) * rate / (100 + rate), 2)
+        return Tax(rate=self.vat_rate, net=self.gross - vat, vat=vat)
+
+
+class Run(models.Model):
+    """The bills of one period, for all of a supplier's contracts or those of one tariff."""
+
+    supplier = models.ForeignKey(Supplier, models.PROTECT, related_name="+")
+    tariff = models.ForeignKey(Tariff, models.CASCADE, null=True, related_name="+")
+    first = models.DateField("Von")
+    last = models.DateField("Bis")
+    started_at = models.DateTimeField("Begonnen", default=timezone.now)
+    job = models.ForeignKey(Job, models.SET_NULL, null=True, related_name="+")
+    mailing = models.ForeignKey(Mailing, models.SET_NULL, null=True, related_name="+")
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return f"Abrechnung {period_text(self.first, self.last)}, {self.tariff or self.supplier}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("bill_run", args=[self.pk])
+
+    @property
+    def is_busy(self) -> bool:
+        return self.job is not None and self.job.state == Job.State.RUNNING
+
+
+class RunItem(models.Model):
+    """What a run found for one contract. `confirmed_kwh` is an odd consumption that is right."""
+
+    class State(models.TextChoices):
+        # The values are those that app.css has colours for.
+        BLOCKED = "error", "nicht abrechenbar"
+        DOUBTFUL = "warning", "zu bestätigen"
+        READY = "draft", "bereit"
+        ISSUED = "done", "ausgestellt"
+        BILLED_BEFORE = "earlier", "schon abgerechnet"
+
+    run = models.ForeignKey(Run, models.CASCADE, related_name="items", db_index=False)
+    contract = models.ForeignKey(Contract, models.CASCADE, related_name="+")
+    state = models.CharField("Status", max_length=10, choices=State)
+    note = models.TextField("Hinweis", blank=True)
+    kwh = models.BigIntegerField(null=True)
+    confirmed_kwh = models.BigIntegerField(null=True)
+    gross = ExactField(null=True)
+    paid = ExactField(null=True)
+    balance = ExactField(null=True)
+    provisional = models.BooleanField(default=False)
+    fingerprint = models.CharField(max_length=64, blank=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["run", "contract"], name="one_item_per_contract")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.run}, {self.contract}"
+
+
+class PendingCorrection(models.Model):
+    """A bill that would come out differently today. With no balance, `note` says what stops it."""
+
+    bill = models.OneToOneField(Bill, models.CASCADE, related_name="pending")
+    note = models.TextField("Grund")
+    balance = ExactField(null=True)
+    fingerprint = models.CharField(max_length=64, blank=True)
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return f"Korrektur zu {self.bill}"
+
+
+class Watermark(models.Model):
+    """The last id, in one source of changes, that the search for corrections has seen."""
+
+    source = models.CharField(max_length=40, primary_key=True)
+    seen = models.BigIntegerField()
+
+    def __str__(self) -> str:
+        return self.source

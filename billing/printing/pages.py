@@ -1,0 +1,120 @@
+"""Draws a bill: first what is owed, then how it came about."""
+
+from functools import cache
+
+from billing.content import Content, Usage, period_text
+from billing.printing import wording
+from billing.printing.price_changes import PriceChanges
+from billing.printing.statements import draw_statements
+from common.german import format_date, format_number
+from common.stamping.letter import SMALL, STRONG, SUBJECT, Column, LetterPages
+from common.stamping.pen import Pen
+from contracts.letters.recipients import begin_letter
+from contracts.models import Contract
+from pricing.clause.charge import Charge, Line
+
+_SUMS = (Column("", 140), Column("Euro", 25, right=True))
+_LINES = (
+    Column("Preis", 48),
+    Column("Berechnung", 82),
+    Column("USt.", 13, right=True),
+    Column("Netto €", 22, right=True),
+)
+_READINGS = (
+    Column("Zähler", 48),
+    Column("Datum", 30),
+    Column("Art", 47),
+    Column("Stand", 40, right=True),
+)
+
+
+class Printer:
+    """For many bills: what a price sheet adds to them is worked out once."""
+
+    def __init__(self) -> None:
+        self._changes = cache(PriceChanges)
+
+    def pages(self, pen: Pen, contract: Contract, content: Content) -> list[str]:
+        seller, buyer = content.seller, content.buyer
+        facts = [("Rechnung", content.number), ("Ihre Referenz", buyer.reference)]
+        facts += [("Steuernummer", seller.number), ("USt-IdNr.", seller.vat_id)]
+        pages = begin_letter(pen, contract, content.issued_on, [one for one in facts if one[1]])
+        _front(pages, content)
+        if content.usage and content.disclosure:
+            changes = [self._changes(sheet) for sheet in content.sheets]
+            _readings(pages, content.usage)
+            _stretches(pages, content.charge, changes)
+            for one in changes:
+                one.draw(pages, content.charge)
+            draw_statements(pages, content, content.disclosure)
+        return pages.operators()
+
+
+def _front(pages: LetterPages, content: Content) -> None:
+    draft = " (vorläufige Preise)" if content.charge.provisional else ""
+    pages.paragraph(f"{content.title} {content.number}{draft}", SUBJECT)
+    pages.paragraph("Guten Tag,")
+    if content.usage:
+        kwh = format_number(content.usage.kwh)
+        estimated = any(one.estimated for one in content.usage.readings)
+        pages.paragraph(
+            f"vom {format_date(content.first)} bis zum {format_date(content.last)} haben wir Ihnen "
+            f"{kwh}\u00a0kWh Wärme geliefert{' (zum Teil geschätzt)' if estimated else ''}. "
+            "Die Berechnung finden Sie auf den folgenden Seiten."
+        )
+    else:
+        pages.paragraph(f"diese {content.title} betrifft eine Gebühr vom {content.period}.")
+    for notice in wording.notices(content):
+        pages.paragraph(notice)
+    if content.fee and content.charge.lines:
+        pages.table(_LINES, [_row(line, line.name) for line in content.charge.lines])
+    pages.table(_SUMS, wording.sums(content), strong_rows=1)
+    if content.earlier:
+        pages.paragraph(wording.difference(content), SMALL)
+    pages.paragraph(wording.payment(content), STRONG)
+    if content.plan:
+        pages.paragraph(wording.plan(content.plan))
+    pages.closing()
+
+
+def _row(line: Line, name: str) -> list[str]:
+    working = line.working
+    if line.list_price is not None:
+        working += f" ({format_number(line.list_price)} und Zuschlag für die Rücklauftemperatur)"
+    return [name, working, wording.percent(line.vat_rate), format_number(line.net)]
+
+
+def _readings(pages: LetterPages, usage: Usage) -> None:
+    # The details begin a page of their own, unless the front has run over already.
+    pages.need(500)
+    pages.heading("Ihre Zählerstände")
+    rows = [
+        [
+            one.meter,
+            format_date(one.day),
+            "geschätzt" if one.estimated else "abgelesen",
+            f"{format_number(one.value)} {one.unit}",
+        ]
+        for one in usage.readings
+    ]
+    total = ["Wärmeverbrauch", "", "", f"{format_number(usage.kwh)} kWh"]
+    pages.table(_READINGS, [*rows, total], strong_rows=1)
+    if usage.return_temperature is not None:
+        degrees = format_number(usage.return_temperature)
+        pages.paragraph(f"Rücklauftemperatur, nach der Wärme gewichtet: {degrees} °C.", SMALL)
+
+
+def _stretches(pages: LetterPages, charge: Charge, changes: list[PriceChanges]) -> None:
+    names = {one.valid_from: one.names for one in changes}
+    for stretch in charge.stretches:
+        days = period_text(stretch.first, stretch.last)
+        pages.heading(f"Ihre Kosten {days}: {format_number(stretch.kwh)} kWh")
+        own = names[stretch.prices_from]
+        lines = [line for line in charge.lines if line.first == stretch.first]
+        pages.table(_LINES, [_row(line, own[line.component, line.step]) for line in lines])
+    if any(stretch.shared for stretch in charge.stretches):
+        pages.paragraph(
+            "Wo zu einer Änderung kein Zählerstand vorlag, ist der Verbrauch zeitanteilig nach "
+            "Gradtagszahlen aufgeteilt (§ 24 Abs. 3 AVBFernwärmeV).",
+            SMALL,
+        )

@@ -1,0 +1,145 @@
+"""Issued bills: their list with the journal, and each one's page."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import django_filters
+import django_tables2 as tables
+from django import forms
+from django.db.models import Q, QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+
+from billing import corrections, issuing
+from billing.content import Content, Usage
+from billing.journal import journal_rows
+from billing.models import Bill
+from billing.printing import wording
+from billing.views.forms import DayFilter
+from common import clock
+from common.access import Role, actor_of, allow
+from common.listing import DayColumn, ListPage, NumberColumn
+from common.pages import bound, done, file_response, form_page
+from contracts.searching import searchable
+from pricing.clause.charge import Charge
+from pricing.models import PriceSheet, Supplier
+from pricing.sheet.price_table import price_name
+
+
+class ContractRows(tables.Table):
+    contract = tables.Column(
+        "Vertrag",
+        accessor="contract__number",
+        linkify=lambda record: record.contract.get_absolute_url(),
+    )
+    name = tables.Column(
+        "Name", accessor="contract__customer__name", order_by="contract__sort_name"
+    )
+
+
+class ContractSearch(ListPage):
+    def matching(self, word: str) -> Q:
+        own = Q(contract__search_text__contains=searchable(word).strip())
+        return own | super().matching(word)
+
+
+class BillTable(ContractRows):
+    number = tables.Column("Nummer", linkify=True)
+    kind = tables.Column("Art")
+    issued_on = DayColumn("Datum")
+    period = tables.Column("Zeitraum", order_by="first")
+    gross = NumberColumn("Brutto €", orderable=False)
+    balance = NumberColumn("Zu zahlen €", orderable=False)
+
+    class Meta:
+        sequence = ("number", "kind", "issued_on", "...")
+
+
+class BillFilter(django_filters.FilterSet):
+    supplier = django_filters.ModelChoiceFilter(
+        label="Versorger", queryset=Supplier.objects.all(), empty_label="alle"
+    )
+    kind = django_filters.ChoiceFilter(label="Art", choices=Bill.Kind, empty_label="alle")
+    since = DayFilter("issued_on", "gte", label="Ausgestellt ab")
+    until = DayFilter("issued_on", "lte", label="Ausgestellt bis")
+
+
+class BillList(ContractSearch):
+    title = "Rechnungen"
+    lead = "Der Export ist das Journal für die Buchhaltung: eine Zeile je Rechnung und Steuersatz."
+    empty = "Rechnungen entstehen in einem Abrechnungslauf oder auf der Seite eines Vertrags."
+    table_class = BillTable
+    filterset_class = BillFilter
+    search_fields = ("number",)
+    actions = (("Neuer Abrechnungslauf", "new_bill_run", Role.EDIT),)
+
+    def queryset(self) -> QuerySet[Bill]:
+        return Bill.objects.select_related("contract__customer")
+
+    def export_rows(self, table: Any, records: QuerySet[Bill]) -> Iterator[Sequence[object]]:
+        return journal_rows(records.select_related(None).iterator(chunk_size=500))
+
+
+def charge_context(
+    charge: Charge, usage: Usage | None, sheets: Sequence[PriceSheet], sums: Sequence[wording.Row]
+) -> dict[str, Any]:
+    """For billing/_charge.html."""
+    by_day = {sheet.adjustment.date: sheet for sheet in sheets}
+    parts = []
+    for stretch in charge.stretches or [None]:
+        sheet = by_day[stretch.prices_from] if stretch else sheets[0]
+        lines = []
+        for line in charge.lines:
+            component = sheet.adjustment.calculation.component(line.component)
+            if component and line.first == (stretch.first if stretch else None):
+                lines.append((price_name(component, component.prices[line.step - 1]), line))
+        parts.append({"stretch": stretch, "sheet": sheet, "lines": lines})
+    return {"charge": charge, "usage": usage, "parts": parts, "sums": sums}
+
+
+def content_context(content: Content) -> dict[str, Any]:
+    sheets = PriceSheet.objects.filter(pk__in=content.sheets).select_related("adjustment")
+    shown = charge_context(content.charge, content.usage, list(sheets), wording.sums(content))
+    plan = wording.plan(content.plan) if content.plan else ""
+    return shown | {"content": content, "notices": list(wording.notices(content)), "plan": plan}
+
+
+@allow(Role.READ)
+def bill(request: HttpRequest, pk: int) -> HttpResponse:
+    stored = get_object_or_404(Bill, pk=pk)
+    original = stored.corrects or stored
+    fee = original.standing.content.fee
+    context = {
+        "title": str(stored),
+        "bill": stored,
+        "original": original,
+        "family": [original, *original.corrections.order_by("pk")],
+        "correction": corrections.correction_of(original, clock.today()),
+        "can_cancel": fee and fee.count,
+    }
+    return render(request, "billing/bill.html", context | content_context(stored.content))
+
+
+@allow(Role.READ)
+def bill_pdf(request: HttpRequest, pk: int) -> HttpResponse:
+    stored = get_object_or_404(Bill, pk=pk)
+    return file_response(issuing.bill_pdf(stored), issuing.file_name(stored))
+
+
+@allow(Role.APPROVE)
+def cancel_fee(request: HttpRequest, pk: int) -> HttpResponse:
+    stored = get_object_or_404(Bill, pk=pk, kind=Bill.Kind.FEE)
+
+    def cancel() -> HttpResponse:
+        correction = corrections.cancel_fee(stored, actor_of(request), clock.today())
+        return done(request, f"Die {stored} ist storniert.", correction)
+
+    return form_page(
+        request,
+        bound(request, forms.Form),
+        cancel,
+        title=f"{stored} stornieren?",
+        lead="Die Rechnung bleibt erhalten. Der Kunde bekommt eine Korrektur über ihren Betrag.",
+        submit="Stornieren",
+        back=stored.get_absolute_url(),
+    )

@@ -1,0 +1,27 @@
+from typing import Any
+
+import django_filters
+from django import forms
+
+from common.forms import DayField
+
+
+class PeriodForm(forms.Form):
+    first = DayField(label="Erster Tag")
+    last = DayField(label="Letzter Tag")
+
+    def clean(self) -> dict[str, Any]:
+        first, last = self.cleaned_data.get("first"), self.cleaned_data.get("last")
+        if first and last and last < first:
+            self.add_error("last", "Der letzte Tag liegt vor dem ersten.")
+        return self.cleaned_data
+
+
+class SeenForm(forms.Form):
+    """Carries what the clerk looked at, so that nothing else is issued."""
+
+    seen = forms.CharField(widget=forms.HiddenInput)
+
+
+class DayFilter(django_filters.Filter):
+    field_class = DayField

@@ -1,0 +1,47 @@
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.template.loader import render_to_string
+from django.urls import reverse
+
+from billing.models import Bill
+from common import clock
+from common.access import Role
+from tests.billing.steps import TODAY, metered, previewed, read
+
+
+def test_a_clerk_prepares_and_only_an_approver_issues(tariff, client_as, monkeypatch):
+    monkeypatch.setattr(clock, "today", lambda: TODAY)
+    contract = metered(tariff, name="<b>Beispiel</b>")
+    run, charge = previewed(tariff), reverse("contract_charge", args=[contract.pk])
+    client = client_as(Role.EDIT)
+    seen = {"seen": client.get(charge).context["draft"].content.fingerprint}
+    for url in (
+        charge,
+        reverse("issue_bill_run", args=[run.pk, run.job_id]),
+        reverse("issue_corrections", args=[1]),
+        reverse("contract_fee", args=[contract.pk]),
+    ):
+        assert client.post(url, seen).status_code == 403
+    assert "vor dem ersten" in client.get(f"{charge}?first=2.1.2025&last=1.1.2025").text
+    assert "nicht beliefert" in client.get(f"{charge}?first=1.1.2020&last=2.1.2020").text
+    assert client.get(f"{charge}?first=1.1.2025&last=31.12.2025&probe").content[:4] == b"%PDF"
+    file = SimpleUploadedFile("a.csv", "Vertrag;Fällig am;Betrag\nV1;1.2.2025;119\n".encode())
+    assert "119,00" in client.post(reverse("import_instalments"), {"file": file}, follow=True).text
+
+    client = client_as(Role.APPROVE)
+    stale = client.post(charge, seen)
+    assert "seit der Vorschau geändert" in stale.text
+    client.post(charge, {"seen": stale.context["draft"].content.fingerprint})
+    bill = Bill.objects.get()
+    read(contract, "2025-12-31", 70_000)
+    for url in (
+        *map(reverse, ("bills", "bill_runs", "corrections", "instalments")),
+        *(reverse(name, args=[bill.pk]) for name in ("bill", "correction")),
+        reverse("contract_fee", args=[contract.pk]),
+        reverse("bill_run", args=[run.pk]) + "?q=beispiel",
+        bill.letter.mailing.get_absolute_url(),
+    ):
+        page = client.get(url)
+        assert (page.status_code, "<b>Beispiel" in page.text) == (200, False), url
+    journal = b"".join(client.get(reverse("bills") + "?export=csv&since=20.01.2026&q=R-0"))
+    assert b";19;3521,25;669,04;4190,29;100,00;19,00;4071,29;" in journal
+    assert "R-000001" in render_to_string("billing/_contract.html", {"contract": contract})
