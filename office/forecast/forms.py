@@ -7,6 +7,7 @@ from typing import Any
 from django import forms
 
 from common.forms import DayField, NumberField
+from office.forecast.copies import with_rate_names
 from office.forecast.scenario import Shift, movable_symbols
 from office.forecast.studies import present_version
 from pricing.calendar import signing_years
@@ -62,7 +63,7 @@ class ScenarioForm(ForecastForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self._symbols = movable_symbols(version.terms for version in self.versions)
+        self._symbols = movable_symbols(with_rate_names(one.terms) for one in self.versions)
         for key in self._symbols:
             self.fields[f"percent.{key}"] = NumberField(
                 label=f"{key}: Änderung in %", required=False, places=2, minimum=-100, maximum=1000

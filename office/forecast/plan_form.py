@@ -10,6 +10,7 @@ from django import forms
 from common.errors import Refusal
 from common.forms import NumberField, UploadField
 from indices.models import Series
+from office.forecast.copies import with_rate_names
 from office.forecast.forms import StudyForm
 from office.forecast.plan import planned_terms
 from pricing.clause.clauses import Clause, clauses_of
@@ -52,7 +53,7 @@ class PlanForm(StudyForm):
         years = range(today.year, today.year - MOST_YEARS_BACK - 1, -1)
         self.offer("first_year", [(year, str(year)) for year in years])
         self.initial["first_year"] = today.year - USUAL_YEARS_BACK
-        clauses = clauses_of(self.present.terms).values()
+        clauses = clauses_of(with_rate_names(self.present.terms)).values()
         self._clauses = [one for one in clauses if one.component.unit is not Unit.EUR]
         for clause in self._clauses:
             self._add_fields(clause)
@@ -62,7 +63,7 @@ class PlanForm(StudyForm):
             label=f"Formel für {clause.key}",
             required=not clause.has_base,
             initial=clause.component.formula,
-            help_text="Ohne Formel ist der Preis fest." if clause.has_base else "",
+            help_text="" if clause.formula else "Ohne Formel bleibt der Preis fest.",
         )
         record = base_record(clause, clause.base_prices(None), Decimal(0))
         for price in record.prices:

@@ -38,7 +38,8 @@ def ask(tariff, client_as):
         send = client.post if name == "plan" and data else client.get
         with CaptureQueriesContext(connection) as queries:
             response = send(reverse(name, args=[tariff.key]), data)
-        assert all(query["sql"].startswith("SELECT") for query in queries)
+        # PostgreSQL reads long results through a declared cursor.
+        assert {query["sql"].split()[0] for query in queries} <= {"SELECT", "DECLARE"}
         assert "keine echten Preise" in response.text
         return response
 
