@@ -7,6 +7,7 @@ from billing.quotes.models import RateTable
 from billing.quotes.rates import ITEMS, Group, Rates
 from billing.quotes.tables import save_table
 from common import audit
+from common.exact import round_half_up
 from pricing.models import Network
 
 _AMOUNTS = {
@@ -19,12 +20,16 @@ _AMOUNTS = {
 }
 
 
+def _euros(amount: int) -> Decimal:
+    return round_half_up(amount, 2)
+
+
 def add_examples(today: date) -> None:
     """For each network that has no table yet."""
     groups = tuple(
-        Group(area=area, upto_kw=Decimal(kw), **dict(zip(ITEMS, map(Decimal, row), strict=True)))
+        Group(area=area, upto_kw=Decimal(kw), **dict(zip(ITEMS, map(_euros, row), strict=True)))
         for (area, kw), row in _AMOUNTS.items()
     )
-    rates, start = Rates(groups=groups, commissioning=Decimal(100)), date(today.year, 1, 1)
+    rates, start = Rates(groups=groups, commissioning=_euros(100)), date(today.year, 1, 1)
     for network in Network.objects.filter(connection_rates=None):
         save_table(RateTable(network=network), start, rates, 0, audit.SYSTEM, example=True)

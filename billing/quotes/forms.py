@@ -35,8 +35,9 @@ class GroupForm(forms.Form):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.fields |= {item: EuroField(label=name) for item, name in ITEMS.items()}
-        for field in self.fields.values():
-            field.widget.attrs["aria-label"] = field.label
+        for name, field in self.fields.items():
+            small = "form-select-sm w-auto" if name == "area" else "form-control-sm number"
+            field.widget.attrs |= {"aria-label": field.label, "class": small}
 
 
 Groups = forms.formset_factory(GroupForm, extra=4, max_num=MOST_GROUPS, validate_max=True)

@@ -2,6 +2,7 @@ from datetime import date
 from decimal import Decimal
 
 import pytest
+from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils import timezone
 
@@ -115,3 +116,11 @@ def test_the_list_searches_and_filters_the_examples(contract, client_as):
     ):
         assert found in client.get(reverse("readings"), query).text
     assert client.get(reverse("meter_new", args=[contract.pk])).status_code == 403
+
+
+def test_the_contracts_panel_shows_the_latest_readings(contract):
+    add_readings(contract, {f"2025-0{n}-01": n * 1000 for n in (1, 2, 3, 4)})
+    panel = render_to_string("meters/_contract.html", {"contract": contract, "may": {"edit": True}})
+    assert "01.04.2025: <b>4.000 kWh" in panel
+    assert "1.000 kWh" not in panel
+    assert "Zähler wechseln" in panel

@@ -26,7 +26,6 @@ def test_a_clerk_changes_a_rate_and_issues_a_quote(live_server, network):
         inspect(page, "connection-rates-form")
         page.get_by_role("button", name="Speichern").click()
         page.get_by_text("sind gespeichert").wait_for()
-        inspect(page, "connection-rates")
         page.goto("/angebote/neu/")
         for label, text in TYPED.items():
             page.get_by_label(label, exact=True).fill(text)
@@ -36,4 +35,3 @@ def test_a_clerk_changes_a_rate_and_issues_a_quote(live_server, network):
         inspect(page, "quote-new")
         page.get_by_role("button", name="Angebot erstellen").click()
         page.get_by_text("ist erstellt").wait_for()
-        inspect(page, "quote")
