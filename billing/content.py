@@ -4,7 +4,10 @@ import hashlib
 from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
+from fractions import Fraction
+from functools import lru_cache
 
+from common.exact import round_half_up
 from common.german import format_date
 from pricing.clause.charge import Charge, Metered, Tax
 from pricing.clause.quantities import Connection
@@ -87,11 +90,11 @@ class Plan(Record):
     vat: Amount
     yearly_kwh: int
     prices_from: date
+    provisional: bool
+    example: bool
 
 
 class Fee(Record):
-    """A count of 0 cancels it."""
-
     component: str
     count: int
 
@@ -109,7 +112,8 @@ class Earlier(Record):
 class Content(Record):
     """`charge` and `paid` are always for the whole period, in a correction too.
 
-    `sheets` are the ids of the price sheets used, which are frozen themselves.
+    `sheets` are the ids of the price sheets used, which are frozen themselves. A correction
+    that takes a whole bill back has neither `usage` nor `fee`.
     """
 
     number: str = ""
@@ -142,7 +146,7 @@ class Content(Record):
 
     @property
     def example(self) -> bool:
-        return self.charge.example or bool(self.disclosure and self.disclosure.example)
+        return any(part.example for part in (self.charge, self.disclosure, self.plan) if part)
 
     @property
     def charged(self) -> list[Tax]:
@@ -173,6 +177,13 @@ def by_rate(added: Iterable[Tax], taken: Iterable[Tax] = ()) -> list[Tax]:
             net, vat = sums.get(tax.rate, (ZERO, ZERO))
             sums[tax.rate] = net + sign * tax.net, vat + sign * tax.vat
     return [Tax(rate=rate, net=net, vat=vat) for rate, (net, vat) in sums.items()]
+
+
+@lru_cache(maxsize=4096)
+def included_tax(paid: Decimal, rate: Decimal) -> Tax:
+    """Remembered, since a customer pays the same amount month after month."""
+    vat = round_half_up(Fraction(paid) * Fraction(rate) / (100 + Fraction(rate)), 2)
+    return Tax(rate=rate, net=paid - vat, vat=vat)
 
 
 def gross(taxes: Iterable[Tax]) -> Decimal:

@@ -11,7 +11,7 @@ from datetime import date
 from django.db import transaction
 
 from billing import issuing
-from billing.content import Content, Earlier, Fee, by_rate, gross, period_text
+from billing.content import Content, Earlier, by_rate, gross, period_text
 from billing.drafts import Draft, Drafter
 from billing.models import Bill, PendingCorrection
 from common.errors import Refusal
@@ -35,11 +35,10 @@ def issue_correction(bill: Bill, actor: str, today: date, *, seen: str | None = 
 def cancel_fee(bill: Bill, actor: str, today: date) -> Bill:
     lock(LOCK)
     (bill,) = _originals([bill.pk])
-    fee = bill.standing.content.fee
-    if not fee or not fee.count:
+    if not bill.standing.content.fee:
         raise Refusal("Nur eine Gebühr, die noch berechnet ist, lässt sich stornieren.")
     draft = _blank(bill)
-    Drafter(today).fee_bill(draft, Fee(component=fee.component, count=0))
+    Drafter(today).nothing_owed(draft)
     _link(draft, bill, ["Die Gebühr ist storniert."])
     PendingCorrection.objects.filter(bill=bill).delete()
     return issuing.issue_alone(draft, actor, today)
@@ -74,9 +73,12 @@ def needed_corrections(ids: Sequence[int], today: date) -> list[Draft]:
     for bill, draft in drafts.items():
         old = bill.standing.content
         if old.fee:
-            if not old.fee.count:
-                continue
             drafter.fee_bill(draft, old.fee)
+        elif bill.kind == Bill.Kind.FEE:
+            continue
+        elif draft.last < draft.first:
+            draft = Draft(bill.contract, bill.tariff_id, bill.first, bill.last, corrects=bill)
+            drafter.nothing_owed(draft)
         if draft.charge is None:
             needed.append(draft)
         elif causes := _causes(old, draft):
@@ -121,6 +123,8 @@ def _causes(old: Content, new: Draft) -> list[str]:
 
 
 def _changed_inputs(old: Content, new: Draft) -> Iterator[str]:
+    if not new.sheets:
+        yield "In diesem Zeitraum wurden Sie nicht beliefert."
     for one in new.sheets:
         if one.sheet.pk not in old.sheets:
             final = "endgültigen " if old.charge.provisional and not one.provisional else ""

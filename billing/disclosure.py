@@ -107,6 +107,8 @@ class NetworkFigures:
         heat: Counter[tuple[int, Decimal]] = Counter()
         for stretch in charge.stretches:
             lines = [line for line in charge.lines if line.first == stretch.first]
+            if not lines:
+                raise Refusal("Der Tarif nennt keinen Preis für Wärme.")
             rate = max(lines, key=lambda line: line.unit.is_energy).vat_rate
             weights = _weights(stretch.first, stretch.last, profile)
             for year, kwh in zip(weights, apportion(stretch.kwh, [*weights.values()]), strict=True):

@@ -9,14 +9,14 @@ from fractions import Fraction
 from functools import cache
 from typing import Any
 
-from billing.content import Content, Fee, MeterReading, Party, Plan, Usage, by_rate
+from billing.content import Content, Fee, MeterReading, Party, Plan, Usage, by_rate, included_tax
 from billing.disclosure import NetworkFigures, Profile, year_shares
 from billing.models import Bill, Instalment
 from billing.prices import PriceBook
 from common.errors import Refusal
 from common.exact import round_half_up
-from common.german import format_date
-from contracts.meters.consumption import Consumption, consumption
+from common.german import format_date, format_number
+from contracts.meters.consumption import NEGLIGIBLE_KWH, Consumption, consumption
 from contracts.models import Capacity, Contract
 from pricing.clause.charge import Charge, Line, Metered, Supply, Tax, charge, summed
 from pricing.clause.quantities import Connection, Demand, tier_shares
@@ -28,6 +28,7 @@ from pricing.models import Adjustment, Supplier, Tariff
 TIME_TO_PAY = timedelta(days=21)
 # A shorter period says too little about a year, so the contract's own figure counts instead.
 _TELLING_SHARE = Fraction(1, 2)
+_UNEXPECTED_FACTOR = 3
 
 
 @dataclass
@@ -113,7 +114,7 @@ class Drafter:
         connections: dict[int, list[Connection]] = defaultdict(list)
         for capacity in Capacity.objects.filter(contract__in=periods):
             connections[capacity.contract_id].append(capacity.as_connection())
-        paid = _paid(periods)
+        paid = _paid(drafts)
         for draft in drafts:
             pk = draft.contract.pk
             if draft.last < draft.first:
@@ -135,17 +136,21 @@ class Drafter:
             component = prices.component(fee.component)
             if component is None or component.unit is not Unit.EUR:
                 raise Refusal(f"Am {format_date(draft.first)} kennt der Tarif diese Gebühr nicht.")
-            lines = _fee_lines(draft, component, fee.count) if fee.count else []
+            lines = _fee_lines(draft, component, fee.count)
             flags = {"provisional": component.provisional, "example": component.example}
             draft.charge = summed(lines).model_copy(update=flags)
             draft.content = self._content(draft, fee=fee)
+
+    def nothing_owed(self, draft: Draft) -> None:
+        """Fills in a correction that takes a whole bill back."""
+        draft.charge = summed([])
+        draft.content = self._content(draft)
 
     def _charge(
         self, draft: Draft, used: Consumption | Refusal, connections: Sequence[Connection]
     ) -> None:
         if isinstance(used, Refusal):
             raise used
-        draft.doubt = used.anomaly
         draft.usage = usage = Usage(
             metered=used.metered,
             connections=tuple(connections),
@@ -157,6 +162,7 @@ class Drafter:
             ),
             previous_kwh=used.previous_kwh,
         )
+        draft.doubt = used.anomaly or _unexpected(draft, usage)
         if draft.sheets:
             supply = Supply(usage.metered, connections, usage.return_temperature, usage.m3)
             draft.charge = charge([one.calculation for one in draft.sheets], supply, usage.profile)
@@ -191,6 +197,8 @@ class Drafter:
             vat=round_half_up(Fraction(monthly * yearly.vat) / Fraction(yearly.gross), 2),
             yearly_kwh=kwh,
             prices_from=newest.date,
+            provisional=yearly.provisional,
+            example=yearly.example,
         )
 
     def _content(self, draft: Draft, **parts: Any) -> Content:
@@ -243,14 +251,35 @@ def require_seller(supplier: Supplier) -> None:
         raise Refusal(problems)
 
 
-def _paid(periods: dict[int, tuple[date, date]]) -> dict[int, list[Tax]]:
+def _paid(drafts: Sequence[Draft]) -> dict[int, list[Tax]]:
+    """What was paid before moving in goes to the first bill, and after moving out to the last."""
+    periods = {
+        one.contract.pk: (
+            date.min if one.first == one.contract.starts_on else one.first,
+            date.max if one.last == one.contract.ends_on else one.last,
+        )
+        for one in drafts
+    }
     found: dict[int, list[Tax]] = defaultdict(list)
-    earliest = min((first for first, _ in periods.values()), default=date.max)
-    for one in Instalment.objects.filter(contract__in=periods, day__gte=earliest).order_by("day"):
-        first, last = periods[one.contract_id]
-        if first <= one.day <= last:
-            found[one.contract_id].append(one.tax)
+    rows = Instalment.objects.filter(contract__in=periods).order_by("contract", "day")
+    for pk, day, gross, rate in rows.values_list("contract", "day", "gross", "vat_rate"):
+        if periods[pk][0] <= day <= periods[pk][1]:
+            found[pk].append(included_tax(gross, rate))
     return found
+
+
+def _unexpected(draft: Draft, usage: Usage) -> str:
+    """Without a year before, the contract's own figure still shows a slipped decimal point."""
+    share = sum(year_shares(draft.first, draft.last, usage.profile).values())
+    expected = int(draft.contract.yearly_kwh * share)
+    too_low = share >= _TELLING_SHARE and usage.kwh * _UNEXPECTED_FACTOR < expected
+    too_high = usage.kwh > expected * _UNEXPECTED_FACTOR + NEGLIGIBLE_KWH
+    if usage.previous_kwh is not None or not (too_low or too_high):
+        return ""
+    return (
+        f"Der Verbrauch von {format_number(usage.kwh)} kWh passt nicht zum Jahresverbrauch im "
+        f"Vertrag, nach dem etwa {format_number(expected)} kWh zu erwarten waren."
+    )
 
 
 def _fee_lines(draft: Draft, component: ComponentRecord, count: int) -> list[Line]:

@@ -1,6 +1,7 @@
 """A bill as a ZUGFeRD e-invoice in the profile EN 16931: its XML inside its PDF."""
 
 import io
+import re
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache
@@ -96,6 +97,8 @@ def _parties(agreement: Any, content: Content, untaxed: bool) -> None:
         _address(element, party)
         if party.vat_id and not untaxed:
             vat_id = printable(party.vat_id).replace(" ", "").upper()
+            if not re.fullmatch(r"[A-Z]{2}[0-9A-Z+*]{2,12}", vat_id):
+                raise Refusal(f"„{party.vat_id}“ ist keine USt-IdNr. wie DE123456789.")
             element.tax_registrations.add(TaxRegistration(id=("VA", vat_id)))
     if seller.number:
         agreement.seller.tax_registrations.add(TaxRegistration(id=("FC", seller.number)))

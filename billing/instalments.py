@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
+from fractions import Fraction
 
 from django.db import transaction
 
 from billing.models import Instalment
 from common import audit
 from common.errors import Refusal
-from common.exact import places_of, round_half_up
+from common.exact import places_of, round_half_up, up_to_places
 from common.german import format_date, format_number
 from common.locks import lock
 from common.models import AuditEntry
@@ -32,11 +33,6 @@ def checked(
     contract: Contract, day: date, gross: Decimal, rate: Decimal | None, today: date
 ) -> Instalment:
     """Unsaved. Without a `rate`, it bears the one for heat on its day."""
-    if not contract.starts_on <= day <= (contract.ends_on or day):
-        raise Refusal(
-            f"Am {format_date(day)} wird {contract} nicht beliefert; keine Rechnung zöge den "
-            "Abschlag ab. Bitte einen Tag der Lieferzeit angeben."
-        )
     if day > today:
         raise Refusal(f"Der {format_date(day)} liegt in der Zukunft. Nur Gezahltes zählt.")
     if not 0 <= gross < MOST_EUROS or places_of(gross.normalize()) > 2:
@@ -47,6 +43,8 @@ def checked(
     # Excel keeps 19 % as 0,19.
     if rate is None or not (rate == 0 or 1 <= rate <= 30):
         raise Refusal("Bitte die Umsatzsteuer in Prozent angeben, zum Beispiel 19.")
+    # 19 and 19,00 are one rate, and must be written alike.
+    rate = up_to_places(Fraction(rate), 2)
     return Instalment(contract=contract, day=day, gross=round_half_up(gross, 2), vat_rate=rate)
 
 
@@ -90,7 +88,7 @@ def read(content: bytes, name: str, today: date) -> list[Instalment]:
     """All rows of a table file, or a Refusal that names the faulty ones."""
     table = read_table(content, name, HEADINGS, ["contract", "day", "gross"])
     mark, problems = table.decimal_mark("gross", "rate", default=","), Problems()
-    contracts = Contract.objects.only("number", "starts_on", "ends_on").in_bulk(field_name="number")
+    contracts = Contract.objects.only("number").in_bulk(field_name="number")
     found: dict[tuple[int, date], Instalment] = {}
     for record in table.records(problems):
         with problems:

@@ -200,6 +200,6 @@ def issue_fee_bill(contract: Contract, fee: Fee, day: date, actor: str, today: d
     lock(LOCK)
     for earlier in contract.bills.filter(kind=Bill.Kind.FEE, first=day):
         charged = earlier.standing.content.fee
-        if charged and charged.count and charged.component == fee.component:
+        if charged and charged.component == fee.component:
             raise Refusal(f"Diese Gebühr steht für diesen Tag schon auf der {earlier}.")
     return issue_alone(fee_draft(contracts_by_id([contract.pk])[0], fee, day, today), actor, today)

@@ -1,4 +1,3 @@
-from fractions import Fraction
 from functools import cached_property
 
 from django.db import models
@@ -6,8 +5,7 @@ from django.db.models import F, Q
 from django.urls import reverse
 from django.utils import timezone
 
-from billing.content import Content, period_text
-from common.exact import round_half_up
+from billing.content import Content, included_tax, period_text
 from common.fields import ExactField
 from common.german import format_date
 from common.models import Document, Job
@@ -97,9 +95,7 @@ class Instalment(models.Model):
 
     @property
     def tax(self) -> Tax:
-        rate = Fraction(self.vat_rate)
-        vat = round_half_up(Fraction(self.gross) * rate / (100 + rate), 2)
-        return Tax(rate=self.vat_rate, net=self.gross - vat, vat=vat)
+        return included_tax(self.gross, self.vat_rate)
 
 
 class Run(models.Model):

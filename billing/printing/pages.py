@@ -15,10 +15,10 @@ from pricing.clause.charge import Charge, Line
 
 _SUMS = (Column("", 140), Column("Euro", 25, right=True))
 _LINES = (
-    Column("Preis", 48),
-    Column("Berechnung", 82),
-    Column("USt.", 13, right=True),
-    Column("Netto €", 22, right=True),
+    Column("Preis", 64),
+    Column("Berechnung", 71),
+    Column("USt.", 10, right=True),
+    Column("Netto €", 20, right=True),
 )
 _READINGS = (
     Column("Zähler", 48),
@@ -63,15 +63,17 @@ def _front(pages: LetterPages, content: Content) -> None:
             "Die Berechnung finden Sie auf den folgenden Seiten."
         )
     else:
-        pages.paragraph(f"diese {content.title} betrifft eine Gebühr vom {content.period}.")
+        pages.paragraph(f"diese {content.title} betrifft unsere Leistung vom {content.period}.")
     for notice in wording.notices(content):
         pages.paragraph(notice)
-    if content.fee and content.charge.lines:
+    if content.fee:
         pages.table(_LINES, [_row(line, line.name) for line in content.charge.lines])
     pages.table(_SUMS, wording.sums(content), strong_rows=1)
     if content.earlier:
         pages.paragraph(wording.difference(content), SMALL)
     pages.paragraph(wording.payment(content), STRONG)
+    if content.balance > 0:
+        pages.paragraph(wording.TERMS, SMALL)
     if content.plan:
         pages.paragraph(wording.plan(content.plan))
     pages.closing()

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from itertools import zip_longest
 
 from common.german import format_date, format_number
 from common.stamping.letter import CELL, SMALL, Column, LetterPages
@@ -10,17 +9,17 @@ from pricing.clause.charge import Charge
 from pricing.clause.record import ComponentRecord
 from pricing.models import PriceSheet
 from pricing.sheet.derivation import derivation_of
-from pricing.sheet.index_blocks import index_blocks
+from pricing.sheet.index_blocks import Block, index_blocks, legend
 from pricing.sheet.price_table import Row, price_groups, price_name
 
 _PRICES = (
-    Column("Preis", 50),
-    Column("Einheit", 25),
-    Column("vorher netto", 22, right=True),
-    Column("netto", 18, right=True),
-    Column("Änderung", 20, right=True),
-    Column("brutto", 30, right=True),
+    Column("Preis", 65),
+    Column("Einheit", 23),
+    Column("netto", 15, right=True),
+    Column("Änderung", 18, right=True),
+    Column("brutto", 24, right=True),
 )
+_CLOSER = 3
 _VALUES = (Column("Größe", 16), Column("Bedeutung und Quelle", 127), Column("Wert", 22, right=True))
 
 
@@ -47,33 +46,27 @@ class PriceChanges:
                 self.names[key] = price_name(group.component, row.price)
                 self._rows[key] = [self.names[key], *_cells(row)]
                 self._sentences[key] = list(self._explained(group.component, row))
-        self._values = [
-            [
-                _german(line.symbol),
-                "; ".join(filter(None, (block.symbol.name, line.explanation, source))),
-                format_number(line.figure.value),
-            ]
-            for block in (index_blocks(prices) if self._in_full else ())
-            for line, source in zip_longest(block.lines, [block.source])
-            if line
-        ]
+        # A tariff's first sheet can only be compared with the contract's base prices.
+        before = Column("vorher netto" if sheet.previous else "Basis netto", 20, right=True)
+        self._columns = (*_PRICES[:2], before, *_PRICES[2:])
+        blocks = index_blocks(prices) if self._in_full else []
+        self._values = [row for block in blocks for row in _value_rows(block)]
+        self._legend = "; ".join(f"{mark} {meaning}" for mark, meaning in legend(blocks))
 
     def _explained(self, component: ComponentRecord, row: Row) -> Iterator[str]:
         if not component.adjusted_on:
             return
         derivation, price = derivation_of(component), row.price
         if self._in_full:
-            steps = " = ".join(
-                map(_german, (component.formula.split("=")[-1].strip(), *price.steps))
-            )
-            yield (
-                f"{price_name(component, price)}: {component.component} = {steps}, gerundet "
-                f"{format_number(price.by_formula)} {price.unit.german}."
-            )
+            formula = _german(component.formula.split("=")[-1].strip())
+            lines = [f"{price_name(component, price)}: {component.component} = {formula}"]
+            lines += [f"= {_german(step)}" for step in price.steps]
+            lines[-1] += f", gerundet {format_number(price.by_formula)} {price.unit.german}"
+            yield "\n".join(lines)
             for symbol in component.symbols:
                 if symbol.formula:
                     yield _german(" = ".join((symbol.symbol, symbol.formula, *symbol.steps)))
-            yield f"Rundung: {derivation.rounding}."
+            yield f"Rundung für {component.component}: {derivation.rounding}."
         if price.formula_net is not None:
             yield (
                 f"{price_name(component, price)}: Wir berechnen weniger als die "
@@ -91,14 +84,29 @@ class PriceChanges:
         if not own:
             return
         pages.heading(self._title)
-        pages.table(_PRICES, [self._rows[key] for key in own])
+        pages.table(self._columns, [self._rows[key] for key in own])
         sentences = dict.fromkeys(text for key in own for text in self._sentences[key])
-        if text := "\n".join([*sentences, *self._remarks]):
+        for text in (*sentences, *self._remarks):
             pages.paragraph(text, CELL)
+            pages.y -= _CLOSER
         if self._values:
             pages.table(_VALUES, self._values)
+            pages.paragraph(self._legend, SMALL)
         else:
             pages.paragraph("Die vollständige Berechnung steht im genannten Preisblatt.", SMALL)
+
+
+def _value_rows(block: Block) -> Iterator[list[str]]:
+    for line in block.lines:
+        about = [block.symbol.name, block.source] if line is block.lines[0] else []
+        months = " · ".join(
+            f"{cell.heading}: {format_number(cell.value)}{cell.marks}".replace(" ", "\u00a0")
+            for row in line.rows
+            for cell in row
+        )
+        only = line.only_for and f"für {line.only_for}"
+        told = "; ".join(filter(None, (*about, line.explanation, only, months)))
+        yield [_german(line.symbol), told, format_number(line.figure.value)]
 
 
 def _cells(row: Row) -> list[str]:

@@ -8,6 +8,10 @@ from common.german import format_date, format_number
 from pricing.clause.charge import Charge, Tax
 
 UNTAXED = "Nicht umsatzsteuerbar"
+TERMS = (
+    "Fällig wird der Betrag frühestens zwei Wochen nach Zugang dieser Rechnung. Haben Sie uns ein "
+    "Lastschriftmandat erteilt, brauchen Sie nichts zu tun."
+)
 Row = tuple[str, str]
 
 
@@ -23,8 +27,8 @@ def notices(content: Content) -> Iterator[str]:
     if earlier := content.earlier:
         yield (
             f"Wir berichtigen die Rechnung {earlier.number} vom {format_date(earlier.issued_on)}. "
-            f"{' '.join(earlier.causes)} Bisherige Forderungen und Guthaben bleiben bestehen; "
-            "hier steht nur der Unterschied."
+            f"{' '.join(earlier.causes)} Was Sie bisher zu zahlen oder gut hatten, bleibt "
+            "bestehen; hinzu kommt nur der Unterschied."
         )
     if content.charge.provisional:
         yield (
@@ -44,17 +48,14 @@ def outcome(content: Content) -> str:
 def payment(content: Content) -> str:
     amount = euros(abs(content.balance))
     if content.balance < 0:
-        return (
-            f"Ihr Guthaben von {amount} erstatten wir oder verrechnen es mit dem nächsten Abschlag."
-        )
+        return f"Ihr Guthaben von {amount} verrechnen wir mit offenen Beträgen oder erstatten es."
     if not content.balance:
         return "Aus dieser Rechnung ist nichts zu zahlen."
     iban = content.seller.iban.replace(" ", "\u00a0")
+    account = f" auf das Konto {iban}" if iban else ""
     return (
-        f"Bitte zahlen Sie {amount} bis zum {format_date(content.due_on)}, frühestens fällig zwei "
-        f"Wochen nach Zugang{f', auf das Konto {iban}' if iban else ''}. "
-        f"Verwendungszweck: {content.number}. Haben Sie uns ein Lastschriftmandat erteilt, "
-        "brauchen Sie nichts zu tun."
+        f"Bitte zahlen Sie {amount} bis zum {format_date(content.due_on)}{account}. "
+        f"Verwendungszweck: {content.number}."
     )
 
 
@@ -63,7 +64,8 @@ def plan(proposed: Plan) -> str:
         f"Ihr monatlicher Abschlag beträgt ab dem {format_date(proposed.first_due)} "
         f"{euros(proposed.gross)} ({euros(proposed.gross - proposed.vat)} netto und "
         f"{euros(proposed.vat)} Umsatzsteuer). Er beruht auf "
-        f"{format_number(proposed.yearly_kwh)}\u00a0kWh im Jahr und den Preisen ab dem "
+        f"{format_number(proposed.yearly_kwh)}\u00a0kWh im Jahr und den "
+        f"{'vorläufigen ' if proposed.provisional else ''}Preisen ab dem "
         f"{format_date(proposed.prices_from)}."
     )
 

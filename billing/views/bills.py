@@ -86,7 +86,7 @@ def charge_context(
     """For billing/_charge.html."""
     by_day = {sheet.adjustment.date: sheet for sheet in sheets}
     parts = []
-    for stretch in charge.stretches or [None]:
+    for stretch in charge.stretches or [None] * len(sheets):
         sheet = by_day[stretch.prices_from] if stretch else sheets[0]
         lines = []
         for line in charge.lines:
@@ -108,14 +108,13 @@ def content_context(content: Content) -> dict[str, Any]:
 def bill(request: HttpRequest, pk: int) -> HttpResponse:
     stored = get_object_or_404(Bill, pk=pk)
     original = stored.corrects or stored
-    fee = original.standing.content.fee
     context = {
         "title": str(stored),
         "bill": stored,
         "original": original,
         "family": [original, *original.corrections.order_by("pk")],
         "correction": corrections.correction_of(original, clock.today()),
-        "can_cancel": fee and fee.count,
+        "can_cancel": original.standing.content.fee,
     }
     return render(request, "billing/bill.html", context | content_context(stored.content))
 

@@ -144,12 +144,19 @@ def test_instalments_are_read_all_or_nothing_and_once(db):
     assert [str(one.tax.vat) for one in contract.instalments.all()] == ["190.00", "7.00"]
     with pytest.raises(Refusal) as refusal:
         store(
-            "V9;15.03.2024;1;\nV1;15.03.2023;1;\nV1;15.03.2027;1;\nV1;16.03.2024;-1;\n"
+            "V9;15.03.2024;1;\nV1;15.03.2027;1;\nV1;16.03.2024;-1;\n"
             "V1;17.03.2024;1;0,19\nV1;18.03.2024;1;\nV1;18.03.2024;1;\n"
         )
-    assert len(refusal.value.problems) == 6
+    assert len(refusal.value.problems) == 5
     assert store("V1;15.03.2024;0;\n") == 1
     assert contract.instalments.count() == 1
+
+
+def test_a_first_bill_far_from_the_contracts_figure_needs_confirming(tariff):
+    contract = metered(tariff, 270_000)
+    with pytest.raises(Refusal, match=r"etwa 27\.000 kWh zu erwarten"):
+        bill_year(contract)
+    assert bill_year(contract, confirmed=True).content.usage.kwh == 270_000
 
 
 def test_the_demo_gets_its_bills_once(tariff):

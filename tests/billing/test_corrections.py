@@ -14,6 +14,8 @@ from pricing.approval import approve
 from tests.billing.steps import TODAY, bill_year, look, metered, pay, read, text_of
 from tests.support import series, store_series
 
+HALVES = (date(2025, 1, 1), date(2025, 6, 30)), (date(2025, 7, 1), date(2025, 12, 31))
+
 
 def revise_july(tariff, gas):
     """The price from July becomes 50 + gas / 2."""
@@ -52,10 +54,7 @@ def test_a_replaced_sheet_finds_the_bills_it_touches(tariff):
 def test_a_mended_reading_corrects_the_bills_on_both_sides(tariff):
     contract = metered(tariff)
     read(contract, "2025-06-30", 66_000, estimated=True)
-    for first, last in (
-        (date(2025, 1, 1), date(2025, 6, 30)),
-        (date(2025, 7, 1), date(2025, 12, 31)),
-    ):
+    for first, last in HALVES:
         issuing.issue_heat_bill(contract, first, last, "test", TODAY)
     read(contract, "2025-06-30", 99_000)
     look()
@@ -71,13 +70,33 @@ def test_a_mended_reading_corrects_the_bills_on_both_sides(tariff):
     assert [str(one.content.charged[0].net) for one in moved] == ["-105.00", "110.00"]
 
 
+def test_a_move_reported_late_takes_the_later_bill_back_and_loses_no_instalment(tariff):
+    contract = metered(tariff, business=True)
+    read(contract, "2025-03-31", 60_000)
+    read(contract, "2025-06-30", 66_000)
+    for month in (2, 5, 9):
+        pay(contract, f"2025-{month:02}-15", 119)
+    for first, last in HALVES:
+        issuing.issue_heat_bill(contract, first, last, "test", TODAY)
+    contract.ends_on = date(2025, 3, 31)
+    contract.save()
+    for _ in range(2):
+        jobs.run_here(pending.start_check("test", TODAY))
+        if pending.corrections_waiting():
+            issue_all()
+    # (1,050.00 + 630 × 90/365) × 1.19, less three instalments
+    assert sum(one.balance for one in Bill.objects.all()) == Decimal("1434.35") - 357
+    assert Bill.objects.count() == 4
+    assert "nicht beliefert" in text_of(Bill.objects.first())
+
+
 def test_a_bill_plus_its_corrections_equals_a_fresh_bill(tariff):
     chance = random.Random(7)
     contracts = [metered(tariff, chance.randrange(40_000)) for _ in range(8)]
     twins = [metered(tariff) for _ in contracts]
     for contract, twin in zip(contracts, twins, strict=True):
         read(twin, "2025-12-31", contract.meters.get().readings.last().value)
-        bill_year(contract)
+        bill_year(contract, confirmed=True)
     for round_ in range(4):
         if round_ == 1:
             revise_july(tariff, chance.randrange(80, 160))
@@ -98,6 +117,6 @@ def test_a_bill_plus_its_corrections_equals_a_fresh_bill(tariff):
 
     assert Bill.objects.filter(kind="correction").count() > 24
     for contract, twin in zip(contracts, twins, strict=True):
-        fresh, parts = bill_year(twin), list(contract.bills.all())
+        fresh, parts = bill_year(twin, confirmed=True), list(contract.bills.all())
         assert sum(one.balance for one in parts) == fresh.balance
         assert by_rate(tax for one in parts for tax in one.content.charged) == fresh.content.charged

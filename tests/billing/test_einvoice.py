@@ -14,6 +14,7 @@ from saxonche import PySaxonProcessor
 from billing import corrections, issuing
 from billing.content import Fee
 from billing.models import Bill
+from common.errors import Refusal
 from contracts.letters.dispatch import letter_pdf
 from pricing.models import Supplier
 from tests.billing.steps import TODAY, bill_year, equip, issued, metered, pay, previewed, read
@@ -101,5 +102,5 @@ def test_a_business_gets_its_e_invoice_by_mail_and_paper_by_post(tariff, mail_se
 
 
 def test_an_unknown_country_is_named(tariff):
-    with pytest.raises(issuing.Refusal, match="Atlantis"):
+    with pytest.raises(Refusal, match="Atlantis"):
         bill_year(metered(tariff, business=True, country="Atlantis"))
