@@ -5,16 +5,15 @@ python -m benchmarks.index_import [ROWS…]
 
 import os
 import random
-import subprocess
 import sys
 import tempfile
-import time
 import zipfile
 from pathlib import Path
 
+from benchmarks.scratch import measured
+
 SIZES = (50_000, 100_000, 200_000)
 MONTHS = 100
-MANAGE = Path(__file__).resolve().parent.parent / "manage.py"
 _VARIABLE = (
     "{0}_variable_code;{0}_variable_label;{0}_variable_attribute_code;{0}_variable_attribute_label"
 )
@@ -46,24 +45,12 @@ def write_flat_file(path: Path, rows: int, raised_by: int = 0) -> None:
 
 
 def measure(folder: Path, *arguments: str) -> str:
-    """The whole command in a process of its own, start-up included, always on SQLite."""
-    env = os.environ | {"PREISBLATT_DATA": str(folder / "data"), "DATABASE_URL": ""}
-    started = time.perf_counter()
-    with subprocess.Popen(
-        [sys.executable, MANAGE, *arguments],
-        env=env,
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.DEVNULL,
-    ) as process:
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise SystemExit(f"{arguments[0]} failed")
-    wall, cpu = time.perf_counter() - started, usage.ru_utime + usage.ru_stime
-    # Linux counts the peak in KiB.
-    return f"{wall:.1f} | {cpu:.1f} | {usage.ru_maxrss * 1024 / 10**6:.0f}"
+    cost = measured(*arguments, data=folder / "data")
+    return f"{cost.wall:.1f} | {cost.cpu:.1f} | {cost.megabytes:.0f}"
 
 
 def main() -> None:
+    os.environ["DATABASE_URL"] = ""
     print("| Rows | Run | Wall s | CPU s | Peak MB |\n|---|---|---|---|---|")
     for rows in [int(size) for size in sys.argv[1:]] or SIZES:
         with tempfile.TemporaryDirectory() as name:

@@ -5,7 +5,6 @@ python -m benchmarks.letters [--quick]
 """
 
 import shutil
-import subprocess
 import sys
 import time
 from collections.abc import Callable
@@ -13,7 +12,7 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from benchmarks.scratch import Cost, installation, measured
+from benchmarks.scratch import Cost, installation, measured, worker
 
 TODAY, DAY = date(2026, 10, 5), date(2026, 10, 1)
 SMALL, LARGE = (1000, 10_000) if "--quick" in sys.argv else (10_000, 100_000)
@@ -51,25 +50,17 @@ def forget_letters() -> None:
 
 def with_workers(sheet: Any, processes: int) -> float:
     """Seconds from starting the job to its end, on a real worker that is up already."""
-    from common import liveness
     from common.models import Job
     from contracts.letters.writing import start_letters
 
     forget_letters()
-    options = ("--concurrency", str(processes), "--without-gossip", "--without-mingle")
-    command = [sys.executable, "-m", "celery", "-q", "-A", "config.celery", "worker", *options]
-    with subprocess.Popen(command) as worker:
-        try:
-            time.sleep(8)
-            assert liveness.is_alive(liveness.WORKER)
-            started = time.perf_counter()
-            job = Job.objects.filter(pk=start_letters(sheet, "benchmark", TODAY).pk)
-            while job.filter(state="running").exists():
-                time.sleep(0.2)
-            assert job.get().state == "done"
-            return time.perf_counter() - started
-        finally:
-            worker.terminate()
+    with worker(processes):
+        started = time.perf_counter()
+        job = Job.objects.filter(pk=start_letters(sheet, "benchmark", TODAY).pk)
+        while job.filter(state="running").exists():
+            time.sleep(0.2)
+        assert job.get().state == "done"
+        return time.perf_counter() - started
 
 
 def peer_letters(sheet: Any, count: int) -> list[dict[str, Any]]:

@@ -36,11 +36,12 @@ def measured(*arguments: object, data: Path | None = None) -> Cost:
 
 
 @contextmanager
-def installation() -> Iterator[Path]:
+def installation(url: str = "http://127.0.0.1:8000") -> Iterator[Path]:
     """Sets Django up on a new data folder. DATABASE_URL, if set, must name an empty database."""
     with tempfile.TemporaryDirectory() as name:
         os.environ["PREISBLATT_DATA"] = str(Path(name, "data"))
         os.environ["DJANGO_SETTINGS_MODULE"] = "config.settings"
+        os.environ["PREISBLATT_URL"] = url
         for setting in ("EMAIL_URL", "GENESIS_TOKEN"):
             os.environ.pop(setting, None)
         import django
@@ -49,3 +50,28 @@ def installation() -> Iterator[Path]:
         django.setup()
         call_command("migrate", verbosity=0)
         yield Path(name)
+
+
+@contextmanager
+def process(*arguments: str, nice: int = 0) -> Iterator[None]:
+    """Runs a Python module in the background."""
+    command = ["nice", f"-n{nice}", sys.executable, "-m", *arguments]
+    with subprocess.Popen(command, cwd=MANAGE.parent) as running:
+        try:
+            yield
+        finally:
+            running.terminate()
+
+
+@contextmanager
+def worker(processes: int, nice: int = 0) -> Iterator[None]:
+    """A real Celery worker, once it is ready."""
+    sign = Path(os.environ["PREISBLATT_DATA"], "run", "worker.alive")
+    sign.unlink(missing_ok=True)
+    options = (f"--concurrency={processes}", "--without-gossip", "--without-mingle")
+    with process("celery", "-q", "-A", "config.celery", "worker", *options, nice=nice):
+        deadline = time.monotonic() + 60
+        while not sign.exists():
+            assert time.monotonic() < deadline, "the worker did not start"
+            time.sleep(0.1)
+        yield

@@ -18,6 +18,8 @@ FIGURES = {
     "greenhouse_gases": Decimal(160),
     "fuel_per_heat": Decimal("0.7"),
     "emission_factor": Decimal("0.20088"),
+    "fed_in_mwh": Decimal(12_000),
+    "losses_mwh": Decimal(1_500),
     "climate_factor": Decimal("1.08"),
     "full_load_hours": Decimal(1800),
 }

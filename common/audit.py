@@ -37,6 +37,11 @@ def history(subject: models.Model) -> models.QuerySet[AuditEntry]:
     return AuditEntry.objects.filter(kind=subject._meta.label_lower, object_id=subject.pk)
 
 
+def blank(entries: models.QuerySet[AuditEntry]) -> None:
+    """For erasing a customer. Who did what, and when, stays."""
+    entries.update(subject="(gelöscht)", changes={})
+
+
 def differences(old: Mapping[str, object], new: Mapping[str, object]) -> Changes:
     """The changed leaves of two nested mappings, by their dotted paths."""
     before, after = dict(_leaves(old)), dict(_leaves(new))

@@ -5,6 +5,8 @@ import os
 import tempfile
 from pathlib import Path
 
+from django.db import transaction
+
 from common.errors import Refusal
 from common.models import Document
 
@@ -56,3 +58,11 @@ def read(document: Document) -> bytes:
     if hashlib.sha256(content).hexdigest() != document.sha256:
         raise Refusal(f"Das Dokument „{document}“ passt nicht mehr zu seiner Prüfsumme.")
     return content
+
+
+def discard(document: Document) -> None:
+    """The file goes once the deletion is committed, unless another row has the same content."""
+    path = document.path
+    Document.objects.filter(pk=document.pk).delete()
+    if not Document.objects.filter(sha256=document.sha256).exists():
+        transaction.on_commit(lambda: path.unlink(missing_ok=True))

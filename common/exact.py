@@ -2,7 +2,6 @@
 
 from decimal import Decimal
 from fractions import Fraction
-from math import floor
 
 
 def scaled(units: int, places: int) -> Decimal:
@@ -12,9 +11,9 @@ def scaled(units: int, places: int) -> Decimal:
 
 def round_half_up(value: Fraction | Decimal | int, places: int) -> Decimal:
     """Commercial rounding: a half goes away from zero."""
-    exact = Fraction(value)
-    units = floor(abs(exact) * 10**places + Fraction(1, 2))
-    return scaled(-units if exact < 0 else units, places)
+    above, below = value.as_integer_ratio()
+    units = (2 * abs(above) * 10**places + below) // (2 * below)
+    return scaled(-units if above < 0 else units, places)
 
 
 def places_of(value: Decimal) -> int:
@@ -24,6 +23,6 @@ def places_of(value: Decimal) -> int:
 def up_to_places(value: Fraction, most: int, least: int = 0) -> Decimal:
     """`value` in full if `most` places hold it, else rounded to that many."""
     for places in range(least, most):
-        if (value * 10**places).denominator == 1:
+        if 10**places % value.denominator == 0:
             return round_half_up(value, places)
     return round_half_up(value, max(most, least))

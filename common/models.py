@@ -7,7 +7,7 @@ from django.utils import timezone
 
 
 class AuditEntry(models.Model):
-    """Who changed what. Database triggers refuse every update and delete."""
+    """Who changed what. Database triggers refuse every delete, and every update but `blank`."""
 
     at = models.DateTimeField("Zeit", default=timezone.now, db_index=True)
     actor = models.CharField("Wer", max_length=200)

@@ -9,7 +9,8 @@ from typing import Any
 from django.db import migrations
 
 
-def frozen(table: str, *, deletable: bool = False) -> migrations.RunPython:
+def frozen(table: str, *, deletable: bool = False, unless: str = "") -> migrations.RunPython:
+    """`unless` is an SQL condition on OLD and NEW under which an update may pass."""
     events = ["UPDATE"] if deletable else ["UPDATE", "DELETE"]
 
     def remove(_: Any, editor: Any) -> None:
@@ -28,9 +29,10 @@ def frozen(table: str, *, deletable: bool = False) -> migrations.RunPython:
         else:
             action = "BEGIN SELECT RAISE(ABORT, 'frozen'); END"
         for event in events:
+            when = f"WHEN (({unless}) IS NOT TRUE) " if unless and event == "UPDATE" else ""
             editor.execute(
                 f"CREATE TRIGGER {table}_no_{event.lower()} BEFORE {event} ON {table} "
-                f"FOR EACH ROW {action}"
+                f"FOR EACH ROW {when}{action}"
             )
 
     return migrations.RunPython(create, remove)

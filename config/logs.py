@@ -14,7 +14,8 @@ class DiscreetFormatter(logging.Formatter):
     """An exception's text may quote a row or an address, so only its type and place are logged."""
 
     def formatException(self, info: Any) -> str:
-        lines, error = [], info[1]
+        lines: list[str] = []
+        error = info[1]
         while error and len(lines) < 5:
             place = "".join(traceback.format_tb(error.__traceback__))
             lines.append(f"{place}{type(error).__module__}.{type(error).__qualname__}")

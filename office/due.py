@@ -7,6 +7,7 @@ from functools import partial
 
 from django.utils import timezone
 
+from billing.pending import look_for_corrections
 from common import audit, jobs, liveness
 from common.errors import Refusal
 from common.locks import exclusive
@@ -18,6 +19,8 @@ from pricing.drafting import prepare
 from pricing.models import Tariff
 
 logger = logging.getLogger(__name__)
+# Destatis publishes at eight in the morning.
+FETCH_HOUR = 9
 
 
 def tick(now: datetime) -> None:
@@ -26,7 +29,9 @@ def tick(now: datetime) -> None:
         if mine:
             today = timezone.localdate(now)
             jobs.sweep(now)
-            problems = _guarded("GENESIS", partial(start_daily_fetch, today)) + _due_work(today)
+            problems = _due_work(today)
+            if timezone.localtime(now).hour >= FETCH_HOUR:
+                problems += _guarded("GENESIS", partial(start_daily_fetch, today))
             for problem in problems:
                 logger.warning("%s", problem)
             liveness.sign(liveness.TICK)
@@ -45,6 +50,7 @@ def _due_work(today: date) -> list[str]:
         if (fault := "\n".join(faults)) != tariff.fault:
             Tariff.objects.filter(pk=tariff.pk).update(fault=fault)
         problems += faults
+    problems += _guarded("Rechnungen", partial(look_for_corrections, today))
     return problems + _guarded("Hinweise per E-Mail", partial(reminders.remind, today))
 
 

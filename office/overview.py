@@ -7,13 +7,15 @@ from datetime import date
 from django.db.models import Exists, OuterRef
 from django.urls import reverse
 
-from common.german import format_number
+from billing.pending import corrections_waiting
+from common.german import format_date, format_number
 from common.models import Job
 from contracts.letters import dispatch
 from contracts.letters.models import Letter, Mailing
 from contracts.letters.writing import awaiting_letters
 from contracts.models import Contract
 from indices.models import Delivery, Value
+from pricing.changes.progress import open_items
 from pricing.drafting import prepare_if_stale
 from pricing.impact import impacts
 from pricing.models import Adjustment, PriceSheet, Supplier, Tariff
@@ -104,7 +106,7 @@ def open_adjustments(today: date) -> list[Upcoming]:
 
 
 def tasks(today: date) -> list[Task]:
-    return [*_job_tasks(), *_letter_tasks(today), *_index_tasks(today)]
+    return [*_job_tasks(), *_change_tasks(today), *_letter_tasks(today), *_index_tasks(today)]
 
 
 def _job_tasks() -> Iterator[Task]:
@@ -113,6 +115,16 @@ def _job_tasks() -> Iterator[Task]:
     for job in Job.objects.filter(state__in=(Job.State.FAILED, Job.State.RUNNING))[:20]:
         level = "error" if job.state == Job.State.FAILED else "info"
         yield Task(level, job.get_state_display(), job.title, job.get_absolute_url())
+
+
+def _change_tasks(today: date) -> Iterator[Task]:
+    for item in open_items(today):
+        level = "error" if item.due_on < today else "warning" if item.is_duty else "info"
+        text = f"{item.change}: {item.text}"
+        yield Task(level, f"bis {format_date(item.due_on)}", text, item.change.get_absolute_url())
+    if waiting := corrections_waiting():
+        text = f"Rechnungen, für die eine Berichtigung bereitliegt: {format_number(waiting)}."
+        yield Task("warning", "berichtigen", text, reverse("corrections"))
 
 
 def _letter_tasks(today: date) -> Iterator[Task]:

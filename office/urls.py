@@ -2,7 +2,7 @@ from django.contrib.auth import views as auth
 from django.contrib.auth.decorators import login_not_required
 from django.urls import include, path
 
-from office.views import accounts, audit_log, health, home, jobs, review, second_factor
+from office.views import accounts, audit_log, health, home, jobs, privacy, review, second_factor
 
 urlpatterns = [
     path("", home.home, name="home"),
@@ -16,6 +16,9 @@ urlpatterns = [
     path("benutzer/", accounts.UserList.as_view(), name="users"),
     path("benutzer/neu/", accounts.user, name="user_new"),
     path("benutzer/<int:pk>/", accounts.user, name="user"),
+    path("kunden/<int:pk>/datenschutz/", privacy.customer_privacy, name="customer_privacy"),
+    path("kunden/<int:pk>/auskunft/", privacy.customer_export, name="customer_export"),
+    path("angebote/<int:pk>/loeschen/", privacy.quote_erase, name="quote_erase"),
     path("protokoll/", audit_log.AuditLog.as_view(), name="audit_log"),
     path("auftraege/", jobs.JobList.as_view(), name="jobs"),
     path("auftraege/<int:pk>/", jobs.job, name="job"),

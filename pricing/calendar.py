@@ -52,7 +52,10 @@ class Due:
             clause.formula
             and key in before
             and clause.base_prices(signing_year) == before[key].base_prices(signing_year)
-            and (clause.is_chained or not schedule.adjustments(key))
+            and (
+                clause.is_chained
+                or all(schedule.only_begins(key, d) for d in schedule.adjustments(key))
+            )
             for key, clause in now.items()
         )
 

@@ -7,6 +7,8 @@ from decimal import Decimal
 from django.utils.safestring import SafeString
 
 from common.german import MONTHS, format_date, format_number
+from indices.keys import fold
+from indices.statutory import STATUTES
 from pricing.clause.clauses import Clause, clauses_of
 from pricing.clause.fields import Offsets
 from pricing.clause.prices import base_record
@@ -80,6 +82,8 @@ def _component(clause: Clause) -> ComponentTerms:
 
 
 def _origin(symbol: Symbol) -> str:
+    if statute := STATUTES.get(fold(symbol.series)):
+        return f"{statute.name} ({statute.source})"
     if symbol.series:
         return symbol.series + (f", {symbol.base_year} = 100" if symbol.base_year else "")
     if symbol.values:

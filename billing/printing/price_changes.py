@@ -1,6 +1,5 @@
 """Explains the prices of one sheet on a bill, from the sheet's own frozen record."""
 
-import re
 from collections.abc import Iterator
 
 from common.german import format_date, format_number
@@ -11,6 +10,7 @@ from pricing.models import PriceSheet
 from pricing.sheet.derivation import derivation_of
 from pricing.sheet.index_blocks import Block, index_blocks, legend
 from pricing.sheet.price_table import Row, price_groups, price_name
+from pricing.sheet.text import german_formula
 
 _PRICES = (
     Column("Preis", 65),
@@ -58,14 +58,14 @@ class PriceChanges:
             return
         derivation, price = derivation_of(component), row.price
         if self._in_full:
-            formula = _german(component.formula.split("=")[-1].strip())
+            formula = german_formula(component.formula.split("=")[-1].strip())
             lines = [f"{price_name(component, price)}: {component.component} = {formula}"]
-            lines += [f"= {_german(step)}" for step in price.steps]
+            lines += [f"= {german_formula(step)}" for step in price.steps]
             lines[-1] += f", gerundet {format_number(price.by_formula)} {price.unit.german}"
             yield "\n".join(lines)
             for symbol in component.symbols:
                 if symbol.formula:
-                    yield _german(" = ".join((symbol.symbol, symbol.formula, *symbol.steps)))
+                    yield german_formula(" = ".join((symbol.symbol, symbol.formula, *symbol.steps)))
             yield f"Rundung für {component.component}: {derivation.rounding}."
         if price.formula_net is not None:
             yield (
@@ -106,7 +106,7 @@ def _value_rows(block: Block) -> Iterator[list[str]]:
         )
         only = line.only_for and f"für {line.only_for}"
         told = "; ".join(filter(None, (*about, line.explanation, only, months)))
-        yield [_german(line.symbol), told, format_number(line.figure.value)]
+        yield [german_formula(line.symbol), told, format_number(line.figure.value)]
 
 
 def _cells(row: Row) -> list[str]:
@@ -119,7 +119,3 @@ def _cells(row: Row) -> list[str]:
         "–" if row.percent is None else f"{format_number(row.percent, signed=True)} %",
         gross if price.gross_ct is None else f"{format_number(price.gross_ct)} ct/kWh",
     ]
-
-
-def _german(formula: str) -> str:
-    return re.sub(r"(?<=\d)\.(?=\d)", ",", formula).replace("_0", "0").replace("*", "×")

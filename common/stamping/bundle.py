@@ -81,6 +81,12 @@ class BundleReader:
         letter.pages.extend(self._pdf.pages[first : first + count])
         return _saved(letter, title)
 
+    def blanked(self, pages: Sequence[int], title: str) -> bytes:
+        """The whole file, with nothing left of what these pages showed."""
+        for number in pages:
+            del self._pdf.pages[number].obj["/Contents"]
+        return _saved(self._pdf, title)
+
 
 def _saved(pdf: Pdf, title: str) -> bytes:
     pdf.docinfo["/Title"] = title

@@ -19,9 +19,16 @@ def _tables(weight: int) -> tuple[hb.Face, dict[str, int], dict[str, float]]:
     return face, glyphs, widths
 
 
+@cache
+def _plain_letters() -> frozenset[str]:
+    """Latin text that needs no second look."""
+    known = _tables(fonts.REGULAR)[1]
+    return frozenset(c for c in known if (c < "\u0250" and c.isprintable()) or c in "\u00a0€–−„“₂")
+
+
 def printable(text: str) -> str:
     """One line of text that the typeface can print, or a Refusal that names what it cannot."""
-    if text.isascii() and text.isprintable():
+    if _plain_letters().issuperset(text):
         return text
     glyphs = _tables(fonts.REGULAR)[1]
     kept = []

@@ -39,7 +39,7 @@ _UNITS = {
 }
 _EXCEL_ERROR = re.compile(r"#+|#(?:NV|N/A|[A-Z/0]+[!?])")
 _SCIENTIFIC = re.compile(r"\d(?:[.,]\d+)?E\+\d+")
-_YES_NO = dict.fromkeys(("ja", "j", "x", "1", "wahr", "true", "yes"), True) | dict.fromkeys(
+YES_NO = dict.fromkeys(("ja", "j", "x", "1", "wahr", "true", "yes"), True) | dict.fromkeys(
     ("nein", "n", "0", "falsch", "false", "no"), False
 )
 _CHANNELS = {"post": "post", "brief": "post", "email": "email", "mail": "email"}
@@ -54,15 +54,15 @@ def readers(table: Table) -> dict[str, Reader]:
         "since": parse_date,
         "ends_on": _last_day,
         "tariff_id": _tariff_reader(),
-        "channel": partial(_choice, _CHANNELS, "ist weder „Post“ noch „E-Mail“."),
-        "is_business": partial(_choice, _YES_NO, "ist weder „ja“ noch „nein“."),
+        "channel": partial(read_choice, _CHANNELS, "ist weder „Post“ noch „E-Mail“."),
+        "is_business": partial(read_choice, YES_NO, "ist weder „ja“ noch „nein“."),
         "yearly_kwh": partial(_kwh, mark, kwh_mark),
         **{
             name: partial(_measure, name, mark, table.header.sheet.separator)
             for name in Capacity.MEASURES
         },
     }
-    texts = {"email": _email, "number": _key, "customer_number": _key}
+    texts = {"email": _email, "number": read_key, "customer_number": read_key}
     return {
         name: lru_cache(maxsize=20_000)(special[name])
         if name in special
@@ -95,7 +95,7 @@ def _text(length: int, value: Value) -> str:
     return text
 
 
-def _key(length: int, value: Value) -> str:
+def read_key(length: int, value: Value) -> str:
     if _SCIENTIFIC.fullmatch(text := _text(length, value)):
         raise Unreadable("wurde von Excel gekürzt. Bitte die Spalte als Text formatieren.")
     return text
@@ -109,7 +109,7 @@ def _email(length: int, value: Value) -> str:
     return text
 
 
-def _choice(choices: dict[str, Any], complaint: str, value: Value) -> Any:
+def read_choice(choices: dict[str, Any], complaint: str, value: Value) -> Any:
     if (word := fold_heading(as_text(value))) not in choices:
         raise Unreadable(complaint)
     return choices[word]
@@ -147,7 +147,7 @@ def _measure(name: str, mark: str, separator: str, value: Value) -> Decimal:
     # Semicolons are there because the comma is the decimal mark.
     if not mark and separator == ";" and "," in as_text(value):
         mark = ","
-    number = _within(parse_number(value, mark), rules.MOST_MEASURE)
+    number = within(parse_number(value, mark), rules.MOST_MEASURE)
     if places_of(number.normalize()) > rules.MEASURE_PLACES:
         raise Unreadable(f"hat mehr als {rules.MEASURE_PLACES} Nachkommastellen.")
     return number
@@ -160,13 +160,13 @@ def _kwh(others_mark: str, own_mark: str, value: Value) -> int:
         mark = "" if own_mark == "." else ","
     else:
         mark = "." if (own_mark or others_mark) == "." else ""
-    number = _within(parse_number(value, mark), rules.MOST_KWH)
+    number = within(parse_number(value, mark), rules.MOST_KWH)
     if number != int(number):
         raise Unreadable("ist keine ganze Zahl.")
     return int(number)
 
 
-def _within(number: Decimal, most: int) -> Decimal:
+def within(number: Decimal, most: int) -> Decimal:
     if number < 0:
         raise Unreadable("ist negativ.")
     if number > most:

@@ -1,16 +1,19 @@
 """Fills the demo installation. A second run adds only what time has brought since."""
 
-from datetime import date, timedelta
+from datetime import date
 from decimal import Decimal
 from pathlib import Path
 
 from django.contrib.auth.models import User
 from django.db import transaction
 
+from billing import examples as bill_examples
+from billing.quotes import examples as quote_examples
 from common import documents, jobs
 from common.access import Role, set_role
 from config.secret import stored_secret
 from contracts.letters.writing import awaiting_letters, start_letters
+from contracts.meters import examples as meter_examples
 from indices import importing
 from indices.models import Delivery, Rate
 from office.demo.contracts import SIGNING_YEARS, add_contracts
@@ -24,8 +27,6 @@ from pricing.versions import store_version
 
 ACTOR = "Demo"
 USER = "demo"
-# Each approved sheet is a PDF to render, so the demo keeps to the recent past.
-PAST = timedelta(days=550)
 # The law fixes no rate from these days on.
 _EXAMPLE_RATES = (
     ("behg", date(2026, 1, 1), "60"),
@@ -39,6 +40,8 @@ def load(today: date) -> None:
     tariffs = [load_tariff(key, today) for key in examples.KEYS]
     add_contracts(tariffs)
     _write_letters(tariffs[0], today)
+    for part in (meter_examples, bill_examples, quote_examples):
+        part.add_examples(today)
 
 
 def load_indices(today: date) -> None:
@@ -65,8 +68,10 @@ def _write_letters(tariff: Tariff, today: date) -> None:
 @transaction.atomic
 def _add_tariff(key: str, today: date) -> Tariff:
     tariff = store_version(examples.example(key), ACTOR).version.tariff
-    tariff.sheets_from = today - PAST
+    # Each approved sheet is a PDF to render, so the demo keeps to this year and the last.
+    tariff.sheets_from = date(today.year - 1, 1, 1)
     tariff.signing_years = list(SIGNING_YEARS)
+    tariff.published = True
     tariff.save()
     Supplier.objects.filter(pk=tariff.supplier.pk).update(
         street="Beispielstraße 1", postcode="00000", city="Beispielstadt", email="info@example.org"

@@ -6,11 +6,10 @@ from typing import Any
 
 from django import forms
 
-from common.errors import Refusal
 from common.forms import NumberField
 from common.german import format_number
 from office.publication.selection import Publication
-from pricing.clause.cases import Case, CaseCost
+from pricing.clause.cases import Case, CaseCost, case_cost
 from pricing.clause.charge import Charge, yearly_charge
 from pricing.clause.quantities import Connection
 from pricing.clause.record import Calculation, ComponentRecord
@@ -25,20 +24,11 @@ def typical_costs(prices: Calculation) -> list[list[CaseCost]]:
     """A row for each capacity, with a cost for each of FULL_LOAD_HOURS."""
     return [
         [
-            _cost(prices, Case(name, kw, kw * hours, Decimal(meter)))
+            case_cost(prices, Case(name, kw, kw * hours, Decimal(meter)))
             for name, hours in FULL_LOAD_HOURS.items()
         ]
         for kw, meter in _SIZES.items()
     ]
-
-
-def _cost(prices: Calculation, case: Case) -> CaseCost:
-    connection = Connection(Decimal(case.kw), case.meter)
-    try:
-        charge = yearly_charge(prices, connection, case.kwh)
-    except Refusal as refusal:
-        return CaseCost(case, None, str(refusal))
-    return CaseCost(case, charge)
 
 
 class CalculatorForm(forms.Form):

@@ -14,7 +14,7 @@ from common.errors import Refusal
 from common.exact import round_half_up
 from common.rate_limit import RateLimit
 from indices.data import DESTATIS
-from office.forecast.copies import with_base_prices, with_components, with_rate_names
+from office.forecast.copies import with_base_prices, with_components
 from office.publication.costs import CalculatorForm, typical_costs
 from office.publication.own_costs import own_costs
 from office.publication.selection import Publication
@@ -114,7 +114,7 @@ class Site:
 
 def _terms(sheet: PriceSheet) -> list[ComponentTerms]:
     """The version that the sheet rests on, with the base prices of its signing year."""
-    terms, year = with_rate_names(sheet.adjustment.version.terms), sheet.adjustment.signing_year
+    terms, year = sheet.adjustment.version.terms, sheet.adjustment.signing_year
     clauses = clauses_of(terms)
     return describe_terms(
         with_components(terms, lambda key, c: with_base_prices(c, clauses[key].base_prices(year)))

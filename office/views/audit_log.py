@@ -62,7 +62,7 @@ class AuditFilter(django_filters.FilterSet):
 
 class AuditLog(ListPage):
     title = "Protokoll"
-    lead = "Wer was geändert hat. Niemand kann diese Einträge ändern oder löschen."
+    lead = "Wer was geändert hat. Niemand kann diese Einträge umschreiben oder entfernen."
     table_class = AuditTable
     filterset_class = AuditFilter
     search_fields = ("actor", "subject", "action")

@@ -56,7 +56,6 @@ def effect_of(change: PriceChange, rule: schema.ChangeRule, basis: TariffVersion
     ]
     effect.prices = compare_prices(change.tariff, effect.terms[0], replacements)
     _require_prices_as_entered(change, rule, terms, effect.prices)
-    _require_others_unmoved(change, effect.terms[0], change_terms.disturbed(terms, day))
     return effect
 
 
@@ -202,15 +201,6 @@ def _require_prices_as_entered(
         for line in moved:
             if line.before and line.after:
                 _require_direction(change, rule, line.name, line.before.net, line.after.net)
-
-
-def _require_others_unmoved(change: PriceChange, new: schema.Tariff, keys: list[str]) -> None:
-    for line in compare_prices(change.tariff, new, keys).lines if keys else ():
-        if not line.before or not line.after or line.before.net != line.after.net:
-            raise Refusal(
-                f"„{line.name}“ hat keinen Basispreis und würde am {format_date(new.valid_from)} "
-                "außer der Reihe neu berechnet. Wählen Sie einen Anpassungstag dieses Preises."
-            )
 
 
 def _require_direction(

@@ -16,10 +16,12 @@ from pricing.clause.schedule import Schedule
 from pricing.clause.shares import shares_of
 from pricing.clause.sources import Sources
 from pricing.clause.tariff import Tariff
-from pricing.clause.tree import Moment, Ref, refs
+from pricing.clause.tree import Moment, Ref, refs, walk
 from pricing.clause.windows import Gap, MissingValues, window_on
 
 _DAY = timedelta(days=1)
+# Parts of formulas, times tiers, times links of chains. Fifty years of a monthly chain take 20,000.
+MAX_WORK = 80_000
 
 
 def calculate(
@@ -77,6 +79,7 @@ class _Calculator:
         self._given = self._resolved(given)
         self._given_on = given_on
         self._issued = issued
+        self._work = 0
         self._schedule = Schedule(self._clauses, sources, date(max(day, given_on).year + 2, 1, 1))
         self._records: dict[tuple[str, date], ComponentRecord] = {}
         self._refusals: dict[tuple[str, date], Refusal] = {}
@@ -170,11 +173,8 @@ class _Calculator:
         clause = self._clauses[key]
         adjusted_on = self._schedule.last_adjustment(key, day)
         carried = self._carried(clause)
-        if (
-            carried
-            and carried.adjusted_on
-            and (adjusted_on or date.min) <= carried.adjusted_on <= day
-        ):
+        due = None if carried and self._schedule.only_begins(key, adjusted_on) else adjusted_on
+        if carried and carried.adjusted_on and (due or date.min) <= carried.adjusted_on <= day:
             return carried_record(clause, carried)
         if adjusted_on is None:
             return base_record(clause, self._bases(clause), self._vat(key))
@@ -196,7 +196,9 @@ class _Calculator:
     def _before_day(self, clause: Clause, day: date) -> date | None:
         carried = self._carried(clause)
         days = [self._schedule.last_adjustment(clause.key, day - _DAY)]
-        days += [carried.adjusted_on] if carried else []
+        if carried:
+            begins = self._schedule.only_begins(clause.key, days[0])
+            days = [carried.adjusted_on, *([] if begins else days)]
         return max((known for known in days if known and known < day), default=None)
 
     def _earlier(self, clause: Clause, key: str, day: date) -> ComponentRecord:
@@ -222,6 +224,10 @@ class _Calculator:
 
     def _apply_formula(self, clause: Clause, day: date) -> ComponentRecord:
         assert clause.formula
+        trees = [*clause.helpers.values(), *[clause.formula] * clause.steps]
+        self._work += sum(1 for tree in trees for _ in walk(tree))
+        if self._work > MAX_WORK:
+            raise Refusal("Die Berechnung ist zu umfangreich: zu viele Stufen oder Kettenglieder.")
         given = {r: v for r, v in self._given.items() if self._is_given_for(r, clause, day)}
         before_day = self._before_day(clause, day)
         carried = self._carried(clause)

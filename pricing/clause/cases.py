@@ -45,10 +45,10 @@ class CaseCost:
 
 
 def case_costs(sheet: Calculation) -> list[CaseCost]:
-    return [_cost(sheet, case) for case in CASES]
+    return [case_cost(sheet, case) for case in CASES]
 
 
-def _cost(sheet: Calculation, case: Case) -> CaseCost:
+def case_cost(sheet: Calculation, case: Case) -> CaseCost:
     try:
         return CaseCost(
             case, yearly_charge(sheet, Connection(Decimal(case.kw), case.meter), case.kwh)

@@ -68,18 +68,6 @@ def covering(terms: Tariff, matter: str, day: date) -> str:
     return ""
 
 
-def disturbed(terms: Tariff, day: date) -> list[str]:
-    """Prices without a base, whose formula a version that begins on `day` applies out of turn."""
-    return [
-        key
-        for key, clause in clauses_of(terms).items()
-        if not clause.has_base
-        and clause.valid_from < day
-        and clause.in_force(day)
-        and day not in _adjustment_days(clause, day)
-    ]
-
-
 def stated_levy(clause: Clause, day: date) -> Decimal | None:
     """The amount of a price that the utility sets itself; None for one that a formula moves."""
     if not clause.formula:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 from itertools import pairwise
 
 from common.errors import Refusal
@@ -23,7 +24,7 @@ MOST_YEARS = 30
 QUANTITY_PLACES = 3
 _DAY = timedelta(days=1)
 _YEARLY = (Unit.EUR_PER_KW_YEAR, Unit.EUR_PER_YEAR, Unit.EUR_PER_M2_YEAR)
-Shares = Sequence[tuple[int, int]]
+Shares = tuple[tuple[int, int], ...]
 
 
 @dataclass(frozen=True)
@@ -139,8 +140,8 @@ def charge(
 
 def yearly_charge(sheet: Calculation, connection: Connection, kwh: int | Fraction) -> Charge:
     """A whole year at this sheet's prices, without hot water and surcharges."""
-    demand = Demand(connection, Fraction(kwh), Fraction(kwh) / 1000, Fraction(0))
-    return summed(list(_lines(sheet, demand, [(1, 1)], [(12, 1)], None)), [sheet])
+    demand = Demand(connection, Fraction(kwh), Fraction(kwh, 1000), 0)
+    return summed(list(_lines(sheet, demand, ((1, 1),), ((12, 1),), None)), [sheet])
 
 
 def summed(
@@ -151,7 +152,7 @@ def summed(
     for line in lines:
         by_rate[line.vat_rate] = by_rate.get(line.vat_rate, 0) + line.net
     taxes = [
-        Tax(rate=rate, net=net, vat=round_half_up(Fraction(net * rate) / 100, 2))
+        Tax(rate=rate, net=net, vat=round_half_up((net * rate).scaleb(-2), 2))
         for rate, net in by_rate.items()
     ]
     net = sum((tax.net for tax in taxes), Decimal("0.00"))
@@ -250,10 +251,12 @@ def _heat(
     return heat
 
 
+@lru_cache(maxsize=1024)
 def _total(shares: Shares) -> Fraction:
     return sum((Fraction(*share) for share in shares), Fraction(0))
 
 
+@lru_cache(maxsize=1024)
 def _told(shares: Shares, singular: str, plural: str) -> str:
     """`16/31 + 2 Monate`: parts by their days, whole ones counted together."""
     parts: list[str | int] = []

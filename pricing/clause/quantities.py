@@ -5,11 +5,14 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 
 from common.errors import Refusal
 from common.german import format_number
 from pricing.clause.record import ComponentRecord, Price
 from pricing.clause.units import EUR_PER_KWH, Measure, Unit
+
+_WHOLE = Fraction(1)
 
 
 @dataclass(frozen=True)
@@ -29,13 +32,13 @@ class Demand:
     connection: Connection
     kwh: Fraction
     yearly_mwh: Fraction
-    m3: Fraction | None = None
+    m3: Fraction | int | None = None
 
 
 def tier_shares(component: ComponentRecord, demand: Demand) -> Iterator[tuple[Price, Fraction]]:
     """The prices that apply, each with the part of the quantity that falls under it."""
     if component.by is None:
-        yield component.prices[0], Fraction(1)
+        yield component.prices[0], _WHOLE
         return
     measure = _measure(component, demand)
     top = component.prices[-1].upto
@@ -50,7 +53,7 @@ def tier_shares(component: ComponentRecord, demand: Demand) -> Iterator[tuple[Pr
             upper = measure if is_last or price.upto is None else Fraction(price.upto)
             yield price, (upper - Fraction(price.above or 0)) / measure
         elif is_last:
-            yield price, Fraction(1)
+            yield price, _WHOLE
         if is_last:
             return
 
@@ -68,9 +71,10 @@ def quantity(
             return share * _given(component, demand.m3, "die Menge in m³"), "m³"
         case unit if unit.is_energy:
             return share * demand.kwh, "kWh"
-    return Fraction(1), ""
+    return _WHOLE, ""
 
 
+@lru_cache(maxsize=1024)
 def in_euros(price: Decimal, unit: Unit) -> Fraction:
     """Per kWh for an energy price, else per the unit's own quantity and time."""
     return Fraction(price) * EUR_PER_KWH[unit] if unit.is_energy else Fraction(price)
@@ -84,7 +88,9 @@ def _measure(component: ComponentRecord, demand: Demand) -> Fraction:
     return _given(component, demand.connection.meter, "die Zählergröße in m³/h")
 
 
-def _given(component: ComponentRecord, value: Decimal | Fraction | None, what: str) -> Fraction:
+def _given(
+    component: ComponentRecord, value: Decimal | Fraction | int | None, what: str
+) -> Fraction:
     if value is None:
         raise Refusal(f"{component.name}: Es fehlt {what}.")
     return Fraction(value)

@@ -37,6 +37,13 @@ class Schedule:
             self._days[key] = sorted(days)
         return self._days[key]
 
+    def only_begins(self, key: str, day: date | None) -> bool:
+        """Whether the formula applies on `day` for no other reason than that the version begins."""
+        clause = self._clauses[key]
+        return day == clause.valid_from and not (
+            day >= clause.first_adjustment and day in self._due(clause)
+        )
+
     def last_adjustment(self, key: str, day: date) -> date | None:
         return max((known for known in self.adjustments(key) if known <= day), default=None)
 

@@ -35,20 +35,20 @@ def season_weight(first: date, last: date, profile: Profile = DEGREE_DAYS) -> Fr
     )
 
 
-def months_between(first: date, last: date) -> list[tuple[int, int]]:
+def months_between(first: date, last: date) -> tuple[tuple[int, int], ...]:
     """Days covered and days in all, for each calendar month touched."""
-    return [(days, length) for _, _, days, length in _months(first, last)]
+    return tuple((days, length) for _, _, days, length in _months(first, last))
 
 
-def years_between(first: date, last: date) -> list[tuple[int, int]]:
+def years_between(first: date, last: date) -> tuple[tuple[int, int], ...]:
     """Days covered and days in all, for each calendar year touched."""
-    return [
+    return tuple(
         (
             (min(last, date(year, 12, 31)) - max(first, date(year, 1, 1))).days + 1,
             365 + isleap(year),
         )
         for year in range(first.year, last.year + 1)
-    ]
+    )
 
 
 def apportion(total: int, weights: Sequence[Fraction]) -> list[int]:

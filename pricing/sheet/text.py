@@ -14,7 +14,7 @@ def as_text(calculation: Calculation) -> str:
     return "\n".join(_lines(calculation))
 
 
-def _german(formula: str) -> str:
+def german_formula(formula: str) -> str:
     return re.sub(r"(?<=\d)\.(?=\d)", ",", formula).replace("_0", "0")
 
 
@@ -30,8 +30,8 @@ def _lines(calculation: Calculation) -> Iterator[str]:
         yield ""
         yield f"{component.name} ({component.component})"
         if component.adjusted_on:
-            yield f"  {component.component} = {_german(component.formula)}"
-            yield from (f"    = {_german(step)}" for step in component.prices[0].steps)
+            yield f"  {component.component} = {german_formula(component.formula)}"
+            yield from (f"    = {german_formula(step)}" for step in component.prices[0].steps)
             yield f"  Rundung: {rounding_sentence(component)}"
         for price in component.prices:
             label = tier_label(component, price)
@@ -47,4 +47,4 @@ def _lines(calculation: Calculation) -> Iterator[str]:
         for line in block.lines:
             users = f"; für {line.only_for}" if line.only_for else ""
             value = format_number(line.figure.value)
-            yield f"  {_german(line.symbol)} = {value}  ({line.explanation}{users})"
+            yield f"  {german_formula(line.symbol)} = {value}  ({line.explanation}{users})"

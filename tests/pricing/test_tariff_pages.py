@@ -17,7 +17,7 @@ def test_only_editors_are_offered_changes(client_as, role, offered):
     page = client.get(tariff.get_absolute_url()).text
     assert version_url("version", version) in page
     assert (version_url("version_edit", version) in page) is offered
-    assert (reverse("tariff_settings", args=[tariff.key]) in page) is offered
+    assert reverse("tariff_settings", args=[tariff.key]) not in page
     assert (reverse("tariff_new") in client.get(reverse("tariffs")).text) is offered
 
 

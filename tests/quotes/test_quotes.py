@@ -11,6 +11,7 @@ from billing.quotes.models import Quote, RateTable
 from common import audit, documents
 from common.access import Role
 from common.errors import Refusal
+from office.privacy import erase_quote
 from tests.pricing.sheet.reading import pdf_text
 
 # By the example rates: 1,500 + 1,000 + 10 × 200 + 1,000 + 200 + 4,000 + 100 = 9,800 € net.
@@ -62,6 +63,10 @@ def test_quotes_are_numbered_by_year_and_frozen(network):
     assert "MUSTER" in text.replace(" ", "")
     with pytest.raises(DatabaseError), transaction.atomic():
         Quote.objects.update(name="anders")
+    with pytest.raises(Refusal, match="gilt noch"):
+        erase_quote(quotes[0], "test", days[0])
+    erase_quote(quotes[0], "test", days[2])
+    assert Quote.objects.count() == 2
 
 
 def test_real_rates_make_a_binding_quote(network):

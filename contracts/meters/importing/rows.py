@@ -14,7 +14,7 @@ from common.tabular import Problems, Row, Table, Value, fold_heading, read_table
 from common.tabular.times import parse_date
 from common.tabular.values import Unreadable, as_text, parse_number
 from contracts.importing import columns as contract_columns
-from contracts.importing.cells import _YES_NO, _choice, _key, _within
+from contracts.importing.cells import YES_NO, read_choice, read_key, within
 from contracts.importing.reading import Faults
 from contracts.meters.book import MOST_VALUE, TEMPERATURES, VALUE_PLACES
 from contracts.meters.models import Unit
@@ -42,7 +42,7 @@ HEADINGS = {
     ),
 }
 LABELS = {name: headings[0] for name, headings in HEADINGS.items()}
-_MARKS = _YES_NO | {"geschatzt": True, "schatzung": True, "abgelesen": False, "ablesung": False}
+_MARKS = YES_NO | {"geschatzt": True, "schatzung": True, "abgelesen": False, "ablesung": False}
 _TRAILING_UNIT = re.compile(r"(.*?\d) ?(kWh|MWh|m³|m3)", re.IGNORECASE)
 
 
@@ -74,8 +74,8 @@ class Rows:
         self._mark = table.decimal_mark("value")
         self._unit = _VALUE_WITH_UNIT.get(fold_heading(table.headings[table.columns["value"]]), "")
         self._readers: dict[str, tuple[Callable[[Value], Any], Any]] = {
-            "number": (lambda value: _key(40, value), ""),
-            "meter_number": (lambda value: _key(40, value), ""),
+            "number": (lambda value: read_key(40, value), ""),
+            "meter_number": (lambda value: read_key(40, value), ""),
             "day": (lru_cache(parse_date), None),
             "value": (lambda value: value, None),
             "unit": (lru_cache(_unit), ""),
@@ -136,18 +136,18 @@ class Rows:
         elif not mark:
             usual = {";": ",", ",": "."}.get(self.table.header.sheet.separator, "")
             mark = usual if usual in text else ""
-        number = _within(parse_number(value, mark), MOST_VALUE)
+        number = within(parse_number(value, mark), MOST_VALUE)
         if places_of(number.normalize()) > VALUE_PLACES:
             raise Unreadable(f"hat mehr als {VALUE_PLACES} Nachkommastellen.")
         return number
 
 
 def _unit(value: Value) -> str:
-    return str(_choice(_UNITS, "ist weder kWh noch MWh noch m³.", value))
+    return str(read_choice(_UNITS, "ist weder kWh noch MWh noch m³.", value))
 
 
 def _estimated(value: Value) -> bool:
-    return bool(_choice(_MARKS, "ist weder „ja“ noch „nein“.", value))
+    return bool(read_choice(_MARKS, "ist weder „ja“ noch „nein“.", value))
 
 
 def _temperature(value: Value) -> Decimal:

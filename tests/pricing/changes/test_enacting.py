@@ -102,8 +102,9 @@ def test_a_later_version_with_another_price_stops_a_recalculation(tariff):
 def test_a_levy_does_not_move_another_price_out_of_turn(tariff):
     store_series(series("gas", 2021, "2025-06", 130))
     store_tariff(TARIFF + "  Z: {unit: EUR/MWh, formula: G / 10}" + RULES)
-    with pytest.raises(Refusal, match="außer der Reihe"):
-        record(tariff)
+    change = enacted(tariff)
+    # 120 / 10 from July, though the window has moved on by the day of the levy.
+    assert nets(draft_on(tariff, str(change.effective_on)))["Z"] == "12.00"
 
 
 def test_enacting_needs_what_was_seen_and_a_notice_that_did_appear(tariff):

@@ -18,7 +18,9 @@ def test_a_clerk_enters_gettorf_and_tries_out_a_new_version(live_server):
         log_in(page, "edit")
         enter_gettorf(page)
         expected = example("gettorf").model_copy(update={"notes": ()})
-        assert TariffVersion.objects.get().terms.as_data() == expected.as_data()
+        assert TariffVersion.objects.get().terms.as_data() == {
+            name: value for name, value in expected.as_data().items() if name != "changes"
+        }
         inspect(page, "tariff")
 
         page.get_by_role("link", name="Neue Fassung").click()

@@ -1,1 +1,0 @@
-from common.bulk import *  # noqa: F403

@@ -1,0 +1,78 @@
+import io
+import json
+import zipfile
+from datetime import date
+
+import pytest
+from django.core.management import call_command
+from django.db import IntegrityError, transaction
+from django.urls import reverse
+
+from billing.models import Bill
+from common import audit, documents, jobs
+from common.access import Role
+from common.errors import Refusal
+from common.models import AuditEntry
+from contracts.letters import dispatch, writing
+from contracts.letters.models import Bundle
+from contracts.models import Contract
+from office import privacy
+from pricing.models import PriceSheet
+from tests.billing.conftest import tariff  # noqa: F401
+from tests.billing.steps import bill_year, metered
+from tests.pricing.sheet.reading import pdf_text
+from tests.support import add_contract
+
+NAME = "Beispielkunde Vergessen"
+
+
+@pytest.fixture
+def leaver(tariff):  # noqa: F811
+    """With a bill, and with a letter in the same print file as another customer's."""
+    contract = metered(tariff, name=NAME)
+    add_contract(tariff, name="Beispielkunde Bleibt")
+    audit.record("test", "geändert", contract.customer, {"Name": ("", NAME)})
+    jobs.run_here(writing.start_letters(PriceSheet.objects.last(), "test", date(2025, 1, 2)))
+    bill_year(contract)
+    return contract
+
+
+def test_the_export_holds_this_customer_and_no_other(leaver, client_as):
+    answer = client_as(Role.ADMINISTER).post(reverse("customer_export", args=[leaver.customer_id]))
+    archive = zipfile.ZipFile(io.BytesIO(answer.content))
+    data = json.loads(archive.read("daten.json"))
+    assert (data["kunde"][0]["name"], len(data["rechnungen"])) == (NAME, 1)
+    assert data["ablesungen"]
+    texts = [pdf_text(archive.read(name)) for name in archive.namelist() if name.endswith(".pdf")]
+    assert [(NAME in text, "Bleibt" in text) for text in texts] == [(True, False)] * 2
+
+
+def test_erasure_waits_for_the_duties_and_then_leaves_nothing(
+    leaver, data_dir, django_capture_on_commit_callbacks
+):
+    customer, free = leaver.customer, date(Bill.objects.get().issued_on.year + 9, 1, 1)
+    with pytest.raises(Refusal, match="ist nicht beendet"):
+        privacy.erase(customer, "test", date(2099, 1, 1))
+    Contract.objects.filter(pk=leaver.pk).update(ends_on=date(2025, 12, 31))
+    with pytest.raises(Refusal, match=f"UStG bis zum 31.12.{free.year - 1}"):
+        privacy.erase(customer, "test", date(free.year - 1, 12, 31))
+    with django_capture_on_commit_callbacks(execute=True):
+        privacy.erase(customer, "test", date(2099, 1, 1))
+
+    (stays,) = Contract.objects.all()
+    assert "Bleibt" in pdf_text(dispatch.letter_pdf(stays.letters.get()))
+    assert "Bleibt" in pdf_text(documents.read(Bundle.objects.get().document))
+    assert not any(NAME in pdf_text(path.read_bytes()) for path in data_dir.glob("documents/*/*"))
+    assert NAME not in str(list(AuditEntry.objects.values()))
+    call_command("check_archive")
+
+
+def test_blanking_is_the_only_change_that_the_log_allows(leaver):
+    of_customer = AuditEntry.objects.filter(kind="contracts.customer")
+    for entries, change in (
+        (AuditEntry.objects.filter(kind="pricing.adjustment"), {}),
+        (of_customer, {"actor": "jemand"}),
+        (of_customer, {"changes": {"Name": ["", "x"]}}),
+    ):
+        with pytest.raises(IntegrityError), transaction.atomic():
+            entries.update(**{"subject": "(gelöscht)", "changes": {}} | change)
