@@ -13,6 +13,7 @@ from common import audit, documents
 from common.errors import Refusal
 from common.german import format_date
 from common.locks import lock
+from common.models import AuditEntry
 from contracts.letters.recipients import stationery
 from contracts.searching import searchable
 from indices.stored import stored_rates, stored_series
@@ -59,7 +60,9 @@ def issue(quote: Quote, seen_cents: int, actor: str, today: date) -> Quote:
         calculate(quote, today)
         if (quote.gross_cents, quote.example) != (seen_cents, example):
             raise Refusal("Der Betrag hat sich geändert. Bitte prüfen Sie die neue Berechnung.")
-        count = Quote.objects.filter(issued_on__year=today.year).count()
+        # The log remembers erased quotes, whose numbers must not come again.
+        logged = AuditEntry.objects.filter(kind=Quote._meta.label_lower, action="erstellt")
+        count = logged.filter(subject__contains=f"A-{today.year}-").count()
         quote.number, quote.issued_by = f"A-{today.year}-{count + 1:04}", actor
         quote.search_text = searchable(
             quote.number, quote.name, quote.street, quote.postcode, quote.city, quote.building
