@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 
+from django.core.cache import cache
 from django.db.models import Exists, OuterRef
 from django.urls import reverse
 
@@ -16,7 +17,7 @@ from contracts.letters.writing import awaiting_letters
 from contracts.models import Contract
 from indices.models import Delivery, Value
 from pricing.changes.progress import open_items
-from pricing.drafting import prepare_if_stale
+from pricing.drafting import inputs_stamp, prepare_if_stale
 from pricing.impact import impacts
 from pricing.models import Adjustment, PriceSheet, Supplier, Tariff
 from pricing.rebased_versions import endings
@@ -147,12 +148,24 @@ def _index_tasks(today: date) -> Iterator[Task]:
         text = f"Indexwerte aus „{delivery}“ sind noch nicht übernommen."
         yield Task("warning", "prüfen", text, delivery.get_absolute_url())
     for tariff in Tariff.objects.prefetch_related("versions"):
-        if ended := endings(tariff, today):
+        ended, touched = _index_news(tariff, today)
+        if ended:
             text = f"{tariff}: Die Reihe zu {', '.join(ended)} endet oder hat ein neues Basisjahr."
             yield Task("warning", "umbasieren", text, tariff.get_absolute_url())
-        if touched := sum(bool(impact.shifts) for impact in impacts([tariff])):
+        if touched:
             sheets = (
                 f"{format_number(touched)} Preisblättern" if touched > 1 else "einem Preisblatt"
             )
             text = f"{tariff}: Mit dem heutigen Stand ergäben sich auf {sheets} andere Preise."
             yield Task("warning", "revidiert", text, tariff.get_absolute_url())
+
+
+def _index_news(tariff: Tariff, today: date) -> tuple[list[str], int]:
+    """Ended symbols, and sheets whose prices would differ. That recomputes every sheet, so the
+    answer is kept until an input or a sheet changes.
+    """
+    key = f"index-news:{tariff.pk}:{inputs_stamp(tariff, today)}:{tariff.sheets.count()}"
+    if (news := cache.get(key)) is None:
+        touched = sum(bool(impact.shifts) for impact in impacts([tariff]))
+        cache.set(key, news := (list(endings(tariff, today)), touched), 3600)
+    return news

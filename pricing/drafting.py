@@ -31,11 +31,11 @@ _FIELDS = ("version_id", "state", "result", "fingerprint", "provisional", "probl
 
 def prepare_if_stale(tariff: Tariff, today: date) -> None:
     """For pages, which should show the present state without queueing for the tariff's lock."""
-    if tariff.prepared_for != _stamp(tariff, today):
+    if tariff.prepared_for != inputs_stamp(tariff, today):
         prepare(tariff, today)
 
 
-def _stamp(tariff: Tariff, today: date) -> str:
+def inputs_stamp(tariff: Tariff, today: date) -> str:
     inputs = (
         today,
         Value.objects.aggregate(Max("pk")),
@@ -50,7 +50,7 @@ def _stamp(tariff: Tariff, today: date) -> str:
 @transaction.atomic
 def prepare(tariff: Tariff, today: date) -> None:
     tariff = Tariff.objects.select_for_update().get(pk=tariff.pk)
-    if (stamp := _stamp(tariff, today)) != tariff.prepared_for:
+    if (stamp := inputs_stamp(tariff, today)) != tariff.prepared_for:
         Tariff.objects.filter(pk=tariff.pk).update(prepared_for=stamp, prepared_on=today)
     versions = tariff.current_versions()
     sources = stored_sources(version.terms for version in versions)
