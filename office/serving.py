@@ -18,6 +18,8 @@ from common.errors import Refusal
 HOST = "127.0.0.1"
 DEFAULT_PORT = 8000
 GRACE_SECONDS = 30
+# Celery advises an option that our commands do not have, so `serve` words this warning itself.
+_ROOT_WARNING = "ignore:You're running the worker with superuser privileges"
 
 
 def require_free(port: int) -> None:
@@ -55,6 +57,8 @@ def commands(port: int) -> dict[str, list[str]]:
 def serve(port: int, announce: Callable[[str], None]) -> None:
     """Returns on SIGINT or SIGTERM; refuses if one of the processes ends by itself."""
     require_free(port)
+    if os.geteuid() == 0:
+        announce("Achtung: Preisblatt läuft als root. Bitte im Betrieb ein eigenes Konto nutzen.")
     stopping = threading.Event()
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, lambda *_: stopping.set())
@@ -78,7 +82,7 @@ def _start(arguments: list[str], url: str) -> subprocess.Popen[bytes]:
     root = str(Path(config.__file__).resolve().parent.parent)
     path = os.pathsep.join(filter(None, (root, os.environ.get("PYTHONPATH"))))
     return subprocess.Popen(
-        [sys.executable, "-P", "-m", *arguments],
+        [sys.executable, "-P", "-W", _ROOT_WARNING, "-m", *arguments],
         env={**os.environ, "PYTHONPATH": path, "PREISBLATT_URL": url},
         stdin=subprocess.DEVNULL,
     )

@@ -12,6 +12,8 @@ from billing.quotes import examples as quote_examples
 from common import documents, jobs
 from common.access import Role, set_role
 from config.secret import stored_secret
+from contracts.letters.dispatch import mark_posted
+from contracts.letters.models import Mailing
 from contracts.letters.writing import awaiting_letters, start_letters
 from contracts.meters import examples as meter_examples
 from indices import importing
@@ -40,8 +42,9 @@ def load(today: date) -> None:
     tariffs = [load_tariff(key, today) for key in examples.KEYS]
     add_contracts(tariffs)
     _write_letters(tariffs[0], today)
-    for part in (meter_examples, bill_examples, quote_examples):
-        part.add_examples(today)
+    meter_examples.add_examples(today)
+    _add_bills(today)
+    quote_examples.add_examples(today)
 
 
 def load_indices(today: date) -> None:
@@ -63,6 +66,14 @@ def _write_letters(tariff: Tariff, today: date) -> None:
     """For one tariff. The others' letters are left for the visitor to write."""
     for adjustment in awaiting_letters(tariff, today):
         jobs.run_here(start_letters(adjustment.sheet, ACTOR, today))
+
+
+def _add_bills(today: date) -> None:
+    """They count as posted, or each would be a task on the overview."""
+    earlier = list(Mailing.objects.values_list("pk", flat=True))
+    bill_examples.add_examples(today)
+    for mailing in Mailing.objects.exclude(pk__in=earlier):
+        mark_posted(mailing, [bundle.pk for bundle in mailing.bundles.all()], ACTOR, today)
 
 
 @transaction.atomic

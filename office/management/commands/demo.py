@@ -25,6 +25,8 @@ class Command(commands.Command):
             serving.require_free(options["port"])
         today = clock.today()
         self.say(f"Die Demo wird in {settings.DATA_DIR} eingerichtet …")
+        if not (settings.DATA_DIR / "preisblaetter").exists():
+            self.say("Beim ersten Mal dauert das etwa eine halbe Minute.")
         call_command("migrate", verbosity=0)
         loading.load(today)
         self.say("Die aktuellen Preisblätter:")
