@@ -12,7 +12,7 @@ from common.tabular import Problems, read_table
 from pricing.checks.findings import is_index
 from pricing.clause.binding import resolve
 from pricing.clause.calculator import calculate
-from pricing.clause.clauses import clauses_of
+from pricing.clause.clauses import Clause, clauses_of
 from pricing.clause.parser import plain_name
 from pricing.clause.record import Calculation, ComponentRecord
 from pricing.clause.sources import Sources
@@ -141,7 +141,7 @@ class Verifier:
         """Each printed figure pushed the way that lowers the price, and then the other way."""
         key = component.component
         if key not in self._ranges:
-            printed, smooth = dict(self._printed(component)), _unrounded(self._tariff)
+            printed, smooth = self._printed(key), _unrounded(self._tariff)
 
             def price(tariff: Tariff, moved: Mapping[Ref, Decimal]) -> ComponentRecord:
                 found = self._calculate(tariff, moved).component(key)
@@ -161,24 +161,36 @@ class Verifier:
             ]
         return self._ranges[key]
 
-    def _printed(self, component: ComponentRecord) -> Iterator[tuple[Ref, Decimal]]:
+    def _printed(self, key: str) -> dict[Ref, Decimal]:
         """Index figures that were typed in or stated. A mean of published values is exact."""
-        clauses = clauses_of(self._tariff)
-        used = {ref.key for ref in clauses[component.component].refs} - {component.component}
-        others = [one for one in self._result.components if one.component in used]
-        for one in (*others, component):
-            for symbol in one.symbols:
-                if not is_index(clauses[one.component].symbols[symbol.symbol]):
-                    continue
-                for moment in Moment:
-                    figure, ref = getattr(symbol, moment), Ref(symbol.symbol, moment)
-                    if figure and figure.origin in ("given", "tariff"):
-                        as_typed = (
-                            v
-                            for n, v in self._given.items()
-                            if resolve(plain_name(n), [ref.key]) == ref
-                        )
-                        yield ref, next(as_typed, figure.value)
+        clauses, involved = clauses_of(self._tariff), [key]
+        for one in involved:  # Grows while it is read.
+            named = dict.fromkeys(ref.key for ref in clauses[one].refs)
+            involved += [other for other in named if other in clauses and other not in involved]
+        found: dict[Ref, list[Decimal]] = {}
+        for record in self._result.components:
+            if record.component in involved:
+                for ref, value in _stated(clauses[record.component], record):
+                    found.setdefault(ref, []).append(self._as_typed(ref, value))
+        # One name can be given only one value, so bases that differ between components stay put.
+        return {ref: values[-1] for ref, values in found.items() if len(set(values)) == 1}
+
+    def _as_typed(self, ref: Ref, otherwise: Decimal) -> Decimal:
+        typed = (v for n, v in self._given.items() if resolve(plain_name(n), [ref.key]) == ref)
+        return next(typed, otherwise)
+
+
+def _stated(clause: Clause, record: ComponentRecord) -> Iterator[tuple[Ref, Decimal]]:
+    for symbol in record.symbols:
+        if not is_index(definition := clause.symbols[symbol.symbol]):
+            continue
+        # A chain started from the base, although its later links no longer show it.
+        if clause.is_chained and not symbol.base and definition.base is not None:
+            yield Ref(symbol.symbol, Moment.BASE), definition.base
+        for moment in Moment:
+            figure = getattr(symbol, moment)
+            if figure and figure.origin in ("given", "tariff"):
+                yield Ref(symbol.symbol, moment), figure.value
 
 
 def _half_digit(value: Decimal) -> Decimal:

@@ -9,7 +9,7 @@ from pricing.checks.findings import Finding, Subject, is_index
 from pricing.clause.clauses import Clause
 from pricing.clause.evaluation import Evaluation
 from pricing.clause.parser import FormulaError
-from pricing.clause.tree import Moment, Node, Ref, Sum, Term, refs
+from pricing.clause.tree import Bracket, Moment, Node, Ref, Sum, Term, refs
 from pricing.clause.units import EUR_PER_KWH
 
 # No statute or court names a minimum. Below a fifth, we think a second look is due.
@@ -64,10 +64,13 @@ def _deep_refs(node: Node, clause: Clause) -> list[Ref]:
 def _readings(clause: Clause) -> Iterator[Sequence[Term]]:
     """The summands that may be meant to make up the base price; the rest is added on."""
     assert clause.formula
-    found = {term: _deep_refs(term, clause) for term in clause.formula.terms}
+    terms = clause.formula.terms
+    while len(terms) == 1 and not terms[0].negative and isinstance(terms[0].body, Bracket):
+        terms = terms[0].body.body.terms
+    found = {term: _deep_refs(term, clause) for term in terms}
     yield [term for term, used in found.items() if any(ref.key == clause.key for ref in used)]
     yield [t for t, used in found.items() if any(r.moment is not Moment.CURRENT for r in used)]
-    yield clause.formula.terms
+    yield terms
 
 
 def weights_sum(subject: Subject) -> Iterator[Finding]:

@@ -10,6 +10,7 @@ from indices.keys import SeriesKey, fold
 from pricing.checks.findings import Finding, Subject, is_index
 from pricing.clause.clauses import Clause
 from pricing.clause.tariff import Symbol
+from pricing.clause.tree import Moment
 from pricing.clause.units import EUR_PER_KWH, Unit
 
 # Our own wide bounds, meant to catch a factor of ten. Energy prices are in euros per kWh.
@@ -22,8 +23,8 @@ _BOUNDS = {
     Unit.EUR_PER_M3: (0, 60),
 }
 # What end customers pay for gas and heating oil, and so with the national CO₂ price in it.
-_WITH_CO2 = re.compile(r"GP(09|19)-(352|3522|35222[123]|192026007)|CC13-045[23]\d*")
-_CO2_NAME = re.compile(r"co_?2|behg", re.IGNORECASE)
+_WITH_CO2 = re.compile(r"GP(09|19)-(352|3522|35222[123]\d*|192026007)|CC13-045[23]\d*")
+_CO2_NAME = re.compile(r"co_?[2₂]|behg", re.IGNORECASE)
 
 
 def implausible_price(subject: Subject) -> Iterator[Finding]:
@@ -66,23 +67,31 @@ def _is_co2(key: str, symbol: Symbol) -> bool:
     return fold(symbol.series) == "behg" or bool(varies and _CO2_NAME.search(key))
 
 
+def _co2_prices(clause: Clause, clauses: dict[str, Clause]) -> set[str]:
+    """Which CO₂ prices it passes on. A fixed charge is taken for the national one."""
+    if not clause.formula:
+        named = _CO2_NAME.search(f"{clause.key} {clause.name}") and any(clause.base_prices(None))
+        return {"behg"} if named else set()
+    own = {fold(s.series) or key for key, s in clause.symbols.items() if _is_co2(key, s)}
+    used = {ref.key for ref in clause.refs if ref.moment is Moment.CURRENT} & clauses.keys()
+    return own.union(*(_co2_prices(clauses[key], {}) for key in used))
+
+
 def co2_twice(subject: Subject) -> Iterator[Finding]:
-    charging = [
-        clause
-        for clause in subject.clauses.values()
-        if any(_is_co2(key, symbol) for key, symbol in clause.symbols.items())
-        or (not clause.formula and _CO2_NAME.search(clause.key) and any(clause.base_prices(None)))
-    ]
-    per_kwh = [clause for clause in charging if clause.component.unit.is_energy]
-    national = [c for c in per_kwh if any(fold(s.series) == "behg" for s in c.symbols.values())]
-    if len(national) > 1 and any(clause.has_base for clause in national):
-        yield Finding(
-            "co2_twice",
-            "warning",
-            national[-1].key,
-            f"Der nationale CO₂-Preis geht in {join_words(c.name for c in national)} ein. Wenn "
-            "das dieselben Brennstoffmengen betrifft, zahlt der Kunde ihn doppelt.",
-        )
+    energy = {key: one for key, one in subject.clauses.items() if one.component.unit.is_energy}
+    passed_on = {key: _co2_prices(one, energy) for key, one in energy.items()}
+    per_kwh = [energy[key] for key, prices in passed_on.items() if prices]
+    for price in sorted(set().union(*passed_on.values())):
+        charging = [clause for clause in per_kwh if price in passed_on[clause.key]]
+        if len(charging) > 1 and any(one.has_base and one.formula for one in charging):
+            which = "Der nationale CO₂-Preis" if price == "behg" else f"Der CO₂-Preis ({price})"
+            yield Finding(
+                "co2_twice",
+                "warning",
+                charging[-1].key,
+                f"{which} geht in {join_words(c.name for c in charging)} ein. Wenn "
+                "das dieselben Brennstoffmengen betrifft, zahlt der Kunde ihn doppelt.",
+            )
     for clause, key, symbol in subject.indices():
         code = SeriesKey.parse(symbol.series).code
         if per_kwh and clause.component.unit.is_energy and _WITH_CO2.fullmatch(code):

@@ -57,6 +57,7 @@ def message(code, text, *data):
     "formula",
     [
         PLAIN,
+        f"[{PLAIN} + 1,50]",
         "AP0 (0,2 + 0,8 [0,5 (0,75 G/G0 + 0,25 L/L0) + 0,5 W/W0])",
         "AP0 (0,8 G/G0 + 0,2 W/W0) + 0,2 CO2",
         "AP0 × 0,5 × G/G0 + AP0 × 0,5 × W/W0 + 1,50",
@@ -113,6 +114,19 @@ def test_oehringen_as_printed():
     assert set(codes(example_text("oehringen"))) == {
         *("no_market_element", "mixed_base_periods", "co2_twice", "series_ended")
     }
+
+
+@pytest.mark.parametrize(
+    ("added", "charge"),
+    [
+        ("0,2 CO2", "name: CO₂-Preis, base: 9.00"),
+        ("EP", "formula: 0.2 CO2"),
+    ],
+)
+def test_co2_in_the_energy_price_and_again_as_a_price_of_its_own(added, charge):
+    text = f"{SOUND}  EP: {{unit: EUR/MWh, {charge}}}\n"
+    assert codes(text) == []
+    assert codes(text.replace("FORMULA", f"{PLAIN} + {added}")) == ["co2_twice"]
 
 
 def test_friedberg_as_printed():

@@ -2,14 +2,19 @@
 
 import io
 import json
+from datetime import date
+from decimal import Decimal
 
 import pytest
 from django.core.management import CommandError, call_command
 from django.urls import reverse
 
 from common.access import Role
+from pricing.clause.sources import Sources
+from pricing.clause.tariff_file import read_tariff
 from pricing.examples import example_text
-from tests.support import store_tariff
+from pricing.verification import Published, Verifier
+from tests.support import TARIFF, series, store_tariff
 
 INDICES = ["I=122.4", "L=106.3", "HHS=105.6", "EG=215.3", "ST=145.5", "W=169.0"]
 PRINTED = """component;step;net
@@ -75,6 +80,34 @@ def test_three_places_are_no_thousands(verify, net):
 def test_bad_rows(verify, row, words):
     with pytest.raises(CommandError, match=words):
         verify(f"component;step;net\n{row}")
+
+
+def test_prices_that_rest_on_other_prices(verify, tmp_path):
+    (tmp_path / "tarif.yaml").write_text(
+        TARIFF
+        + """
+  ZP: {unit: EUR/a, base: 10.00, formula: ZP0 G/G0, symbols: {G: {base: 50.0}}}
+  SP: {unit: EUR/a, formula: AP + ZP}
+  WP: {unit: EUR/a, formula: SP}
+"""
+    )
+    # AP is 105.00 and ZP 22.00. Moving ZP's base of 50 into AP would explain up to 182.
+    rows = verify(
+        "component;net\nSP;150\nWP;127.02",
+        str(tmp_path / "tarif.yaml"),
+        "2025-01-01",
+        ["G=110.0", "L=100"],
+    )
+    assert [row["verdict"] for row in rows] == ["mismatch", "rounding"]
+
+
+def test_the_base_of_a_chain_counts_as_rounded_at_later_links():
+    chained = read_tariff(TARIFF.replace("AP0 (0,5 + 0,5 G/G0)", "AP_alt G/G_alt"))
+    gas = series("gas", 2021, "2024-09", *[110] * 6, 121, 121, 121)
+    sources = Sources([gas, series("lohn", 2020, "2024-11", 105)])
+    verifier = Verifier(chained, date(2025, 7, 1), sources, None, {})
+    (row,) = verifier.rows([Published("AP", 1, Decimal("121.30"))])
+    assert (row.computed, row.verdict) == (121, "rounding")
 
 
 def test_in_the_browser(client_as):
