@@ -44,6 +44,8 @@ def save_account(user: User, role: Role, password: str, actor: str, *, seen: str
             "Jemand hat dieses Konto inzwischen geändert. Ihre Eingaben sind noch nicht "
             "gespeichert; erneutes Speichern überschreibt die andere Änderung."
         )
+    if not stored and User.objects.filter(username=user.username).exists():
+        raise Refusal(f"Das Konto „{user.username}“ ist schon angelegt.")
     before = account_state(stored) if stored else {}
     if password:
         user.set_password(password)

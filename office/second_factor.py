@@ -14,15 +14,26 @@ from django_otp.plugins.otp_totp.models import TOTPDevice
 from common import audit
 from common.errors import Refusal
 
+_PENDING = "pending_device"
 
-def device_of(user: Any, *, confirmed: bool = True) -> TOTPDevice | None:
-    device: TOTPDevice | None = TOTPDevice.objects.filter(user=user, confirmed=confirmed).first()
+
+def device_of(user: Any) -> TOTPDevice | None:
+    device: TOTPDevice | None = TOTPDevice.objects.filter(user=user, confirmed=True).first()
     return device
 
 
-def pending_device(user: Any) -> TOTPDevice:
-    """It counts only once the user has shown that their app knows it."""
-    return device_of(user, confirmed=False) or TOTPDevice.objects.create(user=user, confirmed=False)
+def pending_device(request: HttpRequest) -> TOTPDevice:
+    """It counts only once the user has shown that their app knows it.
+
+    No other session sees its key, or whoever had the password earlier could keep a copy.
+    """
+    pending = TOTPDevice.objects.filter(user=request.user, confirmed=False)
+    device: TOTPDevice | None = pending.filter(pk=request.session.get(_PENDING)).first()
+    if device is None:
+        pending.delete()
+        device = TOTPDevice.objects.create(user=request.user, confirmed=False)
+        request.session[_PENDING] = device.pk
+    return device
 
 
 def require_code(device: TOTPDevice, code: str) -> None:
@@ -53,16 +64,19 @@ def mark_passed(request: HttpRequest, device: TOTPDevice) -> None:
     request.session[DEVICE_ID_SESSION_KEY] = device.persistent_id
 
 
+def is_passed(request: HttpRequest) -> bool:
+    """Also true for a user who has no second factor."""
+    device = device_of(request.user) if request.user.is_authenticated else None
+    return device is None or request.session.get(DEVICE_ID_SESSION_KEY) == device.persistent_id
+
+
 class SecondFactorMiddleware(MiddlewareMixin):
     """Until the code is in, a password opens nothing but the page that asks for it."""
 
     def process_view(
         self, request: HttpRequest, view: Callable[..., Any], *_: Any
     ) -> HttpResponse | None:
-        if not getattr(view, "login_required", True) or not request.user.is_authenticated:
-            return None
-        device = device_of(request.user)
-        if device is None or request.session.get(DEVICE_ID_SESSION_KEY) == device.persistent_id:
+        if not getattr(view, "login_required", True) or is_passed(request):
             return None
         if request.resolver_match and request.resolver_match.url_name == "login_code":
             return None

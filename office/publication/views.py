@@ -14,6 +14,7 @@ from office.publication.export import export_zip, public_url
 from office.publication.gaps import gaps
 from office.publication.selection import Publication
 from office.publication.site import CALCULATOR_LIMIT, Site
+from office.second_factor import is_passed
 from pricing.models import PriceSheet, Tariff
 
 
@@ -76,7 +77,7 @@ def calculator(request: HttpRequest, key: str) -> HttpResponse:
 def _site(request: HttpRequest, key: str) -> Site:
     """Switched off, a tariff is as unknown to visitors as one that does not exist."""
     tariff = get_object_or_404(Tariff, key=key)
-    may_see = tariff.published or request_role(request) >= Role.READ
+    may_see = tariff.published or (request_role(request) >= Role.READ and is_passed(request))
     if not may_see or not (publication := Publication.of(tariff, clock.today())):
         raise Http404
     return Site(publication, str(settings.STATIC_URL))

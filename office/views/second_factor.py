@@ -39,7 +39,7 @@ def login_code(request: HttpRequest) -> HttpResponse:
 
 @allow(Role.READ)
 def settings(request: HttpRequest) -> HttpResponse:
-    device = second_factor.device_of(request.user) or second_factor.pending_device(request.user)
+    device = second_factor.device_of(request.user) or second_factor.pending_device(request)
     form = bound(request, CodeForm)
 
     def switch() -> HttpResponse:

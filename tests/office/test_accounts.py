@@ -7,6 +7,7 @@ from django.urls import reverse
 from PIL import Image
 
 from common.access import Role, role_of
+from common.errors import Refusal
 from common.models import AuditEntry
 from office import accounts
 from pricing.models import Supplier
@@ -53,6 +54,12 @@ def test_accounts_are_managed_and_audited_without_the_password(client_as):
     assert "inzwischen geändert" in client.post(url, change | {"role": int(Role.READ)}).text
     assert AuditEntry.objects.first().changes == {"Rolle": ["Bearbeiten", "Freigeben"]}
     assert NEW["new_password"] not in client.get(reverse("audit_log")).text
+
+
+def test_an_account_sent_twice_is_made_once():
+    accounts.save_account(User(username="erste"), Role.ADMINISTER, PASSWORD, "test")
+    with pytest.raises(Refusal, match="schon angelegt"):
+        accounts.save_account(User(username="erste"), Role.ADMINISTER, PASSWORD, "test")
 
 
 def test_the_last_administrator_stays(client_as):

@@ -16,7 +16,7 @@ from common import liveness
 from common.access import Role
 from config.logs import DiscreetFormatter
 from tests.conftest import ROOT
-from tests.support import PASSWORD
+from tests.support import PASSWORD, approved_on, ready_tariff
 
 
 def test_with_no_setting_at_all_the_deploy_check_is_clean_and_the_key_is_private(tmp_path):
@@ -90,3 +90,20 @@ def test_the_shell_can_let_a_user_with_a_lost_phone_back_in(paired):
     client, _ = paired
     call_command("reset_login", User.objects.get().username)
     assert client.get(reverse("tariffs")).status_code == 200
+
+
+def test_a_password_alone_shows_no_preview_of_the_public_pages(paired):
+    client, device = paired
+    url = reverse("public_prices", args=[approved_on(ready_tariff(), "2025-01-01").tariff.key])
+    assert client.get(url).status_code == 404
+    client.post(reverse("login_code"), {"code": f"{totp(device.bin_key, drift=1):06}"})
+    assert client.get(url).status_code == 200
+
+
+def test_a_key_that_an_earlier_session_saw_is_never_paired(client_as):
+    client = client_as(Role.READ)
+    seen = client.get(reverse("second_factor")).context["secret"]
+    assert client.get(reverse("second_factor")).context["secret"] == seen
+    client.logout()
+    client.force_login(User.objects.get())
+    assert client.get(reverse("second_factor")).context["secret"] != seen
