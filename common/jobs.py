@@ -17,7 +17,9 @@ from django.utils import timezone
 from django.utils.module_loading import import_string
 
 from common import audit
+from common.access import Role
 from common.errors import Refusal
+from common.faults import told
 from common.locks import exclusive, lock
 from common.models import Chunk, Job
 
@@ -28,6 +30,9 @@ Params = dict[str, Any]
 
 class Work:
     """One kind of job. Jobs store the class's dotted path, so it must not move."""
+
+    # Who may resume a failed job that someone else started. It may send letters or issue bills.
+    role = Role.APPROVE
 
     def __init__(self, job: Job) -> None:
         self.job = job
@@ -75,6 +80,10 @@ def start(
     chunks = Chunk.objects.bulk_create(Chunk(job=job, params=one) for one in work(job).plan())
     _queue(job, len(chunks))
     return job
+
+
+def role_to_resume(job: Job, actor: str) -> Role:
+    return Role.EDIT if job.started_by == actor else _work(job).role
 
 
 @transaction.atomic
@@ -167,9 +176,18 @@ def _conclude(job: Job) -> None:
     if errors := list(dict.fromkeys(error for _, error in outcomes if error)):
         job.state, job.message = Job.State.FAILED, "\n".join(errors)
     else:
-        job.state, job.message = Job.State.DONE, _work(job).conclude([r for r, _ in outcomes])
+        job.state, job.message = _conclusion(job, [result for result, _ in outcomes])
     job.save(update_fields=["state", "message"])
     _progress_file(job).unlink(missing_ok=True)
+
+
+def _conclusion(job: Job, results: list[str]) -> tuple[Job.State, str]:
+    """A fault here must end the job too, or the sweep would bring it back for ever."""
+    try:
+        with transaction.atomic():
+            return Job.State.DONE, _work(job).conclude(results)
+    except Exception as error:
+        return Job.State.FAILED, told(error, f"Job {job.pk}")
 
 
 def _work(job: Job) -> Work:

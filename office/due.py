@@ -1,7 +1,6 @@
 """What the scheduler does on each tick. It asks the database what is due by the German date."""
 
 import logging
-from collections.abc import Callable
 from datetime import date, datetime
 from functools import partial
 
@@ -9,7 +8,7 @@ from django.utils import timezone
 
 from billing.pending import look_for_corrections
 from common import audit, jobs, liveness
-from common.errors import Refusal
+from common.faults import guarded
 from common.locks import exclusive
 from contracts.letters import writing
 from office import reminders
@@ -31,7 +30,7 @@ def tick(now: datetime) -> None:
             jobs.sweep(now)
             problems = _due_work(today)
             if timezone.localtime(now).hour >= FETCH_HOUR:
-                problems += _guarded("GENESIS", partial(start_daily_fetch, today))
+                problems += guarded("GENESIS", partial(start_daily_fetch, today))
             for problem in problems:
                 logger.warning("%s", problem)
             liveness.sign(liveness.TICK)
@@ -46,12 +45,12 @@ def run_due(today: date) -> list[str]:
 def _due_work(today: date) -> list[str]:
     problems = []
     for tariff in Tariff.objects.all():
-        faults = _guarded(tariff.key, partial(_attend_to, tariff, today))
+        faults = guarded(tariff.key, partial(_attend_to, tariff, today))
         if (fault := "\n".join(faults)) != tariff.fault:
             Tariff.objects.filter(pk=tariff.pk).update(fault=fault)
         problems += faults
-    problems += _guarded("Rechnungen", partial(look_for_corrections, today))
-    return problems + _guarded("Hinweise per E-Mail", partial(reminders.remind, today))
+    problems += guarded("Rechnungen", partial(look_for_corrections, today))
+    return problems + guarded("Hinweise per E-Mail", partial(reminders.remind, today))
 
 
 def _attend_to(tariff: Tariff, today: date) -> None:
@@ -60,14 +59,3 @@ def _attend_to(tariff: Tariff, today: date) -> None:
     if tariff.letters_by_themselves:
         for adjustment in writing.awaiting_letters(tariff, today):
             writing.start_letters(adjustment.sheet, audit.SYSTEM, today)
-
-
-def _guarded(subject: str, work: Callable[[], object]) -> list[str]:
-    try:
-        work()
-    except Refusal as refusal:
-        return [f"{subject}: {refusal}"]
-    except Exception:
-        logger.exception("Due work failed for %s", subject)
-        return [f"{subject}: Unerwarteter Fehler. Näheres steht im Serverprotokoll."]
-    return []

@@ -9,6 +9,7 @@ from django.db.models import Exists, OuterRef
 from django.urls import reverse
 
 from billing.pending import corrections_waiting
+from common.faults import guarded
 from common.german import format_date, format_number
 from common.models import Job
 from contracts.letters import dispatch
@@ -24,6 +25,7 @@ from pricing.rebased_versions import endings
 from pricing.waiting import Lack, lacks_of
 
 MOST_WAITING_PER_TARIFF = 2
+LEVELS = ("error", "warning", "info")
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,7 @@ class Step:
 
 @dataclass(frozen=True)
 class Task:
-    """`level` is one of the states that app.css colours: error, warning or info."""
+    """`level` is one of LEVELS, which app.css colours."""
 
     level: str
     label: str
@@ -91,9 +93,7 @@ def first_steps() -> list[Step]:
 
 
 def open_adjustments(today: date) -> list[Upcoming]:
-    """Every draft, and each tariff's latest waiting adjustments."""
-    for tariff in Tariff.objects.prefetch_related("versions"):
-        prepare_if_stale(tariff, today)
+    """Every draft, and each tariff's latest waiting adjustments, as `tasks` has prepared them."""
     found = Adjustment.objects.filter(state__in=Adjustment.OPEN).select_related("tariff")
     waiting: dict[int, int] = {}
     shown = []
@@ -107,12 +107,39 @@ def open_adjustments(today: date) -> list[Upcoming]:
 
 
 def tasks(today: date) -> list[Task]:
-    return [*_job_tasks(), *_change_tasks(today), *_letter_tasks(today), *_index_tasks(today)]
+    """A tariff or an area that is broken becomes a task itself, and hides no other."""
+    found: list[Task] = []
+    for tariff in Tariff.objects.prefetch_related("versions"):
+        found += _guarded(tariff.key, tariff.get_absolute_url(), _tariff_tasks(tariff, today))
+    found += _guarded("Preisänderungen", reverse("tariffs"), _change_tasks(today))
+    found += [*_job_tasks(), *_correction_tasks(), *_mailing_tasks(), *_delivery_tasks()]
+    return sorted(dict.fromkeys(found), key=lambda task: LEVELS.index(task.level))
+
+
+def _guarded(subject: str, url: str, source: Iterator[Task]) -> list[Task]:
+    found: list[Task] = []
+    faults = guarded(subject, lambda: found.extend(source))
+    return [*found, *(Task("error", "gestört", fault, url) for fault in faults)]
+
+
+def _tariff_tasks(tariff: Tariff, today: date) -> Iterator[Task]:
+    if tariff.fault:
+        yield Task("error", "gestört", tariff.fault, tariff.get_absolute_url())
+    prepare_if_stale(tariff, today)
+    for adjustment in awaiting_letters(tariff, today):
+        text = f"{adjustment}: Die Briefe sind noch nicht geschrieben."
+        yield Task("info", "Briefe", text, reverse("prepare_letters", args=[adjustment.pk]))
+    ended, touched = _index_news(tariff, today)
+    if ended:
+        text = f"{tariff}: Die Reihe zu {', '.join(ended)} endet oder hat ein neues Basisjahr."
+        yield Task("warning", "umbasieren", text, tariff.get_absolute_url())
+    if touched:
+        sheets = f"{format_number(touched)} Preisblättern" if touched > 1 else "einem Preisblatt"
+        text = f"{tariff}: Mit dem heutigen Stand ergäben sich auf {sheets} andere Preise."
+        yield Task("warning", "revidiert", text, tariff.get_absolute_url())
 
 
 def _job_tasks() -> Iterator[Task]:
-    for tariff in Tariff.objects.exclude(fault=""):
-        yield Task("error", "gestört", tariff.fault, tariff.get_absolute_url())
     for job in Job.objects.filter(state__in=(Job.State.FAILED, Job.State.RUNNING))[:20]:
         level = "error" if job.state == Job.State.FAILED else "info"
         yield Task(level, job.get_state_display(), job.title, job.get_absolute_url())
@@ -123,18 +150,15 @@ def _change_tasks(today: date) -> Iterator[Task]:
         level = "error" if item.due_on < today else "warning" if item.is_duty else "info"
         text = f"{item.change}: {item.text}"
         yield Task(level, f"bis {format_date(item.due_on)}", text, item.change.get_absolute_url())
+
+
+def _correction_tasks() -> Iterator[Task]:
     if waiting := corrections_waiting():
         text = f"Rechnungen, für die eine Berichtigung bereitliegt: {format_number(waiting)}."
         yield Task("warning", "berichtigen", text, reverse("corrections"))
 
 
-def _letter_tasks(today: date) -> Iterator[Task]:
-    for tariff in Tariff.objects.all():
-        for adjustment in awaiting_letters(tariff, today):
-            url = reverse("prepare_letters", args=[adjustment.pk])
-            yield Task(
-                "info", "Briefe", f"{adjustment}: Die Briefe sind noch nicht geschrieben.", url
-            )
+def _mailing_tasks() -> Iterator[Task]:
     unsent = Letter.objects.filter(state__in=set(Letter.State) - {Letter.State.SENT})
     mailings = Mailing.objects.filter(Exists(unsent.filter(mailing=OuterRef("pk"))))
     for mailing in mailings.exclude(sheet__adjustment__state=Adjustment.State.SUPERSEDED):
@@ -143,21 +167,10 @@ def _letter_tasks(today: date) -> Iterator[Task]:
         yield Task("error" if stuck else "info", "Versand", text, mailing.get_absolute_url())
 
 
-def _index_tasks(today: date) -> Iterator[Task]:
+def _delivery_tasks() -> Iterator[Task]:
     for delivery in Delivery.objects.filter(state=Delivery.State.WAITING)[:10]:
         text = f"Indexwerte aus „{delivery}“ sind noch nicht übernommen."
         yield Task("warning", "prüfen", text, delivery.get_absolute_url())
-    for tariff in Tariff.objects.prefetch_related("versions"):
-        ended, touched = _index_news(tariff, today)
-        if ended:
-            text = f"{tariff}: Die Reihe zu {', '.join(ended)} endet oder hat ein neues Basisjahr."
-            yield Task("warning", "umbasieren", text, tariff.get_absolute_url())
-        if touched:
-            sheets = (
-                f"{format_number(touched)} Preisblättern" if touched > 1 else "einem Preisblatt"
-            )
-            text = f"{tariff}: Mit dem heutigen Stand ergäben sich auf {sheets} andere Preise."
-            yield Task("warning", "revidiert", text, tariff.get_absolute_url())
 
 
 def _index_news(tariff: Tariff, today: date) -> tuple[list[str], int]:

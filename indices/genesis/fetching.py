@@ -12,6 +12,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from common import audit, clock, jobs
+from common.access import Role
 from common.errors import Refusal
 from common.locks import lock
 from common.models import Job
@@ -29,6 +30,8 @@ _KEY = "genesis"
 
 class Fetch(jobs.Work):
     """A single chunk, since the service wants one request at a time."""
+
+    role = Role.EDIT
 
     def run(self, chunk: jobs.Params) -> str:
         requests = list(

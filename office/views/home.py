@@ -10,6 +10,7 @@ from pricing.models import Adjustment
 @allow(Role.READ)
 def home(request: HttpRequest) -> HttpResponse:
     today = clock.today()
+    tasks = overview.tasks(today)
     upcoming = overview.open_adjustments(today)
     steps = overview.first_steps()
     context = {
@@ -19,7 +20,7 @@ def home(request: HttpRequest) -> HttpResponse:
         "next_step": next((step for step in steps if not step.done), None),
         "drafts": [one for one in upcoming if one.adjustment.state == Adjustment.State.DRAFT],
         "waiting": [one for one in upcoming if one.adjustment.state == Adjustment.State.WAITING],
-        "tasks": overview.tasks(today),
+        "tasks": tasks,
         "processes": {
             "Worker": liveness.is_alive(liveness.WORKER),
             "Zeitgeber": liveness.is_alive(liveness.BEAT),

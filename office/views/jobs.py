@@ -5,7 +5,8 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
 from common import jobs
-from common.access import Role, actor_of, allow
+from common.access import Role, actor_of, allow, request_role
+from common.errors import Refusal
 from common.listing import DayColumn, ListPage, StateColumn
 from common.models import Job
 from common.pages import attempt
@@ -42,6 +43,8 @@ def job(request: HttpRequest, pk: int) -> HttpResponse:
         if "dismiss" in request.POST:
             jobs.dismiss(stored, actor_of(request))
             return "Der Auftrag ist verworfen."
+        if request_role(request) < (needed := jobs.role_to_resume(stored, actor_of(request))):
+            raise Refusal(f"Zum Fortsetzen ist die Rolle „{needed.german}“ nötig.")
         jobs.resume(stored, actor_of(request))
         return "Der Auftrag wird fortgesetzt."
 

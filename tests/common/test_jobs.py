@@ -4,6 +4,7 @@ import pytest
 from django.utils import timezone
 
 from common import jobs
+from common.access import Role
 from common.errors import Refusal
 from common.models import Job
 
@@ -68,3 +69,26 @@ def test_the_sweep_queues_only_jobs_that_have_gone_quiet(django_capture_on_commi
     with django_capture_on_commit_callbacks() as later:
         jobs.sweep(timezone.now() + timedelta(minutes=5))
     assert (len(at_once), len(later), Job.objects.get().state) == (0, 1, "running")
+
+
+def test_a_fault_in_the_conclusion_ends_the_job(monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(Squares, "conclude", lambda *_: 1 / 0)
+        job = jobs.run_here(start(2))
+    assert (job.state, "Serverprotokoll" in job.message) == ("failed", True)
+    jobs.resume(job, "test")
+    assert jobs.run_here(job).message == "4"
+
+
+@pytest.mark.parametrize(
+    ("role", "name", "state"),
+    [
+        (Role.EDIT, "andere", "failed"),
+        (Role.EDIT, "test", "running"),
+        (Role.APPROVE, "b", "running"),
+    ],
+)
+def test_resuming_the_job_of_another_takes_the_role_of_its_work(client_as, role, name, state):
+    job = jobs.run_here(start(2, faults={2: [Refusal("Geht nicht.")]}))
+    client_as(role, name).post(job.get_absolute_url())
+    assert Job.objects.get().state == state

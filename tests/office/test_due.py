@@ -155,3 +155,13 @@ def test_a_broken_tariff_is_reported_and_holds_up_no_other():
     assert ("beispiel", "2025-01-01", "draft") in run_due("2025-01-02")
     broken.refresh_from_db()
     assert broken.fault.startswith("a: Unerwarteter Fehler")
+
+
+def test_a_broken_tariff_does_not_take_the_overview_down(client_as):
+    ready_tariff()
+    broken = store_tariff(TARIFF.replace("key: beispiel", "key: kaputt"))
+    TariffVersion.objects.filter(tariff=broken).update(text="{}")
+    page = client_as(Role.READ).get("/")
+    assert page.status_code == 200
+    assert [task.text[:7] for task in page.context["tasks"] if task.level == "error"] == ["kaputt:"]
+    assert page.context["drafts"]
