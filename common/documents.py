@@ -62,7 +62,10 @@ def read(document: Document) -> bytes:
 
 def discard(document: Document) -> None:
     """The file goes once the deletion is committed, unless another row has the same content."""
-    path = document.path
     Document.objects.filter(pk=document.pk).delete()
-    if not Document.objects.filter(sha256=document.sha256).exists():
-        transaction.on_commit(lambda: path.unlink(missing_ok=True))
+
+    def remove_file() -> None:
+        if not Document.objects.filter(sha256=document.sha256).exists():
+            document.path.unlink(missing_ok=True)
+
+    transaction.on_commit(remove_file)

@@ -1,5 +1,6 @@
 """Saving a record from a form: audited, and never over someone else's change unasked."""
 
+from copy import deepcopy
 from typing import Any, TypeVar
 
 from django import forms
@@ -32,7 +33,10 @@ class Conflict(Refusal):
 
 def locked(record: Model, revision: int | None = None) -> Model:
     """The stored record, locked until the transaction ends; a Conflict if it has moved on."""
-    current: Model = type(record)._default_manager.select_for_update().get(pk=record.pk)
+    stored = type(record)._default_manager.select_for_update()
+    current: Model | None = next(iter(stored.filter(pk=record.pk).order_by()), None)
+    if current is None:
+        raise Refusal(f"{record} wurde inzwischen gelöscht.")
     if revision is not None and current.revision != revision:
         raise Conflict(current)
     return current
@@ -43,17 +47,27 @@ def shown_value(record: models.Model, name: str) -> object:
     return display() if display else getattr(record, name, None)
 
 
+def _columns(record: models.Model) -> dict[str, object]:
+    return {field.attname: getattr(record, field.attname) for field in record._meta.concrete_fields}
+
+
 class EditForm(forms.ModelForm):
     revision = forms.IntegerField(widget=forms.HiddenInput, required=False)
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.initial["revision"] = self.instance.revision
+        self._as_read = deepcopy(_columns(self.instance))
 
     @transaction.atomic
     def store(self, actor: str) -> Any:
         record = self.instance
         old = locked(record, self.cleaned_data["revision"] or 0) if record.pk else None
+        if old:
+            # What the form did not touch may have moved on while this request waited for the lock.
+            for name, value in _columns(record).items():
+                if value == self._as_read[name] and name.removesuffix("_id") not in self.fields:
+                    setattr(record, name, getattr(old, name))
         self.before_saving()
         changes = {}
         for field in record._meta.concrete_fields:

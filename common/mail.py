@@ -49,7 +49,8 @@ class Mailer:
     def connect(self) -> None:
         try:
             self._connection.open()
-        except OSError as error:
+        # smtplib raises a UnicodeError for a host or password that it cannot encode.
+        except (OSError, UnicodeError) as error:
             self._close()
             raise Unreachable(f"Der Mailserver ist nicht erreichbar ({_cause(error)}).") from None
 

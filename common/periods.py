@@ -131,10 +131,6 @@ def describe_span(first: Period, last: Period) -> str:
     return f"{start} bis {last.german}"
 
 
-def describe_months(first: int, last: int) -> str:
-    return describe_span(Period(first, Frequency.MONTH), Period(last, Frequency.MONTH))
-
-
 def describe_periods(periods: list[Period]) -> str:
     """Sorted periods of one frequency, with each unbroken run told as a span."""
     runs: list[list[Period]] = []

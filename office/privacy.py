@@ -77,7 +77,7 @@ def duties_to_keep(customer: Customer, today: date) -> Iterator[str]:
         yield f"{contract} ist nicht beendet."
     last_bill = records["rechnungen"].aggregate(day=Max("issued_on"))["day"]
     letters = records["briefe"].filter(bill=None).exclude(bundle=None)
-    last_letter = letters.aggregate(day=Max("mailing__started_at"), sent=Max("sent_on"))
+    last_letter = letters.aggregate(day=Max("mailing__started_at__date"), sent=Max("sent_on"))
     for what, days, years in (
         ("Rechnungen sind nach § 14b UStG", [last_bill], BILL_YEARS),
         ("Briefe sind nach § 257 HGB", last_letter.values(), LETTER_YEARS),

@@ -2,6 +2,7 @@ import pytest
 
 from common import audit
 from common.editing import Conflict, EditForm
+from common.errors import Refusal
 from common.pages import show_refusal
 from pricing.models import Supplier
 
@@ -44,3 +45,17 @@ def test_a_conflict_names_the_other_change_and_saving_again_overwrites(supplier)
     show_refusal(late, conflict.value)
     edit("Beispielstadt", late["revision"].value()).store("erste")
     assert Supplier.objects.get().city == "Beispielstadt"
+
+
+def test_a_field_outside_the_form_keeps_what_was_stored_meanwhile(supplier):
+    form = edit("Musterhausen", 0)
+    Supplier.objects.update(street="Weg 1")
+    form.store("erste")
+    assert Supplier.objects.values_list("street", "city").get() == ("Weg 1", "Musterhausen")
+
+
+def test_a_record_that_was_deleted_meanwhile(supplier):
+    form = edit("Musterhausen", 0)
+    Supplier.objects.all().delete()
+    with pytest.raises(Refusal, match="inzwischen gelöscht"):
+        form.store("erste")
