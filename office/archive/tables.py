@@ -9,8 +9,7 @@ from itertools import islice
 from typing import IO, Any
 
 from django.apps import apps
-from django.core.management.color import no_style
-from django.db import connection, models
+from django.db import connection, models, transaction
 from django.db.migrations.executor import MigrationExecutor
 
 from common import bulk
@@ -66,21 +65,29 @@ def dump(model: Model, file: IO[bytes]) -> int:
     return count
 
 
-def load(model: Model, file: IO[bytes]) -> int:
+def load(model: Model, file: IO[bytes]) -> None:
     fields = {field.attname: field for field in model._meta.concrete_fields}
     columns = [fields[name] for name in json.loads(file.readline())]
-    count = 0
     while lines := list(islice(file, _BATCH)):
         rows = [
             {f.attname: f.to_python(v) for f, v in zip(columns, json.loads(line), strict=True)}
             for line in lines
         ]
         bulk.insert(model, rows, with_ids=True)
-        count += len(rows)
+
+
+def count_on(model: Model, used: int) -> None:
+    """New rows get ids above those present, and above `used`."""
+    table = model._meta.db_table
+    last = max(used, model._base_manager.aggregate(last=models.Max("pk"))["last"] or 0)
+    if not last:
+        return
     with connection.cursor() as cursor:
-        for statement in connection.ops.sequence_reset_sql(no_style(), [model]):
-            cursor.execute(statement)
-    return count
+        if connection.vendor == "postgresql":
+            cursor.execute("SELECT setval(pg_get_serial_sequence(%s, 'id'), %s)", [table, last])
+        else:
+            cursor.execute("DELETE FROM sqlite_sequence WHERE name = %s", [table])
+            cursor.execute("INSERT INTO sqlite_sequence VALUES (%s, %s)", [table, last])
 
 
 def holds_data() -> bool:
@@ -95,13 +102,30 @@ def holds_data() -> bool:
     return False
 
 
-def rebuild(migrations: list[Migration]) -> None:
-    """Drop the product's tables and make them anew, empty, as of these migrations."""
+@contextmanager
+def rebuilt(migrations: list[Migration]) -> Iterator[dict[str, Model]]:
+    """Empty tables as of these migrations. Unless the block ends well, the old ones stay."""
+    # SQLite changes a schema only with its foreign keys off, and cannot switch them off later.
+    with connection.constraint_checks_disabled(), transaction.atomic():
+        _drop_tables()
+        _migrate_to(migrations)
+        if connection.vendor == "postgresql":
+            # A migration that adds a foreign key makes it immediate for its transaction.
+            with connection.cursor() as cursor:
+                cursor.execute("SET CONSTRAINTS ALL DEFERRED")
+        yield models_at(migrations)
+        connection.check_constraints()
+
+
+def _drop_tables() -> None:
     ours = {model._meta.db_table for model in apps.get_models(include_auto_created=True)}
     cascade = " CASCADE" if connection.vendor == "postgresql" else ""
-    with connection.constraint_checks_disabled(), connection.cursor() as cursor:
+    with connection.cursor() as cursor:
         for table in ours | {"django_migrations"}:
             cursor.execute(f"DROP TABLE IF EXISTS {connection.ops.quote_name(table)}{cascade}")
+
+
+def _migrate_to(migrations: list[Migration]) -> None:
     executor = MigrationExecutor(connection)
     graph = executor.loader.graph
     last = [

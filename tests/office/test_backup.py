@@ -1,15 +1,18 @@
+import os
 import zipfile
 from datetime import date
+from unittest.mock import Mock
 
 import pytest
 from django.apps import apps
 from django.core.management import CommandError, call_command
+from django.db import IntegrityError, connection
 
-from common import documents, jobs
+from common import audit, documents, jobs
 from common.access import Role
 from common.models import AuditEntry, Job
 from contracts.letters import writing
-from contracts.models import Contract
+from contracts.models import Contract, Customer
 from office.archive import tables
 from pricing.clause.calculator import calculate
 from pricing.clause.recheck import discrepancies
@@ -39,6 +42,7 @@ def filled(transactional_db):
 def test_a_backup_moves_to_a_new_sqlite_installation_and_back(filled, installation, tmp_path):
     """On PostgreSQL, this is a move between the two databases, both ways."""
     before = everything()
+    audit.record("test", "gelöscht", Customer(pk=9000, name="Ehemalige Kundin"))
     call_command("backup", tmp_path / "there.zip")
     assert (tmp_path / "there.zip").stat().st_mode & 0o077 == 0
     installation.env |= {"PREISBLATT_DATA": str(tmp_path / "new"), "DATABASE_URL": ""}
@@ -53,6 +57,7 @@ def test_a_backup_moves_to_a_new_sqlite_installation_and_back(filled, installati
     assert everything() == before
     call_command("check_archive")
     assert add_contract(filled.tariff).pk > before["contracts.Contract"][0]["id"]
+    assert Customer.objects.latest("pk").pk > 9000
     (set_aside,) = filled.document.path.parents[2].glob("vor-wiederherstellung-*.zip")
     assert b"Verstellt" in zipfile.ZipFile(set_aside).read("tables/contracts.contract.jsonl")
 
@@ -94,6 +99,45 @@ def test_a_bad_file_touches_nothing(filled, tmp_path):
         with pytest.raises(CommandError, match=words):
             call_command("restore", tmp_path / "bad.zip", overwrite=True)
     assert everything() == before
+
+
+def test_a_restore_that_fails_half_way_leaves_the_old_data(filled, tmp_path, monkeypatch):
+    call_command("backup", tmp_path / "good.zip")
+    Contract.objects.update(city="Verstellt")
+    before = everything()
+    with zipfile.ZipFile(tmp_path / "good.zip") as good:
+        parts = {name: good.read(name) for name in good.namelist()}
+    contracts = "tables/contracts.contract.jsonl"
+    customers = "tables/contracts.customer.jsonl"
+    for change in (
+        {"manifest.json": '{"format": 1, "migrations": [], "rows": {}}'},
+        {contracts: parts[contracts].replace(b"2024-03-01", b"gestern")},
+        {customers: parts[customers].replace(b"\n[", b"\n[99")},
+    ):
+        with zipfile.ZipFile(tmp_path / "bad.zip", "w") as bad:
+            for name, content in (parts | change).items():
+                bad.writestr(name, content)
+        with pytest.raises(CommandError, match="beschädigt"):
+            call_command("restore", tmp_path / "bad.zip", overwrite=True)
+    monkeypatch.setattr(tables, "load", Mock(side_effect=KeyboardInterrupt))
+    with pytest.raises(KeyboardInterrupt):
+        call_command("restore", tmp_path / "good.zip", overwrite=True)
+    assert everything() == before
+    with pytest.raises(IntegrityError, match="frozen"):
+        PriceSheet.objects.update(number=7)
+
+
+def test_a_backup_replaces_nothing_that_the_product_needs(transactional_db, data_dir, tmp_path):
+    document = documents.store(b"Inhalt", "brief.pdf")
+    (tmp_path / "link").symlink_to(data_dir)
+    os.mkfifo(tmp_path / "pipe")
+    targets = [document.path, tmp_path / "link/secret-key", tmp_path / "pipe", tmp_path]
+    if connection.vendor == "sqlite":
+        targets += [f"{connection.settings_dict['NAME']}{end}" for end in ("", "-wal")]
+    for target in targets:
+        with pytest.raises(CommandError, match=r"die Daten selbst|keine Datei"):
+            call_command("backup", target)
+    assert documents.read(document) == b"Inhalt"
 
 
 def test_the_check_finds_a_changed_document_and_changed_prices(filled, tmp_path):

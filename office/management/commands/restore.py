@@ -4,7 +4,7 @@ from typing import Any
 from django.utils import timezone
 
 from common import commands
-from office.archive.backup import restore
+from office.archive.restoring import restore
 
 
 class Command(commands.Command):

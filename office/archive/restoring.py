@@ -1,0 +1,113 @@
+"""Replaces the database with that of a backup, wholly or not at all."""
+
+import json
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import datetime
+from pathlib import Path
+
+from django.conf import settings
+from django.core.exceptions import ValidationError
+from django.core.management import call_command
+from django.db import DataError, IntegrityError
+from django.db.models import AutoField, Max
+
+from common import documents
+from common.errors import Refusal
+from common.models import Job
+from office.archive import tables
+from office.archive.backup import FORMAT, MANIFEST, back_up
+
+_DAMAGE = (
+    *(zipfile.BadZipFile, zlib.error, EOFError, RuntimeError),
+    *(KeyError, ValueError, TypeError, ArithmeticError, ValidationError),
+    *(DataError, IntegrityError),
+)
+
+
+def restore(source: Path, actor: str, now: datetime, *, overwrite: bool = False) -> Path | None:
+    """Returns the backup of what was overwritten, if anything was."""
+    with _refusing_damage(source):
+        archive = zipfile.ZipFile(source)
+    with archive:
+        with _refusing_damage(source):
+            migrations = _checked_migrations(archive, source)
+        replaced = _set_aside(overwrite, now)
+        _unpack_documents(archive)
+        with _refusing_damage(source), tables.rebuilt(migrations) as models:
+            for label, model in models.items():
+                with archive.open(f"tables/{label}.jsonl") as file:
+                    tables.load(model, file)
+            _keep_ids_apart(models)
+            _halt_jobs(models)
+            models["common.auditentry"]._base_manager.create(
+                actor=actor, action="Sicherung eingespielt", subject=source.name[:300]
+            )
+    call_command("migrate", verbosity=0)
+    return replaced
+
+
+@contextmanager
+def _refusing_damage(source: Path) -> Iterator[None]:
+    try:
+        yield
+    except _DAMAGE as error:
+        raise Refusal(f"{source}: Das ist keine Sicherung, oder sie ist beschädigt.") from error
+
+
+def _checked_migrations(archive: zipfile.ZipFile, source: Path) -> list[tables.Migration]:
+    """Reads the whole file once, before anything is touched."""
+    manifest = json.loads(archive.read(MANIFEST))
+    migrations = [(app, name) for app, name in manifest["migrations"]]
+    if manifest["format"] > FORMAT or tables.unknown_migrations(migrations):
+        raise Refusal(f"{source}: Die Sicherung stammt von einer neueren Version des Programms.")
+    models = tables.models_at(migrations)
+    if "common.auditentry" not in models or set(manifest["rows"]) - set(models):
+        raise zipfile.BadZipFile
+    for label in models:
+        with archive.open(f"tables/{label}.jsonl") as file:
+            if sum(1 for _ in file) != manifest["rows"][label] + 1:
+                raise zipfile.BadZipFile
+    if archive.testzip():
+        raise zipfile.BadZipFile
+    return migrations
+
+
+def _set_aside(overwrite: bool, now: datetime) -> Path | None:
+    if not tables.holds_data():
+        return None
+    if not overwrite:
+        raise Refusal(
+            "Hier liegen schon Daten. Bitte in einen leeren Datenordner und eine leere Datenbank "
+            "wiederherstellen, oder das Ersetzen mit --overwrite verlangen."
+        )
+    path = Path(settings.DATA_DIR) / f"vor-wiederherstellung-{now:%Y%m%d-%H%M%S-%f}.zip"
+    back_up(path, now)
+    return path
+
+
+def _unpack_documents(archive: zipfile.ZipFile) -> None:
+    """Each goes where its own hash says, whatever the zip calls it."""
+    for name in archive.namelist():
+        if name.startswith("documents/") and not name.endswith("/"):
+            documents.write(archive.read(name), name)
+
+
+def _keep_ids_apart(models: dict[str, tables.Model]) -> None:
+    """A new record must not get the id of a deleted one, and with it that one's log."""
+    entries = models["common.auditentry"]._base_manager.order_by()
+    logged = dict(entries.values_list("kind").annotate(Max("object_id")))
+    for label, model in models.items():
+        if isinstance(model._meta.pk, AutoField):
+            tables.count_on(model, logged.get(label) or 0)
+
+
+def _halt_jobs(models: dict[str, tables.Model]) -> None:
+    """Mails may have gone out after the backup was made, so a person decides what goes on."""
+    running = models["common.job"]._base_manager.filter(state=Job.State.RUNNING)
+    message = "Bei der Wiederherstellung angehalten. Manches kann seit der Sicherung erledigt sein."
+    chunks = models["common.chunk"]._base_manager.filter(job__in=running, finished=False)
+    chunks.update(finished=True, error=message)
+    running.update(state=Job.State.FAILED, message=message)
