@@ -11,7 +11,6 @@ from typing import Any, NoReturn
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
-from django.db.utils import OperationalError
 
 from common import german
 from common.errors import Refusal
@@ -79,12 +78,8 @@ def _usage_error(command: str, message: str) -> NoReturn:
 
 
 def require_migrated_database() -> None:
-    try:
-        executor = MigrationExecutor(connection)
-        pending = executor.migration_plan(executor.loader.graph.leaf_nodes())
-    except OperationalError as error:
-        raise Refusal(f"Die Datenbank ist nicht erreichbar: {error}") from error
-    if pending:
+    executor = MigrationExecutor(connection)
+    if executor.migration_plan(executor.loader.graph.leaf_nodes()):
         raise Refusal("Die Datenbank ist nicht eingerichtet. Bitte zuerst „migrate“ ausführen.")
 
 

@@ -1,24 +1,22 @@
 """Settings. Everything that differs between installations comes from the environment."""
 
+import os
 import secrets
 import sys
 from datetime import timedelta
 from pathlib import Path
 from urllib.parse import urlsplit
 
-import environ
 import fontpkg_source_sans_3
 
-from config.secret import stored_secret
-
-env = environ.Env()
+from config import environment as env
 
 # A wheel carries templates/ and static/ inside this package; a checkout has them beside it.
 _PACKAGE = Path(__file__).resolve().parent
 ASSETS_DIR = _PACKAGE if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent
 FONTS_DIR = Path(fontpkg_source_sans_3.__file__).parent / "files"
-DATA_DIR = Path(env.str("PREISBLATT_DATA", default="") or "data").resolve()
-DEMO = env.bool("PREISBLATT_DEMO", default=False)
+DATA_DIR = env.data_folder()
+DEMO = env.switch("PREISBLATT_DEMO")
 
 # These commands leave no data folder behind, and run in a folder that cannot be written.
 _STATELESS = {
@@ -32,14 +30,14 @@ _STATELESS = {
     "--version",
 }
 if len(sys.argv) < 2 or sys.argv[1] not in _STATELESS:
-    SECRET_KEY = stored_secret(DATA_DIR / "secret-key")
+    SECRET_KEY = env.secret_key(DATA_DIR)
 else:
     SECRET_KEY = secrets.token_urlsafe(50)
 
-DEBUG = env.bool("PREISBLATT_DEBUG", default=False)
+DEBUG = env.switch("PREISBLATT_DEBUG")
 
 # Unless the address says http, a TLS proxy is in front. `serve` says so for its loopback port.
-SITE_URL = (env.str("PREISBLATT_URL", default="") or "https://localhost").rstrip("/")
+SITE_URL = env.site_url()
 BEHIND_PROXY = not SITE_URL.startswith("http://")
 ALLOWED_HOSTS = [urlsplit(SITE_URL).hostname or "", "127.0.0.1", "localhost", "[::1]"]
 CSRF_TRUSTED_ORIGINS = [SITE_URL]
@@ -119,14 +117,7 @@ TEMPLATES = [
 FORM_RENDERER = "common.forms.Renderer"
 DJANGO_TABLES2_TEMPLATE = "common/_table.html"
 
-if env.str("DATABASE_URL", default=""):
-    DATABASES = {
-        "default": {**env.db("DATABASE_URL"), "CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}
-    }
-else:
-    DATABASES = {
-        "default": {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_DIR / "preisblatt.sqlite3"}
-    }
+DATABASES = {"default": env.database(DATA_DIR)}
 if "sqlite" in DATABASES["default"]["ENGINE"]:
     # SQLite has no row locks. IMMEDIATE makes each transaction the only writer from its start.
     DATABASES["default"]["OPTIONS"] = {
@@ -136,20 +127,19 @@ if "sqlite" in DATABASES["default"]["ENGINE"]:
     }
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
-REDIS_URL = env.str("REDIS_URL", default="")
-TICK_SECONDS = env.int("PREISBLATT_TICK_SECONDS", default=60)
-WORKERS = env.int("PREISBLATT_WORKERS", default=2)
+REDIS_URL = env.redis_url()
+TICK_SECONDS = env.count("PREISBLATT_TICK_SECONDS", 60)
+WORKERS = env.count("PREISBLATT_WORKERS", 2)
 
-EMAIL_CONFIGURED = bool(env.str("EMAIL_URL", default=""))
-if EMAIL_CONFIGURED:
-    vars().update(env.email("EMAIL_URL"))
-else:
-    EMAIL_BACKEND = "django.core.mail.backends.dummy.EmailBackend"
+EMAIL_BACKEND = "django.core.mail.backends.dummy.EmailBackend"
+EMAIL_CONFIGURED = bool(_mail := env.mail())
+vars().update(_mail)
 EMAIL_TIMEOUT = 60
-DEFAULT_FROM_EMAIL = env.str("PREISBLATT_MAIL_FROM", default="preisblatt@localhost")
+DEFAULT_FROM_EMAIL = env.text("PREISBLATT_MAIL_FROM", "preisblatt@localhost")
 
-GENESIS_URL = env.str("GENESIS_URL", default="https://genesis.destatis.de/genesisWS/rest/2020/")
-GENESIS_TOKEN = env.str("GENESIS_TOKEN", default="")
+# Set but empty, it names no service at all.
+GENESIS_URL = os.environ.get("GENESIS_URL", "https://genesis.destatis.de/genesisWS/rest/2020/")
+GENESIS_TOKEN = env.text("GENESIS_TOKEN")
 
 AUTHENTICATION_BACKENDS = [
     "axes.backends.AxesStandaloneBackend",
