@@ -9,13 +9,16 @@ from django.db import transaction
 from common import audit
 from common.errors import Refusal
 from common.exact import places_of
-from common.german import format_number
+from common.german import format_date, format_number
+from pricing.calendar import governing, sheet_years
 from pricing.clause.record import Calculation, ComponentRecord, Price
 from pricing.clause.reductions import reduction_key
 from pricing.drafting import prepare
 from pricing.models import Adjustment, PriceSheet, Tariff
 
 State = Adjustment.State
+# Ends a reduction, and stays right if the formula's price rises afterwards.
+_NO_CEILING = "Infinity"
 
 
 def _locked(adjustment: Adjustment) -> Adjustment:
@@ -35,6 +38,13 @@ def start_correction(sheet: PriceSheet, reason: str, actor: str, today: date) ->
         raise Refusal(f"{sheet} ist schon ersetzt.")
     if under_way := wrong.replacements.filter(state__in=Adjustment.OPEN).first():
         return under_way
+    if not (due := governing(wrong.tariff.current_versions(), wrong.date)):
+        raise Refusal(f"Am {format_date(wrong.date)} gilt keine Fassung des Tarifs mehr.")
+    if not wrong.signing_year and any(sheet_years(wrong.tariff, due.version)):
+        raise Refusal(
+            f"An die Stelle von {sheet} tritt ein Preisblatt je Abschlussjahr. "
+            "Bitte geben Sie deren Entwürfe frei."
+        )
     correction = Adjustment.objects.create(
         tariff=wrong.tariff,
         version=wrong.version,
@@ -106,8 +116,10 @@ def amend(
         wanted = price.by_formula if net is None else net
         # A reduction carried over from the sheet before ends only if this one says so.
         carried = component.adjusted_on != draft.date
-        if wanted < price.by_formula or (carried and (price.formula_net or key in before)):
+        if wanted < price.by_formula:
             draft.reductions[key] = f"{wanted:f}"
+        elif carried and (price.formula_net or key in before):
+            draft.reductions[key] = _NO_CEILING
         if wanted != price.net:
             changes[f"{component.name}, Stufe {price.step}"] = (price.net, wanted)
     if remark != draft.remark:

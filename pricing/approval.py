@@ -9,7 +9,7 @@ from common import audit, documents
 from common.errors import Refusal
 from common.german import format_date
 from common.models import Document
-from pricing.drafting import prepare
+from pricing.drafting import prepare, recalculate
 from pricing.models import Adjustment, PriceSheet, Tariff
 from pricing.sheet.content import sheet_pdf
 from pricing.sheet.sheet import HISTORY_LENGTH, Sheet, history_of
@@ -24,13 +24,18 @@ def predecessors(adjustment: Adjustment) -> list[Adjustment]:
         date__lt=adjustment.date,
         state__in=(State.APPROVED, State.DRAFT),
     )
-    # On one day a draft replaces the approved sheet, and sorts after it.
-    return list({one.date: one for one in earlier.order_by("date", "state")}.values())
+    # Of one day's, the last counts: a year's own before a shared one, a draft before the approved.
+    ordered = earlier.order_by("date", "signing_year", "state")
+    return list({one.date: one for one in ordered}.values())
 
 
 def paid_before(adjustment: Adjustment) -> Adjustment | None:
     """What its prices take the place of: the sheet it replaces, or else the one before."""
-    return adjustment.replaces or next(reversed(predecessors(adjustment)), None)
+    shared = adjustment.tariff.adjustments.filter(
+        date=adjustment.date, signing_year=0, state=State.APPROVED
+    )
+    replaced = adjustment.replaces or (shared.first() if adjustment.signing_year else None)
+    return replaced or next(reversed(predecessors(adjustment)), None)
 
 
 def draft_sheet(adjustment: Adjustment) -> Sheet:
@@ -75,18 +80,13 @@ def approve(
     seen = adjustment.fingerprint if seen is None else seen
     with transaction.atomic():
         tariff = Tariff.objects.select_for_update().get(pk=adjustment.tariff_id)
-        _recalculate(tariff, today)
+        recalculate(tariff, today)
         current = Adjustment.objects.filter(pk=adjustment.pk).first()
         if not (objection := _objection(current, seen)):
             assert current
             return current.sheet if not current.is_open else _approve(current, actor, today)
     # Raised out here, so that the recalculated draft is kept.
     raise Refusal(objection)
-
-
-def _recalculate(tariff: Tariff, today: date) -> None:
-    """Bring the drafts up to the present data. Moving the calendar on is the scheduler's job."""
-    prepare(tariff, tariff.prepared_on or today)
 
 
 def _objection(adjustment: Adjustment | None, seen: str) -> list[str]:
@@ -133,7 +133,7 @@ def _approve(adjustment: Adjustment, actor: str, today: date) -> PriceSheet | No
         adjustment,
         {"Preisblatt": ("", f"Nr. {number}"), "Prüfsumme": ("", sheet.document.sha256)},
     )
-    _recalculate(tariff, today)
+    recalculate(tariff, today)
     return sheet
 
 
@@ -143,10 +143,14 @@ def _next_number(tariff: Tariff) -> int:
 
 
 def drafts_on(tariff: Tariff, day: date, today: date) -> list[Adjustment]:
-    """The open adjustments of that day, one per signing year, or else the approved ones."""
-    if not tariff.adjustments.filter(date=day).exists():
-        prepare(tariff, today)
-    found = list(tariff.adjustments.filter(date=day).exclude(state=State.SUPERSEDED))
+    """The open adjustments of that day, one per signing year, or else the approved ones.
+
+    Those that were there before come as they were, so that `approve` notices a change.
+    """
+    of_day = tariff.adjustments.filter(date=day).exclude(state=State.SUPERSEDED)
+    known = of_day.in_bulk()
+    (recalculate if known else prepare)(tariff, today)
+    found = [known.get(one.pk, one) for one in of_day]
     if not found:
         days = sorted({one.date for one in tariff.adjustments.filter(state__in=Adjustment.OPEN)})
         offer = f" Offen sind: {', '.join(map(format_date, days))}." if days else ""
@@ -157,6 +161,6 @@ def drafts_on(tariff: Tariff, day: date, today: date) -> list[Adjustment]:
 def approved_on(tariff: Tariff, day: date) -> list[PriceSheet]:
     """One per signing year."""
     sheets = tariff.sheets.filter(adjustment__date=day, adjustment__state=State.APPROVED)
-    if not sheets:
+    if not (sheets := sheets.order_by("number")):
         raise Refusal(f"{tariff.key}: Zum {format_date(day)} ist kein Preisblatt freigegeben.")
-    return list(sheets.order_by("number"))
+    return list(sheets.exclude(adjustment__signing_year=0) or sheets)

@@ -20,7 +20,9 @@ def objections(draft: Adjustment, today: date) -> Iterator[str]:
         yield "Er beruht auf Beispielwerten."
     if any(one.objects for one in findings_for(draft.version.terms, today)):
         yield "Die Prüfung der Klausel hat Befunde, die niemand hingenommen hat."
-    earlier = tariff.adjustments.filter(signing_year=draft.signing_year, date__lt=draft.date)
+    earlier = tariff.adjustments.filter(
+        signing_year__in=(0, draft.signing_year), date__lt=draft.date
+    )
     if before is None or earlier.filter(state__in=Adjustment.OPEN).exists():
         yield "Es gibt kein freigegebenes Preisblatt unmittelbar davor."
         return

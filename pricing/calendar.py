@@ -1,17 +1,20 @@
 """Which price sheets a stored tariff is due, across its versions."""
 
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 
 from indices.stored import stored_rates, stored_series
 from pricing.clause import tariff as schema
 from pricing.clause.calculator import calculate, sheet_days
-from pricing.clause.clauses import clauses_of, depends_on_signing_year
+from pricing.clause.clauses import Clause, clauses_of, depends_on_signing_year
 from pricing.clause.record import Calculation
 from pricing.clause.schedule import Schedule
 from pricing.clause.sources import Sources
-from pricing.models import Tariff, TariffVersion
+from pricing.models import Adjustment, Tariff, TariffVersion
+
+DAY = timedelta(days=1)
 
 
 @dataclass(frozen=True)
@@ -30,10 +33,14 @@ class Due:
         self, sources: Sources, signing_year: int, issued: Calculation | None
     ) -> Calculation:
         """`issued` is the last known sheet before this day."""
-        eve = self.version.valid_from - timedelta(days=1)
+        eve = self.version.valid_from - DAY
         is_current = issued and (issued.valid_from > eve or (issued.valid_until or eve) >= eve)
-        if not is_current and self._continues_earlier_prices(sources, signing_year):
-            issued = Due(eve, self.versions[:-1], eve).calculate(sources, signing_year, issued)
+        if not is_current and (continued := self._continued(sources, signing_year)):
+            year = min(signing_year, eve.year)
+            issued = Due(eve, self.versions[:-1], eve).calculate(sources, year, issued)
+            if year < signing_year:
+                shared = tuple(one for one in issued.components if one.component in continued)
+                issued = issued.model_copy(update={"components": shared})
         result = calculate(
             self.version.terms, self.day, sources, signing_year=signing_year or None, issued=issued
         )
@@ -42,22 +49,36 @@ class Due:
             update={"valid_from": self.day, "valid_until": None if until == date.max else until}
         )
 
-    def _continues_earlier_prices(self, sources: Sources, signing_year: int) -> bool:
-        """A new version must not let a price that is not due fall back to its base."""
-        if len(self.versions) < 2 or date(signing_year or 1, 1, 1) >= self.version.valid_from:
-            return False
+    def _continued(self, sources: Sources, signing_year: int) -> set[str]:
+        """The prices that go on from the version before, rather than fall back to their base.
+
+        For whoever signs in a later year, only those that are the same for all years.
+        """
+        if len(self.versions) < 2:
+            return set()
         before, now = (clauses_of(v.terms, signing_year or None) for v in self.versions[-2:])
         schedule = Schedule(now, sources, self.day)
-        return any(
-            clause.formula
+        signs_later = date(signing_year or 1, 1, 1) >= self.version.valid_from
+        return {
+            key
+            for key, clause in now.items()
+            if clause.formula
             and key in before
+            and not (signs_later and (_varies(key, before) or _varies(key, now)))
             and clause.base_prices(signing_year) == before[key].base_prices(signing_year)
             and (
                 clause.is_chained
                 or all(schedule.only_begins(key, d) for d in schedule.adjustments(key))
             )
-            for key, clause in now.items()
-        )
+        }
+
+
+def _varies(key: str, clauses: Mapping[str, Clause]) -> bool:
+    """Whether the price, or one that its formula reads, depends on the signing year."""
+    keys = [key]
+    for one in keys:  # Grows while it is read.
+        keys.extend({ref.key for ref in clauses[one].refs} & clauses.keys() - set(keys))
+    return any(clauses[one].depends_on_signing_year for one in keys)
 
 
 def series_references(terms: schema.Tariff) -> list[str]:
@@ -71,7 +92,7 @@ def stored_sources(all_terms: Iterable[schema.Tariff]) -> Sources:
 
 
 def signing_years(tariff: Tariff, version: TariffVersion) -> list[int]:
-    """The years that get a sheet of their own; [0] if one sheet serves all customers."""
+    """The years whose prices differ under this version; [0] if all customers pay the same."""
     if not depends_on_signing_year(version.terms):
         return [0]
     return sorted(tariff.signing_years) or [tariff.current_versions()[0].valid_from.year]
@@ -79,20 +100,73 @@ def signing_years(tariff: Tariff, version: TariffVersion) -> list[int]:
 
 def governing(versions: Sequence[TariffVersion], day: date) -> Due | None:
     begun = [version for version in versions if version.valid_from <= day]
-    later = [version.valid_from - timedelta(days=1) for version in versions[len(begun) :]]
+    later = [version.valid_from - DAY for version in versions[len(begun) :]]
     return Due(day, begun, later[0] if later else date.max) if begun else None
 
 
-def due_sheets(tariff: Tariff, sources: Sources, until: date) -> dict[int, list[Due]]:
-    """By signing year, in order. With `sheets_from`, the first is the one in force that day."""
-    versions = tariff.current_versions()
-    by_year: dict[int, list[Due]] = {}
+def sheet_years(tariff: Tariff, version: TariffVersion) -> list[int]:
+    """Signing years that have had sheets of their own keep them in later versions.
+
+    Each goes on from its own prices, and its letters compare with those.
+    """
+    earlier = (one for one in tariff.versions.all() if one.valid_from <= version.valid_from)
+    return signing_years(
+        tariff, next((one for one in earlier if depends_on_signing_year(one.terms)), version)
+    )
+
+
+def had_shared_sheets(signing_year: int, day: date) -> bool:
+    """Whether that year's first own sheet, on `day`, follows one that served all years."""
+    return bool(signing_year) and date(signing_year, 1, 1) < day
+
+
+def due_sheets(
+    tariff: Tariff, sources: Sources, until: date, approved: Sequence[Adjustment] = ()
+) -> dict[int, list[Due]]:
+    """By signing year, both in order. With `sheets_from`, the first is the one in force that day.
+
+    The `approved` sheets, oldest first, keep their days, and none is left without a successor.
+    """
+    versions, start = tariff.current_versions(), tariff.sheets_from or date.min
+    years = {version: sheet_years(tariff, version) for version in versions}
+    by_year: dict[int, dict[date, Due]] = defaultdict(dict)
     for version in versions:
-        for year in signing_years(tariff, version):
+        for year in years[version]:
             for day in sheet_days(version.terms, sources, until, year or None):
                 if (due := governing(versions, day)) and due.version == version:
-                    by_year.setdefault(year, []).append(due)
-    for dues in by_year.values():
-        past = sum(due.day <= (tariff.sheets_from or date.min) for due in dues)
-        del dues[: max(past - 1, 0)]
-    return by_year
+                    by_year[year][day] = due
+
+    def require(day: date, after: date, by: date, sheet: Adjustment) -> None:
+        """Adds `day` for the sheet's customers, unless they have a day in (`after`, `by`]."""
+        if due := governing(versions, day):
+            for year in [sheet.signing_year] if sheet.signing_year else years[due.version]:
+                if year <= day.year and not any(after < known <= by for known in by_year[year]):
+                    by_year[year][day] = due
+
+    for one in approved:
+        if due := governing(versions, one.date):
+            by_year[one.signing_year][one.date] = due
+            require(one.date, one.date - DAY, one.date, one)
+    for one in approved:
+        # Whatever was to end the sheet may be gone: a planned version, or a rate's last known day.
+        if (last := one.calculation.valid_until) and last < until:
+            require(last + DAY, one.date, max(last + DAY, start), one)
+
+    found = {}
+    for year, dues in sorted(by_year.items()):
+        own = [one for one in approved if one.signing_year in (0, year)]
+        in_force = max((day for day in dues if day <= start), default=None)
+        found[year] = [
+            due
+            for day, due in sorted(dues.items())
+            if day > start
+            or (day == in_force and due.version_ends >= start)
+            or _within_a_sheet(day, own)
+        ]
+    return found
+
+
+def _within_a_sheet(day: date, approved: Sequence[Adjustment]) -> bool:
+    """Without an adjustment on such a day, bills would go on with prices that have ended."""
+    before = [one for one in approved if one.date <= day]
+    return bool(before) and day <= (before[-1].calculation.valid_until or date.max)

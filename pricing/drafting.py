@@ -14,7 +14,7 @@ from common.errors import Refusal
 from common.german import format_date
 from common.periods import Period
 from indices.models import Rate, Value
-from pricing.calendar import Due, due_sheets, governing, stored_sources
+from pricing.calendar import Due, due_sheets, had_shared_sheets, stored_sources
 from pricing.clause.record import Calculation
 from pricing.clause.reductions import reduced
 from pricing.clause.sources import Sources
@@ -33,6 +33,11 @@ def prepare_if_stale(tariff: Tariff, today: date) -> None:
     """For pages, which should show the present state without queueing for the tariff's lock."""
     if tariff.prepared_for != inputs_stamp(tariff, today):
         prepare(tariff, today)
+
+
+def recalculate(tariff: Tariff, today: date) -> None:
+    """Bring the drafts up to the present data. Moving the calendar on is the scheduler's job."""
+    prepare(tariff, tariff.prepared_on or today)
 
 
 def inputs_stamp(tariff: Tariff, today: date) -> str:
@@ -58,33 +63,38 @@ def prepare(tariff: Tariff, today: date) -> None:
     open_ones = {(a.signing_year, a.date): a for a in existing if a.is_open}
     approved = {(a.signing_year, a.date): a for a in existing if not a.is_open}
 
-    by_year = due_sheets(tariff, sources, max([today + HORIZON, *(a.date for a in existing)]))
-    for year, day in approved:
-        due = governing(versions, day)
-        if due and all(known.day != day for known in by_year.setdefault(year, [])):
-            by_year[year].append(due)
-    for year, dues in by_year.items():
+    until = max([today + HORIZON, *(a.date for a in existing)])
+    shared: dict[date, Calculation | None] = {}
+    for year, dues in due_sheets(tariff, sources, until, list(approved.values())).items():
         issued, next_is_open = None, False
-        for due in sorted(dues, key=lambda due: due.day):
-            standing, adjustment = (
-                approved.get((year, due.day)),
-                open_ones.pop((year, due.day), None),
-            )
+        if dues and had_shared_sheets(year, dues[0].day):
+            issued = next((shared[day] for day in reversed(shared) if day < dues[0].day), None)
+        for due in dues:
+            standing = approved.get((year, due.day))
+            adjustment = open_ones.pop((year, due.day), None)
             if not (standing or adjustment) and next_is_open and due.day > today + LEAD:
                 continue
             if not standing or adjustment or standing.provisional:
-                adjustment = adjustment or Adjustment(
-                    tariff=tariff, date=due.day, signing_year=year, replaces=standing
-                )
+                adjustment = adjustment or _new(tariff, due.day, year, standing)
                 _update(adjustment, due, sources, issued, today)
             if adjustment and adjustment.pk and adjustment.state == State.DRAFT:
                 issued = adjustment.calculation
             elif standing:
                 issued = standing.calculation
+            if not year:
+                shared[due.day] = issued
             next_is_open = next_is_open or (due.day > today and not standing)
     for adjustment in open_ones.values():
         audit.record(audit.SYSTEM, "entfallen", adjustment)
         adjustment.delete()
+
+
+def _new(tariff: Tariff, day: date, year: int, replaces: Adjustment | None) -> Adjustment:
+    """What a clerk granted on a provisional sheet holds for the final one too."""
+    new = Adjustment(tariff=tariff, date=day, signing_year=year, replaces=replaces)
+    if replaces:
+        new.reductions, new.remark = replaces.reductions, replaces.remark
+    return new
 
 
 def _update(
@@ -113,6 +123,7 @@ def _update(
         ]
     else:
         adjustment.state, adjustment.provisional = State.DRAFT, result.provisional
+        result = result.model_copy(update={"signing_year": adjustment.signing_year or None})
         adjustment.result = reduced(result, adjustment.reductions).model_dump_json()
         adjustment.fingerprint = _fingerprint(adjustment, issued)
 

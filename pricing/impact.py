@@ -4,15 +4,20 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
+from django.db.models import Q
+
 from common.errors import Refusal
 from common.german import format_number
 from common.periods import Period
 from indices.data import SeriesData
-from pricing.calendar import governing, stored_sources
+from pricing.calendar import governing, had_shared_sheets, sheet_years, stored_sources
 from pricing.clause.record import Calculation, Figure
+from pricing.clause.reductions import reduced
 from pricing.clause.sources import Sources
 from pricing.models import Adjustment, PriceSheet, Tariff
 from pricing.sheet.price_table import price_name
+
+State = Adjustment.State
 
 
 @dataclass(frozen=True)
@@ -59,26 +64,45 @@ def _nets(calculation: Calculation, as_charged: bool) -> dict[tuple[str, str], D
 def _of_tariff(tariff: Tariff, incoming: Sequence[SeriesData]) -> Iterator[Impact]:
     versions = tariff.current_versions()
     sources = _overlaid(stored_sources(version.terms for version in versions), incoming)
+    by_year = {version for version in versions if any(sheet_years(tariff, version))}
     latest: dict[int, Calculation] = {}
-    approved = tariff.adjustments.filter(state=Adjustment.State.APPROVED)
-    for adjustment in approved.select_related("sheet", "tariff").defer("sheet__text"):
+    # Drafts count too, since a later sheet may have been approved on the strength of one.
+    course = tariff.adjustments.filter(
+        Q(state=State.APPROVED) | Q(state=State.DRAFT, replaces=None)
+    )
+    found = list(course.select_related("sheet", "tariff").defer("sheet__text"))
+    while found and found[-1].is_open:
+        found.pop()
+    for adjustment in found:
         issued, year = adjustment.calculation, adjustment.signing_year
         due = governing(versions, adjustment.date)
+        if due and not year and due.version in by_year:
+            continue  # The signing years' own sheets take its place.
+        before = latest.get(year)
+        if before is None and had_shared_sheets(year, adjustment.date):
+            before = latest.get(0)
+        latest[year] = issued
         # A provisional sheet gets its replacement anyway.
         if due is None or adjustment.provisional:
-            latest[year] = issued
             continue
         causes = [] if due.version.pk == adjustment.version_id else ["Der Tarif wurde berichtigt."]
+        shifts = []
         try:
-            latest[year] = now = due.calculate(sources, year, latest.get(year))
+            now = reduced(due.calculate(sources, year, before), adjustment.reductions)
         except Refusal as refusal:
-            latest[year] = issued
-            yield Impact(adjustment.sheet, [*causes, *refusal.problems], [])
-            continue
-        causes += dict.fromkeys(_changed_inputs(issued, now))
-        shifts = [shift for shift in price_shifts(issued, now) if shift.before != shift.after]
-        if causes or shifts:
+            causes += refusal.problems
+        else:
+            latest[year], shifts = now, _moved(issued, now)
+            causes += dict.fromkeys(_changed_inputs(issued, now))
+        if (causes or shifts) and not adjustment.is_open:
             yield Impact(adjustment.sheet, causes or ["Ein früherer Preis wirkt fort."], shifts)
+
+
+def _moved(issued: Calculation, now: Calculation) -> list[PriceShift]:
+    """As charged, or by the formula where a reduction hides the change."""
+    pairs = zip(price_shifts(issued, now, as_charged=True), price_shifts(issued, now), strict=True)
+    chosen = (charged if charged.before != charged.after else full for charged, full in pairs)
+    return [shift for shift in chosen if shift.before != shift.after]
 
 
 def _overlaid(sources: Sources, incoming: Sequence[SeriesData]) -> Sources:

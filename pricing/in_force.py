@@ -6,11 +6,16 @@ from pricing.models import Adjustment, Tariff
 
 
 def approved_sheets(tariff: Tariff, signing_year: int) -> list[Adjustment]:
-    """Oldest first, each with its sheet. Superseded ones are left out."""
+    """Oldest first, each with its sheet. Superseded ones are left out.
+
+    The year's own sheet takes the place of a shared one for the same day.
+    """
     found = tariff.adjustments.filter(
         state=Adjustment.State.APPROVED, signing_year__in=(0, signing_year)
     )
-    return list(found.select_related("sheet").defer("sheet__text"))
+    return list(
+        {one.date: one for one in found.select_related("sheet").defer("sheet__text")}.values()
+    )
 
 
 def note_signing_years(tariff: Tariff, years: Iterable[int]) -> None:

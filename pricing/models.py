@@ -1,3 +1,4 @@
+from datetime import date
 from fractions import Fraction
 from functools import cached_property
 
@@ -46,7 +47,7 @@ class Supplier(Revisioned):
         """Tariff files go on naming a supplier as it was called when they were written."""
         known = list(cls.objects.all())
         found = [s for s in known if s.name == name] or [s for s in known if name in s.former_names]
-        return found[0] if found else cls.objects.create(name=name)
+        return found[0] if found else cls.objects.get_or_create(name=name)[0]
 
     @property
     def has_address(self) -> bool:
@@ -150,6 +151,12 @@ class Tariff(Revisioned):
     def current_versions(self) -> list["TariffVersion"]:
         """Oldest first, without those that a correction withdrew."""
         return [version for version in self.versions.all() if not version.withdrawn]
+
+    def versions_from(self, day: date) -> list["TariffVersion"]:
+        """The one in force on that day, and the later ones."""
+        versions = self.current_versions()
+        begun = sum(version.valid_from <= day for version in versions)
+        return versions[max(begun - 1, 0) :]
 
 
 class TariffVersion(Revisioned):

@@ -49,9 +49,7 @@ def uses(today: date, tariffs: Iterable[Tariff] | None = None) -> list[Use]:
     """By the versions in force today or later."""
     found: dict[object, Use] = {}
     for tariff in Tariff.objects.prefetch_related("versions") if tariffs is None else tariffs:
-        versions = tariff.current_versions()
-        begun = sum(version.valid_from <= today for version in versions)
-        for version in versions[max(begun - 1, 0) :]:
+        for version in tariff.versions_from(today):
             for key, symbol in index_symbols(version.terms):
                 found[tariff.pk, key, symbol.series, symbol.base_year] = Use(tariff, key, symbol)
     return list(found.values())

@@ -2,9 +2,10 @@
 
 import json
 from dataclasses import dataclass
+from datetime import date
 
 from django.db import transaction
-from django.db.models import ProtectedError
+from django.db.models import ProtectedError, QuerySet
 from django.utils import timezone
 
 from common import audit
@@ -34,6 +35,18 @@ def require_usable(terms: schema.Tariff) -> None:
         raise Refusal(problems)
 
 
+def locked_tariff(key: str) -> Tariff | None:
+    """Locks the tariff, or else the right to create it.
+
+    Callers may hold the tariff's row already, so no other lock may come before that one.
+    """
+    found = Tariff.objects.select_for_update().filter(key__iexact=key)
+    if tariff := found.first():
+        return tariff
+    lock("tariff keys")
+    return found.first()
+
+
 @transaction.atomic
 def store_version(
     terms: schema.Tariff,
@@ -49,8 +62,7 @@ def store_version(
     as they are until a clerk replaces them. `editing` is the version as the clerk opened it.
     """
     require_usable(terms)
-    lock("tariff keys")
-    tariff = Tariff.objects.select_for_update().filter(key__iexact=terms.key).first()
+    tariff = locked_tariff(terms.key)
     if tariff and tariff.key != terms.key:
         raise Refusal(f"Das Kürzel „{terms.key}“ ist als „{tariff.key}“ schon vergeben.")
     tariff = tariff or Tariff.objects.create(
@@ -70,6 +82,8 @@ def store_version(
     )
     changes = differences(before.terms, terms) if before else {}
     outcome = "geändert" if target else "angelegt"
+    if remark is None:
+        remark = target.remark if target else ""
     if target and target.in_use:
         TariffVersion.objects.filter(pk=target.pk).update(withdrawn=True)
         target, outcome = None, "berichtigt"
@@ -79,7 +93,7 @@ def store_version(
         tariff=tariff,
         valid_from=terms.valid_from,
         text=text,
-        remark=(target.remark if target else "") if remark is None else remark,
+        remark=remark,
         stored_by=actor,
         stored_at=timezone.now(),
     )
@@ -107,6 +121,11 @@ def delete_version(version: TariffVersion, actor: str, revision: int | None = No
         raise Refusal("Diese Fassung wurde inzwischen geändert. Bitte prüfen Sie sie noch einmal.")
     if version.in_use:
         raise Refusal("Auf dieser Fassung beruht ein Preisblatt. Sie lässt sich nicht löschen.")
+    if _corrects_sheets(tariff, current):
+        raise Refusal(
+            "Diese Fassung berichtigt eine, auf der Preisblätter beruhen. Sie lässt sich nur "
+            "noch einmal berichtigen."
+        )
     audit.record(actor, "gelöscht", version, differences(version.terms, None))
     version.adjustments.all().delete()
     version.delete()
@@ -143,14 +162,23 @@ def _being_edited(
     return current
 
 
+def _sheets_under(tariff: Tariff, valid_from: date) -> QuerySet[Adjustment]:
+    """The approved ones in the time of a version that begins on that day."""
+    later = (v.valid_from for v in tariff.current_versions() if v.valid_from > valid_from)
+    return tariff.adjustments.filter(
+        state=Adjustment.State.APPROVED, date__gte=valid_from, date__lt=next(later, date.max)
+    )
+
+
+def _corrects_sheets(tariff: Tariff, version: TariffVersion) -> bool:
+    """Whether it is all that governs sheets which still rest on a withdrawn version."""
+    return _sheets_under(tariff, version.valid_from).filter(version__withdrawn=True).exists()
+
+
 def _require_no_sheets(tariff: Tariff, terms: schema.Tariff, target: TariffVersion | None) -> None:
-    approved = tariff.adjustments.filter(state=Adjustment.State.APPROVED)
-    last = approved.order_by("date").last()
-    later = [v.valid_from for v in tariff.current_versions() if v.valid_from > terms.valid_from]
-    covered = approved.filter(date__gte=terms.valid_from)
-    if later:
-        covered = covered.filter(date__lt=later[0])
-    if covered.exists() or (target and target.in_use):
+    bound = target and (target.in_use or _corrects_sheets(tariff, target))
+    if bound or _sheets_under(tariff, terms.valid_from).exists():
+        last = tariff.adjustments.filter(state=Adjustment.State.APPROVED).order_by("date").last()
         until = f" nach dem {format_date(last.date)}" if last else ""
         raise Refusal(
             f"{tariff.key}: Für die Zeit ab dem {format_date(terms.valid_from)} ist schon ein "

@@ -36,6 +36,8 @@ components:
   AP: {name: Arbeitspreis, unit: EUR/MWh, base: 100.00, formula: "AP0 (0,5 + 0,5 G/G0)"}
   GP: {name: Grundpreis, unit: EUR/kW/a, base: 40.00, formula: GP0 L/L0, adjust_on: [01-01]}
 """
+# Contracts signed in 2024 or later pay twice the energy price.
+BY_YEAR = TARIFF.replace("base: 100.00,", "base: 100.00, base_by_signing_year: {2024: 200.00},")
 
 
 def require(found, what):

@@ -10,11 +10,10 @@ from django.http import HttpResponse
 
 from common.errors import Refusal
 from common.german import format_date
-from common.locks import lock
 from pricing.clause import tariff as schema
 from pricing.drafting import prepare
 from pricing.models import Tariff, TariffVersion
-from pricing.versions import Stored, delete_version, store_version
+from pricing.versions import Stored, delete_version, locked_tariff, store_version
 
 
 class Purpose(Enum):
@@ -70,8 +69,7 @@ def save(
 
 
 def _require_free(terms: schema.Tariff, purpose: Purpose, remark: str) -> None:
-    lock("tariff keys")
-    tariff = Tariff.objects.filter(key__iexact=terms.key).first()
+    tariff = locked_tariff(terms.key)
     if tariff is None:
         return
     same_day = [v for v in tariff.current_versions() if v.valid_from == terms.valid_from]

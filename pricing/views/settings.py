@@ -57,13 +57,13 @@ class SettingsForm(EditForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self._known_years = list(self.instance.signing_years)
         if not any(depends_on_signing_year(v.terms) for v in self.instance.current_versions()):
             del self.fields["signing_years"]
 
-    def clean_signing_years(self) -> list[int]:
-        """A year is never taken away: contracts and sheets may rest on it."""
-        return sorted({*self._known_years, *self.cleaned_data["signing_years"]})
+    def before_saving(self) -> None:
+        """A year is never taken away, nor one that an import has added since the form was read."""
+        stored = Tariff.objects.get(pk=self.instance.pk).signing_years
+        self.instance.signing_years = sorted({*stored, *(self.instance.signing_years or ())})
 
     def clean(self) -> None:
         data = self.cleaned_data

@@ -2,6 +2,7 @@ from argparse import ArgumentParser
 from typing import Any
 
 from common import clock, commands
+from common.errors import Refusal
 from pricing.approval import approve, drafts_on
 from pricing.management.base import stored_tariff
 
@@ -16,9 +17,17 @@ class Command(commands.Command):
 
     def run(self, **options: Any) -> None:
         day, today = commands.date_option("DATE", options["date"]), clock.today()
+        problems = []
         for draft in drafts_on(stored_tariff(options["key"]), day, today):
-            if sheet := approve(draft, self.actor, today):
-                verb = "ist" if draft.is_open else "war schon"
-                self.say(f"{sheet} {verb} freigegeben.")
+            try:
+                sheet = approve(draft, self.actor, today)
+            except Refusal as refusal:
+                # One signing year that waits holds up no other.
+                problems += refusal.problems
+                continue
+            if sheet:
+                self.say(f"{sheet} {'ist' if draft.is_open else 'war schon'} freigegeben.")
             else:
                 self.say(f"{draft}: Die erste Freigabe ist vermerkt; es fehlt eine zweite Person.")
+        if problems:
+            raise Refusal(problems)
