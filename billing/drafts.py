@@ -1,4 +1,4 @@
-"""Works out bills, many at a time, and stores nothing. Previews, runs and corrections ask here."""
+"""Works out bills, many at a time, and stores none. Previews, runs and corrections ask here."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -22,6 +22,7 @@ from pricing.clause.charge import Charge, Line, Metered, Supply, Tax, charge, su
 from pricing.clause.quantities import Connection, Demand, tier_shares
 from pricing.clause.record import ComponentRecord
 from pricing.clause.units import Unit
+from pricing.drafting import prepare_if_stale
 from pricing.models import Adjustment, Supplier, Tariff
 
 # § 27 AVBFernwärmeV gives two weeks from receipt; the third is for printing and the post.
@@ -81,12 +82,16 @@ class Drafter:
 
     def __init__(self, today: date) -> None:
         self.today = today
-        self.tariff = cache(
-            lambda pk: Tariff.objects.select_related("network__supplier").get(pk=pk)
-        )
+        self.tariff = cache(self._prepared_tariff)
         self._book = cache(lambda pk, year: PriceBook(self.tariff(pk), year))
         self._figures = cache(lambda pk: NetworkFigures(self.tariff(pk).network, today))
         self._profile = cache(lambda pk: tuple(self.tariff(pk).network.profile))
+
+    def _prepared_tariff(self, pk: int) -> Tariff:
+        """A new version or rate must stop bills at once, not only after the scheduler's tick."""
+        tariff = Tariff.objects.select_related("network__supplier").get(pk=pk)
+        prepare_if_stale(tariff, max(self.today, tariff.prepared_on or self.today))
+        return tariff
 
     def book(self, draft: Draft) -> PriceBook:
         return self._book(draft.tariff_id, draft.contract.signed_on.year)

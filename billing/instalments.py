@@ -15,6 +15,7 @@ from common.german import format_date, format_number
 from common.locks import lock
 from common.models import AuditEntry
 from common.tabular import Problems, Record, read_table
+from contracts.batches import batches
 from contracts.models import Contract
 from contracts.models.contracts import LOCK
 from indices.statutory import STATUTES
@@ -56,8 +57,7 @@ def store(instalments: Sequence[Instalment], actor: str) -> int:
     """
     lock(LOCK)
     changed = 0
-    for start in range(0, len(instalments), _BATCH):
-        batch = instalments[start : start + _BATCH]
+    for batch in batches(instalments, _BATCH):
         stored = Instalment.objects.filter(contract__in={one.contract_id for one in batch})
         known = {(one.contract_id, one.day): one for one in stored}
         changes: dict[Contract, dict[str, tuple[object, object]]] = {}

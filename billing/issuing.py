@@ -5,7 +5,6 @@ from datetime import date
 
 from django.db import transaction
 from django.db.models import Max
-from django.utils.text import get_valid_filename
 
 from billing import einvoice
 from billing.content import Content, Fee, gross
@@ -77,7 +76,7 @@ def issue(
             serial += 1
             bill = _bill(draft, content, letter, actor)
             bill.supplier, bill.serial = supplier, serial
-            bill.e_invoice = documents.store(own_file, file_name(bill)) if own_file else None
+            bill.e_invoice = documents.store(own_file, bill.file_name) if own_file else None
             bills.append(bill)
     for (channel, _), (writer, letters) in files.items():
         if letters:
@@ -132,10 +131,6 @@ def _bill(draft: Draft, content: Content, letter: Letter, actor: str) -> Bill:
         text=content.model_dump_json(),
         letter=letter,
     )
-
-
-def file_name(bill: Bill) -> str:
-    return get_valid_filename(f"rechnung-{bill.number}.pdf")
 
 
 def bill_pdf(bill: Bill) -> bytes:

@@ -69,6 +69,10 @@ class Bill(models.Model):
         return period_text(self.first, self.last)
 
     @property
+    def file_name(self) -> str:
+        return f"rechnung-{self.number}.pdf"
+
+    @property
     def standing(self) -> "Bill":
         """Its latest correction, or itself."""
         return next(iter(self.corrections.all()), self)

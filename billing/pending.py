@@ -16,6 +16,7 @@ from common.errors import Refusal
 from common.german import format_date, format_number
 from common.locks import lock
 from common.models import AuditEntry, Job
+from contracts.batches import batches
 from contracts.letters import dispatch
 from contracts.letters.models import Mailing
 from contracts.meters.models import Change
@@ -126,15 +127,10 @@ def _note_pending(ids: Sequence[int], drafts: Sequence[Draft]) -> None:
     PendingCorrection.objects.bulk_create(fresh)
 
 
-def _in_chunks(ids: Sequence[int]) -> Iterator[Sequence[int]]:
-    for start in range(0, len(ids), issuing.CHUNK_SIZE):
-        yield ids[start : start + issuing.CHUNK_SIZE]
-
-
 class Check(jobs.Work):
     def plan(self) -> Iterator[jobs.Params]:
         ids = list(_touched(self.params["since"]).order_by("pk").values_list("pk", flat=True))
-        return ({"bills": part} for part in _in_chunks(ids))
+        return ({"bills": part} for part in batches(ids, issuing.CHUNK_SIZE))
 
     @transaction.atomic
     def run(self, chunk: jobs.Params) -> str:
@@ -153,11 +149,13 @@ class Issue(jobs.Work):
     def plan(self) -> Iterator[jobs.Params]:
         waiting = Bill.objects.filter(pending__in=_issuable(self.params["up_to"]))
         title = f"Rechnungskorrekturen vom {format_date(date.fromisoformat(self.params['day']))}"
-        for supplier in Supplier.objects.filter(pk__in=waiting.values("supplier")):
-            bills = waiting.filter(supplier=supplier).only("contract")
+        # By the tariff's present supplier, whom the correction names as its seller.
+        for supplier in Supplier.objects.filter(pk__in=waiting.values("tariff__network__supplier")):
+            bills = waiting.filter(tariff__network__supplier=supplier).only("contract")
             for batch in in_rounds(list(bills.order_by("contract__postcode", "pk"))):
                 mailing = issuing.new_mailing(supplier, title, "Rechnungskorrektur")
-                for position, part in enumerate(_in_chunks([bill.pk for bill in batch]), 1):
+                parts = batches([bill.pk for bill in batch], issuing.CHUNK_SIZE)
+                for position, part in enumerate(parts, 1):
                     yield {"mailing": mailing.pk, "position": position, "bills": part}
 
     def run(self, chunk: jobs.Params) -> str:

@@ -38,7 +38,9 @@ class PriceBook:
                         f"Das Preisblatt Nr. {sheet.sheet.number} wird gerade berichtigt. "
                         "Bitte die Berichtigung freigeben oder verwerfen."
                     )
-                if sheet.date < waiting.date <= end:
+                # A year's own sheet comes after a shared one for the same day.
+                follows = (waiting.date, waiting.signing_year) > (sheet.date, sheet.signing_year)
+                if follows and waiting.date <= end:
                     raise _no_price(
                         max(first, waiting.date),
                         f" Die Anpassung zum {format_date(waiting.date)} ist noch offen.",

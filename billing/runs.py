@@ -15,6 +15,7 @@ from common import audit, jobs
 from common.errors import Refusal
 from common.german import format_number
 from common.locks import lock
+from contracts.batches import batches
 from contracts.letters import dispatch
 from contracts.letters.recipients import by_channel
 from contracts.models import Contract
@@ -109,8 +110,8 @@ class Preview(_RunWork):
         run.items.exclude(state=State.ISSUED).exclude(contract__in=_supplied(run)).delete()
         issued = run.items.filter(state=State.ISSUED).values("contract")
         ids = list(_supplied(run).exclude(pk__in=issued).values_list("pk", flat=True))
-        for start in range(0, len(ids), PREVIEW_CHUNK_SIZE):
-            yield {"contracts": ids[start : start + PREVIEW_CHUNK_SIZE]}
+        for part in batches(ids, PREVIEW_CHUNK_SIZE):
+            yield {"contracts": part}
 
     def run(self, chunk: jobs.Params) -> str:
         run = self.billing
@@ -127,9 +128,9 @@ class Issue(_RunWork):
         ready = self.billing.items.filter(state=State.READY).values("contract")
         position = 0
         for ids in by_channel(Contract.objects.filter(pk__in=ready)).values():
-            for start in range(0, len(ids), issuing.CHUNK_SIZE):
+            for part in batches(ids, issuing.CHUNK_SIZE):
                 position += 1
-                yield {"position": position, "contracts": ids[start : start + issuing.CHUNK_SIZE]}
+                yield {"position": position, "contracts": part}
 
     def run(self, chunk: jobs.Params) -> str:
         run = self.billing

@@ -15,10 +15,7 @@ from contracts.models.contracts import LOCK, POSTAL_ADDRESS, SUPPLY_ADDRESS
 def claim(record: Model, revision: int | None = None) -> Model:
     """The stored record, locked and counted as changed. Call inside a transaction."""
     lock(LOCK)
-    try:
-        current = locked(record, revision)
-    except record.DoesNotExist:
-        raise Refusal(f"{record} wurde inzwischen gelöscht.") from None
+    current = locked(record, revision)
     current.revision += 1
     current.save(update_fields=["revision"])
     return current

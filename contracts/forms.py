@@ -39,8 +39,6 @@ class _NumberedForm(_Checked, EditForm):
     def store(self, actor: str) -> Any:
         lock(LOCK)
         record, stored = self.instance, type(self.instance).objects
-        if record.pk and not stored.filter(pk=record.pk).exists():
-            raise Refusal(f"{record} wurde inzwischen gelöscht.")
         # The form asked too, but a double click can come between its question and this lock.
         if stored.filter(number=record.number).exclude(pk=record.pk).exists():
             raise Refusal(f"Die Nummer {record.number} ist inzwischen vergeben.")
@@ -116,8 +114,8 @@ class ContractForm(_NumberedForm):
             self.initial["customer"] = self.instance.customer.number
         if self.instance.pk:
             self.fields["tariff"].help_text = (
-                "Gilt für die ganze Lieferzeit. Für einen Tarifwechsel bitte diesen Vertrag "
-                "beenden und einen neuen anlegen."
+                "Gilt für die ganze Lieferzeit; nur ausgestellte Rechnungen behalten ihren Tarif. "
+                "Für einen Tarifwechsel bitte diesen Vertrag beenden und einen neuen anlegen."
             )
 
     def clean_yearly_kwh(self) -> int:

@@ -22,7 +22,7 @@ def save_table(
 ) -> RateTable:
     """`table` is a stored one, or a new one that has its network."""
     lock(LOCK)
-    old = _current(table, revision) if table.pk else None
+    old = locked(table, revision) if table.pk else None
     if not rates.groups:
         raise Refusal("Bitte mindestens eine Leistungsgruppe eintragen.")
     ranks = Counter(group.rank for group in rates.groups)
@@ -43,16 +43,9 @@ def save_table(
 @transaction.atomic
 def delete_table(table: RateTable, actor: str) -> None:
     lock(LOCK)
-    table = _current(table)
+    table = locked(table)
     audit.record(actor, "gelöscht", table, audit.differences(_told(table), {}))
     table.delete()
-
-
-def _current(table: RateTable, revision: int | None = None) -> RateTable:
-    try:
-        return locked(table, revision)
-    except RateTable.DoesNotExist:
-        raise Refusal("Diese Anschlusspreise wurden inzwischen gelöscht.") from None
 
 
 def _told(table: RateTable) -> dict[str, object]:

@@ -6,7 +6,7 @@ from typing import Any
 import django_filters
 import django_tables2 as tables
 from django import forms
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
@@ -15,32 +15,14 @@ from billing.content import Content, Usage
 from billing.journal import journal_rows
 from billing.models import Bill
 from billing.printing import wording
-from billing.views.forms import DayFilter
 from common import clock
 from common.access import Role, actor_of, allow
-from common.listing import DayColumn, ListPage, NumberColumn
+from common.listing import DayColumn, NumberColumn
 from common.pages import bound, done, file_response, form_page
-from contracts.searching import searchable
+from contracts.views.rows import ContractRows, ContractSearch, DayFilter
 from pricing.clause.charge import Charge
 from pricing.models import PriceSheet, Supplier
 from pricing.sheet.price_table import price_name
-
-
-class ContractRows(tables.Table):
-    contract = tables.Column(
-        "Vertrag",
-        accessor="contract__number",
-        linkify=lambda record: record.contract.get_absolute_url(),
-    )
-    name = tables.Column(
-        "Name", accessor="contract__customer__name", order_by="contract__sort_name"
-    )
-
-
-class ContractSearch(ListPage):
-    def matching(self, word: str) -> Q:
-        own = Q(contract__search_text__contains=searchable(word).strip())
-        return own | super().matching(word)
 
 
 class BillTable(ContractRows):
@@ -122,7 +104,7 @@ def bill(request: HttpRequest, pk: int) -> HttpResponse:
 @allow(Role.READ)
 def bill_pdf(request: HttpRequest, pk: int) -> HttpResponse:
     stored = get_object_or_404(Bill, pk=pk)
-    return file_response(issuing.bill_pdf(stored), issuing.file_name(stored))
+    return file_response(issuing.bill_pdf(stored), stored.file_name)
 
 
 @allow(Role.APPROVE)

@@ -1,6 +1,5 @@
 from typing import Any
 
-import django_filters
 from django import forms
 
 from common.forms import DayField
@@ -21,7 +20,3 @@ class SeenForm(forms.Form):
     """Carries what the clerk looked at, so that nothing else is issued."""
 
     seen = forms.CharField(widget=forms.HiddenInput)
-
-
-class DayFilter(django_filters.Filter):
-    field_class = DayField

@@ -12,7 +12,6 @@ from billing import instalments
 from billing.content import ZERO
 from billing.models import Instalment
 from billing.printing.wording import euros
-from billing.views.bills import ContractRows, ContractSearch
 from common import clock
 from common.access import Role, actor_of, allow
 from common.forms import DayField, NumberField, UploadField
@@ -20,6 +19,7 @@ from common.german import format_number
 from common.listing import DayColumn, NumberColumn
 from common.pages import bound, done, form_page
 from contracts.models import Contract
+from contracts.views.rows import ContractRows, ContractSearch
 
 MOST_BYTES = 10 * 10**6
 

@@ -16,12 +16,12 @@ from django.views.decorators.http import require_POST
 from billing import runs
 from billing.content import ZERO
 from billing.models import Run, RunItem
-from billing.views.bills import ContractRows, ContractSearch
 from billing.views.forms import PeriodForm
 from common import clock
 from common.access import Role, actor_of, allow
 from common.listing import DayColumn, ListPage, NumberColumn, StateColumn
 from common.pages import attempt, bound, form_page
+from contracts.views.rows import ContractRows, ContractSearch
 from pricing.models import Supplier, Tariff
 
 State = RunItem.State

@@ -17,6 +17,7 @@ from common.german import format_number
 from common.locks import exclusive
 from common.models import Job
 from common.stamping.bundle import BundleReader
+from contracts.batches import batches
 from contracts.letters.models import Bundle, Letter, Mailing
 from contracts.models import Contract
 from pricing.models import Adjustment, PriceSheet
@@ -78,18 +79,18 @@ def letter_name(letter: Letter) -> str:
     return get_valid_filename(f"schreiben-{letter.mailing_id}-vertrag-{letter.contract.number}.pdf")
 
 
-def waiting_mails(mailing: Mailing) -> Iterator[list[int]]:
+def waiting_mails(mailing: Mailing) -> Iterator[Sequence[int]]:
     """Contract ids, a chunk at a time."""
     waiting = mailing.letters.filter(state__in=(State.TO_MAIL, State.SENDING))
-    ids = list(waiting.values_list("contract", flat=True))
-    for start in range(0, len(ids), MAILS_PER_CHUNK):
-        yield ids[start : start + MAILS_PER_CHUNK]
+    return batches(list(waiting.values_list("contract", flat=True)), MAILS_PER_CHUNK)
 
 
 def send_mails(letters: QuerySet[Letter], today: date) -> None:
     """Each at most once: a mail is marked before it leaves, and a mark left behind is unknown."""
     waiting = letters.filter(state__in=(State.TO_MAIL, State.SENDING))
-    waiting = waiting.select_related("mailing__supplier", "contract", "bundle__document")
+    waiting = waiting.select_related(
+        "mailing__supplier", "mailing__sheet", "contract", "bundle__document"
+    ).defer("mailing__sheet__text")
     with mail.Mailer() as mailer:
         for bundle, group in groupby(waiting.order_by("bundle", "id"), lambda one: one.bundle):
             assert bundle
@@ -107,6 +108,7 @@ def _send(letter: Letter, reader: BundleReader, mailer: mail.Mailer, today: date
     note = "Das Programm wurde beim Senden unterbrochen."
     if row.filter(state=State.SENDING).update(state=State.UNKNOWN, note=note):
         return
+    require_standing(letter.mailing.sheet)
     message = _message(letter, letter_pdf(letter, reader))
     mailer.connect()
     if not row.filter(state=State.TO_MAIL).update(state=State.SENDING):
@@ -118,7 +120,7 @@ def _send(letter: Letter, reader: BundleReader, mailer: mail.Mailer, today: date
     except mail.FateUnknown as refusal:
         row.update(state=State.UNKNOWN, note=str(refusal))
     else:
-        row.update(state=State.SENT, sent_on=today, note="")
+        row.update(state=State.SENT, sent_on=today)
 
 
 def _message(letter: Letter, pdf: bytes) -> EmailMessage:
@@ -131,7 +133,9 @@ def _message(letter: Letter, pdf: bytes) -> EmailMessage:
         to=[letter.email],
         reply_to=[supplier.email] if supplier.email else None,
     )
-    message.attach(letter_name(letter), pdf, documents.PDF)
+    # Billing, which this package does not import, gives a letter its `bill`.
+    bill = getattr(letter, "bill", None)
+    message.attach(bill.file_name if bill else letter_name(letter), pdf, documents.PDF)
     return message
 
 
@@ -150,7 +154,6 @@ class SendMails(jobs.Work):
         return ({"contracts": part} for part in waiting_mails(self.mailing))
 
     def run(self, chunk: jobs.Params) -> str:
-        require_standing(self.mailing.sheet)
         letters = self.mailing.letters.filter(contract__in=chunk["contracts"])
         send_mails(letters, date.fromisoformat(self.params["day"]))
         return ""

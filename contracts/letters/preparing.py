@@ -13,6 +13,7 @@ from common.forms import text_area
 from common.pages import bound, done, file_response, form_page
 from contracts.letters import wording, writing
 from contracts.letters.models import Mailing, Wording
+from contracts.measures import measures_notice
 from contracts.models import Contract
 from pricing.models import Adjustment, PriceSheet
 
@@ -50,6 +51,7 @@ def prepare(request: HttpRequest, pk: int) -> HttpResponse:
         save,
         "letters/prepare.html",
         title="Briefe an die Kunden",
+        lead=measures_notice(missing, adjustment.date),
         adjustment=adjustment,
         placeholders=wording.PLACEHOLDERS,
         addressees=writing.addressees(adjustment).count(),

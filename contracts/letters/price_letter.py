@@ -22,11 +22,15 @@ from pricing.sheet.sheet import PastPrice, PastSheet, Sheet
 
 @dataclass(frozen=True)
 class Written:
-    """The pages' operators, and the gross amounts a year that they state."""
+    """The pages' operators, and the gross amounts a year that they state.
+
+    `note` tells the clerk why there are none.
+    """
 
     pages: list[str]
     before: Decimal | None
     after: Decimal | None
+    note: str
 
 
 class PriceLetter:
@@ -60,7 +64,8 @@ class PriceLetter:
         ]
 
     def write(self, pen: Pen, recipient: Recipient) -> Written:
-        before, after = (_yearly(prices, recipient) for prices in (self._old, self._new))
+        before, _ = _yearly(self._old, recipient)
+        after, note = _yearly(self._new, recipient)
         values = self._shared | recipient.placeholders
         pages = begin_letter(pen, recipient.contract, self._day)
         pages.paragraph(filled(self._wording["subject"], values), SUBJECT)
@@ -76,7 +81,10 @@ class PriceLetter:
             pages.paragraph(paragraph, BODY)
         pages.closing()
         return Written(
-            pages.operators(), before.gross if before else None, after.gross if after else None
+            pages.operators(),
+            before.gross if before else None,
+            after.gross if after else None,
+            note,
         )
 
 
@@ -112,12 +120,12 @@ def _amounts(price: Price | PastPrice | None) -> list[str]:
     return [format_number(price.net), format_number(price.gross)] if price else ["–", "–"]
 
 
-def _yearly(prices: Calculation | None, recipient: Recipient) -> Charge | None:
+def _yearly(prices: Calculation | None, recipient: Recipient) -> tuple[Charge | None, str]:
     try:
         kwh = recipient.contract.yearly_kwh
-        return yearly_charge(prices, recipient.connection, kwh) if prices else None
-    except Refusal:
-        return None
+        return yearly_charge(prices, recipient.connection, kwh) if prices else None, ""
+    except Refusal as refusal:
+        return None, f"Ohne Jahreskosten. {refusal}"
 
 
 def _euros(amount: Decimal) -> str:

@@ -19,7 +19,7 @@ from common.pages import attempt, document_response, file_response
 from contracts.letters import dispatch, writing
 from contracts.letters.models import Bundle, Letter, Mailing
 from contracts.models import Contract
-from contracts.searching import searchable
+from contracts.views.rows import ContractRows, ContractSearch
 
 State = Letter.State
 
@@ -46,15 +46,7 @@ class MailingList(ListPage):
         return counted.order_by("-id")
 
 
-class LetterTable(tables.Table):
-    contract = tables.Column(
-        "Vertrag",
-        accessor="contract__number",
-        linkify=lambda record: record.contract.get_absolute_url(),
-    )
-    name = tables.Column(
-        "Name", accessor="contract__customer__name", order_by="contract__sort_name"
-    )
+class LetterTable(ContractRows):
     email = tables.Column("E-Mail")
     state = StateColumn("Status")
     sent_on = DayColumn("Am")
@@ -71,7 +63,7 @@ class LetterFilter(django_filters.FilterSet):
     state = django_filters.ChoiceFilter(label="Status", choices=State, empty_label="alle")
 
 
-class MailingPage(ListPage):
+class MailingPage(ContractSearch):
     template = "letters/mailing.html"
     empty = "Noch ist kein Brief geschrieben."
     table_class = LetterTable
@@ -81,9 +73,6 @@ class MailingPage(ListPage):
         self.mailing = get_object_or_404(Mailing, pk=self.kwargs["pk"])
         self.title = self.mailing.title
         return self.mailing.letters.select_related("contract__customer")
-
-    def matching(self, word: str) -> Q:
-        return Q(contract__search_text__contains=searchable(word).strip())
 
     def extra_context(self) -> dict[str, Any]:
         mailing, found = self.mailing, dispatch.counts(self.mailing)

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from datetime import date
 
 from django.db import transaction
-from django.db.models import QuerySet
 
 from common import audit, documents, jobs
 from common.errors import Refusal
@@ -12,14 +11,17 @@ from common.german import format_date, format_long_date
 from common.locks import lock
 from common.models import Document, Job
 from common.stamping.bundle import BundleWriter
+from contracts.batches import batches
 from contracts.letters import dispatch
 from contracts.letters.models import Letter, Mailing, Wording
 from contracts.letters.price_letter import PriceLetter
 from contracts.letters.recipients import by_channel, recipients, stationery
 from contracts.letters.wording import DEFAULTS, wording_of
 from contracts.models import Contract
+from contracts.models.contracts import ContractQuerySet
 from pricing.approval import draft_sheet, paid_before, render_sheet
 from pricing.clause.record import Calculation
+from pricing.drafting import recalculate
 from pricing.models import Adjustment, PriceSheet, Tariff
 from pricing.sheet.sheet import Sheet
 
@@ -27,7 +29,7 @@ from pricing.sheet.sheet import Sheet
 CHUNK_SIZES = {Contract.Channel.POST.value: 1000, Contract.Channel.EMAIL.value: 200}
 
 
-def addressees(adjustment: Adjustment) -> QuerySet[Contract]:
+def addressees(adjustment: Adjustment) -> ContractQuerySet:
     """Those in supply on the first day; for a replacement, all who had the replaced prices."""
     contracts = Contract.objects.filter(tariff=adjustment.tariff)
     if adjustment.signing_year:
@@ -38,7 +40,7 @@ def addressees(adjustment: Adjustment) -> QuerySet[Contract]:
     return contracts.filter(starts_on__lte=until).exclude(ends_on__lt=adjustment.date)
 
 
-def without_letter(adjustment: Adjustment) -> QuerySet[Contract]:
+def without_letter(adjustment: Adjustment) -> ContractQuerySet:
     written = Letter.objects.filter(mailing__sheet__adjustment=adjustment)
     done = written.exclude(state=Letter.State.FAILED).values("contract")
     return addressees(adjustment).exclude(pk__in=done)
@@ -47,7 +49,10 @@ def without_letter(adjustment: Adjustment) -> QuerySet[Contract]:
 def awaiting_letters(tariff: Tariff, today: date) -> list[Adjustment]:
     """Sheets in force or to come whose letters nobody has started. The past needs none."""
     approved = tariff.adjustments.filter(state=Adjustment.State.APPROVED).defer("result")
-    in_force = {one.signing_year: one.date for one in approved if one.date <= today}
+    begun = [one for one in approved if one.date <= today]
+    in_force = {one.signing_year: one.date for one in begun}
+    if any(in_force):
+        in_force[0] = date.max  # The signing years' own sheets have followed the shared ones.
     return [
         one
         for one in approved.filter(sheet__mailing=None)
@@ -55,6 +60,13 @@ def awaiting_letters(tariff: Tariff, today: date) -> list[Adjustment]:
         and one.version.terms.notice == "letter"
         and addressees(one).exists()
     ]
+
+
+def left_without_sheet(tariff: Tariff, day: date, today: date) -> list[Adjustment]:
+    """The adjustments of that day that are still open although contracts wait for them."""
+    recalculate(tariff, today)
+    waiting = tariff.adjustments.filter(date=day, state__in=Adjustment.OPEN, replaces=None)
+    return [one for one in waiting if addressees(one).exists()]
 
 
 def start_letters(sheet: PriceSheet, actor: str, today: date) -> Job:
@@ -124,21 +136,23 @@ class WriteLetters(jobs.Work):
     def plan(self) -> Iterator[jobs.Params]:
         position = 0
         for channel, ids in by_channel(without_letter(self.sheet.adjustment)).items():
-            for start in range(0, len(ids), CHUNK_SIZES[channel]):
+            for part in batches(ids, CHUNK_SIZES[channel]):
                 position += 1
-                part = ids[start : start + CHUNK_SIZES[channel]]
                 yield {"position": position, "channel": channel, "contracts": part}
         for part in dispatch.waiting_mails(self.mailing):
-            yield {"channel": Contract.Channel.EMAIL, "contracts": part}
+            yield {"contracts": part}
 
     def run(self, chunk: jobs.Params) -> str:
         dispatch.require_standing(self.sheet)
-        letters = self.mailing.letters.filter(contract__in=chunk["contracts"])
+        planned = chunk["contracts"]
+        letters = self.mailing.letters.filter(contract__in=planned)
         done = set(letters.exclude(state=Letter.State.FAILED).values_list("contract", flat=True))
-        if missing := [pk for pk in chunk["contracts"] if pk not in done]:
-            self._write(missing, chunk["channel"], chunk["position"])
-        if chunk["channel"] == Contract.Channel.EMAIL:
-            dispatch.send_mails(letters, date.fromisoformat(self.params["day"]))
+        # Asked again, as a contract's tariff, dates or channel may have changed since the plan.
+        missing = addressees(self.sheet.adjustment).filter(pk__in=set(planned) - done)
+        for channel, ids in by_channel(missing).items():
+            if ids:
+                self._write(ids, channel, chunk.get("position", 0))
+        dispatch.send_mails(letters, date.fromisoformat(self.params["day"]))
         return ""
 
     def conclude(self, results: list[str]) -> str:
@@ -160,6 +174,7 @@ class WriteLetters(jobs.Work):
             else:
                 record.first_page, record.pages = writer.add(written.pages)
                 record.yearly_before, record.yearly_after = written.before, written.after
+                record.note = written.note
             letters.append(record)
         pdf = writer.finish(self.mailing.title) if any(one.pages for one in letters) else b""
         dispatch.record_letters(letters, pdf, channel, self.job.pk, position)

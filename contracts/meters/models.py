@@ -1,5 +1,3 @@
-from datetime import datetime
-
 from django.db import models
 from django.db.models import F, Q
 from django.urls import reverse
@@ -79,11 +77,6 @@ class Change(models.Model):
 
     def __str__(self) -> str:
         return f"{self.contract}, Zählerstände geändert"
-
-
-def changed_since(moment: datetime) -> "models.QuerySet[Change, int]":
-    """The ids of the contracts concerned. Writers hold the contracts' LOCK."""
-    return Change.objects.filter(at__gte=moment).values_list("contract", flat=True).distinct()
 
 
 class ReadingImport(models.Model):

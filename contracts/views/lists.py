@@ -11,6 +11,7 @@ from common.access import Role
 from common.listing import DayColumn, ListPage, NumberColumn
 from contracts.importing.columns import EXPORTED, LABELS
 from contracts.importing.planning import CUSTOMER_FIELDS
+from contracts.measures import lacking_measures
 from contracts.models import Contract, Customer
 from contracts.models.contracts import ContractQuerySet
 from contracts.searching import searchable
@@ -47,6 +48,16 @@ class ContractFilter(django_filters.FilterSet):
     channel = django_filters.ChoiceFilter(
         label="Versand", choices=Contract.Channel, empty_label="alle"
     )
+
+    measures = django_filters.ChoiceFilter(
+        label="Angaben",
+        choices=[("lacking", "unvollständig")],
+        method="incomplete",
+        empty_label="alle",
+    )
+
+    def incomplete(self, contracts: ContractQuerySet, *_: str) -> ContractQuerySet:
+        return lacking_measures(contracts, clock.today())
 
     def by_state(self, contracts: ContractQuerySet, _: str, state: str) -> ContractQuerySet:
         today = clock.today()

@@ -18,10 +18,19 @@ from billing.journal import journal_rows
 from billing.models import Bill
 from common.errors import Refusal
 from pricing import examples
+from pricing.in_force import note_signing_years
 from pricing.models import NetworkYear, Supplier
 from pricing.versions import store_version
 from tests.billing.steps import TODAY, YEAR, bill_year, equip, metered, pay, read, text_of
-from tests.support import add_contract, approved_on, draft_on, ready_tariff
+from tests.support import (
+    BY_YEAR,
+    TARIFF,
+    add_contract,
+    approved_on,
+    draft_on,
+    ready_tariff,
+    store_tariff,
+)
 
 
 def test_a_bill_says_what_the_law_asks_and_never_changes(tariff):
@@ -162,3 +171,20 @@ def test_a_first_bill_far_from_the_contracts_figure_needs_confirming(tariff):
 def test_the_demo_gets_its_bills_once(tariff):
     metered(tariff)
     assert (len(add_examples(TODAY)), add_examples(TODAY)) == (1, [])
+
+
+def test_a_new_version_stops_bills_before_the_scheduler_has_seen_it(tariff):
+    store_tariff(TARIFF.replace("2025-01-01", "2025-10-01").replace("40.00", "30.00"))
+    with pytest.raises(Refusal, match=r"Anpassung zum 01\.10\.2025 ist noch offen"):
+        bill_year(metered(tariff))
+
+
+def test_a_shared_sheet_is_not_billed_while_the_year_s_own_is_open(tariff):
+    note_signing_years(tariff, [2024])
+    store_tariff(BY_YEAR, correction="Staffel vergessen")
+    contract = metered(tariff)
+    with pytest.raises(Refusal, match=r"Anpassung zum 01\.01\.2025 ist noch offen"):
+        bill_year(contract)
+    approved_on(tariff, "2025-01-01"), approved_on(tariff, "2025-07-01")
+    # Twice the energy price: 3,521.25 + 1,653.75 + 1,237.50.
+    assert bill_year(contract).content.charge.net == Decimal("6412.50")

@@ -108,4 +108,4 @@ def test_from_a_provisional_price_to_its_correction(live_server, monkeypatch):
         assert expected in text_of(correction)
     if folder := os.environ.get("PREISBLATT_SCREENSHOTS"):
         for one in (bill, correction):
-            Path(folder, issuing.file_name(one)).write_bytes(issuing.bill_pdf(one))
+            Path(folder, one.file_name).write_bytes(issuing.bill_pdf(one))

@@ -11,6 +11,7 @@ from common import jobs
 from common.errors import Refusal
 from pricing.amendments import start_correction
 from pricing.approval import approve
+from pricing.models import Network, Supplier
 from tests.billing.steps import TODAY, bill_year, look, metered, pay, read, text_of
 from tests.support import series, store_series
 
@@ -120,3 +121,15 @@ def test_a_bill_plus_its_corrections_equals_a_fresh_bill(tariff):
         fresh, parts = bill_year(twin, confirmed=True), list(contract.bills.all())
         assert sum(one.balance for one in parts) == fresh.balance
         assert by_rate(tax for one in parts for tax in one.content.charged) == fresh.content.charged
+
+
+def test_a_correction_comes_from_the_supplier_that_it_names(tariff):
+    contract = metered(tariff)
+    bill_year(contract)
+    successor = Supplier.objects.values().get() | {"id": None, "name": "Nachfolger GmbH"}
+    Network.objects.update(supplier=Supplier.objects.create(**successor))
+    read(contract, "2025-12-31", 76_000)
+    look()
+    issue_all()
+    correction = Bill.objects.get(kind="correction")
+    assert correction.supplier.name == correction.content.seller.name == "Nachfolger GmbH"

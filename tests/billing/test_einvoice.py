@@ -99,6 +99,8 @@ def test_a_business_gets_its_e_invoice_by_mail_and_paper_by_post(tariff, mail_se
     assert run.mailing.bundles.get(channel="post").size == 2
     assert value(xml_of(letter_pdf(letters.get(contract=firm))), "GrandTotalAmount") == "4190.29"
     assert Bill.objects.exclude(e_invoice=None).count() == 2
+    names = [one.get_filename() for mail in mail_server.received for one in mail.iter_attachments()]
+    assert names == ["rechnung-R-000003.pdf", "rechnung-R-000004.pdf"]
 
 
 def test_an_unknown_country_is_named(tariff):

@@ -9,7 +9,7 @@ import pytest
 from django.core.management import CommandError, call_command
 from django.urls import reverse
 
-from common import documents, jobs
+from common import documents, jobs, mail
 from common.access import Role
 from common.errors import Refusal
 from contracts.letters import dispatch, writing
@@ -17,8 +17,17 @@ from contracts.letters.models import Bundle, Letter, Wording
 from contracts.models import Contract
 from pricing.amendments import start_correction
 from pricing.approval import approve
+from pricing.in_force import note_signing_years
 from tests.pricing.sheet.reading import pdf_text
-from tests.support import TARIFF, add_contract, approved_on, draft_on, ready_tariff, store_tariff
+from tests.support import (
+    BY_YEAR,
+    TARIFF,
+    add_contract,
+    approved_on,
+    draft_on,
+    ready_tariff,
+    store_tariff,
+)
 
 pytestmark = pytest.mark.django_db
 TODAY = date(2025, 6, 20)
@@ -223,3 +232,66 @@ def test_a_tariff_can_leave_the_notice_to_the_bill(tmp_path):
     assert (Letter.objects.count(), writing.awaiting_letters(sheet.tariff, TODAY)) == (0, [])
     with pytest.raises(CommandError, match=r"01\.07\.2025 ist kein Preisblatt freigegeben"):
         call_command("write_letters", "beispiel", "2025-07-01", out=tmp_path)
+
+
+def test_a_contract_changed_after_the_start_is_written_to_as_it_is_now(sheet, mail_server):
+    switched, ended, on_paper = (by_mail(sheet, address) for address in "abc")
+    job = writing.start_letters(sheet, "test", TODAY)
+    other = store_tariff(TARIFF.replace("key: beispiel", "key: anderer"))
+    Contract.objects.filter(pk=switched.pk).update(tariff=other)
+    Contract.objects.filter(pk=ended.pk).update(ends_on=date(2025, 6, 30))
+    Contract.objects.filter(pk=on_paper.pk).update(channel="post", email="")
+    assert jobs.run_here(job).message == "Briefe: 1 zu drucken."
+    assert (Letter.objects.get().contract, mail_server.recipients) == (on_paper, [])
+
+
+def test_mails_stop_as_soon_as_the_sheet_is_replaced(sheet, mail_server, monkeypatch):
+    by_mail(sheet, "a"), by_mail(sheet, "b")
+    send = mail.Mailer.send
+
+    def send_and_replace(mailer, message):
+        send(mailer, message)
+        approve(start_correction(sheet, "Versehen", "test", TODAY), "test", TODAY)
+
+    monkeypatch.setattr(mail.Mailer, "send", send_and_replace)
+    assert "ist ersetzt" in write(sheet).message
+    assert mail_server.recipients == ["a@example.org"]
+
+
+def test_a_signing_year_without_a_sheet_is_named_and_the_others_get_their_letters(tmp_path):
+    ready_tariff()
+    tariff = store_tariff(BY_YEAR)
+    note_signing_years(tariff, [2024])
+    known = add_contract(tariff)
+    approved_on(tariff, "2025-01-01")
+    add_contract(tariff, signed_on=date(2023, 5, 1))
+    note_signing_years(tariff, [2023])
+    with pytest.raises(CommandError, match="Verträge von 2023: Keine Briefe"):
+        call_command("write_letters", "beispiel", "2025-01-01", out=tmp_path)
+    assert Letter.objects.get().contract == known
+
+
+def test_a_shared_sheet_awaits_no_letters_once_the_years_own_are_in_force():
+    tariff = ready_tariff()
+    note_signing_years(tariff, [2024])
+    add_contract(tariff)
+    approved_on(tariff, "2025-01-01")
+    store_tariff(BY_YEAR.replace("2025-01-01", "2025-07-01"))
+    july = approved_on(tariff, "2025-07-01").adjustment
+    assert writing.awaiting_letters(tariff, july.date) == [july]
+
+
+def test_contracts_without_the_meter_size_that_their_tariff_needs_are_named(client_as):
+    ready_tariff()
+    tiers = "by: meter, brackets: [{upto: 1.5, base: 40.00}, {base: 60.00}]"
+    sheet = approved_on(store_tariff(TARIFF.replace("base: 40.00", tiers)), "2025-01-01")
+    add_contract(sheet.tariff, meter=2)
+    lacking = add_contract(sheet.tariff)
+    add_contract(sheet.tariff, ends_on=date(2024, 12, 31))
+    add_contract(store_tariff(TARIFF.replace("key: beispiel", "key: anderer")))
+    client = client_as(Role.READ)
+    assert "braucht: V2." in client.get(reverse("prepare_letters", args=[sheet.adjustment_id])).text
+    listed = client.get(reverse("contracts"), {"measures": "lacking"}).context["table"]
+    assert list(listed.data) == [lacking]
+    write(sheet)
+    assert "Es fehlt die Zählergröße" in lacking.letters.get().note

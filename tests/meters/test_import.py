@@ -13,8 +13,9 @@ from common import audit, jobs
 from common.access import Role
 from common.models import AuditEntry, Job
 from contracts.meters.importing import run, workflow
-from contracts.meters.models import Meter, Reading, changed_since
+from contracts.meters.models import Meter, Reading
 from tests.common.table_files import xlsx
+from tests.meters.changes import changed_since
 from tests.meters.support import add_readings
 from tests.support import add_contract
 

@@ -11,7 +11,8 @@ from common.access import Role
 from common.errors import Refusal
 from contracts.meters.estimating import estimate
 from contracts.meters.examples import add_examples
-from contracts.meters.models import Meter, changed_since
+from contracts.meters.models import Meter
+from tests.meters.changes import changed_since
 from tests.meters.support import add_readings
 
 

@@ -5,6 +5,8 @@ from common import clock, commands
 from common.tabular import read_file
 from contracts.importing.columns import open_table, unread_headings
 from contracts.importing.workflow import SAMPLE_ROWS, Run
+from contracts.measures import measures_notice
+from contracts.models import Contract
 
 
 class Command(commands.Command):
@@ -29,6 +31,8 @@ class Command(commands.Command):
         run = Run(table, since, today)
         if not options["dry_run"]:
             self.say(run.store(self.actor))
+            if notice := measures_notice(Contract.objects.all(), today):
+                self.stderr.write(notice)
             return
         plan = run.plan()
         run.faults.refuse_if_any()

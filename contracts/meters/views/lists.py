@@ -10,12 +10,12 @@ from django.http.response import HttpResponseBase
 from common import clock
 from common.access import Role, allow
 from common.exports import export_response
-from common.forms import DayField
 from common.listing import DayColumn, ListPage, NumberColumn
 from contracts.meters.importing.rows import LABELS
 from contracts.meters.models import Meter, Reading
 from contracts.models import Contract
 from contracts.searching import searchable
+from contracts.views.rows import DayFilter
 from pricing.models import Tariff
 
 _NO_WRAP = {"td": {"class": "text-nowrap"}}
@@ -45,10 +45,6 @@ class ReadingTable(tables.Table):
 
     def render_estimated(self, value: bool) -> str:
         return "geschätzt" if value else "abgelesen"
-
-
-class DayFilter(django_filters.Filter):
-    field_class = DayField
 
 
 class ReadingFilter(django_filters.FilterSet):

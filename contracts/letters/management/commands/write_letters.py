@@ -2,6 +2,8 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
+from django.db.models import Q
+
 from common import clock, commands, documents, jobs
 from common.errors import Refusal
 from common.models import Job
@@ -28,19 +30,27 @@ class Command(commands.Command):
 
     def run(self, **options: Any) -> None:
         day = commands.date_option("DATE", options["date"])
-        problems = []
-        for sheet in approved_on(stored_tariff(options["key"]), day):
+        tariff, today = stored_tariff(options["key"]), clock.today()
+        sheets = approved_on(tariff, day)
+        problems = [
+            f"{one}: Keine Briefe, das Preisblatt ist noch nicht freigegeben."
+            for one in writing.left_without_sheet(tariff, day, today)
+            if one.version.terms.notice == "letter" or options["anyway"]
+        ]
+        for sheet in sheets:
             if sheet.adjustment.version.terms.notice == "bill" and not options["anyway"]:
                 self.say(f"{sheet}: Keine Briefe, die Kunden erfahren es mit der Jahresabrechnung.")
                 continue
-            job = jobs.run_here(writing.start_letters(sheet, self.actor, clock.today()))
+            job = jobs.run_here(writing.start_letters(sheet, self.actor, today))
             for bundle in sheet.mailing.bundles.select_related("document"):
                 # What went by e-mail is kept apart, so that nobody posts it a second time.
                 folder = "per-e-mail" if bundle.channel == Contract.Channel.EMAIL else ""
                 path = Path(options["out"], folder, bundle.document.name)
                 commands.write_file(path, documents.read(bundle.document))
                 self.say(str(path))
-            doubtful = sheet.mailing.letters.filter(state__in=Letter.NEEDS_A_CLERK)
+            doubtful = sheet.mailing.letters.filter(
+                Q(state__in=Letter.NEEDS_A_CLERK) | Q(yearly_after=None)
+            ).exclude(note="")
             for letter in doubtful.select_related("contract")[:MOST_LISTED]:
                 self.stderr.write(f"{letter.contract}: {letter.note}")
             if job.state == Job.State.DONE:

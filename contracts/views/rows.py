@@ -1,0 +1,30 @@
+"""What the lists share whose rows belong to a contract, or have a day."""
+
+import django_filters
+import django_tables2 as tables
+from django.db.models import Q
+
+from common.forms import DayField
+from common.listing import ListPage
+from contracts.searching import searchable
+
+
+class DayFilter(django_filters.Filter):
+    field_class = DayField
+
+
+class ContractRows(tables.Table):
+    contract = tables.Column(
+        "Vertrag",
+        accessor="contract__number",
+        linkify=lambda record: record.contract.get_absolute_url(),
+    )
+    name = tables.Column(
+        "Name", accessor="contract__customer__name", order_by="contract__sort_name"
+    )
+
+
+class ContractSearch(ListPage):
+    def matching(self, word: str) -> Q:
+        own = Q(contract__search_text__contains=searchable(word).strip())
+        return own | super().matching(word)
