@@ -65,7 +65,7 @@ def test_quotes_are_numbered_by_year_and_frozen(network):
         Quote.objects.update(name="anders")
     with pytest.raises(Refusal, match="gilt noch"):
         erase_quote(quotes[0], "test", days[0])
-    erase_quote(quotes[0], "test", days[2])
+    erase_quote(quotes[0], "test", date(2099, 1, 2))
     assert Quote.objects.count() == 2
 
 
