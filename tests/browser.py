@@ -77,4 +77,4 @@ def inspect(page, name):
             for finding in Axe().run(page).response["violations"]
             if finding["impact"] in ("serious", "critical")
         ]
-        assert not serious, (name, width)
+        assert not serious, (name, width, serious)

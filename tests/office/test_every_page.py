@@ -7,10 +7,10 @@ from urllib.parse import urljoin, urlsplit
 
 import pytest
 from django.core.management import call_command
-from django.urls import resolve
+from django.urls import resolve, reverse
 
 from common.access import Role
-from common.models import AuditEntry
+from common.models import AuditEntry, Job
 from office.demo import loading
 from tests.browser import inspect, log_in, open_page
 from tests.pricing.sheet.reading import pdf_text
@@ -66,8 +66,18 @@ def test_the_demo_is_whole_and_harmless_to_repeat(demo, client, tmp_path):
 @pytest.mark.thorough
 def test_every_page_in_chromium(demo, client, live_server):
     pages = crawl(client)
+    pages["job"] = Job.objects.earliest("pk").get_absolute_url()
+    pages["public_calculator"] = reverse("public_calculator", args=["oehringen"])
+    pages["calculated"] = pages["public_calculator"] + "?kw=15&kwh=27000"
+    faults = []
     with open_page(live_server.url) as page:
+        page.goto(reverse("login"))
+        inspect(page, "login")
         log_in(page, "administer")
         for name, url in pages.items():
             page.goto(url)
-            inspect(page, name)
+            try:
+                inspect(page, name)
+            except AssertionError as fault:  # The run is long, so it names every faulty page.
+                faults.append(str(fault))
+    assert not faults, "\n".join(faults)
