@@ -116,7 +116,7 @@ def test_serve_runs_everything_on_the_embedded_broker_and_stops_cleanly(installa
     port = free_port()
     server = installation.manage("serve", "--port", str(port), stdout=subprocess.PIPE)
     assert "/einrichten/" in server.stdout.readline()
-    assert f"http://127.0.0.1:{port}/" in server.stdout.readline()
+    assert any(f"läuft unter http://127.0.0.1:{port}/" in line for line in server.stdout)
     assert "Anmelden" in httpx.get(f"http://127.0.0.1:{port}/anmelden/", timeout=60).text
     assert_all_is_there_once(job)
     assert all(map(liveness.is_alive, (liveness.WORKER, liveness.BEAT, liveness.TICK)))
