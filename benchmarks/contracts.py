@@ -28,6 +28,7 @@ TODAY = date(2026, 1, 15)
 def scratch_installation() -> Iterator[None]:
     with tempfile.TemporaryDirectory(prefix="preisblatt-benchmark-") as folder:
         os.environ.update(PREISBLATT_DATA=folder, DJANGO_SETTINGS_MODULE="config.settings")
+        os.environ["PREISBLATT_URL"] = "http://127.0.0.1:8000"
         os.environ.pop("REDIS_URL", None)
         django.setup()
         name = f"preisblatt_benchmark_{os.getpid()}"

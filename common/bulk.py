@@ -69,6 +69,8 @@ def _converter(field: "models.Field[Any, Any]") -> Callable[[Any], Any] | None:
             return cache(connection.ops.adapt_datetimefield_value)
         case models.DateField():
             return connection.ops.adapt_datefield_value
+        case models.UUIDField() | models.DecimalField():
+            return lambda value: field.get_db_prep_save(value, connection)
         case ExactField():
             return field.get_prep_value
     return None

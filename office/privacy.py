@@ -16,7 +16,7 @@ from common import audit, documents
 from common.errors import Refusal
 from common.german import format_date
 from common.locks import lock
-from common.models import AuditEntry, Document, Job
+from common.models import AuditEntry, Chunk, Document, Job
 from common.stamping.bundle import BundleReader
 from contracts.letters import dispatch
 from contracts.letters.models import Bundle, Letter
@@ -96,6 +96,8 @@ def erase(customer: Customer, actor: str, today: date) -> None:
         raise Refusal("Gerade läuft ein Auftrag. Bitte löschen Sie, wenn er fertig ist.")
     records = _records(customer)
     audit.blank(_log_entries(customer))
+    Job.objects.filter(message__contains=customer.name).update(message="")
+    Chunk.objects.filter(error__contains=customer.name).update(error="(gelöscht)")
     spare = [bill.e_invoice for bill in records["rechnungen"].exclude(e_invoice=None)]
     spare += _blank_pages(records["briefe"])
     records["rechnungen"].exclude(corrects=None).delete()

@@ -7,6 +7,7 @@ from datetime import date
 from decimal import Decimal
 from itertools import islice
 from typing import IO, Any
+from uuid import UUID
 
 from django.apps import apps
 from django.db import connection, models, transaction
@@ -145,4 +146,6 @@ def _as_text(value: object) -> str:
         return value.isoformat()
     if isinstance(value, Decimal):
         return f"{value:f}"
+    if isinstance(value, UUID):
+        return str(value)
     raise TypeError(type(value))

@@ -45,7 +45,7 @@ def _review(adjustment: Adjustment, today: date) -> dict[str, Any]:
         "objections": list(objections(adjustment, today)) if by_itself else [],
         "earlier_open": adjustment.tariff.adjustments.filter(
             state__in=Adjustment.OPEN,
-            signing_year=adjustment.signing_year,
+            signing_year__in=(0, adjustment.signing_year),
             date__lt=adjustment.date,
         ).defer("result"),
         "contributions": contribution_charts(new),

@@ -1,3 +1,4 @@
+from functools import partial
 from typing import Any
 
 import django_filters
@@ -12,6 +13,7 @@ from django.views.decorators.http import require_POST
 from common import clock
 from common.access import Role, actor_of, allow
 from common.errors import Refusal
+from common.faults import guarded
 from common.forms import NumberField, text_area
 from common.german import format_number
 from common.listing import DayColumn, ListPage
@@ -52,7 +54,7 @@ class AdjustmentList(ListPage):
 
     def queryset(self) -> QuerySet[Adjustment]:
         for tariff in Tariff.objects.prefetch_related("versions"):
-            prepare_if_stale(tariff, clock.today())
+            guarded(tariff.key, partial(prepare_if_stale, tariff, clock.today()))
         rows = Adjustment.objects.select_related("tariff", "sheet")
         return rows.defer("result", "sheet__text").order_by("-date")
 

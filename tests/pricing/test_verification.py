@@ -128,6 +128,9 @@ def test_the_charge_command():
     call_command("charge", "friedberg", *period, "--kwh", "9000", stdout=output)
     assert "Messpreis: 12,00 €/Monat × (16/31 + 2) Monate = 30,19 €" in output.getvalue()
     assert "Brutto: 1.021,04 €" in output.getvalue()
+    with pytest.raises(CommandError, match="mehrdeutig"):
+        call_command("charge", "friedberg", *period, "--kwh=1", "--kw=1.200")
+    assert run("charge", "friedberg", *period, "--kwh=9,000")["gross"] == "1021.04"
     for wrong, words in (("-1", "negativ"), ("1,5", "ganzen kWh"), ("viel", "keine Zahl")):
         with pytest.raises(CommandError, match=words):
             call_command("charge", "friedberg", *period, f"--kwh={wrong}")

@@ -1,3 +1,4 @@
+import re
 from argparse import ArgumentParser
 from collections.abc import Iterator
 from decimal import Decimal
@@ -53,8 +54,15 @@ class Command(TariffCommand):
 
 
 def _quantity(flag: str, text: str) -> Decimal:
-    whole = flag == "kwh" and could_be_thousands(text)
-    value = number_option(f"--{flag}", text.replace(".", "") if whole else text)
+    if could_be_thousands(text, ".") or could_be_thousands(text, ","):
+        # Consumption comes in whole kWh, so there the mark can only part thousands.
+        whole = re.sub(r"[.,]", "", text)
+        if flag != "kwh":
+            raise Refusal(
+                f"--{flag}: „{text}“ ist mehrdeutig. Bitte {whole} oder {text}0 schreiben."
+            )
+        text = whole
+    value = number_option(f"--{flag}", text)
     if not 0 <= value < 10**12:
         raise Refusal(f"--{flag}: {text} ist negativ oder zu groß.")
     return value

@@ -1,0 +1,68 @@
+"""Stores a small installation of this release, which every later release must open whole.
+
+python -m tests.upgrade.store VERSION
+
+Run it once for each release, and never again for that version.
+"""
+
+import gzip
+import sys
+from datetime import date
+from pathlib import Path
+from uuid import uuid4
+
+from benchmarks.scratch import installation
+
+
+def fill():
+    from billing import corrections
+    from billing.quotes import examples, issuing
+    from billing.quotes.models import Quote
+    from common import jobs
+    from common.access import Role
+    from contracts.letters.writing import start_letters
+    from pricing.drafting import prepare
+    from tests.billing.steps import TODAY, bill_year, equip, metered, pay
+    from tests.billing.test_corrections import revise_july
+    from tests.pricing.changes.steps import enacted, ruled_tariff
+    from tests.quotes.test_quotes import ENTRIES, GROSS_CENTS
+    from tests.support import approved_on, make_user
+
+    make_user(Role.ADMINISTER)
+    tariff = equip(ruled_tariff())
+    household, business = metered(tariff), metered(tariff, business=True)
+    approved_on(tariff, "2025-01-01")
+    jobs.run_here(start_letters(approved_on(tariff, "2025-07-01"), "test", date(2025, 6, 20)))
+    pay(household, "2025-03-15", "1190.00")
+    bill = bill_year(household)
+    bill_year(business)
+    revise_july(tariff, 100)
+    corrections.issue_correction(bill, "test", TODAY)
+    enacted(tariff, today=TODAY)
+    examples.add_examples(TODAY)
+    quote = Quote(network=tariff.network, token=uuid4(), **ENTRIES)
+    issuing.issue(quote, GROSS_CENTS, "test", TODAY)
+    prepare(tariff, TODAY)
+
+
+def main(version):
+    target = Path(__file__).parent / version
+    target.mkdir()
+    with installation() as scratch:
+        from django.core.management import call_command
+        from django.db import connection
+
+        from pricing import examples
+
+        fill()
+        call_command("backup", target / "backup.zip")
+        connection.cursor().execute("VACUUM INTO %s", [str(scratch / "copy")])
+        (target / "preisblatt.sqlite3.gz").write_bytes(
+            gzip.compress((scratch / "copy").read_bytes())
+        )
+        tariffs = "\n---\n".join(map(examples.example_text, examples.KEYS))
+        (target / "tariffs.yaml.gz").write_bytes(gzip.compress(tariffs.encode()))
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])
