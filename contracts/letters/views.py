@@ -20,6 +20,7 @@ from contracts.letters import dispatch, writing
 from contracts.letters.models import Bundle, Letter, Mailing
 from contracts.models import Contract
 from contracts.views.rows import ContractRows, ContractSearch
+from pricing.views.networks import SupplierFilter
 
 State = Letter.State
 
@@ -36,6 +37,7 @@ class MailingList(ListPage):
     lead = "Jeder Brief bleibt so abrufbar, wie er verschickt wurde."
     empty = "Briefe entstehen nach der Freigabe eines Preisblatts."
     table_class = MailingTable
+    filterset_class = SupplierFilter
     search_fields = ("title",)
 
     def queryset(self) -> QuerySet[Mailing]:

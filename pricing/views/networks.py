@@ -3,6 +3,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
+import django_filters
 import django_tables2 as tables
 from django import forms
 from django.db.models import Max, QuerySet
@@ -16,7 +17,7 @@ from common.forms import NumberField
 from common.listing import ListPage
 from common.pages import edit_page
 from pricing.clause.sharing import DEGREE_DAYS
-from pricing.models import Network, NetworkYear
+from pricing.models import Network, NetworkYear, Supplier
 
 
 class NetworkTable(tables.Table):
@@ -25,10 +26,19 @@ class NetworkTable(tables.Table):
     last_year = tables.Column("Kennzahlen bis")
 
 
+class SupplierFilter(django_filters.FilterSet):
+    """For any list whose rows have a supplier."""
+
+    supplier = django_filters.ModelChoiceFilter(
+        label="Versorger", queryset=Supplier.objects.all(), empty_label="alle"
+    )
+
+
 class NetworkList(ListPage):
     title = "Netze"
     lead = "Kennzahlen für Rechnungen und Website. Ein Netz entsteht mit seinem ersten Tarif."
     table_class = NetworkTable
+    filterset_class = SupplierFilter
     search_fields = ("name", "supplier__name")
 
     def queryset(self) -> QuerySet[Network]:
