@@ -57,8 +57,6 @@ def commands(port: int) -> dict[str, list[str]]:
 def serve(port: int, announce: Callable[[str], None]) -> None:
     """Returns on SIGINT or SIGTERM; refuses if one of the processes ends by itself."""
     require_free(port)
-    if os.geteuid() == 0:
-        announce("Achtung: Preisblatt läuft als root. Bitte im Betrieb ein eigenes Konto nutzen.")
     stopping = threading.Event()
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, lambda *_: stopping.set())
@@ -73,6 +71,8 @@ def serve(port: int, announce: Callable[[str], None]) -> None:
                     raise Refusal(f"{name} hat sich beendet (Status {child.returncode}).")
             if not announced and (announced := _answers(port)):
                 announce(f"Preisblatt läuft unter {address(port)}/ (Ende mit Strg+C).")
+                if os.geteuid() == 0:
+                    announce("Achtung: Bitte im Betrieb nicht als root starten.")
     finally:
         _stop(list(children.values()))
 

@@ -26,7 +26,7 @@ class Command(commands.Command):
         today = clock.today()
         self.say(f"Die Demo wird in {settings.DATA_DIR} eingerichtet …")
         if not (settings.DATA_DIR / "preisblaetter").exists():
-            self.say("Beim ersten Mal dauert das etwa eine halbe Minute.")
+            self.say("Beim ersten Mal dauert das etwa eine Minute.")
         call_command("migrate", verbosity=0)
         loading.load(today)
         self.say("Die aktuellen Preisblätter:")
