@@ -77,7 +77,17 @@ def work(
 @contextmanager
 def web_server() -> Iterator[None]:
     """As in deploy/."""
-    options = ("--workers", "3", "--threads", "4", "--preload", "--log-level", "warning")
+    options = (
+        "--workers",
+        "3",
+        "--threads",
+        "4",
+        "--keep-alive",
+        "130",
+        "--preload",
+        "--log-level",
+        "warning",
+    )
     with process("gunicorn", "config.wsgi", "--bind", f"127.0.0.1:{PORT}", *options):
         httpx.Client(transport=httpx.HTTPTransport(retries=8)).get(f"{URL}/health")
         yield

@@ -20,6 +20,6 @@ urlpatterns = [
     path("korrekturen/ausstellen/<int:up_to>/", corrections.issue_all, name="issue_corrections"),
     path("korrekturen/rechnung/<int:pk>/", corrections.correction, name="correction"),
     path("abschlaege/", instalments.InstalmentList.as_view(), name="instalments"),
-    path("abschlaege/einlesen/", instalments.upload, name="import_instalments"),
+    path("abschlaege/import/", instalments.upload, name="import_instalments"),
     path("abschlaege/vertrag/<int:pk>/", instalments.of_contract, name="contract_instalments"),
 ]

@@ -27,7 +27,7 @@ services:
   web:
     <<: *app
     command: >-
-      gunicorn config.wsgi --bind 0.0.0.0:8000 --workers 3 --threads 4 --timeout 300 --preload
+      gunicorn config.wsgi --bind 0.0.0.0:8000 --workers 3 --threads 4 --timeout 300 --keep-alive 130 --preload
       --max-requests 5000 --max-requests-jitter 500
     healthcheck:
       test: [CMD, python, -c, "import urllib.request as r; r.urlopen('http://127.0.0.1:8000/health')"]

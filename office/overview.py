@@ -71,13 +71,13 @@ def first_steps() -> list[Step]:
             Tariff.objects.exists(),
         ),
         Step(
-            "Indexwerte einlesen",
+            "Indexwerte importieren",
             "Eine Datei von Destatis oder eine eigene Tabelle.",
             reverse("index_import"),
             Value.objects.exists(),
         ),
         Step(
-            "Verträge einlesen",
+            "Verträge importieren",
             "Aus CSV oder Excel, damit jeder Kunde seinen Brief bekommt.",
             reverse("contract_import"),
             Contract.objects.exists(),

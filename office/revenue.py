@@ -7,6 +7,8 @@ from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
+from django.db.models import Case, Count, Exists, OuterRef, Sum, When
+
 from common.errors import Refusal
 from common.exact import round_half_up
 from contracts.models import Capacity, Contract
@@ -72,15 +74,23 @@ def _groups(
     contracts = Contract.objects.in_supply(day).filter(tariff=tariff)
     if signing_year:
         contracts = contracts.filter(signed_on__year=signing_year)
-    capacities = Capacity.objects.filter(contract__in=contracts, since__lte=day).order_by("since")
-    columns = ("contract", "contract__yearly_kwh", "kw", "meter", "area")
-    in_force = {pk: row for pk, *row in capacities.values_list(*columns).iterator()}
+    begun = Capacity.objects.filter(since__lte=day)
+    later = begun.filter(contract=OuterRef("contract"), since__gt=OuterRef("since"))
+    zones = (When(contract__yearly_kwh__lte=int(top), then=n) for n, top in enumerate(kwh_limits))
+    alike = (
+        begun.filter(~Exists(later), contract__in=contracts)
+        .annotate(zone=Case(*zones, default=len(kwh_limits)))
+        .order_by()
+        .values_list("zone", "kw", "meter", "area")
+        .annotate(count=Count("pk"), kwh=Sum("contract__yearly_kwh"))
+    )
     groups: dict[object, _Group] = {}
-    for kwh, kw, meter, area in in_force.values():
-        key = (bisect_left(kw_limits, kw), bisect_left(kwh_limits, kwh), meter, not area)
-        group = groups.setdefault(key, _Group(meter))
-        group.count += 1
+    for zone, kw, meter, area, count, kwh in alike:
+        group = groups.setdefault(
+            (bisect_left(kw_limits, kw), zone, meter, not area), _Group(meter)
+        )
+        group.count += count
         group.kwh += kwh
-        group.kw += kw
-        group.area += area or 0
+        group.kw += count * kw
+        group.area += count * (area or 0)
     return list(groups.values())

@@ -44,7 +44,7 @@ def commands(port: int) -> dict[str, list[str]]:
         "Webserver": [
             *("gunicorn", "config.wsgi", "--bind", f"{HOST}:{port}"),
             *("--workers", "2", "--threads", "4", "--timeout", "300", "--graceful-timeout", "3"),
-            *("--log-level", "warning", "--preload"),
+            *("--log-level", "warning", "--keep-alive", "130", "--preload"),
         ],
         "Worker": [
             *(*celery, "worker", "--concurrency", str(settings.WORKERS), "--loglevel", "warning"),

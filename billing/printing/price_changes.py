@@ -13,11 +13,11 @@ from pricing.sheet.price_table import Row, price_groups, price_name
 from pricing.sheet.text import german_formula
 
 _PRICES = (
-    Column("Preis", 65),
+    Column("Preis", 54),
     Column("Einheit", 23),
     Column("netto", 15, right=True),
     Column("Änderung", 18, right=True),
-    Column("brutto", 24, right=True),
+    Column("brutto", 35, right=True),
 )
 _CLOSER = 3
 _VALUES = (Column("Größe", 16), Column("Bedeutung und Quelle", 127), Column("Wert", 22, right=True))
@@ -112,10 +112,12 @@ def _value_rows(block: Block) -> Iterator[list[str]]:
 def _cells(row: Row) -> list[str]:
     price = row.price
     gross = format_number(price.gross)
+    # § 14 PAngV wants the gross energy price per kWh.
+    per_kwh = "" if price.gross_ct is None else f" ({format_number(price.gross_ct)}\u00a0ct/kWh)"
     return [
         price.unit.german,
         "–" if row.old_net is None else format_number(row.old_net),
         format_number(price.net),
         "–" if row.percent is None else f"{format_number(row.percent, signed=True)} %",
-        gross if price.gross_ct is None else f"{format_number(price.gross_ct)} ct/kWh",
+        gross + per_kwh,
     ]

@@ -67,7 +67,7 @@ class QuoteFilter(django_filters.FilterSet):
 class QuoteList(ListPage):
     title = "Angebote"
     lead = "Angebote für Hausanschlüsse, berechnet nach den Anschlusspreisen des Netzes."
-    empty = "Noch keine Angebote. Tragen Sie zuerst die Anschlusspreise ein."
+    empty = "Noch keine Angebote."
     table_class = QuoteTable
     filterset_class = QuoteFilter
     actions = (

@@ -27,6 +27,7 @@ from pricing.sheet.price_table import price_name
 
 class BillTable(ContractRows):
     number = tables.Column("Nummer", linkify=True)
+    supplier = tables.Column("Versorger", accessor="supplier__name", orderable=False)
     kind = tables.Column("Art")
     issued_on = DayColumn("Datum")
     period = tables.Column("Zeitraum", order_by="first")
@@ -56,7 +57,7 @@ class BillList(ContractSearch):
     actions = (("Neuer Abrechnungslauf", "new_bill_run", Role.EDIT),)
 
     def queryset(self) -> QuerySet[Bill]:
-        return Bill.objects.select_related("contract__customer")
+        return Bill.objects.select_related("contract__customer", "supplier")
 
     def export_rows(self, table: Any, records: QuerySet[Bill]) -> Iterator[Sequence[object]]:
         return journal_rows(records.select_related(None).iterator(chunk_size=500))

@@ -34,7 +34,7 @@ class InstalmentList(ContractSearch):
     title = "Abschläge"
     lead = "Eine Rechnung zieht nur ab, was hier als gezahlt steht."
     table_class = InstalmentTable
-    actions = (("Aus Datei einlesen", "import_instalments", Role.EDIT),)
+    actions = (("Importieren", "import_instalments", Role.EDIT),)
 
     def queryset(self) -> QuerySet[Instalment]:
         return Instalment.objects.select_related("contract__customer")
@@ -96,10 +96,10 @@ def upload(request: HttpRequest) -> HttpResponse:
         request,
         form,
         read,
-        title="Gezahlte Abschläge einlesen",
+        title="Gezahlte Abschläge importieren",
         lead="Eine Zeile ersetzt, was für ihren Vertrag und Tag eingetragen ist. Hat die Datei "
         "einen Fehler, wird nichts gespeichert.",
-        submit="Einlesen",
+        submit="Importieren",
         back=reverse("instalments"),
     )
 

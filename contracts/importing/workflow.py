@@ -153,7 +153,7 @@ class Store(_OnFile):
             if not file.outcome:
                 file.outcome = run.store(self.job.started_by, self.params["fingerprint"])
                 file.save(update_fields=["outcome"])
-                audit.record(self.job.started_by, f"eingelesen. {file.outcome}", file)
+                audit.record(self.job.started_by, f"importiert. {file.outcome}", file)
         return file.outcome
 
 

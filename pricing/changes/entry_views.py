@@ -57,7 +57,7 @@ def start(request: HttpRequest, key: str) -> HttpResponse:
         | {"actions": [action for action in PriceChange.Action if action.startswith(kind)]}
         for kind in KIND_NAMES
     ]
-    context = {"title": "Preise außerhalb der Formel ändern", "tariff": tariff, "kinds": kinds}
+    context = {"title": "Preisänderung außerhalb der Formel", "tariff": tariff, "kinds": kinds}
     return render(request, "pricing/changes/start.html", context)
 
 

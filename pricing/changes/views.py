@@ -38,7 +38,7 @@ class ChangeFilter(django_filters.FilterSet):
 
 
 class ChangeList(ListPage):
-    title = "Änderungen außerhalb der Formel"
+    title = "Preisänderungen außerhalb der Formel"
     lead = "Steuern und Abgaben, Neukalkulationen und neue Klauseln."
     empty = "Noch ist keine Änderung erfasst."
     template = "pricing/changes/list.html"

@@ -103,7 +103,8 @@ def supplier(request: HttpRequest, pk: int | None = None) -> HttpResponse:
         SupplierForm,
         stored,
         template="pricing/supplier.html",
-        title=stored.name or "Ihr Unternehmen",
+        title=stored.name
+        or ("Neuer Versorger" if Supplier.objects.exists() else "Ihr Unternehmen"),
         lead=SupplierList.lead,
         pictures=[(kind, label) for kind, label in IMAGES.items() if getattr(stored, kind)],
         back=reverse("suppliers"),

@@ -89,7 +89,7 @@ def test_a_clerk_does_it_all(installation, tmp_path):
 
         enter_gettorf(page)
         page.goto("/")
-        press(page, "link", "Indexwerte einlesen")
+        press(page, "link", "Indexwerte importieren")
         page.get_by_label("Datei", exact=True).set_input_files(tmp_path / "indizes.csv")
         press(page, "button", "Weiter zur Vorschau")
         page.get_by_label("habe ich geprüft").check()

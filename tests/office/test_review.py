@@ -62,7 +62,9 @@ def test_revenue_by_mean_contracts_equals_the_sum_over_each(tariff):
     store_tariff(TARIFF.replace("base: 100.00", zones).replace("base: 40.00", brackets))
     sizes = [(8 + 3 * n, 4000 * n + 17) for n in range(25)]
     for kw, kwh in sizes:
-        add_contract(tariff, kw=kw, kwh=kwh)
+        contract = add_contract(tariff, kw=99, kwh=kwh)
+        contract.capacities.create(since=date(2025, 7, 1), kw=D(kw))
+        contract.capacities.create(since=date(2025, 7, 2), kw=D(1))
     prices = draft_on(tariff, "2025-07-01").calculation
     each = sum(yearly_charge(prices, Connection(D(kw)), kwh).net for kw, kwh in sizes)
     assert abs(revenue(tariff, date(2025, 7, 1), 0, [prices]).amounts[0] - each) <= 1
