@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from axe_playwright_python.sync_playwright import Axe
+from django.db import connections
 from playwright.sync_api import sync_playwright
 
 from tests.support import PASSWORD, require
@@ -46,6 +47,8 @@ def open_page(url):
             page.on("pageerror", lambda error: faults.append(str(error)))
             yield page
             browser.close()
+            # Under Playwright's event loop Django opens a connection of its own.
+            connections.close_all()
     finally:
         del os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"]
     assert not faults

@@ -28,7 +28,7 @@ from tests.billing.steps import TODAY, equip, metered, read, text_of
 from tests.browser import inspect, log_in, open_page
 from tests.support import add_contract, approved_on, make_user, series, store_series
 
-pytestmark = pytest.mark.browser
+pytestmark = [pytest.mark.browser, pytest.mark.thorough]
 WAGES = ("62231-0001/WZ08-D/Stundenverdienste ohne", 2020)
 PRICES = (("61241-0004/GP19-352", 2021), ("CC13-0455002200", 2020))
 

@@ -13,7 +13,7 @@ from tests.contracts.files import csv, row
 from tests.contracts.steps import check_contracts, import_contracts
 from tests.support import approved_on, make_user, ready_tariff
 
-pytestmark = pytest.mark.browser
+pytestmark = [pytest.mark.browser, pytest.mark.thorough]
 
 
 @contextmanager

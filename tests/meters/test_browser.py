@@ -4,7 +4,7 @@ from common.access import Role
 from tests.browser import inspect, log_in, open_page
 from tests.support import make_user
 
-pytestmark = pytest.mark.browser
+pytestmark = [pytest.mark.browser, pytest.mark.thorough]
 
 
 def test_a_clerk_imports_estimates_and_changes_a_meter(live_server, contract, tmp_path):

@@ -4,7 +4,7 @@ from common.access import Role
 from tests.browser import inspect, log_in, open_page
 from tests.support import make_user
 
-pytestmark = pytest.mark.browser
+pytestmark = [pytest.mark.browser, pytest.mark.thorough]
 TYPED = {
     "Name": "Beispielinteressentin",
     "Straße und Hausnummer": "Beispielweg 2",

@@ -9,7 +9,7 @@ from tests.browser import inspect, log_in, open_page
 from tests.pricing.sheet.reading import pdf_text
 from tests.support import add_contract, make_user
 
-pytestmark = pytest.mark.browser
+pytestmark = [pytest.mark.browser, pytest.mark.thorough]
 
 
 def test_a_new_levy_goes_from_entry_to_letters(live_server, tariff):

@@ -8,7 +8,7 @@ from tests.browser import inspect, log_in, open_page
 from tests.pricing.editor.steps import enter_gettorf, fill, press, symbol_row
 from tests.support import make_user
 
-pytestmark = [pytest.mark.browser, pytest.mark.django_db(transaction=True)]
+pytestmark = [pytest.mark.browser, pytest.mark.thorough, pytest.mark.django_db(transaction=True)]
 PATIENCE = 60_000
 
 
