@@ -14,14 +14,23 @@ import httpx
 import pytest
 from django.db.models import Count
 
-from common import documents, liveness
+from common import documents, jobs, liveness
 from common.models import Job
 from contracts.letters import writing
 from contracts.letters.models import Bundle, Letter
-from pricing.models import Adjustment, PriceSheet
+from pricing.models import Adjustment, PriceSheet, Tariff
 from tests.installation import wait_for
 from tests.mail_server import free_port
-from tests.support import add_contract, approved_on, draft_on, ready_tariff
+from tests.support import (
+    TARIFF,
+    add_contract,
+    approved_on,
+    draft_on,
+    ready_tariff,
+    series,
+    store_series,
+    store_tariff,
+)
 
 pytestmark = pytest.mark.services
 TODAY = date(2025, 1, 2)
@@ -88,6 +97,43 @@ def test_every_task_delivered_twice_to_two_workers(installation, job):
     installation.worker(2)
     assert_all_is_there_once(job)
     assert set(job.chunks.values_list("attempts", flat=True)) == {1}
+
+
+def test_a_worker_that_cannot_write_its_files_loses_nothing(installation, job, data_dir):
+    # A file where a folder should be stops even root.
+    blocks = [path for n in range(256) if not (path := data_dir / f"documents/{n:02x}").exists()]
+    for path in blocks:
+        path.touch()
+    installation.redis()
+    installation.worker(), installation.celery("beat")
+    assert finished(job) == "failed"
+    assert "nicht im Datenordner speichern" in job.message
+    for path in blocks:
+        path.unlink()
+    jobs.resume(job, "test")
+    assert_all_is_there_once(job)
+
+
+def test_across_new_year_and_a_clock_change(installation, tmp_path):
+    """Provisional prices become a draft on their day, so a draft shows which day it is."""
+    store_series(series("gas", 2021, "2024-09", 110), series("lohn", 2020, "2024-11", 105))
+    tariff = store_tariff(TARIFF.replace("07-01]", "03-31]") + "if_missing: provisional")
+    clock = tmp_path / "clock"
+
+    def drafts_at(utc, german_day):
+        documents.write_atomically(clock, f"{utc}+00:00".encode())
+        wait_for(Tariff.objects.filter(prepared_on=german_day).exists, german_day)
+        return [str(one.date) for one in tariff.adjustments.filter(state="draft")]
+
+    clock.write_text("2024-12-31T22:59+00:00")
+    installation.env |= {"DJANGO_SETTINGS_MODULE": "tests.clock_settings", "TEST_CLOCK": str(clock)}
+    installation.redis()
+    installation.worker(2), installation.celery("beat"), installation.celery("beat")
+    assert drafts_at("2024-12-31T22:59", "2024-12-31") == []
+    assert drafts_at("2024-12-31T23:00", "2025-01-01") == ["2025-01-01"]
+    # Summer time began that morning, so midnight now comes an hour sooner.
+    assert drafts_at("2025-03-30T21:59", "2025-03-30") == ["2025-01-01"]
+    assert drafts_at("2025-03-30T22:00", "2025-03-31") == ["2025-01-01", "2025-03-31"]
 
 
 def test_two_processes_approve_at_once(installation):
