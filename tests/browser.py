@@ -2,13 +2,16 @@
 
 import os
 import shutil
+import threading
 from contextlib import contextmanager
 from pathlib import Path
 
 from axe_playwright_python.sync_playwright import Axe
-from django.db import connections
+from django.db import connection, connections
 from playwright.sync_api import sync_playwright
 
+from common import jobs
+from common.models import Job
 from tests.support import PASSWORD, require
 
 FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
@@ -81,3 +84,23 @@ def inspect(page, name):
             if finding["impact"] in ("serious", "critical")
         ]
         assert not serious, (name, width, serious)
+
+
+@contextmanager
+def worker():
+    """Advances jobs in a thread, for tests on the live server."""
+    stop = threading.Event()
+
+    def work():
+        while not stop.wait(0.1):
+            for job in Job.objects.filter(state=Job.State.RUNNING):
+                jobs.advance(job.pk)
+        connection.close()
+
+    thread = threading.Thread(target=work)
+    thread.start()
+    try:
+        yield
+    finally:
+        stop.set()
+        thread.join()

@@ -21,8 +21,9 @@ from common.listing import DayColumn, NumberColumn
 from common.pages import bound, done, file_response, form_page
 from contracts.views.rows import ContractRows, ContractSearch, DayFilter
 from pricing.clause.charge import Charge
-from pricing.models import PriceSheet, Supplier
+from pricing.models import PriceSheet
 from pricing.sheet.price_table import price_name
+from pricing.views.networks import SupplierFilter
 
 
 class BillTable(ContractRows):
@@ -38,10 +39,7 @@ class BillTable(ContractRows):
         sequence = ("number", "kind", "issued_on", "...")
 
 
-class BillFilter(django_filters.FilterSet):
-    supplier = django_filters.ModelChoiceFilter(
-        label="Versorger", queryset=Supplier.objects.all(), empty_label="alle"
-    )
+class BillFilter(SupplierFilter):
     kind = django_filters.ChoiceFilter(label="Art", choices=Bill.Kind, empty_label="alle")
     since = DayFilter("issued_on", "gte", label="Ausgestellt ab")
     until = DayFilter("issued_on", "lte", label="Ausgestellt bis")

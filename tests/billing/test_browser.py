@@ -8,13 +8,10 @@ Wages stay at 100. So 27 MWh and 15 kW cost 3,876.12 net and 4,612.58 gross, the
 """
 
 import os
-import threading
-from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
 
 import pytest
-from django.db import connection
 from playwright.sync_api import expect
 
 from billing import issuing
@@ -25,31 +22,12 @@ from common.models import Job
 from pricing import examples
 from pricing.versions import store_version
 from tests.billing.steps import TODAY, equip, metered, read, text_of
-from tests.browser import inspect, log_in, open_page
+from tests.browser import inspect, log_in, open_page, worker
 from tests.support import add_contract, approved_on, make_user, series, store_series
 
 pytestmark = [pytest.mark.browser, pytest.mark.thorough]
 WAGES = ("62231-0001/WZ08-D/Stundenverdienste ohne", 2020)
 PRICES = (("61241-0004/GP19-352", 2021), ("CC13-0455002200", 2020))
-
-
-@contextmanager
-def worker():
-    stop = threading.Event()
-
-    def work():
-        while not stop.wait(0.1):
-            for job in Job.objects.filter(state="running"):
-                jobs.advance(job.pk)
-        connection.close()
-
-    thread = threading.Thread(target=work)
-    thread.start()
-    try:
-        yield
-    finally:
-        stop.set()
-        thread.join()
 
 
 def press(page, name, role="button"):

@@ -1,38 +1,13 @@
-import threading
-from contextlib import contextmanager
-
 import pytest
-from django.db import connection
 
 from benchmarks.made_up import contracts_file
-from common import jobs
 from common.access import Role
-from common.models import Job
-from tests.browser import inspect, log_in, open_page
+from tests.browser import inspect, log_in, open_page, worker
 from tests.contracts.files import csv, row
 from tests.contracts.steps import check_contracts, import_contracts
 from tests.support import approved_on, make_user, ready_tariff
 
 pytestmark = [pytest.mark.browser, pytest.mark.thorough]
-
-
-@contextmanager
-def worker():
-    stop = threading.Event()
-
-    def work():
-        while not stop.wait(0.1):
-            for job in Job.objects.filter(state=Job.State.RUNNING):
-                jobs.advance(job.pk)
-        connection.close()
-
-    thread = threading.Thread(target=work)
-    thread.start()
-    try:
-        yield
-    finally:
-        stop.set()
-        thread.join()
 
 
 def test_a_clerk_imports_finds_and_changes_a_contract(live_server, tmp_path):
