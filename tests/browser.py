@@ -5,10 +5,11 @@ import shutil
 import threading
 from contextlib import contextmanager
 from pathlib import Path
+from unittest.mock import patch
 
 from axe_playwright_python.sync_playwright import Axe
 from django.db import connection, connections
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import Locator, sync_playwright
 
 from common import jobs
 from common.models import Job
@@ -21,6 +22,16 @@ WIDTHS = (1280, 390)
 def chromium_path():
     names = (os.environ.get("CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome")
     return require(next(filter(None, map(shutil.which, names)), None), "Chromium")
+
+
+def _until_loaded(action):
+    """Playwright returns once the next page begins, before its styles and scripts have arrived."""
+
+    def act(locator, *args, **options):
+        action(locator, *args, **options)
+        locator.page.wait_for_load_state()
+
+    return act
 
 
 @contextmanager
@@ -38,7 +49,11 @@ def open_page(url):
             route.abort()
 
     try:
-        with sync_playwright() as playwright:
+        with (
+            sync_playwright() as playwright,
+            patch.object(Locator, "click", _until_loaded(Locator.click)),
+            patch.object(Locator, "press", _until_loaded(Locator.press)),
+        ):
             browser = playwright.chromium.launch(executable_path=executable, args=FLAGS)
             context = browser.new_context(
                 base_url=url, locale="de-DE", viewport={"width": WIDTHS[0], "height": 900}
@@ -73,6 +88,8 @@ def inspect(page, name):
 
     With PREISBLATT_SCREENSHOTS set to a folder, it also saves a picture of each.
     """
+    page.wait_for_load_state()
+    page.evaluate("document.fonts.ready.then(() => true)")
     for width in reversed(WIDTHS):
         page.set_viewport_size({"width": width, "height": 900})
         if folder := os.environ.get("PREISBLATT_SCREENSHOTS"):
