@@ -29,6 +29,7 @@ class Party(Record):
     vat_id: str = ""
     iban: str = ""
     reference: str = ""
+    customer_id: int | None = None
 
 
 class MeterReading(Record):
@@ -100,20 +101,22 @@ class Fee(Record):
 
 
 class Earlier(Record):
-    """What a correction takes the place of: the bill and all corrections so far, taken together."""
+    """What a correction or cancellation takes the place of: the bill and its corrections so far."""
 
     number: str
     issued_on: date
     taxes: tuple[Tax, ...]
     paid: tuple[Tax, ...]
     causes: tuple[str, ...]
+    cancelled: bool = False
+    corrections: tuple[str, ...] = ()
 
 
 class Content(Record):
     """`charge` and `paid` are always for the whole period, in a correction too.
 
-    `sheets` are the ids of the price sheets used, which are frozen themselves. A correction
-    that takes a whole bill back has neither `usage` nor `fee`.
+    `sheets` are the ids of the price sheets used, which are frozen themselves. A document
+    that takes a whole bill back has neither `usage` nor `fee`. `replaces` names cancelled bills.
     """
 
     number: str = ""
@@ -133,11 +136,16 @@ class Content(Record):
     plan: Plan | None = None
     fee: Fee | None = None
     earlier: Earlier | None = None
+    replaces: tuple[str, ...] = ()
+
+    @property
+    def cancels(self) -> bool:
+        return bool(self.earlier and self.earlier.cancelled)
 
     @property
     def title(self) -> str:
         if self.earlier:
-            return "Rechnungskorrektur"
+            return "Stornorechnung" if self.cancels else "Rechnungskorrektur"
         return "Rechnung" if self.fee else "Wärmerechnung"
 
     @property
@@ -162,6 +170,11 @@ class Content(Record):
     def balance(self) -> Decimal:
         """Below zero, the customer gets money back."""
         return gross(self.charged) - gross(self.deducted)
+
+    @property
+    def asks_payment(self) -> bool:
+        """A credit that a cancellation takes away is settled with the new bill."""
+        return self.balance > 0 and not self.cancels
 
     @property
     def fingerprint(self) -> str:

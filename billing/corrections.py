@@ -11,8 +11,9 @@ from datetime import date
 from django.db import transaction
 
 from billing import issuing
-from billing.content import Content, Earlier, by_rate, gross, period_text
+from billing.content import Content, by_rate, gross, period_text
 from billing.drafts import Draft, Drafter
+from billing.linking import follow_up, link, open_bills
 from billing.models import Bill, PendingCorrection
 from common.errors import Refusal
 from common.german import format_date, format_number
@@ -31,41 +32,22 @@ def issue_correction(bill: Bill, actor: str, today: date, *, seen: str | None = 
     return issuing.issue_alone(draft, actor, today)
 
 
-@transaction.atomic
-def cancel_fee(bill: Bill, actor: str, today: date) -> Bill:
-    lock(LOCK)
-    (bill,) = _originals([bill.pk])
-    if not bill.standing.content.fee:
-        raise Refusal("Nur eine Gebühr, die noch berechnet ist, lässt sich stornieren.")
-    draft = _blank(bill)
-    Drafter(today).nothing_owed(draft)
-    _link(draft, bill, ["Die Gebühr ist storniert."])
-    PendingCorrection.objects.filter(bill=bill).delete()
-    return issuing.issue_alone(draft, actor, today)
-
-
 def correction_of(bill: Bill, today: date) -> Draft | None:
     return next(iter(needed_corrections([bill.pk], today)), None)
 
 
-def _originals(ids: Sequence[int]) -> list[Bill]:
-    bills = Bill.objects.select_related("contract__customer").prefetch_related("corrections")
-    found = bills.filter(corrects=None).in_bulk(ids)
-    return [found[pk] for pk in ids if pk in found]
-
-
 def _blank(bill: Bill) -> Draft:
-    """On the bill's own tariff and degree days, whatever the contract and network have now."""
-    if not (usage := bill.content.usage):
-        return Draft(bill.contract, bill.tariff_id, bill.first, bill.last, corrects=bill)
-    draft = Draft.within_supply(bill.contract, bill.first, bill.last)
-    draft.tariff_id, draft.profile, draft.corrects = bill.tariff_id, usage.profile, bill
+    """With the bill's own degree days, and for those of its days that are still supplied."""
+    draft = follow_up(bill)
+    if usage := bill.content.usage:
+        supplied = Draft.within_supply(draft.contract, bill.first, bill.last)
+        draft.first, draft.last, draft.profile = supplied.first, supplied.last, usage.profile
     return draft
 
 
 def needed_corrections(ids: Sequence[int], today: date) -> list[Draft]:
     """The corrections that these bills need, with those that cannot be worked out."""
-    drafter, bills = Drafter(today), _originals(ids)
+    drafter, bills = Drafter(today), open_bills(ids)
     drafts = {bill: _blank(bill) for bill in bills}
     for batch in in_rounds([bill for bill in bills if bill.kind == Bill.Kind.HEAT]):
         drafter.heat_bills([drafts[bill] for bill in batch])
@@ -77,12 +59,12 @@ def needed_corrections(ids: Sequence[int], today: date) -> list[Draft]:
         elif bill.kind == Bill.Kind.FEE:
             continue
         elif draft.last < draft.first:
-            draft = Draft(bill.contract, bill.tariff_id, bill.first, bill.last, corrects=bill)
+            draft = follow_up(bill)
             drafter.nothing_owed(draft)
         if draft.charge is None:
             needed.append(draft)
         elif causes := _causes(old, draft):
-            _link(draft, bill, causes)
+            link(draft, causes)
             needed.append(draft)
     return needed
 
@@ -95,19 +77,6 @@ def in_rounds(bills: Sequence[Bill]) -> list[list[Bill]]:
         rounds[met[bill.contract_id]].append(bill)
         met[bill.contract_id] += 1
     return list(rounds.values())
-
-
-def _link(draft: Draft, bill: Bill, causes: Sequence[str]) -> None:
-    if draft.content:
-        old = bill.standing.content
-        earlier = Earlier(
-            number=bill.number,
-            issued_on=bill.issued_on,
-            taxes=old.charge.taxes,
-            paid=old.paid,
-            causes=tuple(causes),
-        )
-        draft.content = draft.content.model_copy(update={"earlier": earlier})
 
 
 def _causes(old: Content, new: Draft) -> list[str]:

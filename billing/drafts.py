@@ -45,6 +45,8 @@ class Draft:
     last: date
     profile: Profile | None = None
     corrects: Bill | None = None
+    edition: int = 0
+    replaces: Sequence[str] = ()
     usage: Usage | None = None
     sheets: Sequence[Adjustment] = ()
     charge: Charge | None = None
@@ -147,8 +149,11 @@ class Drafter:
             draft.content = self._content(draft, fee=fee)
 
     def nothing_owed(self, draft: Draft) -> None:
-        """Fills in a correction that takes a whole bill back."""
-        draft.charge = summed([])
+        """Fills in a correction or cancellation that takes a whole bill back."""
+        assert draft.corrects
+        with draft.noting():
+            require_seller(self.tariff(draft.tariff_id).supplier)
+        draft.charge = summed([]).model_copy(update={"example": draft.corrects.content.example})
         draft.content = self._content(draft)
 
     def _charge(
@@ -234,6 +239,7 @@ class Drafter:
                 country=contract.country,
                 vat_id=customer.vat_id,
                 reference=customer.buyer_reference,
+                customer_id=customer.pk,
             ),
             contract=contract.number,
             supply_address=contract.supply_address,
@@ -241,6 +247,7 @@ class Drafter:
             charge=draft.charge,
             paid=tuple(draft.paid),
             usage=draft.usage,
+            replaces=tuple(draft.replaces),
             **parts,
         )
 

@@ -162,12 +162,12 @@ def _settle(settlement: Any, content: Content, untaxed: bool) -> None:
         if not tax.rate:
             element.exemption_reason = wording.UNTAXED
         settlement.trade_tax.add(element)
-    if content.seller.iban and content.balance > 0:
+    if content.seller.iban and content.asks_payment:
         means = PaymentMeans(type_code=_TRANSFER)
         means.payee_account.iban = content.seller.iban.replace(" ", "")
         settlement.payment_means.add(means)
     terms = PaymentTerms(description=printable(wording.payment(content)))
-    if content.balance > 0:
+    if content.asks_payment:
         terms.due = content.due_on
     settlement.terms.add(terms)
     sums = settlement.monetary_summation

@@ -60,7 +60,7 @@ def issue(
             channel = contract.channel if can_mail else POST
             letter = Letter(mailing=mailing, contract=contract)
             own_file = b""
-            if contract.customer.is_business:
+            if contract.customer.is_business or (draft.corrects and draft.corrects.e_invoice_id):
                 pdf, letter.pages = _single(printer, papers[content.example], contract, content)
                 own_file = einvoice.hybrid(pdf, content)
             if own_file and channel == EMAIL:
@@ -116,9 +116,12 @@ def _single(
 
 def _bill(draft: Draft, content: Content, letter: Letter, actor: str) -> Bill:
     kind = Bill.Kind.FEE if content.fee else Bill.Kind.HEAT
+    if draft.corrects:
+        kind = Bill.Kind.CANCELLATION if content.cancels else Bill.Kind.CORRECTION
     return Bill(
         number=content.number,
-        kind=Bill.Kind.CORRECTION if draft.corrects else kind,
+        kind=kind,
+        edition=draft.edition,
         contract=draft.contract,
         tariff_id=draft.tariff_id,
         corrects=draft.corrects,

@@ -16,9 +16,10 @@ from pricing.models import Supplier, Tariff
 
 
 class Bill(models.Model):
-    """An issued bill or correction. A trigger keeps it from changing.
+    """An issued bill, correction or cancellation. A trigger keeps it from changing.
 
     `gross` and `balance` are this document's own, so those of a correction are differences.
+    `edition` counts the contract's cancelled heat bills at its issue, whose periods are free again.
     Its PDF is `e_invoice` for a business, and otherwise the letter's pages in their bundle.
     """
 
@@ -26,6 +27,7 @@ class Bill(models.Model):
         HEAT = "heat", "Wärme"
         FEE = "fee", "Gebühr"
         CORRECTION = "correction", "Korrektur"
+        CANCELLATION = "cancel", "Storno"
 
     supplier = models.ForeignKey(Supplier, models.PROTECT, related_name="+", db_index=False)
     serial = models.PositiveIntegerField()
@@ -36,6 +38,7 @@ class Bill(models.Model):
     corrects = models.ForeignKey("self", models.PROTECT, null=True, related_name="corrections")
     first = models.DateField("Von")
     last = models.DateField("Bis")
+    edition = models.PositiveIntegerField(default=0)
     issued_on = models.DateField("Datum")
     issued_by = models.CharField(max_length=200)
     gross = ExactField("Brutto")
@@ -49,12 +52,19 @@ class Bill(models.Model):
         constraints = [
             models.UniqueConstraint(fields=["supplier", "serial"], name="one_bill_per_number"),
             models.UniqueConstraint(
-                fields=["contract", "first"], condition=Q(kind="heat"), name="one_bill_per_period"
+                fields=["contract", "first", "edition"],
+                condition=Q(kind="heat"),
+                name="one_bill_per_period",
+            ),
+            models.UniqueConstraint(
+                fields=["corrects"], condition=Q(kind="cancel"), name="one_cancellation_per_bill"
             ),
             models.CheckConstraint(condition=Q(last__gte=F("first")), name="bill_period_in_order"),
         ]
 
     def __str__(self) -> str:
+        if self.kind == self.Kind.CANCELLATION:
+            return f"Stornorechnung {self.number}"
         return f"{'Rechnungskorrektur' if self.corrects_id else 'Rechnung'} {self.number}"
 
     def get_absolute_url(self) -> str:
@@ -74,8 +84,21 @@ class Bill(models.Model):
 
     @property
     def standing(self) -> "Bill":
-        """Its latest correction, or itself."""
+        """Its cancellation or latest correction, or itself."""
         return next(iter(self.corrections.all()), self)
+
+    @property
+    def is_cancelled(self) -> bool:
+        return self.corrects_id is None and self.standing.kind == self.Kind.CANCELLATION
+
+    @property
+    def kind_text(self) -> str:
+        return self.get_kind_display() + (", storniert" if self.is_cancelled else "")
+
+    @property
+    def can_be_cancelled(self) -> bool:
+        content = self.standing.content
+        return bool(content.usage or content.fee)
 
 
 class Instalment(models.Model):

@@ -1,8 +1,9 @@
-"""Each day of supply is billed once: a new bill must join the earlier ones without a gap."""
+"""Each day of supply is billed once: a new bill must join the standing ones without a gap."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
+from itertools import pairwise
 from typing import NamedTuple
 
 from billing.content import period_text
@@ -12,10 +13,26 @@ from billing.prices import DAY
 from contracts.models import Contract
 
 
-class Billed(NamedTuple):
+class Span(NamedTuple):
+    """A bill's period, or with no `number` that of a draft."""
+
     first: date
     last: date
-    number: str
+    number: str = ""
+
+    def shared(self, first: date, last: date) -> "Span | None":
+        part = Span(max(self.first, first), min(self.last, last), self.number)
+        return part if part.first <= part.last else None
+
+    @property
+    def days(self) -> int:
+        return (self.last - self.first).days + 1
+
+    def __str__(self) -> str:
+        return period_text(self.first, self.last)
+
+
+Spans = dict[int, list[Span]]
 
 
 def new_bills(
@@ -23,40 +40,62 @@ def new_bills(
 ) -> tuple[list[Draft], set[int]]:
     """A draft per contract, and the ids of those whose whole period is billed already."""
     drafts = [Draft.within_supply(contract, first, last) for contract in contracts]
-    billed: dict[int, list[Billed]] = defaultdict(list)
-    earlier = Bill.objects.filter(contract__in=contracts, kind=Bill.Kind.HEAT).order_by("first")
-    for pk, start, end, number in earlier.values_list("contract", "first", "last", "number"):
-        billed[pk].append(Billed(start, end, number))
-    Drafter(today).heat_bills(drafts)
+    standing, cancelled = _billed(contracts)
     settled = set()
     for draft in drafts:
-        own = billed[draft.contract.pk]
-        if own and draft.first <= draft.last:
-            draft.problems = [*_misfits(draft, own), *draft.problems]
-            if own[0].first <= draft.first and draft.last <= own[-1].last:
-                settled.add(draft.contract.pk)
+        pk, own = draft.contract.pk, Span(draft.first, draft.last)
+        if own.last < own.first:
+            continue
+        draft.edition = len(cancelled[pk])
+        draft.replaces = [one.number for one in cancelled[pk] if one.shared(own.first, own.last)]
+        twice = [part for one in standing[pk] if (part := one.shared(own.first, own.last))]
+        draft.problems = [
+            f"Überschneidung mit der Rechnung {part.number}: {part} ist schon abgerechnet."
+            for part in twice
+        ] or list(_gaps_left(draft.contract, own, standing[pk]))
+        if sum(part.days for part in twice) == own.days:
+            settled.add(pk)
+    Drafter(today).heat_bills(drafts)
     return drafts, settled
 
 
-def _misfits(draft: Draft, billed: Sequence[Billed]) -> list[str]:
-    if draft.first > billed[-1].last + DAY:
-        gap = period_text(billed[-1].last + DAY, draft.first - DAY)
-        return [f"Lücke nach der Rechnung {billed[-1].number}: {gap} ist nicht abgerechnet."]
-    if draft.last < billed[0].first - DAY:
-        gap = period_text(draft.last + DAY, billed[0].first - DAY)
-        return [f"Lücke vor der Rechnung {billed[0].number}: {gap} ist nicht abgerechnet."]
-    return [
-        f"Überschneidung mit der Rechnung {one.number}: "
-        f"{period_text(max(one.first, draft.first), min(one.last, draft.last))} "
-        "ist schon abgerechnet."
-        for one in billed
-        if one.first <= draft.last and draft.first <= one.last
-    ]
-
-
 def next_period(contract: Contract, today: date) -> tuple[date, date]:
-    """What a clerk most likely wants to bill: up to the last New Year's Eve, or the move."""
-    latest = contract.bills.filter(kind=Bill.Kind.HEAT).order_by("last").last()
+    """What a clerk most likely wants to bill: a gap, else up to New Year's Eve or the move."""
+    standing, cancelled = (spans[contract.pk] for spans in _billed([contract]))
+    if open_again := list(_gaps(contract, standing)) if standing else cancelled:
+        return open_again[0].first, open_again[0].last
     year_ago = max(contract.starts_on, date(today.year - 1, 1, 1))
-    first = latest.last + DAY if latest else year_ago
+    first = standing[-1].last + DAY if standing else year_ago
     return first, max(first, min(date(first.year, 12, 31), contract.ends_on or date.max))
+
+
+def _billed(contracts: Sequence[Contract]) -> tuple[Spans, Spans]:
+    """The heat bills that stand and those that are cancelled, by contract and in order."""
+    bills = Bill.objects.filter(
+        contract__in=contracts, kind__in=(Bill.Kind.HEAT, Bill.Kind.CANCELLATION)
+    ).order_by("first", "pk")
+    rows = list(bills.values_list("pk", "corrects", "contract", "first", "last", "number"))
+    gone = {row[1] for row in rows}
+    standing: Spans = defaultdict(list)
+    cancelled: Spans = defaultdict(list)
+    for pk, corrects, contract, *span in rows:
+        if not corrects:
+            (cancelled if pk in gone else standing)[contract].append(Span(*span))
+    return standing, cancelled
+
+
+def _gaps(contract: Contract, spans: Sequence[Span]) -> Iterator[Span]:
+    """The days of supply between the spans, each with the number of the one before."""
+    for before, after in pairwise(spans):
+        between = Span(before.last + DAY, after.first - DAY, before.number)
+        if gap := between.shared(contract.starts_on, contract.ends_on or date.max):
+            yield gap
+
+
+def _gaps_left(contract: Contract, own: Span, standing: Sequence[Span]) -> Iterator[str]:
+    """Gaps are filled from the front, so a later one does not stop a bill."""
+    for gap in _gaps(contract, sorted([*standing, own])):
+        if gap.last < own.first:
+            yield f"Lücke nach der Rechnung {gap.number}: {gap} ist nicht abgerechnet."
+        elif not gap.number and own < standing[0]:
+            yield f"Lücke vor der Rechnung {standing[0].number}: {gap} ist nicht abgerechnet."

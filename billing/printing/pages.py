@@ -69,10 +69,10 @@ def _front(pages: LetterPages, content: Content) -> None:
     if content.fee:
         pages.table(_LINES, [_row(line, line.name) for line in content.charge.lines])
     pages.table(_SUMS, wording.sums(content), strong_rows=1)
-    if content.earlier:
+    if content.earlier and not content.cancels:
         pages.paragraph(wording.difference(content), SMALL)
     pages.paragraph(wording.payment(content), STRONG)
-    if content.balance > 0:
+    if content.asks_payment:
         pages.paragraph(wording.TERMS, SMALL)
     if content.plan:
         pages.paragraph(wording.plan(content.plan))

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
 
-from billing.content import Content, Plan, gross
-from common.german import format_date, format_number
+from billing.content import Content, Earlier, Plan, gross
+from common.german import format_date, format_number, join_words
 from pricing.clause.charge import Charge, Tax
 
 UNTAXED = "Nicht umsatzsteuerbar"
@@ -24,7 +24,12 @@ def percent(rate: Decimal) -> str:
 
 
 def notices(content: Content) -> Iterator[str]:
-    if earlier := content.earlier:
+    if content.replaces:
+        bills = "stornierten Rechnungen" if content.replaces[1:] else "stornierten Rechnung"
+        yield f"Diese Rechnung tritt an die Stelle der {bills} {join_words(content.replaces)}."
+    if (earlier := content.earlier) and earlier.cancelled:
+        yield from _cancellation(earlier)
+    elif earlier:
         yield (
             f"Wir berichtigen die Rechnung {earlier.number} vom {format_date(earlier.issued_on)}. "
             f"{' '.join(earlier.causes)} Was Sie bisher zu zahlen oder gut hatten, bleibt "
@@ -39,7 +44,22 @@ def notices(content: Content) -> Iterator[str]:
         yield "MUSTER: Diese Rechnung beruht auf Beispielwerten."
 
 
+def _cancellation(earlier: Earlier) -> Iterator[str]:
+    also = f", berichtigt durch {join_words(earlier.corrections)}" if earlier.corrections else ""
+    yield (
+        f"Wir stornieren die Rechnung {earlier.number} vom {format_date(earlier.issued_on)}{also}. "
+        f"Grund: {' '.join(earlier.causes)}"
+    )
+    if paid := gross(earlier.paid):
+        yield (
+            f"Die gezahlten Abschläge von {euros(paid)} gehen nicht verloren. Sie werden "
+            "abgezogen, wenn wir den Zeitraum neu abrechnen."
+        )
+
+
 def outcome(content: Content) -> str:
+    if content.cancels:
+        return "Entfallenes Guthaben" if content.balance > 0 else "Entfallene Forderung"
     if content.balance < 0:
         return "Ihr Guthaben"
     return "Nachzahlung" if content.paid or content.earlier else "Zu zahlen"
@@ -47,6 +67,16 @@ def outcome(content: Content) -> str:
 
 def payment(content: Content) -> str:
     amount = euros(abs(content.balance))
+    if content.cancels and content.balance < 0:
+        return (
+            f"Unsere Forderung von {amount} entfällt. Was Sie darauf schon gezahlt haben, "
+            "verrechnen oder erstatten wir."
+        )
+    if content.cancels and content.balance > 0:
+        return (
+            f"Das Guthaben von {amount} entfällt. Haben wir es schon ausgezahlt, verrechnen wir "
+            "es mit der neuen Rechnung oder melden uns bei Ihnen."
+        )
     if content.balance < 0:
         return f"Ihr Guthaben von {amount} verrechnen wir mit offenen Beträgen oder erstatten es."
     if not content.balance:
@@ -85,14 +115,21 @@ def charge_sums(charge: Charge) -> list[Row]:
 
 def deductions(content: Content) -> list[Row]:
     """From the gross charge to the balance, each with its VAT (§ 14 Abs. 5 UStG)."""
-    rows = list(_less("Bisher berechnet", content.earlier.taxes)) if content.earlier else []
-    what = "Änderung der Abschläge" if content.earlier else "Gezahlte Abschläge"
-    return [*rows, *_less(what, content.deducted)]
+    if not (earlier := content.earlier):
+        return list(_less("Gezahlte Abschläge", content.deducted))
+    if earlier.cancelled:
+        freed = [
+            (f"Nicht mehr abgezogene Abschläge: {_split(tax)}", format_number(gross([tax])))
+            for tax in earlier.paid
+        ]
+        return [*_less("Storniert", earlier.taxes), *freed]
+    changed = _less("Änderung der Abschläge", content.deducted)
+    return [*_less("Bisher berechnet", earlier.taxes), *changed]
 
 
 def sums(content: Content) -> list[Row]:
     last = (outcome(content), format_number(abs(content.balance)))
-    return [*charge_sums(content.charge), *deductions(content), last]
+    return [*([] if content.cancels else charge_sums(content.charge)), *deductions(content), last]
 
 
 def difference(content: Content) -> str:

@@ -10,13 +10,15 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
-from billing import corrections, issuing
+from billing import cancelling, corrections, issuing
 from billing.content import Content, Usage
 from billing.journal import journal_rows
 from billing.models import Bill
 from billing.printing import wording
+from billing.views.forms import SeenForm
 from common import clock
 from common.access import Role, actor_of, allow
+from common.forms import text_area
 from common.listing import DayColumn, NumberColumn
 from common.pages import bound, done, file_response, form_page
 from contracts.views.rows import ContractRows, ContractSearch, DayFilter
@@ -38,6 +40,12 @@ class BillTable(ContractRows):
     class Meta:
         sequence = ("number", "kind", "issued_on", "...")
 
+    def render_name(self, record: Bill) -> str:
+        return record.content.buyer.name
+
+    def render_kind(self, record: Bill) -> str:
+        return record.kind_text
+
 
 class BillFilter(SupplierFilter):
     kind = django_filters.ChoiceFilter(label="Art", choices=Bill.Kind, empty_label="alle")
@@ -55,10 +63,11 @@ class BillList(ContractSearch):
     actions = (("Neuer Abrechnungslauf", "new_bill_run", Role.EDIT),)
 
     def queryset(self) -> QuerySet[Bill]:
-        return Bill.objects.select_related("contract__customer", "supplier")
+        bills = Bill.objects.select_related("contract__customer", "supplier")
+        return bills.prefetch_related("corrections")
 
     def export_rows(self, table: Any, records: QuerySet[Bill]) -> Iterator[Sequence[object]]:
-        return journal_rows(records.select_related(None).iterator(chunk_size=500))
+        return journal_rows(records.select_related(None).prefetch_related(None).iterator(500))
 
 
 def charge_context(
@@ -95,9 +104,15 @@ def bill(request: HttpRequest, pk: int) -> HttpResponse:
         "original": original,
         "family": [original, *original.corrections.order_by("pk")],
         "correction": corrections.correction_of(original, clock.today()),
-        "can_cancel": original.standing.content.fee,
+        "can_rebill": original.is_cancelled and _is_unbilled(original),
     }
     return render(request, "billing/bill.html", context | content_context(stored.content))
+
+
+def _is_unbilled(cancelled: Bill) -> bool:
+    heat = cancelled.contract.bills.filter(kind=Bill.Kind.HEAT, pk__gt=cancelled.pk)
+    later = heat.filter(first__lte=cancelled.last, last__gte=cancelled.first)
+    return cancelled.kind == Bill.Kind.HEAT and not later.exists()
 
 
 @allow(Role.READ)
@@ -106,20 +121,36 @@ def bill_pdf(request: HttpRequest, pk: int) -> HttpResponse:
     return file_response(issuing.bill_pdf(stored), stored.file_name)
 
 
-@allow(Role.APPROVE)
-def cancel_fee(request: HttpRequest, pk: int) -> HttpResponse:
-    stored = get_object_or_404(Bill, pk=pk, kind=Bill.Kind.FEE)
+class CancelForm(SeenForm):
+    reason = forms.CharField(
+        label="Grund", max_length=300, widget=text_area(2), help_text="Er steht auf dem Storno."
+    )
 
-    def cancel() -> HttpResponse:
-        correction = corrections.cancel_fee(stored, actor_of(request), clock.today())
-        return done(request, f"Die {stored} ist storniert.", correction)
+
+@allow(Role.APPROVE)
+def cancel(request: HttpRequest, pk: int) -> HttpResponse:
+    stored, today = get_object_or_404(Bill, pk=pk, corrects=None), clock.today()
+    if not stored.can_be_cancelled:
+        return done(request, f"Die {stored} ist schon aufgehoben.", stored.standing)
+    content = cancelling.cancellation_of(stored, "", today).ready()
+    form = bound(request, CancelForm)
+
+    def issue() -> HttpResponse:
+        reason, seen = form.cleaned_data["reason"], form.cleaned_data["seen"]
+        if "probe" in request.POST:
+            draft = cancelling.cancellation_of(stored, reason, today)
+            return file_response(issuing.sample(draft), "probestorno.pdf")
+        issued = cancelling.cancel(stored, reason, actor_of(request), today, seen=seen)
+        return done(request, f"Die {stored} ist storniert.", issued)
 
     return form_page(
         request,
-        bound(request, forms.Form),
-        cancel,
+        form,
+        issue,
+        "billing/cancel.html",
         title=f"{stored} stornieren?",
-        lead="Die Rechnung bleibt erhalten. Der Kunde bekommt eine Korrektur über ihren Betrag.",
-        submit="Stornieren",
         back=stored.get_absolute_url(),
+        bill=stored,
+        content=content,
+        sums=wording.sums(content),
     )

@@ -11,7 +11,7 @@ from decimal import Decimal
 import pytest
 from django.db import IntegrityError, transaction
 
-from billing import corrections, instalments, issuing
+from billing import cancelling, corrections, instalments, issuing
 from billing.content import Fee
 from billing.examples import add_examples
 from billing.journal import journal_rows
@@ -135,10 +135,9 @@ def test_friedbergs_fees(db):
         fee("Entsperrung", date(2021, 1, 5))
 
     assert corrections.correction_of(bills[3], TODAY) is None
-    assert corrections.cancel_fee(bills[3], "test", TODAY).balance == Decimal("-62.34")
+    assert cancelling.cancel(bills[3], "Kulanz", "t", TODAY).balance == Decimal("-62.34")
     assert corrections.correction_of(bills[3], TODAY) is None
-    with pytest.raises(Refusal):
-        corrections.cancel_fee(bills[3], "test", TODAY)
+    assert fee("Entsperrung").number == "R-000006"
 
 
 def test_instalments_are_read_all_or_nothing_and_once(db):

@@ -11,7 +11,7 @@ import pytest
 from lxml import etree
 from saxonche import PySaxonProcessor
 
-from billing import corrections, issuing
+from billing import cancelling, corrections, issuing
 from billing.content import Fee
 from billing.models import Bill
 from common.errors import Refusal
@@ -69,9 +69,13 @@ def test_bills_corrections_and_fees_are_valid(db, broken_rules):
     for kwh in (12_345, 14_001):
         read(contract, "2024-06-30", kwh)
         corrections.issue_correction(bill, "test", TODAY)
+    cancelling.cancel(bill, "Falsche Anschrift", "test", TODAY)
+    pay(contract, "2024-03-15", 1070)
+    credit = issuing.issue_heat_bill(contract, bill.first, bill.last, "test", TODAY)
+    assert cancelling.cancel(credit, "Falscher Tarif", "test", TODAY).balance > 0
     for key in ("Mahnung", "Entsperrung"):
         fee = issuing.issue_fee_bill(contract, Fee(component=key, count=2), bill.last, "t", TODAY)
-        corrections.cancel_fee(fee, "test", TODAY)
+        cancelling.cancel(fee, "Kulanz", "test", TODAY)
         Supplier.objects.update(vat_id="", iban="")
 
     for one in Bill.objects.all():

@@ -3,7 +3,7 @@ from datetime import date
 
 import pytest
 
-from billing import issuing, runs
+from billing import cancelling, issuing, runs
 from billing.models import Bill, RunItem
 from common import jobs
 from common.errors import Refusal
@@ -82,8 +82,8 @@ def test_a_crash_leaves_no_gap(tariff, monkeypatch):
 
 
 def test_two_runs_at_once_bill_no_period_twice(installation, tariff, monkeypatch):
-    for _ in range(12):
-        metered(tariff)
+    for contract in [metered(tariff) for _ in range(12)][::4]:
+        cancelling.cancel(bill_year(contract), "Falscher Tarif", "test", TODAY)
     monkeypatch.setattr(issuing, "CHUNK_SIZE", 2)
     # The second period begins on another day, so no unique constraint stands in for the lock.
     both = [previewed(tariff), previewed(tariff, (date(2025, 7, 1), date(2025, 12, 31)))]
@@ -103,5 +103,5 @@ def test_two_runs_at_once_bill_no_period_twice(installation, tariff, monkeypatch
     assert [worker.wait() for worker in workers] == [0, 0]
 
     assert set(Job.objects.values_list("state", flat=True)) == {"done"}
-    assert serials() == list(range(1, 13))
-    assert Bill.objects.values("contract").distinct().count() == 12
+    assert serials() == list(range(1, 19))
+    assert Bill.objects.filter(serial__gt=6).values("contract").distinct().count() == 12
