@@ -1,5 +1,6 @@
 """What a change would do to the tariff: its new versions, and the prices before and after."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal
 
@@ -42,19 +43,22 @@ def effect_of(change: PriceChange, rule: schema.ChangeRule, basis: TariffVersion
         return _new_clause(change, basis, later)
     effect, terms = Effect(), basis.terms
     if change.action == Action.COSTS:
+        keys = list(change.prices)
         replacements = _recalculation(change, rule, terms, effect.sentences)
     elif change.action == Action.LEVY_NEW:
-        key = change_terms.free_key(change.matter, [version.terms for version in versions])
-        replacements = {key: _new_levy(change, rule, terms, effect.sentences)}
+        _require_not_charged(change, rule, [terms, *later])
+        keys = [change_terms.free_key(change.matter, [version.terms for version in versions])]
+        replacements = {keys[0]: _new_levy(change, rule, effect.sentences)}
     else:
-        replacements = {change.component: _other_levy(change, rule, terms, effect.sentences)}
+        keys = [change.component]
+        replacements = _other_levy(change, rule, terms, effect.sentences)
     for following in later:
-        if any(_essence(following, key) != _essence(terms, key) for key in replacements):
+        if any(_essence(following, key) != _essence(terms, key) for key in keys):
             raise _later_version(following)
     effect.terms = [
         change_terms.amended(one, max(one.valid_from, day), replacements) for one in (terms, *later)
     ]
-    effect.prices = compare_prices(change.tariff, effect.terms[0], replacements)
+    effect.prices = compare_prices(change.tariff, effect.terms[0], keys)
     _require_prices_as_entered(change, rule, terms, effect.prices)
     return effect
 
@@ -107,18 +111,29 @@ def _clause(change: PriceChange, terms: schema.Tariff, key: str) -> Clause:
     return clause
 
 
+def _require_not_charged(
+    change: PriceChange, rule: schema.ChangeRule, versions: list[schema.Tariff]
+) -> None:
+    """On any day of the new levy, under any of the versions that would get it."""
+    for terms in versions:
+        for clause in clauses_of(terms).values():
+            first = max(change.effective_on, clause.valid_from)
+            if not clause.in_force(first) or first > (change.ends_on or first):
+                continue
+            if element := change_terms.covering(clause, change.matter):
+                raise Refusal(covered(rule, element))
+            if plain_matter(clause.name) == plain_matter(change.matter):
+                raise Refusal(
+                    f"„{clause.name}“ wird schon berechnet, auch am {format_date(first)}, und darf "
+                    f"nicht zweimal weitergegeben werden ({cited(rule, 'exclusion')}). Erfassen "
+                    "Sie eine geänderte Abgabe, oder befristen Sie die neue."
+                )
+
+
 def _new_levy(
-    change: PriceChange, rule: schema.ChangeRule, terms: schema.Tariff, sentences: list[str]
+    change: PriceChange, rule: schema.ChangeRule, sentences: list[str]
 ) -> change_terms.Fields:
     day, unit = change.effective_on, Unit(change.unit)
-    if element := change_terms.covering(terms, change.matter, day):
-        raise Refusal(covered(rule, element))
-    for clause in clauses_of(terms).values():
-        if clause.in_force(day) and plain_matter(clause.name) == plain_matter(change.matter):
-            raise Refusal(
-                f"„{clause.name}“ wird schon berechnet und darf nicht zweimal weitergegeben werden "
-                f"({cited(rule, 'exclusion')}). Erfassen Sie eine geänderte Abgabe."
-            )
     if rule.by_consumption and not unit.is_energy:
         raise Refusal(f"Abgaben werden nach Verbrauch weitergegeben ({rule.paragraph}).")
     if change.ends_on and change.ends_on < day:
@@ -136,7 +151,7 @@ def _new_levy(
 
 def _other_levy(
     change: PriceChange, rule: schema.ChangeRule, terms: schema.Tariff, sentences: list[str]
-) -> change_terms.Fields | None:
+) -> change_terms.Replacements:
     clause = _clause(change, terms, change.component)
     old = change_terms.stated_levy(clause, change.effective_on)
     if old is None:
@@ -146,7 +161,7 @@ def _other_levy(
             f"„{clause.name}“ wird letztmals für den {format_date(change.effective_on - DAY)} "
             "berechnet."
         )
-        return None
+        return {clause.key: None}
     _require_direction(change, rule, clause.name, old, change.amount)
     sentences.append(_moves(f"„{clause.name}“", old, change.amount, clause.component.unit))
     return change_terms.changed_levy(terms, clause, change.effective_on, change.amount)
@@ -165,13 +180,20 @@ def _recalculation(
             terms, clause, change.effective_on, prices, level
         )
         if not change_terms.can_restart(clause):
-            for old, new in zip(clause.base_prices(None), prices, strict=True):
-                _require_direction(change, rule, clause.name, old, new)
-                sentences.append(
-                    _moves(f"Der Basispreis für „{clause.name}“", old, new, clause.component.unit)
-                )
+            sentences += _moved_bases(change, rule, clause, prices)
         sentences += [sentence] if sentence else []
     return replacements
+
+
+def _moved_bases(
+    change: PriceChange, rule: schema.ChangeRule, clause: Clause, prices: list[Decimal]
+) -> Iterator[str]:
+    bases, tiers = clause.base_prices(None), clause.component.tiers
+    for step in [n for n, old in enumerate(bases) if old != prices[n]] or [0]:
+        _require_direction(change, rule, clause.name, bases[step], prices[step])
+        what = f"Der Basispreis für „{clause.name}“" + f", Stufe {step + 1}," * bool(tiers)
+        unit = (tiers[step].unit if tiers else None) or clause.component.unit
+        yield _moves(what, bases[step], prices[step], unit)
 
 
 def _moves(what: str, old: Decimal, new: Decimal, unit: Unit) -> str:

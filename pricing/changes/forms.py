@@ -129,12 +129,13 @@ class ChangeForm(RevisionForm):
     def _add_price_fields(self, clause: Clause) -> None:
         record = base_record(clause, clause.base_prices(None), Decimal(0))
         what = "Neuer Preis" if can_restart(clause) else "Neuer Basispreis"
+        empty = "Alle Stufen leer" if clause.steps > 1 else "Leer"
         for price in record.prices:
             name = f"price-{clause.key}-{price.step}"
             self._prices.setdefault(clause.key, []).append(name)
             self.fields[name] = NumberField(
                 label=price_name(record, price),
-                help_text=f"{what}, netto in {price.unit.german}. Leer: unverändert.",
+                help_text=f"{what}, netto in {price.unit.german}. {empty}: unverändert.",
                 required=False,
                 places=6,
                 minimum=0,

@@ -91,7 +91,9 @@ def check(rule: ChangeRule, plan: Planned, today: date, others: Sequence[Planned
 
 
 def is_duty(rule: ChangeRule, plan: Planned) -> bool:
-    return plan.falls and rule.pass_on_falls and _passes_threshold(rule, plan)
+    # A new clause may favour the customers whichever way the costs have moved.
+    outweighed = plan.kind != "clause" and (cost_change(plan) or 0) > 0
+    return plan.falls and rule.pass_on_falls and _passes_threshold(rule, plan) and not outweighed
 
 
 def cost_change(plan: Planned) -> Fraction | None:

@@ -19,11 +19,11 @@ from pricing.clause.schedule import describe_schedule
 from pricing.clause.tariff import Tariff
 from pricing.clause.tariff_file import tariff_from_data
 from pricing.clause.timeline import Timeline
-from pricing.clause.tree import Moment, Ref
+from pricing.clause.tree import Moment, Ref, write
 from pricing.clause.windows import window_on
 
 Fields = dict[str, Any]
-# By key: the component's new fields, or None where it ends.
+# By key: the new fields of a component or of a tariff's symbol, or None where a component ends.
 Replacements = Mapping[str, Fields | None]
 
 _YEARS_AHEAD = 25
@@ -40,8 +40,12 @@ def amended(terms: Tariff, day: date, replacements: Replacements) -> Tariff:
     data: Fields = terms.as_data() | {"valid_from": day.isoformat()}
     if terms.first_adjustment and terms.first_adjustment < day:
         del data["first_adjustment"]
-    components = data["components"] | dict(replacements)
-    data["components"] = {key: fields for key, fields in components.items() if fields is not None}
+    for key, fields in replacements.items():
+        group = data["symbols" if key in terms.symbols else "components"]
+        if fields is None:
+            del group[key]
+        else:
+            group[key] = fields
     return tariff_from_data(data)
 
 
@@ -58,13 +62,12 @@ def free_key(name: str, versions: Sequence[Tariff]) -> str:
     return key
 
 
-def covering(terms: Tariff, matter: str, day: date) -> str:
-    """The price whose formula already reads the statutory rate that `matter` names."""
-    for clause in clauses_of(terms).values():
-        for key, symbol in clause.symbols.items():
-            names = _STATUTORY_NAMES.get(symbol.series)
-            if names and clause.in_force(day) and re.search(names, plain_matter(matter)):
-                return f"{key} in „{clause.name}“"
+def covering(clause: Clause, matter: str) -> str:
+    """The symbol by which its formula already reads the statutory rate that `matter` names."""
+    for key, symbol in clause.symbols.items():
+        names = _STATUTORY_NAMES.get(symbol.series.casefold())
+        if names and re.search(names, plain_matter(matter)):
+            return f"{key} in „{clause.name}“"
     return ""
 
 
@@ -72,21 +75,25 @@ def stated_levy(clause: Clause, day: date) -> Decimal | None:
     """The amount of a price that the utility sets itself; None for one that a formula moves."""
     if not clause.formula:
         return clause.component.base
-    symbol = clause.symbols.get(clause.component.formula)
+    symbol = clause.symbols.get(write(clause.formula))
     if not symbol or not symbol.values or clause.adjust_on != ON_CHANGE:
         return None
     span = Timeline.of_steps(symbol.values).at(day)
     return span.value if span else None
 
 
-def changed_levy(terms: Tariff, clause: Clause, day: date, amount: Decimal) -> Fields:
+def changed_levy(terms: Tariff, clause: Clause, day: date, amount: Decimal) -> Replacements:
+    """A dated value joins the table that the clerk keeps, unless another price reads that too."""
     fields: Fields = terms.as_data()["components"][clause.key]
     if not clause.formula:
-        return fields | {"base": amount}
-    key = clause.component.formula
+        return {clause.key: fields | {"base": amount}}
+    key = write(clause.formula)
     symbol = clause.symbols[key].model_dump(mode="json", exclude_defaults=True)
     symbol["values"][day.isoformat()] = amount
-    return fields | {"symbols": fields.get("symbols", {}) | {key: symbol}}
+    readers = [one.key for one in clauses_of(terms).values() if key in one.symbols]
+    if readers == [clause.key] and key not in clause.component.symbols:
+        return {key: symbol}
+    return {clause.key: fields | {"symbols": fields.get("symbols", {}) | {key: symbol}}}
 
 
 def can_restart(clause: Clause) -> bool:

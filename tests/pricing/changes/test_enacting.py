@@ -151,3 +151,57 @@ def test_soltau_moves_its_base_price_with_an_adjustment():
     change = enacted(tariff, "costs", prices={"PG": ["28.00"]}, effective_on=date(2026, 1, 1))
     assert "von netto 27,00 auf 28,00" in change.version.remark
     assert not change.version.terms.components["PG"].symbols
+
+
+def test_a_levy_that_a_later_version_charges_already_is_not_added_again(tariff):
+    enacted(tariff, arises_on=date(2025, 10, 1))
+    with pytest.raises(Refusal, match="nicht zweimal"):
+        record(tariff, arises_on=AUGUST)
+    assert record(tariff, arises_on=AUGUST, ends_on=date(2025, 9, 30)).pk
+
+
+@pytest.mark.parametrize(
+    ("price", "message"),
+    [
+        ("{name: CO2-Preis, unit: ct/kWh, base: 1, valid_from: 2026-01-01}", "nicht zweimal"),
+        (
+            "{unit: EUR/MWh, formula: C / 5, valid_from: 2026-01-01,"
+            " symbols: {C: {series: BEHG, window: at_date}}}",
+            "erfasst schon die Preisformel",
+        ),
+    ],
+)
+def test_a_levy_does_not_run_into_a_price_that_begins_later(tariff, price, message):
+    store_tariff(f"{TARIFF}  EP: {price}{RULES}")
+    with pytest.raises(Refusal, match=message):
+        record(tariff, matter="CO₂-Preis")
+
+
+@pytest.mark.parametrize("formula", ["PCO2", "CO2 = PCO2"])
+def test_an_announced_value_goes_into_the_table_that_the_clerk_keeps(formula):
+    tariff = store_tariff(example_text("gettorf").replace("formula: PCO2", f"formula: {formula}"))
+    day = date(2025, 1, 1)
+    change = enacted(tariff, "levy_changed", component="CO2", amount=Decimal("0.4"), arises_on=day)
+    terms = change.version.terms
+    assert terms.symbols["PCO2"].values == {date(2023, 1, 1): 0, day: Decimal("0.4")}
+    assert not terms.components["CO2"].symbols
+
+
+def test_an_announced_value_leaves_another_price_that_reads_the_same_table(tariff):
+    table = "symbols:\n  W: {values: {2025-01-01: 1}}\n"
+    prices = "".join(f"  {key}: {{unit: ct/kWh, formula: W, adjust_on: change}}\n" for key in "UV")
+    store_tariff(TARIFF.replace("symbols:\n", table) + prices + RULES)
+    enacted(tariff, "levy_changed", component="U", amount=Decimal(2))
+    found = nets(draft_on(tariff, "2025-08-01"))
+    assert (found["U"], found["V"]) == ("2.00", "1.00")
+
+
+def test_one_tier_of_a_base_price_moves_alone(tariff):
+    tiers = "by: kw, zones: [{upto: 20, base: 50}, {base: 40}]"
+    store_tariff(f"{TARIFF}  LP: {{unit: EUR/kW/a, formula: LP0 L/L0 + 1, {tiers}}}{RULES}")
+    january = {"effective_on": date(2026, 1, 1)}
+    with pytest.raises(Refusal, match="ändert nichts"):
+        record(tariff, "costs", prices={"LP": ["50", "40"]}, **january)
+    change = enacted(tariff, "costs", prices={"LP": ["50", "45"]}, **january)
+    assert "„LP“, Stufe 2, steigt von netto 40 auf 45" in change.version.remark
+    assert "netto 50" not in change.version.remark

@@ -65,6 +65,11 @@ def test_friedberg_wants_six_weeks_and_more_than_five_per_cent():
     assert not verdict("friedberg", falls=True, **costs(950_000)).is_duty
 
 
+def test_a_fall_is_no_duty_while_the_total_costs_rise():
+    assert not verdict("friedberg", falls=True, **costs(1_060_000)).is_duty
+    assert not verdict("oehringen", kind="costs", falls=True, **costs(1_060_000)).is_duty
+
+
 def test_gettorf_passes_a_levy_on_from_its_first_day_to_its_last():
     day = date(2025, 3, 17)
     assert verdict("gettorf", arises_on=day).earliest == day
