@@ -70,10 +70,12 @@ def store_version(
     )
     versions = tariff.current_versions()
     same_day = next((v for v in versions if v.valid_from == terms.valid_from), None)
-    target = _being_edited(editing, same_day, versions) if editing else same_day
     text = json.dumps(terms.as_data(), ensure_ascii=False)
-    if target and target.text == text and remark in (None, target.remark):
-        return Stored(target, "unverändert")
+    # Ahead of the test for a conflict, which the second half of a double click would fail.
+    moves = editing in versions and editing != same_day
+    if same_day and same_day.text == text and remark in (None, same_day.remark) and not moves:
+        return Stored(same_day, "unverändert")
+    target = _being_edited(editing, same_day, versions) if editing else same_day
     if not correction:
         _require_no_sheets(tariff, terms, target)
 
@@ -98,9 +100,7 @@ def store_version(
         stored_at=timezone.now(),
     )
     version.save()
-    latest = tariff.current_versions()[-1].terms
-    Tariff.objects.filter(pk=tariff.pk).update(name=latest.name, network=_network(latest))
-    tariff.refresh_from_db()
+    _name_after_latest(tariff)
     audit.record(
         actor, outcome, version, changes | ({"Grund": ("", correction)} if correction else {})
     )
@@ -129,7 +129,9 @@ def delete_version(version: TariffVersion, actor: str, revision: int | None = No
     audit.record(actor, "gelöscht", version, differences(version.terms, None))
     version.adjustments.all().delete()
     version.delete()
-    if not tariff.current_versions():
+    if tariff.current_versions():
+        _name_after_latest(tariff)
+    else:
         try:
             tariff.delete()
         except ProtectedError:
@@ -185,6 +187,12 @@ def _require_no_sheets(tariff: Tariff, terms: schema.Tariff, target: TariffVersi
             f"Preisblatt freigegeben. Eine Änderung braucht eine neue Fassung mit einem Beginn "
             f"(„Gültig ab“){until} oder eine begründete Berichtigung."
         )
+
+
+def _name_after_latest(tariff: Tariff) -> None:
+    latest = tariff.current_versions()[-1].terms
+    Tariff.objects.filter(pk=tariff.pk).update(name=latest.name, network=_network(latest))
+    tariff.refresh_from_db()
 
 
 def _network(terms: schema.Tariff) -> Network:

@@ -33,6 +33,7 @@ _WINDOWS = {
     AT_DATE: "Wert am Anpassungstag",
 }
 _WINDOW_FIELDS = {"month": ("months_from", "months_to"), "year": ("year_from", "year_to")}
+_EXAMPLE = "Nur ein Beispielwert (Vermerk MUSTER)"
 _BASE_WINDOW = ("base_from", "base_to")
 _SIGNING_YEARS = {
     -2: "zwei Jahre vor Abschluss",
@@ -83,7 +84,7 @@ class SymbolForm(Part):
     weights = fields.Weights("Monatsgewichte", "Zwölf Zahlen, Januar zuerst: 170; 150; 130; …")
     unit = fields.Text("Einheit")
     source = fields.Text("Quelle")
-    example = forms.BooleanField(label="Nur ein Beispielwert (Vermerk MUSTER)", required=False)
+    example = forms.BooleanField(label=_EXAMPLE, required=False)
 
     def __init__(self, *args: Any) -> None:
         super().__init__(*args)
@@ -113,7 +114,7 @@ class SymbolForm(Part):
             first, last = _WINDOW_FIELDS[anchor]
             values |= {"window_kind": anchor, first: sign * window.first, last: sign * window.last}
         else:
-            values["window_kind"] = window or cls.fresh["window_kind"]
+            values["window_kind"] = window or (cls.fresh["window_kind"] and anchor)
         if symbol.base_window:
             values |= {"base_from": symbol.base_window.first, "base_to": symbol.base_window.last}
         return values
@@ -142,8 +143,18 @@ class SymbolForm(Part):
         return names.union(*(pair for name, pair in _WINDOW_FIELDS.items() if name != window))
 
     def needed(self) -> set[str]:
-        names = {"key", *_KINDS}.union(*_WINDOW_FIELDS.values())
-        return names | set(_BASE_WINDOW if any(map(self.text, _BASE_WINDOW)) else ())
+        months = _WINDOW_FIELDS.get(self.text("window_kind"), ())
+        begun = [pair for pair in (months, _BASE_WINDOW) if any(map(self.text, pair))]
+        return {"key", *_KINDS}.union(*begun, () if self._prices_name_months() else months)
+
+    def _prices_name_months(self) -> bool:
+        """A tariff's symbol may leave its window to the components."""
+        assert self.parent
+        return any(
+            own.sign == self.sign and own.text("window_kind")
+            for component in self.parent.rows.get("components", ())
+            for own in component.rows["symbols"]
+        )
 
     def clean(self) -> None:
         super().clean()
@@ -188,6 +199,13 @@ class OverrideForm(SymbolForm):
     kind = fields.Choice("Woher kommt der Wert?", {"": INHERITED} | _KINDS)
     window_kind = fields.Choice("Bezugszeitraum", {"": INHERITED} | _WINDOWS)
     base = fields.number("Basiswert")
+    example: Any = fields.Choice(_EXAMPLE, {"": INHERITED, "true": "ja", "false": "nein"})
+
+    @classmethod
+    def values_for(cls, key: str, symbol: Symbol, amended: Symbol | None = None) -> Values:
+        is_stated = symbol.example or ("example" in symbol.model_fields_set and not symbol.kinds)
+        example = str(symbol.example).lower() if is_stated else ""
+        return super().values_for(key, symbol, amended) | {"example": example}
 
     def _inherited_anchor(self) -> str:
         assert self.parent and self.parent.parent

@@ -9,6 +9,7 @@ from django.urls import reverse
 
 from pricing import examples
 from pricing.clause import tariff as schema
+from pricing.clause.clauses import clauses_of
 from pricing.clause.tariff_file import read_tariff
 from pricing.editor.tariff_forms import TariffForm
 from pricing.models import TariffVersion
@@ -79,3 +80,20 @@ def test_a_faulty_file_is_explained(clerk):
     assert "tarif.yaml, Zeile 8" in page.html
     assert "„bald“ ist kein Zeitraum" in page.html
     assert page.action is None
+
+
+@pytest.mark.parametrize(
+    ("shared", "own"),
+    [
+        ("window: -4..-2, example: true, ", "example: false"),
+        ("", "window: -4..-2"),
+        ("anchor: year, ", "window: -4..-2"),
+    ],
+)
+def test_a_symbol_that_a_price_amends_survives(clerk, shared, own):
+    text = TARIFF.replace("window: -4..-2, ", shared).replace(
+        "base: 100.00,", f"base: 100.00, symbols: {{G: {{{own}}}}},"
+    )
+    assert uploaded(clerk, text).save().was_saved
+    stored, expected = TariffVersion.objects.get().terms, read_tariff(text)
+    assert clauses_of(stored)["AP"].symbols == clauses_of(expected)["AP"].symbols

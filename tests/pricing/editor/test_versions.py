@@ -114,3 +114,20 @@ def test_deleting_a_later_version_hands_its_days_back(clerk, used):
     version_page(clerk, "version_new", used).save({BASE: "90"})
     clerk.post(version_url("version_delete", TariffVersion.objects.last()), {"revision": 0})
     assert nets(used.adjustments.get(date=date(2025, 7, 1)))["AP"] == "110.00"
+
+
+def test_deleting_the_newest_version_takes_its_name_and_supplier_back(clerk, used):
+    other = {"name": "Neuer Name", "supplier": "Andere Werke"}
+    assert version_page(clerk, "version_new", used).save(other).was_saved
+    clerk.post(version_url("version_delete", TariffVersion.objects.last()), {"revision": 0})
+    tariff = Tariff.objects.get()
+    assert (tariff.name, tariff.supplier.name) == ("Beispielnetz", "Beispielwerke GmbH")
+
+
+def test_a_double_click_edits_once_and_corrects_once(clerk, version):
+    page = version_page(clerk, "version_edit", version)
+    assert page.save({BASE: "101"}).was_saved and page.save({BASE: "101"}).was_saved
+    approved_on(version.tariff, "2025-01-01")
+    page, typed = version_page(clerk, "version_correct", version), {BASE: "99", "correction": "Ja"}
+    assert page.save(typed).was_saved and page.save(typed).was_saved
+    assert (base_prices(), TariffVersion.objects.count()) == (["99"], 2)
