@@ -1,10 +1,12 @@
 """A contract's meters and readings in memory, with the rules that forms and files both obey."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from decimal import Decimal
 from typing import NamedTuple
+
+from django.db.models import Func, QuerySet, Value
 
 from common.errors import Refusal
 from common.german import format_date, format_number
@@ -115,19 +117,22 @@ class Book:
         return sorted(same, key=lambda page: page.installed_on)
 
     def numbered(self, number: str) -> Page | None:
-        return next((page for page in self.pages if page.number == number), None)
+        """Leading zeros count only where they tell two meters apart."""
+        alike = [page for page in self.pages if bare(page.number) == bare(number)]
+        return min(alike, key=lambda page: page.number != number, default=None)
 
-    def install(self, number: str, unit: str, day: date) -> Page:
+    def install(self, number: str, unit: str, day: date, removed_on: date | None = None) -> Page:
         self.require_free(number)
         page = Page(None, number, unit, day)
         page.changes = {"Einheit": (None, unit), "Eingebaut am": (None, day)}
+        page.set("removed_on", removed_on)
         self.pages.append(page)
         self.check_service(page)
         return page
 
-    def require_free(self, number: str) -> None:
-        if self.numbered(number):
-            raise Refusal(f"Der Vertrag hat schon einen Zähler mit der Nummer {number}.")
+    def require_free(self, number: str, own: Page | None = None) -> None:
+        if (other := self.numbered(number)) and other is not own:
+            raise Refusal(f"Der Vertrag hat schon einen Zähler mit der Nummer {other.number}.")
 
     def check_service(self, page: Page) -> None:
         """Its days must cover its readings, and may share only their ends with another meter's."""
@@ -152,8 +157,8 @@ class Book:
 
     def admit(self, page: Page, day: date, today: date) -> None:
         """Refuses a day on which the meter cannot have been read."""
-        if day > today:
-            raise Refusal(f"Der {format_date(day)} liegt in der Zukunft.")
+        require_past(day, today)
+        self.require_begun(day)
         if self.ends_on and day > self.ends_on + _BEYOND_SUPPLY:
             raise Refusal(f"Die Lieferung hat schon am {format_date(self.ends_on)} geendet.")
         if page.removed_on and day > page.removed_on:
@@ -166,13 +171,28 @@ class Book:
             raise Refusal(
                 f"Zähler {page.number} wurde erst am {format_date(page.installed_on)} eingebaut."
             )
-        self.require_begun(day)
         # A file that creates a meter knows only its first reading, and older ones may follow.
         page.set("installed_on", day)
 
     def require_begun(self, day: date) -> None:
         if day < self.starts_on - _BEYOND_SUPPLY:
             raise Refusal(f"Die Lieferung beginnt erst am {format_date(self.starts_on)}.")
+
+
+def bare(meter_number: str) -> str:
+    """Excel drops leading zeros."""
+    return meter_number.lstrip("0")
+
+
+def meters_numbered(numbers: Iterable[str]) -> QuerySet[Meter]:
+    """With their contracts, leading zeros aside."""
+    trimmed = Meter.objects.alias(bare=Func("number", Value("0"), function="LTRIM"))
+    return trimmed.filter(bare__in=set(map(bare, numbers))).select_related("contract")
+
+
+def require_past(day: date, today: date) -> None:
+    if day > today:
+        raise Refusal(f"Der {format_date(day)} liegt in der Zukunft.")
 
 
 def open_books(contract_ids: Collection[int]) -> dict[int, Book]:

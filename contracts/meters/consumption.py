@@ -66,10 +66,6 @@ class Consumption:
         return sum(span.kwh for span in self.metered)
 
     @property
-    def estimated(self) -> bool:
-        return any(reading.estimated for reading in self.readings)
-
-    @property
     def anomaly(self) -> str:
         """Says so if the heat is far from last year's. It may still be right, so is no Refusal."""
         if self.previous_kwh is None:
@@ -152,11 +148,14 @@ def _consumption(devices: Sequence[_Device], first: date, last: date) -> Consump
 
 def _hot_water(devices: Sequence[_Device], first: date, last: date) -> list[UsedReading]:
     """Unlike heat, hot water may begin or end within the period."""
+    devices = [
+        one for one in devices if one.installed_on <= last and first <= (one.removed_on or last)
+    ]
     if not devices:
         return []
     first = max(first, devices[0].installed_on)
     last = min(last, max(device.removed_on or date.max for device in devices))
-    return _walk(devices, first, last) if first <= last else []
+    return _walk(devices, first, last)
 
 
 def _walk(devices: Sequence[_Device], first: date, last: date) -> list[UsedReading]:

@@ -29,7 +29,8 @@ def estimate(meter: Meter, day: date) -> Estimate:
     if not before:
         raise Refusal(f"Für eine Schätzung fehlt ein abgelesener Stand vor dem {format_date(day)}.")
     last = before[-1]
-    if span := _known_span(meter, before, read[len(before) :]):
+    after = read[len(before) :]
+    if span := _known_span(meter, before, after):
         start, end = span
         used = end.value - start.value
         yearly = Fraction(used) / _share(meter, start.day, end.day)
@@ -44,6 +45,8 @@ def estimate(meter: Meter, day: date) -> Estimate:
         yearly = Fraction(kwh, 1000 if meter.unit == Unit.MWH else 1)
         basis = f"der Jahresverbrauch laut Vertrag, {format_number(kwh)} kWh"
     added = round_half_up(yearly * _share(meter, last.day, day), 0 if meter.unit == Unit.KWH else 3)
+    if after:
+        added = min(added, after[0].value - last.value)
     method = "Tagen" if meter.unit == Unit.M3 else "Gradtagszahlen"
     return Estimate(
         last.value + added,

@@ -7,6 +7,7 @@ from django.db import transaction
 
 from common import audit
 from common.locks import lock
+from contracts.batches import batches
 from contracts.meters.book import Book, Figures, open_books
 from contracts.meters.models import Unit
 from contracts.meters.storing import store
@@ -23,9 +24,8 @@ def add_examples(today: date) -> None:
     lock(LOCK)
     bare = Contract.objects.filter(meters=None, starts_on__lte=today)
     yearly_kwh = dict(bare.values_list("pk", "yearly_kwh"))
-    ids = list(yearly_kwh)
-    for start in range(0, len(ids), _BATCH):
-        books = open_books(ids[start : start + _BATCH]).values()
+    for ids in batches(list(yearly_kwh), _BATCH):
+        books = open_books(ids).values()
         for book in books:
             _fill(book, yearly_kwh[book.contract_id], today)
         store(books, audit.SYSTEM, "Beispielstände angelegt")

@@ -4,7 +4,7 @@ from django import forms
 
 from common.forms import DayField, NumberField, UploadField
 from common.tabular.limits import MAX_FILE_BYTES
-from contracts.meters.book import MOST_VALUE, TEMPERATURES, VALUE_PLACES, Figures
+from contracts.meters.book import MOST_VALUE, TEMPERATURES, VALUE_PLACES, Figures, meters_numbered
 from contracts.meters.models import Meter, Unit
 from contracts.models import Contract
 
@@ -98,14 +98,11 @@ class MeterForm(_DeviceForm, RevisionForm):
 class FindForm(forms.Form):
     number = forms.CharField(label="Vertragsnummer oder Zählernummer", max_length=40)
 
-    def clean_number(self) -> Contract:
-        """A meter that has served several contracts stands for the latest."""
+    def clean_number(self) -> Contract | Meter:
+        """A meter that has served several contracts is the latest one's."""
         number = self.cleaned_data["number"]
-        contracts = Contract.objects.order_by("starts_on")
-        found = (
-            contracts.filter(number=number).last() or contracts.filter(meters__number=number).last()
-        )
-        if not found:
+        meters = meters_numbered([number]).order_by("contract__starts_on")
+        if not (found := Contract.objects.filter(number=number).first() or meters.last()):
             raise forms.ValidationError("Mit dieser Nummer gibt es weder Vertrag noch Zähler.")
         return found
 

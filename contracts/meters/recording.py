@@ -12,7 +12,7 @@ from common.editing import Conflict
 from common.errors import Refusal
 from common.german import format_date
 from common.locks import lock
-from contracts.meters.book import Book, Figures, Page, open_books
+from contracts.meters.book import Book, Figures, Page, open_books, require_past
 from contracts.meters.models import Change, Meter, Reading
 from contracts.meters.storing import store
 from contracts.models import Contract
@@ -23,8 +23,10 @@ from contracts.models.contracts import LOCK
 def install(
     contract: Contract, number: str, unit: str, day: date, value: Decimal, actor: str, today: date
 ) -> list[str]:
+    """A meter from before another is taken to have served until that one came."""
     book = _book(contract.pk)
-    _put(book, book.install(number, unit, day), day, Figures(value), today)
+    until = next((one.installed_on for one in book.like(unit) if one.installed_on > day), None)
+    _put(book, book.install(number, unit, day, until), day, Figures(value), today)
     return _close(book, actor, "eingebaut")
 
 
@@ -43,6 +45,10 @@ def exchange(
         raise Refusal(f"{meter} ist schon seit dem {format_date(old.removed_on)} ausgebaut.")
     old.set("removed_on", day)
     book.check_service(old)
+    if (stored := old.readings.get(day)) and not stored.estimated:
+        if stored.value != final.value:
+            _require_unread(old, day)
+        final = Figures(stored.value, False, final.return_temperature or stored.return_temperature)
     _put(book, old, day, final, today)
     if successor:
         number, unit, value = successor
@@ -51,10 +57,12 @@ def exchange(
 
 
 @transaction.atomic
-def edit_meter(meter: Meter, fields: Mapping[str, Any], revision: int, actor: str) -> list[str]:
+def edit_meter(
+    meter: Meter, fields: Mapping[str, Any], revision: int, actor: str, today: date
+) -> list[str]:
     book, page = _page(meter, revision)
-    if fields["number"] != page.number:
-        book.require_free(fields["number"])
+    book.require_free(fields["number"], page)
+    require_past(fields["removed_on"] or fields["installed_on"], today)
     for name in ("number", "unit", "installed_on", "removed_on"):
         page.set(name, fields[name])
     book.check_service(page)

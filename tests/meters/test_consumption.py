@@ -61,7 +61,7 @@ def test_a_change_of_meter_and_unit(contract, installed):
         ("2025-05-21", "2025-12-31", 11501),
     ]
     assert [one.meter for one in result.readings] == ["A", "A", "B", "B"]
-    assert result.estimated
+    assert result.readings[-1].estimated
 
 
 def test_a_meter_changed_at_the_turn_of_the_year_shows_in_one_year(contract):
@@ -123,3 +123,10 @@ def test_consumption_is_compared_with_last_years(contract, kwh, far):
     assert used(contract).previous_kwh is None
     result = used(contract, "2026-01-01", "2026-12-31")
     assert (result.previous_kwh, bool(result.anomaly)) == (10000, far)
+
+
+def test_hot_water_may_pause_between_two_meters(contract):
+    add_readings(contract, {"2024-12-31": 0, "2025-12-31": 4000})
+    add_readings(contract, {"2024-04-01": 0, "2024-06-30": 9}, number="A", unit="m³", removed=True)
+    add_readings(contract, {"2025-06-10": 1, "2025-12-31": 21}, number="B", unit="m³")
+    assert used(contract).m3 == 20

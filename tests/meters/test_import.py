@@ -126,6 +126,31 @@ def test_a_fault_names_its_place_and_stores_nothing(contract, load, monkeypatch,
     assert stored() == [("A", "2024-12-31", 100)]
 
 
+def test_a_change_of_meter_whose_old_number_lost_its_zeros(contract, load):
+    add_readings(contract, {"2024-12-31": 100}, number="007")
+    load("V1;8;20.05.2025;0;kWh", "V1;7;20.05.2025;900")
+    assert str(Meter.objects.get(number="007").removed_on) == "2025-05-20"
+
+
+def test_a_stored_reading_reads_back_after_the_supply_has_ended(contract, load):
+    add_readings(contract, {"2025-12-31": 100}, number="A")
+    contract.ends_on = date(2025, 6, 30)
+    contract.save()
+    assert "1 unverändert" in load("V1;A;31.12.2025;100")
+
+
+def test_a_meter_without_a_number_is_not_taken_for_a_changed_one(contract, load):
+    load("V1;;01.04.2024;0;kWh", "V1;;31.12.2024;900")
+    assert "1 berichtigt" in load("V1;4711;31.12.2024;950;kWh", "V1;4711;31.12.2025;2000;kWh")
+    assert stored()[:2] == [("4711", "2024-04-01", 0), ("4711", "2024-12-31", 950)]
+
+
+def test_a_mistyped_number_is_no_change_of_meter(contract, load):
+    add_readings(contract, {"2024-04-01": 0, "2024-12-31": 900}, number="4711")
+    with pytest.raises(CommandError, match="Stand des alten und des neuen"):
+        load("V1;4712;31.12.2024;950;kWh")
+
+
 def test_a_true_reading_may_contradict_an_estimate(contract, load):
     add_readings(contract, {"2024-04-01": 50, "2024-12-31": 900}, estimated=["2024-12-31"])
     with pytest.raises(CommandError, match="erst 50 kWh"):

@@ -9,6 +9,7 @@ from django.utils import timezone
 from common import audit
 from common.access import Role
 from common.errors import Refusal
+from contracts.meters.consumption import consumption
 from contracts.meters.estimating import estimate
 from contracts.meters.examples import add_examples
 from contracts.meters.models import Meter
@@ -82,6 +83,7 @@ def test_deleting_leaves_a_trace(contract, send):
         # January to March are 450 ‰ of a year, April to December 550 ‰.
         ("kWh", {"2024-12-31": 0, "2025-12-31": 10000}, date(2025, 3, 31), "4500"),
         ("kWh", {"2024-04-01": 0, "2024-12-31": 5500}, date(2025, 4, 1), "10000"),
+        ("kWh", {"2024-12-31": "0.4", "2025-04-01": "10.9"}, date(2025, 3, 31), "10.9"),
         ("MWh", {"2024-12-31": 1}, date(2025, 3, 31), "13.15"),
         ("kWh", {"2025-06-30": 0, "2025-07-31": 7}, date(2026, 7, 31), "27007"),
         ("m³", {"2024-12-31": 0, "2025-12-31": 73}, date(2026, 1, 10), "75"),
@@ -125,3 +127,38 @@ def test_the_contracts_panel_shows_the_latest_readings(contract):
     assert "01.04.2025: <b>4.000 kWh" in panel
     assert "1.000 kWh" not in panel
     assert "Zähler wechseln" in panel
+
+
+def test_a_form_refuses_a_reading_long_before_the_supply(contract, send):
+    page = send("meter_new", contract, number="A", unit="kWh", day="1.4.2014", value="0")
+    assert "beginnt erst am 01.04.2024" in page
+    assert not Meter.objects.exists()
+
+
+def test_a_change_of_meter_overwrites_no_true_reading(contract, send):
+    meter = add_readings(contract, {"2024-12-31": 900}, temperatures={"2024-12-31": 55})
+    fields = {"day": "31.12.2024", "unit": "kWh"}
+    assert "schon einen Stand" in send("meter_exchange", meter, value="950", **fields)
+    assert "ist ausgebaut" in send("meter_exchange", meter, value="900", **fields)
+    assert meter.readings.get().return_temperature == 55
+
+
+def test_an_earlier_meter_can_be_added_afterwards(contract, send):
+    add_readings(contract, {"2025-05-20": 0, "2025-12-31": 700}, number="B")
+    send("meter_new", contract, number="A", unit="kWh", day="31.12.2024", value="100")
+    send("reading_new", contract.meters.get(number="A"), day="20.5.2025", value="400")
+    year = {contract.pk: (date(2025, 1, 1), date(2025, 12, 31))}
+    assert consumption(year, year)[contract.pk].kwh == 1000
+
+
+def test_a_meter_is_not_removed_in_the_future(contract, send):
+    meter = add_readings(contract, {"2024-12-31": 0}, number="A")
+    fields = {"number": "A", "unit": "kWh", "installed_on": "31.12.2024", "revision": 0}
+    assert "Zukunft" in send("meter_edit", meter, removed_on="31.12.2130", **fields)
+
+
+def test_the_search_for_a_meter_ignores_leading_zeros(contract, client_as):
+    meter = add_readings(contract, {"2024-12-31": 0}, number="007")
+    add_readings(contract, {"2024-12-31": 0}, number="8", unit="m³")
+    found = client_as(Role.EDIT).post(reverse("reading_find"), {"number": "7"})
+    assert found.get("Location") == reverse("reading_new", args=[meter.pk])

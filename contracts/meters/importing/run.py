@@ -9,7 +9,6 @@ from decimal import Decimal
 from typing import Any
 
 from django.db import transaction
-from django.db.models import Func, Value
 
 from common import bulk
 from common.errors import Refusal
@@ -17,9 +16,10 @@ from common.german import format_date, format_number, join_words
 from common.locks import lock
 from common.tabular import Table
 from common.tabular.values import Unreadable, as_text
+from contracts.batches import batches
 from contracts.importing.columns import unread_headings
 from contracts.importing.reading import Faults, Progress
-from contracts.meters.book import Book, Figures, Page, open_books
+from contracts.meters.book import Book, Figures, Page, bare, meters_numbered, open_books
 from contracts.meters.importing.rows import Entry, Rows
 from contracts.meters.models import Meter, Reading, Unit
 from contracts.meters.storing import store
@@ -29,6 +29,7 @@ from contracts.models.contracts import LOCK
 BATCH = 2000
 MOST_SHOWN = 20
 UNNUMBERED = "ohne Nummer"
+Applied = dict[tuple[Page, date], Entry]
 
 
 class Misfit(Exception):
@@ -57,6 +58,7 @@ class Run:
             "fingerprint": self._digest.hexdigest(),
             "summary": self.summary,
             "counts": dict(self.counts),
+            "has_changes": any(self.counts[name] for name in ("new", "mended", "numbered")),
             "fault_count": self.faults.count,
             "faults": [asdict(fault) for fault in self.faults.shown],
             "unread": unread_headings(self.table.headings, self.table.columns),
@@ -90,6 +92,8 @@ class Run:
         text = f"Zählerstände: {new} neu, {mended} berichtigt, {same} unverändert."
         if self.counts["meters"]:
             text += f" Neue Zähler: {meters}."
+        if self.counts["numbered"]:
+            text += f" Nachgetragene Zählernummern: {format_number(self.counts['numbered'])}."
         if self.counts["warnings"]:
             text += f" Zu berichtigende Schätzungen: {warnings}."
         if self._rows.blank:
@@ -108,31 +112,28 @@ class Run:
 
     def _by_contract(self) -> dict[int, list[Entry]]:
         found = defaultdict(list)
-        for start in range(0, len(self._entries), BATCH):
-            entries = self._entries[start : start + BATCH]
+        for entries in batches(self._entries, BATCH):
             named = Contract.objects.filter(number__in={entry.number for entry in entries})
             ids = dict(named.values_list("number", "pk"))
             meters = defaultdict(list)
-            alone = {_bare(entry.meter_number) for entry in entries if not entry.number}
-            trimmed = Meter.objects.alias(bare=Func("number", Value("0"), function="LTRIM"))
-            for meter in trimmed.filter(bare__in=alone).select_related("contract"):
-                meters[_bare(meter.number)].append(meter)
+            for meter in meters_numbered(one.meter_number for one in entries if not one.number):
+                meters[bare(meter.number)].append(meter)
             for entry in entries:
                 try:
-                    found[_contract_of(entry, ids, meters[_bare(entry.meter_number)])].append(entry)
+                    found[_contract_of(entry, ids, meters[bare(entry.meter_number)])].append(entry)
                 except Misfit as misfit:
                     self.faults.add(entry.row, *misfit.args)
         return found
 
     def _apply_all(self, book: Book, entries: list[Entry]) -> None:
-        applied: dict[tuple[Page, date], Entry] = {}
+        applied: Applied = {}
         first_days: dict[str, date] = {}
         for entry in sorted(entries, key=lambda one: one.day):
             first_days.setdefault(entry.meter_number, entry.day)
         # On the day of a change, the old meter must be read before the new one appears.
-        known = {page.number for page in book.pages}
+        unknown = {number for number in first_days if number and not book.numbered(number)}
         for entry in sorted(
-            entries, key=lambda e: (e.day, e.meter_number not in known, first_days[e.meter_number])
+            entries, key=lambda e: (e.day, e.meter_number in unknown, first_days[e.meter_number])
         ):
             try:
                 self._apply(book, entry, applied)
@@ -151,14 +152,14 @@ class Run:
                     self.faults.add(entry.row, "value", as_text(entry.value), message)
             self._digest.update(repr((book.contract_id, page.number, page.changes)).encode())
 
-    def _apply(self, book: Book, entry: Entry, applied: dict[tuple[Page, date], Entry]) -> None:
-        page = _meter_of(book, entry) or self._new_meter(book, entry)
-        book.admit(page, entry.day, self.today)
+    def _apply(self, book: Book, entry: Entry, applied: Applied) -> None:
+        page = _meter_of(book, entry) or self._unknown_meter(book, entry, applied)
         old, new = page.readings.get(entry.day), self._figures(page, entry)
         earlier = applied.setdefault((page, entry.day), entry)
         if old == new:
             self.counts["same"] += 1
             return
+        book.admit(page, entry.day, self.today)
         text = as_text(entry.value)
         if earlier is not entry:
             raise Misfit("value", text, f"Zeile {earlier.row} sagt für diesen Tag etwas anderes.")
@@ -191,12 +192,16 @@ class Run:
             entry.return_temperature if "return_temperature" in columns else old.return_temperature,
         )
 
-    def _new_meter(self, book: Book, entry: Entry) -> Page:
-        """It is a change of meters if the old one was last read on the new one's first day."""
+    def _unknown_meter(self, book: Book, entry: Entry, applied: Applied) -> Page:
+        """It is a change of meters if the file reads the old one on the new one's first day."""
         column = "meter_number" if entry.meter_number else "number"
         text = entry.meter_number or entry.number
         old = next(reversed(book.like(entry.unit)), None)
-        if old and not old.removed_on and max(old.readings, default=None) != entry.day:
+        if old and not old.removed_on and (old, entry.day) not in applied:
+            if old.number == UNNUMBERED:
+                old.set("number", entry.meter_number)
+                self.counts["numbered"] += 1
+                return old
             raise Misfit(
                 column,
                 text,
@@ -213,6 +218,7 @@ class Run:
         book.require_begun(entry.day)
         if old and not old.removed_on:
             old.set("removed_on", entry.day)
+            book.check_service(old)
         page = book.install(entry.meter_number or UNNUMBERED, unit, entry.day)
         self.counts["meters"] += 1
         return page
@@ -221,11 +227,6 @@ class Run:
         self.counts[kind] += 1
         if len(self.shown[kind]) < MOST_SHOWN:
             self.shown[kind].append(detail)
-
-
-def _bare(meter_number: str) -> str:
-    """Excel drops leading zeros."""
-    return meter_number.lstrip("0")
 
 
 def _contract_of(entry: Entry, ids: dict[str, int], meters: Sequence[Meter]) -> int:
@@ -245,8 +246,7 @@ def _contract_of(entry: Entry, ids: dict[str, int], meters: Sequence[Meter]) -> 
 
 def _meter_of(book: Book, entry: Entry) -> Page | None:
     if entry.meter_number:
-        alike = (page for page in book.pages if _bare(page.number) == _bare(entry.meter_number))
-        return book.numbered(entry.meter_number) or next(alike, None)
+        return book.numbered(entry.meter_number)
     pages = book.like(entry.unit)
     serving = [page for page in pages if page.serves(entry.day)]
     if len(serving) > 1:

@@ -48,7 +48,13 @@ def install(request: HttpRequest, pk: int) -> HttpResponse:
         return saved(request, "Der Zähler ist angelegt.", warnings, contract)
 
     title, back = f"{contract}: Zähler anlegen", contract.get_absolute_url()
-    return form_page(request, form, act, title=title, back=back)
+    lead = (
+        "Einen früheren Zähler tragen Sie mit seinem ersten Stand nach und erfassen dann seinen "
+        "Endstand. Für einen neuen gibt es „Zähler wechseln“."
+    )
+    return form_page(
+        request, form, act, title=title, lead=lead if contract.meters.exists() else "", back=back
+    )
 
 
 @allow(Role.EDIT)
@@ -78,7 +84,9 @@ def edit(request: HttpRequest, pk: int) -> HttpResponse:
 
     def act() -> HttpResponse:
         data = form.cleaned_data
-        warnings = recording.edit_meter(stored, data, data["revision"], actor_of(request))
+        warnings = recording.edit_meter(
+            stored, data, data["revision"], actor_of(request), clock.today()
+        )
         return saved(request, "Gespeichert.", warnings, stored)
 
     return form_page(

@@ -20,14 +20,15 @@ def find(request: HttpRequest) -> HttpResponse:
     form = bound(request, FindForm)
 
     def act() -> HttpResponse:
-        contract = form.cleaned_data["number"]
-        meters = list(contract.meters.filter(removed_on=None))
-        named = [meter for meter in meters if meter.number == form.data["number"].strip()]
-        if len(named or meters) == 1:
-            return redirect("reading_new", (named or meters)[0].pk)
+        found = form.cleaned_data["number"]
+        if isinstance(found, Meter):
+            return redirect("reading_new", found.pk)
+        meters = list(found.meters.filter(removed_on=None))
+        if len(meters) == 1:
+            return redirect("reading_new", meters[0].pk)
         if meters:
-            return redirect(f"{contract.get_absolute_url()}#meters")
-        return redirect("meter_new", contract.pk)
+            return redirect(f"{found.get_absolute_url()}#meters")
+        return redirect("meter_new", found.pk)
 
     title, back = "Zählerstand erfassen", reverse("readings")
     return form_page(request, form, act, title=title, submit="Weiter", back=back)
