@@ -89,10 +89,7 @@ class QuoteForm(forms.ModelForm):
 
     class Meta:
         model = Quote
-        fields = (
-            "name", "street", "postcode", "city", "building", "network", "area",
-            "kw", "metres", "commissionings", "valid_until", "remark",
-        )  # fmt: skip
+        fields = Quote.ENTRIES
         widgets = {"remark": text_area()}
         help_texts = {"building": "Straße und Ort, wenn es nicht die Anschrift oben ist."}
 

@@ -51,7 +51,7 @@ def issue(quote: Quote, seen_cents: int, actor: str, today: date) -> Quote:
     with transaction.atomic():
         lock(LOCK)
         if issued := Quote.objects.filter(token=quote.token).first():
-            if (issued.name, issued.result) != (quote.name, quote.result):
+            if any(getattr(issued, name) != getattr(quote, name) for name in Quote.ENTRIES):
                 raise Refusal(
                     f"Aus diesem Formular ist schon {issued} entstanden. Für ein weiteres "
                     "wählen Sie dort bitte „Als Vorlage nehmen“."

@@ -41,6 +41,11 @@ class Quote(models.Model):
     `token` comes from the form, so that sending it twice issues one quote.
     """
 
+    ENTRIES = (
+        "name", "street", "postcode", "city", "building", "network", "area",
+        "kw", "metres", "commissionings", "valid_until", "remark",
+    )  # fmt: skip
+
     number = models.CharField("Angebot", max_length=20, unique=True)
     token = models.UUIDField(unique=True)
     network = models.ForeignKey(Network, models.PROTECT, related_name="quotes", verbose_name="Netz")

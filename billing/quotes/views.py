@@ -100,7 +100,7 @@ def new(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     today = clock.today()
     initial: dict[str, Any] = {"commissionings": 1}
     if pk:
-        initial = model_to_dict(get_object_or_404(Quote, pk=pk), QuoteForm.Meta.fields)
+        initial = model_to_dict(get_object_or_404(Quote, pk=pk), Quote.ENTRIES)
     elif len(networks := Network.objects.all()[:2]) == 1:
         initial["network"] = networks[0]
     initial |= {"token": uuid4(), "valid_until": today + USUAL_VALIDITY}

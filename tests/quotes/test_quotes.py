@@ -88,7 +88,8 @@ def test_only_the_sum_shown_is_issued_and_only_once(network, client_as):
     assert "&lt;b&gt;" in page
     quote = Quote.objects.get()
     assert "Beispiel" not in audit.history(quote).get().subject
-    assert "schon Angebot" in client.post(url, data | {"issue": GROSS_CENTS, "name": "B"}).text
+    for change in ({"name": "B"}, {"street": "Anderer Weg 1"}, {"kw": 20}, {"remark": "Neu"}):
+        assert "schon Angebot" in client.post(url, data | {"issue": GROSS_CENTS} | change).text
     assert "Beispielweg 2" in client.get(reverse("quote_copy", args=[quote.pk])).text
     export = client.get(reverse("quotes"), {"q": "soehne", "export": "csv"}).getvalue()
     assert b";11662,00;" in export
