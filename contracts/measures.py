@@ -1,5 +1,6 @@
 """Contracts that lack a meter size or an area which their tariff prices by."""
 
+from collections.abc import Sequence
 from datetime import date
 
 from django.db.models import Q
@@ -12,8 +13,8 @@ from pricing.models import Tariff
 MOST_NAMED = 10
 
 
-def lacking_measures(contracts: ContractQuerySet, day: date) -> ContractQuerySet:
-    """Those of `contracts` that have not ended by `day`, under the versions from that day on."""
+def tariffs_needing(day: date) -> dict[str, set[int]]:
+    """For each measure, the ids of the tariffs that price by it in a version from `day` on."""
     by_meter, by_area = set(), set()
     for tariff in Tariff.objects.prefetch_related("versions"):
         for version in tariff.versions_from(day):
@@ -22,13 +23,23 @@ def lacking_measures(contracts: ContractQuerySet, day: date) -> ContractQuerySet
                     by_meter.add(tariff.pk)
                 if Unit.EUR_PER_M2_YEAR in (component.unit, *(one.unit for one in component.tiers)):
                     by_area.add(tariff.pk)
-    lacking = Q(tariff__in=by_meter, meter__isnull=True) | Q(tariff__in=by_area, area__isnull=True)
+    return {"meter": by_meter, "area": by_area}
+
+
+def lacking_measures(contracts: ContractQuerySet, day: date) -> ContractQuerySet:
+    """Those of `contracts` that have not ended by `day`."""
+    lacking = Q()
+    for name, tariffs in tariffs_needing(day).items():
+        lacking |= Q((f"{name}__isnull", True), tariff__in=tariffs)
     return contracts.with_capacity(day).filter(lacking).exclude(ends_on__lt=day)
 
 
 def measures_notice(contracts: ContractQuerySet, day: date) -> str:
+    return notice_naming(list(lacking_measures(contracts, day).values_list("number", flat=True)))
+
+
+def notice_naming(numbers: Sequence[str]) -> str:
     """Names the first few; empty if there are none."""
-    numbers = list(lacking_measures(contracts, day).values_list("number", flat=True))
     if not numbers:
         return ""
     named, more = ", ".join(numbers[:MOST_NAMED]), len(numbers) - MOST_NAMED

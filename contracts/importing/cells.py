@@ -38,6 +38,8 @@ _UNITS = {
     "yearly_kwh": re.compile(r" ?kWh(?:/a)?$", re.IGNORECASE),
 }
 _EXCEL_ERROR = re.compile(r"#+|#(?:NV|N/A|[A-Z/0]+[!?])")
+_MONTH = "(?:Jan|Feb|Mrz|Mär|Apr|Mai|Jun|Jul|Aug|Sep|Okt|Nov|Dez)"
+_EXCEL_DATE = re.compile(rf"\d\d\. {_MONTH}|{_MONTH} \d\d")
 _SCIENTIFIC = re.compile(r"\d(?:[.,]\d+)?E\+\d+")
 YES_NO = dict.fromkeys(("ja", "j", "x", "1", "wahr", "true", "yes"), True) | dict.fromkeys(
     ("nein", "n", "0", "falsch", "false", "no"), False
@@ -92,6 +94,8 @@ def _text(length: int, value: Value) -> str:
         raise Unreadable(f"ist länger als {length} Zeichen.")
     if text.startswith("#") and _EXCEL_ERROR.fullmatch(text):
         raise Unreadable("ist eine Fehlermeldung von Excel.")
+    if isinstance(value, date) or _EXCEL_DATE.fullmatch(text):
+        raise Unreadable("ist ein Datum. Hat Excel eines daraus gemacht, etwa aus „1-3“?")
     return text
 
 

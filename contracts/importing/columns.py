@@ -60,7 +60,8 @@ def open_table(content: bytes, name: str) -> Table:
         raise Refusal(f"{name}: Alle Blätter der Arbeitsmappe sind ausgeblendet.")
     headers = [max(sheet.head, key=_likeness) for sheet in sheets]
     header = max(headers, key=_likeness)
-    if rivals := [row for row in headers if row is not header and _likeness(row)[0] > 5]:
+    enough = min(max(_likeness(header)[0], 2), 6)
+    if rivals := [row for row in headers if row is not header and _likeness(row)[0] >= enough]:
         raise Refusal(
             f"Die Datei hat mehrere Tabellen mit Verträgen ({header.place}; {rivals[0].place}). "
             "Bitte jede als eigene Datei speichern."

@@ -18,6 +18,7 @@ from contracts.capacities import capacity_changes
 from contracts.importing.cells import EMPTY
 from contracts.importing.columns import EXPORTED, LABELS, NEEDED_FOR_NEW
 from contracts.importing.reading import Entry, Faults, Progress
+from contracts.measures import tariffs_needing
 from contracts.models import Capacity, Contract, Customer
 from pricing.models import Tariff
 
@@ -49,13 +50,17 @@ class Change:
 
 @dataclass
 class Plan:
-    """`customers` holds all that the file touches, by number, changed or not."""
+    """`customers` holds all that the file touches, by number, changed or not.
+
+    `lacking` are the numbers of its contracts without a measure that their tariff prices by.
+    """
 
     tariffs: dict[int, Tariff]
     customers: dict[str, Change] = field(default_factory=dict)
     new: list[Change] = field(default_factory=list)
     changed: list[Change] = field(default_factory=list)
     unchanged: int = 0
+    lacking: list[str] = field(default_factory=list)
 
     def customer_of(self, contract: Change) -> Change:
         return self.customers[contract.values["customer_number"]]
@@ -88,6 +93,7 @@ class Planner:
         self._rows: dict[str, int] = {}
         self._missing = [name for name in NEEDED_FOR_NEW if name not in faults.table.columns]
         self._told_missing = False
+        self._needing = tariffs_needing(today)
 
     def run(self, entries: list[Entry], progress: Progress) -> Plan:
         contracts = Contract.objects.annotate(customer_number=F("customer__number"))
@@ -150,7 +156,8 @@ class Planner:
     def _check_reformatted(self, entry: Entry, name: str) -> None:
         """A file saved by Excel would else store contract 01234 again, as 1234 or 1.234."""
         found = _AMOUNT.fullmatch(entry.values[name])
-        if found and (stored := self._all_digits.get((name, re.sub(r"\D", "", found[1])))):
+        digits = re.sub(r"\D", "", found[1]).lstrip("0") if found else ""
+        if digits and (stored := self._all_digits.get((name, digits))):
             self._fault(entry, name, f"Es gibt schon „{stored}“. Hat Excel die Nummer verändert?")
 
     def _customer(self, entry: Entry, number: str, stored: dict[str, Values]) -> None:
@@ -181,17 +188,40 @@ class Planner:
         change = Change(entry.row, values)
         if not old:
             self.plan.new.append(change)
+            self._note_lacking(values, values)
             return
         change.changes = self._differences(old, values, CONTRACT_FIELDS)
-        first, written = capacities[0], []
-        if values["starts_on"] < first["since"]:
-            first["since"] = values["starts_on"]
-            written.append(first)
-        change.capacities = written + self._capacity(entry, change, capacities)
+        as_stored = [dict(one) for one in capacities]
+        capacities[0]["since"] = min(capacities[0]["since"], values["starts_on"])
+        self._fill_in(entry, change, capacities)
+        added = self._capacity(entry, change, capacities)
+        change.capacities = [one for one in capacities if one not in as_stored] + added
+        day = max(self.today, values["starts_on"])
+        begun = {one["since"]: one for one in (*capacities, *added) if one["since"] <= day}
+        self._note_lacking(values, begun[max(begun)])
         if change.changes or self.plan.customer_of(change).changes:
             self.plan.changed.append(change)
         else:
             self.plan.unchanged += 1
+
+    def _note_lacking(self, contract: Values, capacity: Values) -> None:
+        if (contract["ends_on"] or self.today) >= self.today and any(
+            capacity[name] is None and contract["tariff_id"] in tariffs
+            for name, tariffs in self._needing.items()
+        ):
+            self.plan.lacking.append(contract["number"])
+
+    def _fill_in(self, entry: Entry, change: Change, stored: list[Values]) -> None:
+        """A measure that was never known is no change: without it, the past cannot be billed."""
+        found = {
+            name: entry.values[name]
+            for name in Capacity.MEASURES
+            if entry.values.get(name) is not None and all(one[name] is None for one in stored)
+        }
+        for one in stored if found else ():
+            if one["since"] >= (entry.values.get("since") or date.min):
+                change.changes |= capacity_changes(one["since"], one, one | found)
+                one.update(found)
 
     def _capacity(self, entry: Entry, change: Change, stored: list[Values]) -> list[Values]:
         given = {name: entry.values[name] for name in Capacity.MEASURES if name in entry.values}

@@ -100,13 +100,13 @@ def read_entries(table: Table, faults: Faults, progress: Progress) -> list[Entry
 
 
 def _joined(values: dict[str, Any], row: int, faults: Faults) -> dict[str, Any]:
-    """Puts the first name before the name, and the house number after the street."""
-    for name, part, order in (
-        ("name", "first_name", "{1} {0}"),
-        ("street", "house_number", "{} {}"),
-    ):
-        if text := values.pop(part, ""):
-            values[name] = order.format(values[name], text)
-            if len(values[name]) > (cells.LENGTHS[name] or 0):
-                faults.add(row, name, values[name], f"Der Wert ist mit „{LABELS[part]}“ zu lang.")
+    """Puts the first name before the name, and the house number after the street, once."""
+    first_name, house_number = values.pop("first_name", ""), values.pop("house_number", "")
+    if first_name and not values["name"].startswith(f"{first_name} "):
+        values["name"] = f"{first_name} {values['name']}"
+    if house_number and not values["street"].endswith(f" {house_number}"):
+        values["street"] += f" {house_number}"
+    for name, part in (("name", "first_name"), ("street", "house_number")):
+        if len(values.get(name, "")) > (cells.LENGTHS[name] or 0):
+            faults.add(row, name, values[name], f"Der Wert ist mit „{LABELS[part]}“ zu lang.")
     return values

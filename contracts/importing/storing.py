@@ -6,6 +6,7 @@ from typing import Any
 
 from common import audit, bulk
 from common.models import AuditEntry
+from contracts.batches import batches
 from contracts.importing.planning import (
     BATCH,
     CONTRACT_FIELDS,
@@ -30,10 +31,10 @@ class Writer:
     def run(self, progress: Progress) -> None:
         customers = [one for one in self.plan.customers.values() if one.is_new or one.changes]
         contracts = [*self.plan.new, *(one for one in self.plan.changed if one.changes)]
-        steps: list[tuple[Callable[[list[Change]], None], list[Change]]] = [
-            (write, changes[start : start + BATCH])
+        steps = [
+            (write, batch)
             for write, changes in ((self._customers, customers), (self._contracts, contracts))
-            for start in range(0, len(changes), BATCH)
+            for batch in batches(changes, BATCH)
         ]
         for done, (write, batch) in enumerate(steps):
             write(batch)
@@ -46,7 +47,7 @@ class Writer:
         if len(contracts) > BATCH:
             bulk.analyze(Customer, Contract, Capacity)
 
-    def _customers(self, batch: list[Change]) -> None:
+    def _customers(self, batch: Sequence[Change]) -> None:
         renamed = {c.values["id"]: c.values for c in batch if "Name" in c.changes}
         self._write(
             Customer, CUSTOMER_FIELDS, batch, lambda one: list_keys(one["number"], one["name"], {})
@@ -57,7 +58,7 @@ class Writer:
             rows.append(contract | list_keys(customer["number"], customer["name"], contract))
         bulk.update(Contract, ("sort_name", "search_text"), rows)
 
-    def _contracts(self, batch: list[Change]) -> None:
+    def _contracts(self, batch: Sequence[Change]) -> None:
         def derived(contract: Values) -> Values:
             customer = self.plan.customers[contract["customer_number"]].values
             keys = list_keys(customer["number"], customer["name"], contract)
@@ -74,7 +75,7 @@ class Writer:
         self,
         model: Any,
         names: Sequence[str],
-        batch: list[Change],
+        batch: Sequence[Change],
         derived: Callable[[Values], Values],
     ) -> None:
         """Afterwards the new ones have their `id` too."""
@@ -90,7 +91,7 @@ class Writer:
             new[number]["id"] = pk
         bulk.insert(AuditEntry, self._entries(model, batch))
 
-    def _entries(self, model: Any, batch: list[Change]) -> Iterable[Values]:
+    def _entries(self, model: Any, batch: Sequence[Change]) -> Iterable[Values]:
         # One object stands in for each row in turn, and one entry for all new ones: building
         # 100,000 of each takes seconds.
         subject = model()

@@ -16,6 +16,7 @@ from contracts.importing.columns import check_matching, open_table
 from contracts.importing.planning import Plan, Planner
 from contracts.importing.reading import Faults, Progress, read_entries
 from contracts.importing.storing import Writer
+from contracts.measures import notice_naming
 from contracts.models import ContractImport
 from contracts.models.contracts import LOCK
 
@@ -163,6 +164,7 @@ def _preview(plan: Plan, faults: Faults) -> dict[str, Any]:
         "new": len(plan.new),
         "changed": len(plan.changed),
         "unchanged": plan.unchanged,
+        "lacking": notice_naming(plan.lacking),
         "fault_count": faults.count,
         "faults": [asdict(fault) for fault in faults.shown],
         "new_rows": [

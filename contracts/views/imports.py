@@ -32,7 +32,7 @@ def upload(request: HttpRequest) -> HttpResponse:
         "contracts/import_upload.html",
         title=TITLE,
         lead="Schritt 1 von 3: Datei wählen. Gespeichert wird erst nach der Vorschau.",
-        submit="Hochladen",
+        submit="Weiter zu den Spalten",
         needed=[LABELS[name] for name in NEEDED_FOR_NEW],
         tariffs=Tariff.objects.all(),
     )

@@ -6,10 +6,10 @@ def check_contracts(page, path, look=lambda name: None):
     page.get_by_role("link", name="Importieren").click()
     page.get_by_label("Datei", exact=True).set_input_files(path)
     look("import-upload")
-    page.get_by_role("button", name="Hochladen").click()
-    page.get_by_role("button", name="Prüfen").wait_for()
+    page.get_by_role("button", name="Weiter zu den Spalten").click()
+    page.get_by_role("button", name="Weiter zur Vorschau").wait_for()
     look("import-columns")
-    page.get_by_role("button", name="Prüfen").click()
+    page.get_by_role("button", name="Weiter zur Vorschau").click()
     page.get_by_role("heading", name="Vorschau").wait_for()
 
 

@@ -10,6 +10,7 @@ from common import audit
 from common.errors import Refusal
 from common.models import AuditEntry
 from contracts.models import Contract, Customer
+from tests.common.table_files import xlsx
 from tests.contracts.files import ROW, capacities, csv, load, row, store
 
 pytestmark = pytest.mark.usefixtures("tariff")
@@ -113,6 +114,8 @@ def test_an_earlier_start_takes_the_first_capacity_along(contract):
         ({"Zählergröße": "Qn 1,5"}, "capacities__meter", Decimal("1.5")),
         ({"Straße": "Beispielweg", "Hausnummer": "7a"}, "street", "Beispielweg 7a"),
         ({"Name": "Kunde 1", "Vorname": "Beispiel"}, "customer__name", "Beispiel Kunde 1"),
+        ({"Name": "Erika Muster", "Vorname": "Erika"}, "customer__name", "Erika Muster"),
+        ({"Straße": "Beispielweg 7a", "Hausnummer": "7a"}, "street", "Beispielweg 7a"),
     ],
 )
 def test_values_as_people_write_them(changes, field, expected):
@@ -160,6 +163,35 @@ def test_a_number_that_excel_reformatted_is_not_a_new_one(column, saved):
     store(row(1, {column: "01234"}))
     with pytest.raises(Refusal, match="Es gibt schon „01234“"):
         store(row(1, {column: saved}))
+
+
+def test_a_number_that_was_stored_without_its_zeros_is_not_a_new_one():
+    store(row(1, {"Vertragsnummer": "1234"}))
+    with pytest.raises(Refusal, match="Es gibt schon „1234“"):
+        store(row(1, {"Vertragsnummer": "01234"}))
+
+
+@pytest.mark.parametrize("saved", [date(2025, 3, 1), "01. Mrz", "Dez 14"])
+def test_a_house_number_that_excel_made_a_date_is_a_fault(saved):
+    values = row(1, {"Hausnummer": saved})
+    with pytest.raises(Refusal, match="ist ein Datum"):
+        load(xlsx({"Liste": [list(values), list(values.values())]}))
+
+
+def test_no_second_sheet_of_changes_is_passed_over(contract):
+    sheet = [["Vertragsnummer", "Ort"], ["V-1", "Musterhausen"]]
+    with pytest.raises(Refusal, match="mehrere Tabellen"):
+        load(xlsx({"Nord": sheet, "Süd": sheet}))
+
+
+def test_a_missing_meter_size_is_filled_in_for_the_whole_supply():
+    store(row(1, {"Zählergröße": ""}))
+    store(only({"Leistung kW": "20"}), since=date(2025, 1, 1))
+    store(only({"Leistung kW": "25", "Zählergröße": "2,5"}))
+    contract = Contract.objects.get()
+    assert [kw for _, kw in capacities(contract)] == ["15", "20", "25"]
+    assert {one.meter for one in contract.capacities.all()} == {Decimal("2.5")}
+    assert audit.history(contract)[0].changes["Zählergröße ab 01.01.2024"] == ["", "2,5"]
 
 
 def test_a_workbook_with_title_numbers_and_dates():

@@ -6,6 +6,7 @@ from common.models import Job
 from contracts.importing import workflow
 from contracts.models import Contract, ContractImport
 from tests.contracts.files import csv, row, store
+from tests.support import TARIFF, store_tariff
 
 pytestmark = pytest.mark.usefixtures("tariff")
 
@@ -43,6 +44,17 @@ def test_a_big_file_is_checked_in_the_background(clerk, monkeypatch):
     monkeypatch.setattr(workflow, "CHECKED_AT_ONCE_BYTES", 10)
     assert "wird geprüft" in check(clerk, csv(row())).text
     assert "1 neu" in finish(clerk)
+
+
+def test_contracts_without_the_meter_size_that_they_need_are_named(clerk):
+    tiers = "by: meter, brackets: [{upto: 2.5, base: 90}, {base: 150}]"
+    by_meter = f"{TARIFF}  MP: {{name: Messpreis, unit: EUR/a, {tiers}}}\n"
+    store_tariff(by_meter.replace("key: beispiel", "key: gemessen"))
+    lacking = {"Tarif": "gemessen", "Zählergröße": ""}
+    rows = row(1, {"Tarif": "gemessen"}), row(2, lacking), row(3, {"Zählergröße": ""})
+    assert "die ihr Tarif braucht: V-2." in check(clerk, csv(*rows)).text
+    confirm(clerk)
+    assert "die ihr Tarif braucht: V-2." in finish(clerk)
 
 
 def test_the_clerk_matches_an_unknown_heading(clerk):

@@ -5,7 +5,7 @@ from common import clock, commands
 from common.tabular import read_file
 from contracts.importing.columns import open_table, unread_headings
 from contracts.importing.workflow import SAMPLE_ROWS, Run
-from contracts.measures import measures_notice
+from contracts.measures import measures_notice, notice_naming
 from contracts.models import Contract
 
 
@@ -40,4 +40,6 @@ class Command(commands.Command):
         for contract in plan.changed[:SAMPLE_ROWS]:
             for label, old, new in plan.all_changes(contract):
                 self.say(f"  {contract.values['number']}, {label}: „{old}“ → „{new}“")
+        if notice := notice_naming(plan.lacking):
+            self.stderr.write(notice)
         self.say("Probelauf: Nichts wurde gespeichert.")
