@@ -11,6 +11,7 @@ from common.german import format_date
 from common.models import Document, Job
 from contracts.letters.models import Letter, Mailing
 from contracts.models import Contract
+from contracts.models.imports import TableImport
 from pricing.clause.charge import Tax
 from pricing.models import Supplier, Tariff
 
@@ -123,6 +124,14 @@ class Instalment(models.Model):
     @property
     def tax(self) -> Tax:
         return included_tax(self.gross, self.vat_rate)
+
+
+class InstalmentImport(TableImport):
+    def __str__(self) -> str:
+        return f"Import von Abschlägen „{self.document}“"
+
+    def get_absolute_url(self) -> str:
+        return reverse("import_instalments", args=[self.pk])
 
 
 class Run(models.Model):

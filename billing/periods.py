@@ -78,9 +78,9 @@ def _billed(contracts: Sequence[Contract]) -> tuple[Spans, Spans]:
     gone = {row[1] for row in rows}
     standing: Spans = defaultdict(list)
     cancelled: Spans = defaultdict(list)
-    for pk, corrects, contract, *span in rows:
+    for pk, corrects, contract, first, last, number in rows:
         if not corrects:
-            (cancelled if pk in gone else standing)[contract].append(Span(*span))
+            (cancelled if pk in gone else standing)[contract].append(Span(first, last, number))
     return standing, cancelled
 
 

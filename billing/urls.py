@@ -21,5 +21,6 @@ urlpatterns = [
     path("korrekturen/rechnung/<int:pk>/", corrections.correction, name="correction"),
     path("abschlaege/", instalments.InstalmentList.as_view(), name="instalments"),
     path("abschlaege/import/", instalments.upload, name="import_instalments"),
+    path("abschlaege/import/<int:pk>/", instalments.preview, name="import_instalments"),
     path("abschlaege/vertrag/<int:pk>/", instalments.of_contract, name="contract_instalments"),
 ]

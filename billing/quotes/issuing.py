@@ -1,7 +1,6 @@
 """Working out a quote, and issuing it with its number and its PDF."""
 
 from datetime import date
-from decimal import Decimal
 
 from django.db import transaction
 
@@ -9,6 +8,7 @@ from billing.quotes.letter import quote_pdf
 from billing.quotes.models import Quote
 from billing.quotes.rates import Site, cost
 from billing.quotes.tables import LOCK
+from billing.vat import vat_rates
 from common import audit, documents
 from common.errors import Refusal
 from common.german import format_date
@@ -16,8 +16,6 @@ from common.locks import lock
 from common.models import AuditEntry
 from contracts.letters.recipients import stationery
 from contracts.searching import searchable
-from indices.stored import stored_rates, stored_series
-from pricing.clause.sources import Sources
 
 
 def calculate(quote: Quote, today: date) -> Quote:
@@ -31,7 +29,7 @@ def calculate(quote: Quote, today: date) -> Quote:
             "Anschlusspreise. Bitte tragen Sie sie unter „Anschlusspreise“ ein."
         )
     site = Site(quote.area, quote.kw, quote.metres, quote.commissionings)
-    quote.costing = cost(table.rates, site, _vat_rate(today))
+    quote.costing = cost(table.rates, site, vat_rates("vat_standard")(today))
     quote.result = quote.costing.model_dump(mode="json")
     quote.gross_cents = int(quote.costing.charge.gross * 100)
     quote.issued_on, quote.rates_from, quote.example = today, table.valid_from, table.example
@@ -71,11 +69,3 @@ def issue(quote: Quote, seen_cents: int, actor: str, today: date) -> Quote:
         quote.save()
         audit.record(actor, "erstellt", quote, {"Brutto in €": (None, quote.costing.charge.gross)})
     return quote
-
-
-def _vat_rate(day: date) -> Decimal:
-    timeline = Sources(stored_series([]), stored_rates()).statutory("vat_standard")
-    span = timeline.at(day) if timeline else None
-    if span is None or span.value is None:
-        raise Refusal(f"Für den {format_date(day)} ist kein Umsatzsteuersatz eingetragen.")
-    return span.value

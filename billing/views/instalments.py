@@ -1,25 +1,21 @@
 """Instalments paid: entered for a contract, or read from the accounting system's file."""
 
-from collections.abc import Sequence
-
 from django import forms
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
-from django.urls import reverse
 
 from billing import instalments
-from billing.content import ZERO
+from billing.instalment_file import Pass
 from billing.models import Instalment
-from billing.printing.wording import euros
 from common import clock
 from common.access import Role, actor_of, allow
 from common.forms import DayField, NumberField, UploadField
-from common.german import format_number
 from common.listing import DayColumn, NumberColumn
 from common.pages import bound, done, form_page
 from contracts.models import Contract
 from contracts.views.rows import ContractRows, ContractSearch
+from contracts.views.table_imports import preview_page, upload_page
 
 MOST_BYTES = 10 * 10**6
 
@@ -75,38 +71,18 @@ def of_contract(request: HttpRequest, pk: int) -> HttpResponse:
 
 class UploadForm(forms.Form):
     file = UploadField(
-        label="Datei (Excel oder CSV)",
+        label="Datei",
         limit=MOST_BYTES,
-        help_text="Spalten: Vertragsnummer, Fällig am, Gezahlt brutto und, wenn nicht der "
-        "gesetzliche Satz gilt, Umsatzsteuer in %.",
+        help_text="Excel oder CSV, mit einer Kopfzeile und einem gezahlten Abschlag je Zeile.",
     )
 
 
 @allow(Role.EDIT)
 def upload(request: HttpRequest) -> HttpResponse:
-    form = bound(request, UploadForm)
-
-    def read() -> HttpResponse:
-        file = form.cleaned_data["file"]
-        found = instalments.read(file.read(), file.name, clock.today())
-        changed = instalments.store(found, actor_of(request))
-        return done(request, _outcome(found, changed), "instalments")
-
-    return form_page(
-        request,
-        form,
-        read,
-        title="Gezahlte Abschläge importieren",
-        lead="Eine Zeile ersetzt, was für ihren Vertrag und Tag eingetragen ist. Hat die Datei "
-        "einen Fehler, wird nichts gespeichert.",
-        submit="Importieren",
-        back=reverse("instalments"),
-    )
+    return upload_page(request, Pass, UploadForm, "billing/instalments_upload.html")
 
 
-def _outcome(found: Sequence[Instalment], changed: int) -> str:
-    total = sum((one.gross for one in found), ZERO)
-    return (
-        f"Zeilen gelesen: {format_number(len(found))}, zusammen {euros(total)}. "
-        f"Davon neu oder geändert: {format_number(changed)}."
-    )
+@allow(Role.EDIT)
+def preview(request: HttpRequest, pk: int) -> HttpResponse:
+    routes = {"list_page": "instalments", "upload_page": "import_instalments"}
+    return preview_page(request, Pass, pk, "billing/instalments_preview.html", **routes)

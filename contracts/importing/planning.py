@@ -17,7 +17,8 @@ from contracts import rules
 from contracts.capacities import capacity_changes
 from contracts.importing.cells import EMPTY
 from contracts.importing.columns import EXPORTED, LABELS, NEEDED_FOR_NEW
-from contracts.importing.reading import Entry, Faults, Progress
+from contracts.importing.faults import Faults
+from contracts.importing.reading import Entry, Progress
 from contracts.measures import tariffs_needing
 from contracts.models import Capacity, Contract, Customer
 from pricing.models import Tariff

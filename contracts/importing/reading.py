@@ -1,18 +1,13 @@
-"""The rows of a contracts file as values, and its faults by row, column and value."""
+"""The rows of a contracts file as values."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from common.errors import Refusal
-from common.german import format_number
-from common.tabular import Problems, Table
-from common.tabular.cells import column_letters, quoted
-from common.tabular.values import Unreadable, as_text
+from common.tabular import Table
 from contracts.importing import cells
 from contracts.importing.columns import LABELS, NEEDED_FOR_NEW, check_matching
+from contracts.importing.faults import Faults
 
-MOST_FAULTS_SHOWN = 100
 Progress = Callable[[int, int], None]
 
 
@@ -23,79 +18,20 @@ class Entry(NamedTuple):
     values: dict[str, Any]
 
 
-@dataclass(frozen=True)
-class Fault:
-    """A fault of the whole file has row 0."""
-
-    row: int
-    column: str
-    value: str
-    message: str
-
-
-class Faults:
-    """Counts all faults and keeps the first."""
-
-    def __init__(self, table: Table) -> None:
-        self.table = table
-        self.count = 0
-        self._kept: list[Fault] = []
-
-    def add(self, row: int, name: str, value: str, message: str) -> None:
-        self.count += 1
-        column = LABELS.get(name, "")
-        if (position := self.table.columns.get(name)) is not None:
-            column = f"{column_letters(position)} ({quoted(self.table.headings[position])})"
-        if len(self._kept) < MOST_FAULTS_SHOWN:
-            self._kept.append(Fault(row, column, value[:100], message))
-
-    @property
-    def shown(self) -> list[Fault]:
-        return sorted(self._kept, key=lambda fault: fault.row)
-
-    def refuse_if_any(self) -> None:
-        if not self.count:
-            return
-        place = self.table.header.sheet.place
-        lines = [
-            f"{place}, Zeile {fault.row}, Spalte {fault.column}"
-            f"{f', Wert {quoted(fault.value)}' if fault.value else ''}: {fault.message}"
-            if fault.row
-            else fault.message
-            for fault in self.shown
-        ]
-        raise Refusal([*lines, f"{format_number(self.count)} Fehler. Nichts wurde gespeichert."])
-
-
 def read_entries(table: Table, faults: Faults, progress: Progress) -> list[Entry]:
     """The rows that could be read. The others are in `faults`."""
     check_matching(table.columns)
-    readers = [(name, table.columns[name], read) for name, read in cells.readers(table).items()]
+    readers = cells.readers(table)
+    empty = {name: cells.EMPTY.get(name, "") for name in table.columns}
     total = sum(1 for _ in table.header.sheet.source())
     entries = []
-    slipped = Problems()
-    try:
-        for record in table.records(slipped):
-            row, values, before = record.row, {}, faults.count
-            for name, column, read in readers:
-                value = row.value(column)
-                if text := as_text(value):
-                    try:
-                        values[name] = read(value)
-                    except Unreadable as complaint:
-                        faults.add(row.number, name, text, f"Der Wert {complaint}")
-                elif name in NEEDED_FOR_NEW:
-                    faults.add(row.number, name, "", "Die Zelle ist leer.")
-                else:
-                    values[name] = cells.EMPTY.get(name, "")
-            if faults.count == before:
-                entries.append(Entry(row.number, _joined(values, row.number, faults)))
-            if row.number % 2000 == 0:
-                progress(row.number, total)
-        slipped.refuse_if_any()
-    except Refusal as refusal:
-        for problem in refusal.problems:
-            faults.add(0, "", "", problem)
+    for row in faults.rows():
+        before = faults.count
+        values = empty | faults.cells(row, readers, NEEDED_FOR_NEW)
+        if faults.count == before:
+            entries.append(Entry(row.number, _joined(values, row.number, faults)))
+        if row.number % 2000 == 0:
+            progress(row.number, total)
     return entries
 
 

@@ -1,6 +1,6 @@
 """The use cases of the import: upload, check and store, in a job or in this process."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from datetime import date
 from itertools import islice
 from typing import Any
@@ -13,8 +13,9 @@ from common.locks import lock
 from common.models import Job
 from common.tabular import Table
 from contracts.importing.columns import check_matching, open_table
+from contracts.importing.faults import Faults
 from contracts.importing.planning import Plan, Planner
-from contracts.importing.reading import Faults, Progress, read_entries
+from contracts.importing.reading import Progress, read_entries
 from contracts.importing.storing import Writer
 from contracts.measures import notice_naming
 from contracts.models import ContractImport
@@ -165,8 +166,7 @@ def _preview(plan: Plan, faults: Faults) -> dict[str, Any]:
         "changed": len(plan.changed),
         "unchanged": plan.unchanged,
         "lacking": notice_naming(plan.lacking),
-        "fault_count": faults.count,
-        "faults": [asdict(fault) for fault in faults.shown],
+        **faults.preview(),
         "new_rows": [
             {
                 name: audit.as_text(one.values[name])

@@ -5,8 +5,9 @@ from django.utils import timezone
 
 from common.fields import ExactField
 from common.german import format_date
-from common.models import Document, Job, Revisioned
+from common.models import Revisioned
 from contracts.models import Contract
+from contracts.models.imports import TableImport
 
 
 class Unit(models.TextChoices):
@@ -79,20 +80,9 @@ class Change(models.Model):
         return f"{self.contract}, Zählerstände geändert"
 
 
-class ReadingImport(models.Model):
-    """An uploaded file. `job` is its check or its storing; `outcome` is set once it is stored."""
-
-    document = models.ForeignKey(Document, models.PROTECT, related_name="+")
-    preview = models.JSONField(null=True)
-    job = models.ForeignKey(Job, models.SET_NULL, null=True, related_name="+")
-    outcome = models.TextField(blank=True)
-
+class ReadingImport(TableImport):
     def __str__(self) -> str:
         return f"Import von Zählerständen „{self.document}“"
 
     def get_absolute_url(self) -> str:
         return reverse("reading_import_preview", args=[self.pk])
-
-    @property
-    def is_busy(self) -> bool:
-        return self.job is not None and self.job.state == Job.State.RUNNING

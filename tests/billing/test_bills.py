@@ -11,7 +11,7 @@ from decimal import Decimal
 import pytest
 from django.db import IntegrityError, transaction
 
-from billing import cancelling, corrections, instalments, issuing
+from billing import cancelling, corrections, issuing
 from billing.content import Fee
 from billing.examples import add_examples
 from billing.journal import journal_rows
@@ -138,26 +138,6 @@ def test_friedbergs_fees(db):
     assert cancelling.cancel(bills[3], "Kulanz", "t", TODAY).balance == Decimal("-62.34")
     assert corrections.correction_of(bills[3], TODAY) is None
     assert fee("Entsperrung").number == "R-000006"
-
-
-def test_instalments_are_read_all_or_nothing_and_once(db):
-    contract = add_contract(ready_tariff(), starts_on=date(2024, 1, 1))
-    head = "Vertragsnummer;Fällig am;Betrag;USt %\n"
-
-    def store(rows):
-        return instalments.store(instalments.read((head + rows).encode(), "a.csv", TODAY), "test")
-
-    rows = "V1;15.03.2024;107,00;\nV1;15.04.2024;1.190,00;\n"
-    assert (store(rows), store(rows)) == (2, 0)
-    assert [str(one.tax.vat) for one in contract.instalments.all()] == ["190.00", "7.00"]
-    with pytest.raises(Refusal) as refusal:
-        store(
-            "V9;15.03.2024;1;\nV1;15.03.2027;1;\nV1;16.03.2024;-1;\n"
-            "V1;17.03.2024;1;0,19\nV1;18.03.2024;1;\nV1;18.03.2024;1;\n"
-        )
-    assert len(refusal.value.problems) == 5
-    assert store("V1;15.03.2024;0;\n") == 1
-    assert contract.instalments.count() == 1
 
 
 def test_a_first_bill_far_from_the_contracts_figure_needs_confirming(tariff):

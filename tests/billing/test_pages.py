@@ -1,11 +1,10 @@
-from django.core.files.uploadedfile import SimpleUploadedFile
 from django.template.loader import render_to_string
 from django.urls import reverse
 
 from billing.models import Bill
 from common import clock
 from common.access import Role
-from tests.billing.steps import TODAY, metered, previewed, read
+from tests.billing.steps import TODAY, metered, pay, previewed, read
 
 
 def test_a_clerk_prepares_and_only_an_approver_issues(tariff, client_as, monkeypatch):
@@ -24,8 +23,7 @@ def test_a_clerk_prepares_and_only_an_approver_issues(tariff, client_as, monkeyp
     assert "vor dem ersten" in client.get(f"{charge}?first=2.1.2025&last=1.1.2025").text
     assert "nicht beliefert" in client.get(f"{charge}?first=1.1.2020&last=2.1.2020").text
     assert client.get(f"{charge}?first=1.1.2025&last=31.12.2025&probe").content[:4] == b"%PDF"
-    file = SimpleUploadedFile("a.csv", "Vertrag;Fällig am;Betrag\nV1;1.2.2025;119\n".encode())
-    assert "119,00" in client.post(reverse("import_instalments"), {"file": file}, follow=True).text
+    pay(contract, "2025-02-01", 119)
 
     client = client_as(Role.APPROVE)
     stale = client.post(charge, seen)

@@ -66,7 +66,7 @@ def test_the_clerk_matches_an_unknown_heading(clerk):
 
 def test_faults_show_as_text_and_bar_the_import(clerk):
     page = check(clerk, csv(row(1, {"PLZ": "<b>"})))
-    assert "<td>2</td><td>E („PLZ“)</td><td>&lt;b&gt;</td>" in page.text
+    assert "Zeile 2, Spalte E („PLZ“), Wert „&lt;b&gt;“" in page.text
     assert "lässt sich nicht importieren" in confirm(clerk).text
 
 

@@ -12,6 +12,7 @@ from openpyxl import load_workbook
 from common import audit, jobs
 from common.access import Role
 from common.models import AuditEntry, Job
+from contracts.importing import passes
 from contracts.meters.importing import run, workflow
 from contracts.meters.models import Meter, Reading
 from tests.common.table_files import xlsx
@@ -179,7 +180,7 @@ def upload(client, line):
 
 
 def test_a_large_file_waits_for_a_worker(contract, client_as, monkeypatch):
-    monkeypatch.setattr(workflow, "CHECKED_AT_ONCE_BYTES", 0)
+    monkeypatch.setattr(passes, "CHECKED_AT_ONCE_BYTES", 0)
     client = client_as(Role.EDIT)
     page = upload(client, "V1;A;31.12.2024;5;kWh")
     assert "Prüfung läuft" in client.get(page).text

@@ -4,18 +4,18 @@ import re
 from collections.abc import Callable, Iterator
 from datetime import date
 from decimal import Decimal
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 from common.errors import Refusal
 from common.exact import places_of
 from common.german import could_be_thousands, format_number
-from common.tabular import Problems, Row, Table, Value, fold_heading, read_table
+from common.tabular import Row, Table, Value, fold_heading, read_table
 from common.tabular.times import parse_date
 from common.tabular.values import Unreadable, as_text, parse_number
 from contracts.importing import columns as contract_columns
 from contracts.importing.cells import YES_NO, read_choice, read_key, within
-from contracts.importing.reading import Faults
+from contracts.importing.faults import Faults
 from contracts.meters.book import MOST_VALUE, TEMPERATURES, VALUE_PLACES
 from contracts.meters.models import Unit
 
@@ -42,6 +42,7 @@ HEADINGS = {
     ),
 }
 LABELS = {name: headings[0] for name, headings in HEADINGS.items()}
+_EMPTY: dict[str, Any] = dict.fromkeys(HEADINGS) | {"number": "", "meter_number": "", "unit": ""}
 _MARKS = YES_NO | {"geschatzt": True, "schatzung": True, "abgelesen": False, "ablesung": False}
 _TRAILING_UNIT = re.compile(r"(.*?\d) ?(kWh|MWh|m³|m3)", re.IGNORECASE)
 
@@ -73,36 +74,22 @@ class Rows:
         self.table, self.faults, self.blank = table, faults, 0
         self._mark = table.decimal_mark("value")
         self._unit = _VALUE_WITH_UNIT.get(fold_heading(table.headings[table.columns["value"]]), "")
-        self._readers: dict[str, tuple[Callable[[Value], Any], Any]] = {
-            "number": (lambda value: read_key(40, value), ""),
-            "meter_number": (lambda value: read_key(40, value), ""),
-            "day": (lru_cache(parse_date), None),
-            "value": (lambda value: value, None),
-            "unit": (lru_cache(_unit), ""),
-            "estimated": (lru_cache(_estimated), None),
-            "return_temperature": (lru_cache(_temperature), None),
+        self._readers: dict[str, Callable[[Value], Any]] = {
+            "number": partial(read_key, 40),
+            "meter_number": partial(read_key, 40),
+            "day": lru_cache(parse_date),
+            "value": lambda value: value,
+            "unit": lru_cache(_unit),
+            "estimated": lru_cache(_estimated),
+            "return_temperature": lru_cache(_temperature),
         }
 
     def __iter__(self) -> Iterator[Entry]:
-        slipped = Problems()
-        try:
-            for record in self.table.records(slipped):
-                if entry := self._entry(record.row):
-                    yield entry
-            slipped.refuse_if_any()
-        except Refusal as refusal:
-            for problem in refusal.problems:
-                self.faults.add(0, "", "", problem)
+        return filter(None, map(self._entry, self.faults.rows()))
 
     def _entry(self, row: Row) -> Entry | None:
-        cells, before = {}, self.faults.count
-        for name, (read, empty) in self._readers.items():
-            column = self.table.columns.get(name)
-            text = "" if column is None else row.text(column)
-            try:
-                cells[name] = read(row.value(column or 0)) if text else empty
-            except Unreadable as complaint:
-                self.faults.add(row.number, name, text, f"Der Wert {complaint}")
+        before = self.faults.count
+        cells = _EMPTY | self.faults.cells(row, self._readers)
         if self.faults.count > before:
             return None
         if cells["day"] is None and cells["value"] is None:

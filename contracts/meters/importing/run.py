@@ -3,7 +3,6 @@
 import hashlib
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -18,7 +17,8 @@ from common.tabular import Table
 from common.tabular.values import Unreadable, as_text
 from contracts.batches import batches
 from contracts.importing.columns import unread_headings
-from contracts.importing.reading import Faults, Progress
+from contracts.importing.faults import Faults
+from contracts.importing.reading import Progress
 from contracts.meters.book import Book, Figures, Page, bare, meters_numbered, open_books
 from contracts.meters.importing.rows import Entry, Rows
 from contracts.meters.models import Meter, Reading, Unit
@@ -59,8 +59,7 @@ class Run:
             "summary": self.summary,
             "counts": dict(self.counts),
             "has_changes": any(self.counts[name] for name in ("new", "mended", "numbered")),
-            "fault_count": self.faults.count,
-            "faults": [asdict(fault) for fault in self.faults.shown],
+            **self.faults.preview(),
             "unread": unread_headings(self.table.headings, self.table.columns),
             **self.shown,
         }
