@@ -15,6 +15,9 @@ from pricing.sheet.content import sheet_pdf
 from pricing.sheet.sheet import HISTORY_LENGTH, Sheet, history_of
 
 State = Adjustment.State
+_UNANNOUNCED = (
+    "Die bisherigen Preise sind nach der Klausel errechnet, nicht einem Preisblatt entnommen."
+)
 
 
 def predecessors(adjustment: Adjustment) -> list[Adjustment]:
@@ -46,6 +49,7 @@ def draft_sheet(adjustment: Adjustment) -> Sheet:
         adjustment.reason and f"Grund der Berichtigung: {adjustment.reason}",
         adjustment.version.remark if opens_version else "",
         adjustment.remark,
+        _UNANNOUNCED if history and history[-1].is_open else "",
     )
     return Sheet(
         calculation=adjustment.calculation,

@@ -8,7 +8,8 @@ from django.db import IntegrityError, transaction
 from common import documents
 from common.errors import Refusal
 from common.models import AuditEntry, Document
-from pricing.approval import approve
+from pricing.amendments import start_correction
+from pricing.approval import approve, draft_sheet
 from pricing.drafting import prepare
 from pricing.impact import impacts
 from pricing.models import Adjustment, PriceSheet
@@ -75,6 +76,15 @@ def test_approval_numbers_and_freezes_the_sheet():
     second.document.path.write_bytes(b"%PDF other")
     with pytest.raises(Refusal, match="Prüfsumme"):
         documents.read(second.document)
+
+
+def test_a_sheet_says_so_if_no_sheet_announced_its_old_prices():
+    tariff = ready_tariff()
+    early = approved_on(tariff, "2025-07-01")
+    assert "nach der Klausel errechnet" in early.content.remarks[0]
+    approved_on(tariff, "2025-01-01", today="2025-07-01")
+    again = start_correction(early, "Test", "test", date(2025, 7, 1))
+    assert draft_sheet(again).remarks == ("Grund der Berichtigung: Test",)
 
 
 def test_approving_twice_makes_one_sheet():
