@@ -3,7 +3,7 @@ from typing import Any
 import django_filters
 import django_tables2 as tables
 from django import forms
-from django.contrib.auth import login, password_validation, update_session_auth_hash
+from django.contrib.auth import authenticate, login, password_validation, update_session_auth_hash
 from django.contrib.auth.decorators import login_not_required
 from django.contrib.auth.forms import PasswordChangeForm
 from django.contrib.auth.models import User
@@ -30,7 +30,7 @@ class UserTable(tables.Table):
     username = tables.Column("Benutzername", linkify=("user", [tables.A("pk")]))
     last_name = tables.Column("Name")
     email = tables.Column("E-Mail")
-    role = tables.Column("Rolle", empty_values=(), orderable=False)
+    role = tables.Column("Rolle", empty_values=(), order_by="groups__name")
     is_active = tables.Column("Aktiv")
     last_login = DayColumn("Zuletzt angemeldet")
 
@@ -148,10 +148,24 @@ def setup(request: HttpRequest, token: str) -> HttpResponse:
     return form_page(request, form, create, title="Erstes Konto", lead=lead, submit="Konto anlegen")
 
 
+class PasswordForm(PasswordChangeForm):
+    """The old password is tried as a login is, so that wrong guesses lock the account."""
+
+    def __init__(self, request: Any) -> None:
+        super().__init__(request.user, request.POST or None)
+        self.request = request
+        self.fields["new_password1"].help_text = PASSWORD_HELP
+
+    def clean_old_password(self) -> str:
+        old: str = self.cleaned_data["old_password"]
+        if not authenticate(self.request, username=self.user.get_username(), password=old):
+            raise forms.ValidationError(self.error_messages["password_incorrect"])
+        return old
+
+
 @allow(Role.READ)
 def password(request: HttpRequest) -> HttpResponse:
-    form = PasswordChangeForm(request.user, request.POST or None)  # type: ignore[arg-type]
-    form.fields["new_password1"].help_text = PASSWORD_HELP
+    form = PasswordForm(request)
 
     def change() -> HttpResponse:
         accounts.change_password(form.user, form.cleaned_data["new_password1"])

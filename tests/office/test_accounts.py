@@ -77,6 +77,16 @@ def test_password_change(client_as):
     assert User.objects.get().check_password(new)
 
 
+def test_guessing_the_old_password_locks_the_account(client_as):
+    client, new = client_as(Role.READ), NEW["new_password"]
+    data = {"old_password": "falsch", "new_password1": new, "new_password2": new}
+    assert "old_password" in client.post(reverse("password"), data).context["form"].errors
+    for _ in range(4):
+        client.post(reverse("password"), data)
+    assert client.post(reverse("password"), data | {"old_password": PASSWORD}).status_code == 429
+    assert User.objects.get().check_password(PASSWORD)
+
+
 def test_the_supplier_with_its_logo_reaches_the_sheet_and_survives_a_new_name(client_as):
     tariff, client = ready_tariff(), client_as(Role.ADMINISTER)
     data = ADDRESS | {"name": "Neue Werke", "logo": picture(kind="JPEG"), "revision": 0}
