@@ -1,11 +1,16 @@
-"""Signs of life from the background processes, as files in the data folder."""
+"""Signs of life from the product's processes, as files in the data folder."""
 
+import fcntl
+import os
 import threading
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from django.conf import settings
+
+from common.errors import Refusal
 
 PULSE_SECONDS = 10
 WORKER, BEAT, TICK = "worker", "beat", "tick"
@@ -39,3 +44,30 @@ def is_alive(name: str) -> bool:
         return time.time() - _file(name).stat().st_mtime < patience
     except OSError:
         return False
+
+
+def _open_lock() -> int:
+    path = _file("any")
+    path.parent.mkdir(parents=True, exist_ok=True)
+    return os.open(path, os.O_RDWR | os.O_CREAT, 0o600)
+
+
+def mark_running() -> None:
+    """Until this process and its forks end. Waits while another needs the product stopped."""
+    fcntl.flock(_open_lock(), fcntl.LOCK_SH)
+
+
+@contextmanager
+def stopped() -> Iterator[None]:
+    """Refuses if a web server, worker or beat uses this data folder, and keeps them out."""
+    lock = _open_lock()
+    try:
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise Refusal(
+                "Das Programm läuft noch. Bitte zuerst Webserver, Worker und Zeitgeber anhalten."
+            ) from None
+        yield
+    finally:
+        os.close(lock)

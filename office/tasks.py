@@ -21,6 +21,11 @@ def tick() -> None:
     due.tick(timezone.now())
 
 
+@signals.worker_init.connect
+def _worker_starting(**_: object) -> None:
+    liveness.mark_running()
+
+
 @signals.worker_ready.connect
 def _worker_started(**_: object) -> None:
     liveness.keep_signing(liveness.WORKER)
@@ -28,6 +33,7 @@ def _worker_started(**_: object) -> None:
 
 @signals.beat_init.connect
 def _beat_started(**_: object) -> None:
+    liveness.mark_running()
     liveness.keep_signing(liveness.BEAT)
     # The first tick is not left for a minute: dates may have passed while the system was down.
     with suppress(OperationalError):

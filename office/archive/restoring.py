@@ -14,7 +14,7 @@ from django.core.management import call_command
 from django.db import DataError, IntegrityError
 from django.db.models import AutoField, Max
 
-from common import documents
+from common import documents, liveness
 from common.errors import Refusal
 from common.models import Job
 from office.archive import tables
@@ -27,6 +27,7 @@ _DAMAGE = (
 )
 
 
+@liveness.stopped()
 def restore(source: Path, actor: str, now: datetime, *, overwrite: bool = False) -> Path | None:
     """Returns the backup of what was overwritten, if anything was."""
     with _refusing_damage(source):

@@ -8,7 +8,7 @@ from django.apps import apps
 from django.core.management import CommandError, call_command
 from django.db import IntegrityError, connection
 
-from common import audit, documents, jobs
+from common import audit, documents, jobs, liveness
 from common.access import Role
 from common.models import AuditEntry, Job
 from contracts.letters import writing
@@ -20,6 +20,7 @@ from pricing.clause.record import Calculation
 from pricing.clause.sources import Sources
 from pricing.clause.tariff_file import read_tariff
 from pricing.models import Adjustment, PriceSheet
+from tests.installation import wait_for
 from tests.support import TARIFF, add_contract, approved_on, make_user, ready_tariff, series
 
 KEPT = ("pricing", "indices", "contracts", "letters", "billing", "meters")
@@ -168,3 +169,14 @@ def test_a_sheet_is_recomputed_from_its_own_inputs(old, new, words):
     text = calculate(chained, date(2025, 7, 1), sources).model_dump_json()
     found = list(discrepancies(Calculation.model_validate_json(text.replace(old, new))))
     assert words in found[0] if words else found == []
+
+
+def test_restore_refuses_while_the_product_runs(filled, installation, tmp_path):
+    call_command("backup", tmp_path / "backup.zip")
+    beat = installation.celery("beat")
+    wait_for(lambda: liveness.is_alive(liveness.BEAT), "beat")
+    with pytest.raises(CommandError, match="läuft noch"):
+        call_command("restore", tmp_path / "backup.zip", overwrite=True)
+    installation.kill(beat)
+    call_command("restore", tmp_path / "backup.zip", overwrite=True)
+    assert AuditEntry.objects.filter(action="Sicherung eingespielt").count() == 1

@@ -8,7 +8,7 @@ from office.archive.restoring import restore
 
 
 class Command(commands.Command):
-    help = "Spielt eine Sicherung ein, auch von SQLite nach PostgreSQL. Vorher alles anhalten."
+    help = "Spielt eine Sicherung ein, auch von SQLite nach PostgreSQL."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("file", metavar="FILE")
