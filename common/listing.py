@@ -8,7 +8,8 @@ from typing import Any, ClassVar
 import django_filters
 import django_tables2 as tables
 from django.core.paginator import Paginator
-from django.db.models import Q, QuerySet
+from django.db.models import DecimalField, Q, QuerySet
+from django.db.models.functions import Cast
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import render
@@ -39,6 +40,14 @@ class NumberColumn(tables.Column):
 
     def value(self, value: Decimal | int) -> Decimal | int:
         return value
+
+
+class ExactColumn(NumberColumn):
+    """For an ExactField, whose digits the database would sort as text."""
+
+    def order(self, queryset: QuerySet[Any], is_descending: bool) -> tuple[QuerySet[Any], bool]:
+        number = Cast(str(self.accessor), DecimalField(max_digits=60, decimal_places=20))
+        return queryset.alias(size=number).order_by("-size" if is_descending else "size"), True
 
 
 class DayColumn(tables.Column):

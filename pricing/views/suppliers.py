@@ -1,5 +1,6 @@
 from typing import Any
 
+import django_filters
 import django_tables2 as tables
 from django import forms
 from django.db.models import Count, QuerySet
@@ -27,11 +28,20 @@ class SupplierTable(tables.Table):
     tariff_count = NumberColumn("Tarife")
 
 
+class SupplierFilter(django_filters.FilterSet):
+    city = django_filters.AllValuesFilter(label="Ort", empty_label="alle")
+
+    class Meta:
+        model = Supplier
+        fields = ("city",)
+
+
 class SupplierList(ListPage):
     title = "Versorger"
     lead = "Name, Anschrift, Logo und Unterschrift erscheinen auf Preisblättern und Briefen."
     empty = "Noch ist kein Versorger angelegt."
     table_class = SupplierTable
+    filterset_class = SupplierFilter
     search_fields = ("name", "city")
     actions = [("Versorger anlegen", "supplier_new", Role.ADMINISTER)]
 

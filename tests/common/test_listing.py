@@ -1,11 +1,13 @@
 import re
+from datetime import date
 
 import django_filters
 import django_tables2 as tables
 import pytest
 
-from common.listing import ListPage, StateColumn
+from common.listing import ExactColumn, ListPage, StateColumn
 from common.models import Job
+from indices.models import Rate
 
 
 class Table(tables.Table):
@@ -69,3 +71,19 @@ def test_the_export_has_all_that_was_found_in_order(get):
     assert lines[:3] == ["Titel;Status", "Nr000;fehlgeschlagen", "Nr001;fertig"]
     assert len(lines) == 101
     assert "auftraege.csv" in response["Content-Disposition"]
+
+
+@pytest.mark.parametrize(("sort", "step"), [("value", 1), ("-value", -1)])
+def test_exact_numbers_sort_by_size(db, rf, sort, step):
+    class Rates(ListPage):
+        title = "Sätze"
+        table_class = type("RateTable", (tables.Table,), {"value": ExactColumn("Wert")})
+
+        def queryset(self):
+            return Rate.objects.all()
+
+    for value in ("9.5", "-20", "100", "9.45"):
+        Rate.objects.create(key="behg", first=date(2030, 1, 1), value=value)
+    page = Rates.as_view()(rf.get(f"/?sort={sort}", headers={"HX-Target": "results"})).text
+    shown = re.findall(r">([−-]?[\d,]+)</td>", page.replace("−", "-"))
+    assert shown == ["-20", "9,45", "9,5", "100"][::step]
