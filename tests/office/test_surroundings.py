@@ -5,6 +5,7 @@ import subprocess
 import sys
 
 import pytest
+from django.core.management import call_command
 
 from config import environment
 from tests.conftest import ROOT
@@ -71,3 +72,10 @@ def test_a_broken_data_folder(file, content, command, words, tmp_path):
     )
     assert (result.returncode, words in result.stderr) == (1, True), result.stderr
     assert "Traceback" not in result.stderr
+
+
+def test_migrate_reports_in_german_and_keeps_its_options(transactional_db, capsys):
+    call_command("migrate")
+    assert capsys.readouterr().out.startswith("Die Datenbank ist eingerichtet")
+    call_command("migrate", plan=True)
+    assert "No planned migration" in capsys.readouterr().out

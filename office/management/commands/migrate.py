@@ -1,0 +1,16 @@
+from typing import Any
+
+from django.core.management.commands import migrate
+
+_REPORTS = ("plan", "check_unapplied", "prune", "app_label")
+
+
+class Command(migrate.Command):
+    """Django's, with one German line in place of its English list. `-v 2` shows the list."""
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        if options["verbosity"] != 1 or any(options[name] for name in _REPORTS):
+            super().handle(*args, **options)
+            return
+        super().handle(*args, **options | {"verbosity": 0})
+        self.stdout.write("Die Datenbank ist eingerichtet und auf dem neuesten Stand.")
