@@ -2,44 +2,25 @@
 
     python -m benchmarks.contracts [--contracts N] [--repeats N] [--again]
 
-It works in a scratch data folder. Where DATABASE_URL is set, it creates a database of its own
-on that server and drops it afterwards.
+It works in a scratch data folder. DATABASE_URL, if set, must name an empty database.
 """
 
 import argparse
 import math
 import os
 import resource
-import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date
 from typing import Any
 
-import django
 from django.db import connection
+
+from benchmarks.scratch import installation
 
 TARIFFS = ("gettorf", "oehringen", "weilheim")
 TODAY = date(2026, 1, 15)
-
-
-@contextmanager
-def scratch_installation() -> Iterator[None]:
-    with tempfile.TemporaryDirectory(prefix="preisblatt-benchmark-") as folder:
-        os.environ.update(PREISBLATT_DATA=folder, DJANGO_SETTINGS_MODULE="config.settings")
-        os.environ["PREISBLATT_URL"] = "http://127.0.0.1:8000"
-        os.environ.pop("REDIS_URL", None)
-        django.setup()
-        name = f"preisblatt_benchmark_{os.getpid()}"
-        is_file = connection.vendor == "sqlite"
-        connection.settings_dict["TEST"]["NAME"] = f"{folder}/{name}" if is_file else name
-        original = connection.settings_dict["NAME"]
-        connection.creation.create_test_db(verbosity=0, serialize=False)
-        try:
-            yield
-        finally:
-            connection.creation.destroy_test_db(original, verbosity=0)
 
 
 @contextmanager
@@ -138,7 +119,9 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, default=20, help="requests for each page")
     parser.add_argument("--again", action="store_true", help="also import over stored contracts")
     options = parser.parse_args()
-    with scratch_installation():
+    # The jobs run in this process, so no worker may hear of them.
+    os.environ.pop("REDIS_URL", None)
+    with installation():
         run(options.contracts, options.repeats, options.again)
 
 
