@@ -21,6 +21,7 @@ from indices.models import Delivery, Rate
 from office.demo.contracts import SIGNING_YEARS, add_contracts
 from office.demo.index_values import example_file, published_file
 from pricing import examples, rebased_versions
+from pricing.amendments import start_correction
 from pricing.approval import approve
 from pricing.drafting import prepare
 from pricing.models import Adjustment, PriceSheet, Supplier, Tariff
@@ -38,6 +39,7 @@ _REBASINGS = {"weilheim": {"EG": "GP19-352222", "ST": "GP19-351113"}}
 
 
 def load(today: date) -> None:
+    is_new = not Tariff.objects.exists()
     load_indices(today)
     tariffs = [load_tariff(key, today) for key in examples.KEYS]
     add_contracts(tariffs)
@@ -45,6 +47,8 @@ def load(today: date) -> None:
     meter_examples.add_examples(today)
     _add_bills(today)
     quote_examples.add_examples(today)
+    if is_new:
+        _offer_a_draft(tariffs[-1], today)
 
 
 def load_indices(today: date) -> None:
@@ -106,6 +110,13 @@ def _approve_past(tariff: Tariff, today: date) -> None:
     for pk in list(due.values_list("pk", flat=True)):
         if draft := due.filter(pk=pk).first():
             approve(draft, ACTOR, today)
+
+
+def _offer_a_draft(tariff: Tariff, today: date) -> None:
+    """For much of the year no window of a coming adjustment is complete."""
+    if not Adjustment.objects.filter(state=Adjustment.State.DRAFT).exists():
+        sheet = tariff.sheets.latest("adjustment__date", "pk")
+        start_correction(sheet, "Beispiel zum Ausprobieren", ACTOR, today)
 
 
 def write_current_sheets(folder: Path, today: date) -> list[Path]:

@@ -12,6 +12,7 @@ from django.urls import resolve, reverse
 from common.access import Role
 from common.models import AuditEntry, Job
 from office.demo import loading
+from pricing.models import Adjustment
 from tests.browser import inspect, log_in, open_page
 from tests.pricing.sheet.reading import pdf_text
 from tests.support import make_user
@@ -58,6 +59,7 @@ def test_the_demo_is_whole_and_harmless_to_repeat(demo, client, tmp_path):
     texts = [pdf_text(path.read_bytes()) for path in paths]
     assert ["MUSTER" in text for text in texts] == [True] * 5
     assert ["Vorläufiges" in text for text in texts] == [False, False, False, True, False]
+    assert Adjustment.objects.filter(state="draft").exists()
     call_command("check_archive")
     assert {"bill", "mailing", "public_prices", "series"} <= set(crawl(client))
 
