@@ -23,6 +23,7 @@ from pricing import examples
 from pricing.versions import store_version
 from tests.billing.steps import TODAY, equip, metered, read, text_of
 from tests.browser import inspect, log_in, open_page, worker
+from tests.contracts.steps import follow
 from tests.support import add_contract, approved_on, make_user, series, store_series
 
 pytestmark = [pytest.mark.browser, pytest.mark.thorough]
@@ -31,7 +32,7 @@ PRICES = (("61241-0004/GP19-352", 2021), ("CC13-0455002200", 2020))
 
 
 def press(page, name, role="button"):
-    page.get_by_role(role, name=name, exact=True).first.click()
+    follow(page, page.get_by_role(role, name=name, exact=True).first)
 
 
 def test_from_a_provisional_price_to_its_correction(live_server, monkeypatch):
@@ -78,8 +79,13 @@ def test_from_a_provisional_price_to_its_correction(live_server, monkeypatch):
         press(page, "Korrektur ausstellen")
         expect(page.get_by_role("heading", level=1)).to_have_text("Rechnungskorrektur R-000002")
         inspect(page, "bill")
+        press(page, "Stornieren", "link")
+        page.get_by_label("Grund").fill("Falscher Kunde")
+        inspect(page, "cancel")
+        press(page, "Stornorechnung ausstellen")
+        expect(page.get_by_role("row", name="Entfallene Forderung")).to_contain_text("280,70")
 
-    correction, bill = Bill.objects.all()
+    _, correction, bill = Bill.objects.all()
     for expected in ("vorläufige Preise", "PA = PA0", "gerundet 128,56 €/MWh", "GP19-352"):
         assert expected in text_of(bill)
     for expected in ("endgültigen Preise", "130,68", "Nachzahlung 68,12"):

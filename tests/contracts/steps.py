@@ -1,9 +1,16 @@
 """What a clerk does in the browser. The steps wait for pages, so something must run the jobs."""
 
 
+def follow(page, control):
+    """Clicks, and returns once the next page has loaded: the last may have the same controls."""
+    with page.expect_navigation():
+        control.click()
+
+
 def check_contracts(page, path, look=lambda name: None):
-    page.get_by_role("navigation", name="Hauptmenü").get_by_role("link", name="Verträge").click()
-    page.get_by_role("link", name="Importieren").click()
+    menu = page.get_by_role("navigation", name="Hauptmenü")
+    follow(page, menu.get_by_role("link", name="Verträge"))
+    follow(page, page.get_by_role("link", name="Importieren"))
     page.get_by_label("Datei", exact=True).set_input_files(path)
     look("import-upload")
     page.get_by_role("button", name="Weiter zu den Spalten").click()

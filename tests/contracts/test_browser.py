@@ -4,7 +4,7 @@ from benchmarks.made_up import contracts_file
 from common.access import Role
 from tests.browser import inspect, log_in, open_page, worker
 from tests.contracts.files import csv, row
-from tests.contracts.steps import check_contracts, import_contracts
+from tests.contracts.steps import check_contracts, follow, import_contracts
 from tests.support import approved_on, make_user, ready_tariff
 
 pytestmark = [pytest.mark.browser, pytest.mark.thorough]
@@ -24,9 +24,8 @@ def test_a_clerk_imports_finds_and_changes_a_contract(live_server, tmp_path):
         def look(name):
             inspect(page, name)
 
-        def follow(link, name):
-            page.get_by_role("main").get_by_role("link", name=link).first.click()
-            page.wait_for_load_state()
+        def visit(link, name):
+            follow(page, page.get_by_role("main").get_by_role("link", name=link).first)
             look(name)
 
         log_in(page, "edit")
@@ -34,17 +33,17 @@ def test_a_clerk_imports_finds_and_changes_a_contract(live_server, tmp_path):
         look("contracts")
         page.get_by_label("Suche").fill("übungsfirma v-000003")
         page.get_by_text("1 Eintrag").wait_for()
-        page.get_by_role("link", name="V-000003").click()
-        follow("Leistung ändern", "capacity")
+        follow(page, page.get_by_role("link", name="V-000003"))
+        visit("Leistung ändern", "capacity")
         page.get_by_label("Gültig ab").fill("1.4.2025")
         page.get_by_label("Leistung in kW").fill("22,5")
         page.keyboard.press("Enter")
         page.get_by_text("Die Leistung ist gespeichert.").wait_for()
         look("contract")
-        follow("Übungsfirma 3", "customer")
-        follow("Anschrift ändern", "move")
+        visit("Übungsfirma 3", "customer")
+        visit("Anschrift ändern", "move")
         page.go_back()
-        follow("Neuer Vertrag", "contract-new")
+        visit("Neuer Vertrag", "contract-new")
         check_contracts(page, faulty)
         look("import-faults")
         page.goto("/kunden/")

@@ -2,6 +2,7 @@ import pytest
 
 from common.access import Role
 from tests.browser import inspect, log_in, open_page
+from tests.contracts.steps import follow
 from tests.support import make_user
 
 pytestmark = [pytest.mark.browser, pytest.mark.thorough]
@@ -13,8 +14,7 @@ def test_a_clerk_imports_estimates_and_changes_a_meter(live_server, contract, tm
     with open_page(live_server.url) as page:
 
         def press(name, role="button"):
-            page.get_by_role("main").get_by_role(role, name=name).first.click()
-            page.wait_for_load_state()
+            follow(page, page.get_by_role("main").get_by_role(role, name=name).first)
 
         log_in(page, "edit")
         for value, name in (("viel", "readings-faults"), ("5.500", "readings-preview")):
@@ -25,10 +25,10 @@ def test_a_clerk_imports_estimates_and_changes_a_meter(live_server, contract, tm
             )
             page.goto("/zaehler/import/")
             page.get_by_label("Datei").set_input_files(file)
-            press("Prüfen")
+            press("Weiter zur Vorschau")
             inspect(page, name)
         press("Jetzt importieren")
-        press("Zu den Zählerständen", "link")
+        press("Zur Liste", "link")
         press("Stand erfassen", "link")
         page.get_by_label("Vertragsnummer oder").fill("4711")
         press("Weiter")
