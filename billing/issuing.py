@@ -17,7 +17,7 @@ from common.errors import Refusal
 from common.german import format_date
 from common.locks import lock
 from common.models import AuditEntry
-from common.stamping.bundle import BundleWriter
+from common.stamping.bundle import BundleReader, BundleWriter
 from contracts.letters import dispatch
 from contracts.letters.models import Letter, Mailing
 from contracts.letters.recipients import stationery
@@ -108,10 +108,10 @@ class _Papers(dict[bool, bytes]):
 def _single(
     printer: Printer, paper: bytes, contract: Contract, content: Content
 ) -> tuple[bytes, int]:
-    """The file, and its number of pages with the blank one that may end it."""
-    writer = BundleWriter(paper)
+    """The file and its number of pages, without the blank one that pads a bundle's letter."""
+    writer, title = BundleWriter(paper), f"{content.title} {content.number}"
     _, count = writer.add(printer.pages(writer.pen, contract, content))
-    return writer.finish(f"{content.title} {content.number}"), count + count % 2
+    return BundleReader(writer.finish(title)).cut(0, count, title), count
 
 
 def _bill(draft: Draft, content: Content, letter: Letter, actor: str) -> Bill:

@@ -5,7 +5,7 @@ from functools import cache
 from billing.content import Content, Usage, period_text
 from billing.printing import wording
 from billing.printing.price_changes import PriceChanges
-from billing.printing.statements import draw_statements
+from billing.printing.statements import draw_advice, draw_statements
 from common.german import format_date, format_number
 from common.stamping.letter import SMALL, STRONG, SUBJECT, Column, LetterPages
 from common.stamping.pen import Pen
@@ -42,6 +42,8 @@ class Printer:
         _front(pages, content)
         if content.usage and content.disclosure:
             changes = [self._changes(sheet) for sheet in content.sheets]
+            # The front has room for it. At the end it could need a sheet of its own.
+            draw_advice(pages)
             _readings(pages, content.usage)
             _stretches(pages, content.charge, changes)
             for one in changes:

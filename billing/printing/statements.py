@@ -53,6 +53,10 @@ def draw_statements(pages: LetterPages, content: Content, figures: Disclosure) -
     ]
     pages.table(_FACTS, facts)
     _carbon(pages, figures)
+
+
+def draw_advice(pages: LetterPages) -> None:
+    pages.need(9 * SMALL.leading)
     pages.heading("Beratung und Streitbeilegung")
     pages.paragraph(_ADVICE, SMALL)
 

@@ -52,8 +52,8 @@ def _cancellation(earlier: Earlier) -> Iterator[str]:
     )
     if paid := gross(earlier.paid):
         yield (
-            f"Die gezahlten Abschläge von {euros(paid)} gehen nicht verloren. Sie werden "
-            "abgezogen, wenn wir den Zeitraum neu abrechnen."
+            f"Die dort abgezogenen Abschläge von {euros(paid)} berücksichtigen wir, wenn wir den "
+            "Zeitraum neu abrechnen."
         )
 
 

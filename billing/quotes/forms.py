@@ -35,6 +35,7 @@ class GroupForm(forms.Form):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.fields |= {item: EuroField(label=name) for item, name in ITEMS.items()}
+        self.fields["pipe"].label = f"{ITEMS['pipe']} je m"
         for name, field in self.fields.items():
             small = "form-select-sm w-auto" if name == "area" else "form-control-sm number"
             field.widget.attrs |= {"aria-label": field.label, "class": small}

@@ -71,6 +71,11 @@ class Rates(Record):
             f"{ITEMS[item]} je {per}" if per else ITEMS[item] for item, per in self.units.items()
         ]
 
+    @property
+    def rows(self) -> list[tuple[str, list[tuple[str, Decimal | None]]]]:
+        """Each group's name, and its rates with their headings."""
+        return [(g.name, list(zip(self.headings, g.amounts, strict=True))) for g in self.groups]
+
 
 class Site(NamedTuple):
     area: str

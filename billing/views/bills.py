@@ -29,7 +29,7 @@ from pricing.views.networks import SupplierFilter
 
 
 class BillTable(ContractRows):
-    number = tables.Column("Nummer", linkify=True)
+    number = tables.Column("Nummer", linkify=True, attrs={"td": {"class": "text-nowrap"}})
     supplier = tables.Column("Versorger", accessor="supplier__name", orderable=False)
     kind = tables.Column("Art")
     issued_on = DayColumn("Datum")

@@ -66,6 +66,7 @@ def test_a_bill_says_what_the_law_asks_and_never_changes(tariff):
     ):
         assert expected in text
     assert "MUSTER" not in text
+    assert "Streitbeilegung" in text.split("\f")[0]
     _, row = journal_rows([bill])
     assert row[11:19] == tuple(
         map(Decimal, ["19", "3521.25", "669.04", "4190.29", "3300", "627", "263.29", "357"])

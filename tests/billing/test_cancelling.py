@@ -141,6 +141,7 @@ def test_corrections_and_cancellations_go_to_the_customer_who_was_billed(tariff,
         assert all(part in text for part in ("Erste Firma", "Beispielweg 1", "K1"))
         assert not any(part in text for part in ("Nachmieterin", "Neuer Weg", "K9"))
         assert (one.letter.state, bool(one.e_invoice)) == ("to_post", True)
+    assert text.count("\f") == 1, "no blank page pads an e-invoice"
     assert Contract.objects.get().customer.name == bill_year(contract).content.buyer.name
 
 
