@@ -76,14 +76,14 @@ def _rows(
         yield from _lines(opener, encoding, name)
         exhausted = True
 
-    number = 0
+    number = line = 0
     reader = csv.reader(lines(), delimiter=separator, skipinitialspace=True)
     try:
         for values in reader:
             # Only an open quote makes the reader run past the last line.
-            if exhausted:
+            if exhausted or (reader.line_num > line + 1 and _swallows_rows(values, separator)):
                 raise csv.Error
-            number += 1
+            number, line = number + 1, reader.line_num
             if len(values) > limits.MAX_COLUMNS:
                 raise limits.too_large(f"{name}, Zeile {number}", limits.MAX_COLUMNS, "Spalten")
             if number > 1 or not _DECLARED_SEPARATOR.fullmatch(separator.join(values)):
@@ -92,3 +92,16 @@ def _rows(
         raise Refusal(
             f"{name}, Zeile {number + 1}: Ein Anführungszeichen wird nicht geschlossen."
         ) from None
+
+
+def _swallows_rows(values: list[str], separator: str) -> bool:
+    """Two stray quotes in one column, such as ditto marks, make one cell of the rows between.
+
+    That cell starts with the rest of one row and ends with the beginning of another.
+    """
+    last = len(values) - 1
+    return last > 0 and any(
+        lines[0].count(separator) == last - column and lines[-1].count(separator) == column
+        for column, value in enumerate(values)
+        if len(lines := value.split("\n")) > 1
+    )

@@ -32,6 +32,8 @@ _SHORT_YEAR_LAST = re.compile(r"(.+?)(?:[-/. ']+|(?<=[a-z]))(\d\d)")
 _TIME_OF_DAY = re.compile(r"[ T]\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[AP]M)?$")
 _EXCEL_EPOCH = date(1899, 12, 30)
 _YEARS = range(1900, 2200)
+_LONGEST_PERIOD = 60
+_NO_PERIOD = "ist kein Monat, Quartal oder Jahr. Erwartet wird etwa 2024-03, 2024-Q1 oder 2024."
 
 
 @dataclass(frozen=True, slots=True)
@@ -94,6 +96,9 @@ def period_or_none(value: Value) -> Period | None:
 
 @lru_cache(maxsize=4096)
 def _period(text: str, frequency: Frequency) -> Period:
+    # The patterns below take quadratic time on long runs of punctuation.
+    if len(text) > _LONGEST_PERIOD:
+        raise Unreadable(_NO_PERIOD)
     if year := parse_year(text.removeprefix("Jahr ")):
         return Period.whole_year(year)
     if day := _date(text):
@@ -114,9 +119,7 @@ def _period(text: str, frequency: Frequency) -> Period:
         numbered = frequency if int(match[2]) > 12 and "." not in text else None
         if part := parse_part_of_year(match[1], numbered):
             return part.of(_full_year(match[2]))
-    raise Unreadable(
-        "ist kein Monat, Quartal oder Jahr. Erwartet wird etwa 2024-03, 2024-Q1 oder 2024."
-    )
+    raise Unreadable(_NO_PERIOD)
 
 
 def _full_year(digits: str) -> int:

@@ -125,3 +125,20 @@ def test_the_list_of_faults_is_capped():
 )
 def test_refusals(content, cause):
     assert cause in problems_of(content)[0]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        'Name\tPLZ\tQn\tNotiz\nMüller\t01067\t2,5\t"\nGroß\t74613\t10\t"\n',
+        'Name;Notiz;PLZ;Qn\nMüller;"alt;01067;2,5\nKlein;;74613;10\nGroß;neu";74613;10\n',
+    ],
+)
+def test_stray_quotes_do_not_swallow_rows(text):
+    (problem,) = problems_of(text.encode())
+    assert "Zeile 2" in problem and "Anführungszeichen" in problem
+
+
+def test_a_quoted_cell_may_hold_lines_and_separators():
+    text = 'Name;PLZ;Qn;Notiz\nMüller;01067;2,5;"a; b\nc; d; e; f"\nGroß;74613;10;\n'
+    assert read(text.encode()) == EXPECTED
