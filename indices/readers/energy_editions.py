@@ -20,7 +20,7 @@ _STATISTICS = (
     ("erzeugerpreise", "61241"),
     ("verbraucherpreise", "61111"),
 )
-_FOOTNOTES = re.compile(r" \d\)?(?:, \d\)?)*$")
+_FOOTNOTES = re.compile(r" \d\)?(?:, \d\)?){0,9}$")
 
 
 def statistic_named(text: str) -> str:

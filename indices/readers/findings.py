@@ -15,6 +15,7 @@ from indices.data import DESTATIS, IndexFile, Observation, SeriesData
 from indices.keys import SeriesKey
 from indices.readers.signs import is_no_value, read_flag, read_value
 from indices.readers.wording import stated_date
+from indices.units import units_differ
 
 MAX_VALUES = 1_000_000
 MAX_SERIES = 50_000
@@ -139,14 +140,14 @@ class Findings:
         identity = (target.identity, target.base_year, frequency)
         series = self._series.get(identity)
         if series is None:
-            if not target.key.code or len(str(target.key)) > MAX_KEY_LENGTH:
+            if not target.key.code or len(target.identity) > MAX_KEY_LENGTH:
                 raise cell.refusal(
                     f"gehört zu einer Reihe, deren Name leer oder länger als {MAX_KEY_LENGTH} "
                     "Zeichen ist."
                 )
             series = SeriesData(target.key, target.base_year, frequency, publisher=target.publisher)
             self._series[identity] = series
-        if target.unit and series.unit and target.unit != series.unit:
+        if units_differ(target.unit, series.unit):
             raise cell.refusal(
                 f"hat die Einheit {target.unit}, die Reihe {target.key} aber schon {series.unit}. "
                 "Jede Einheit braucht eine Reihe mit eigenem Namen."

@@ -1,11 +1,14 @@
 """Which series a part of a clerk's own table is, from its heading, its title and the hints."""
 
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
+from itertools import islice
 
 from common.errors import Refusal
-from common.tabular import Cell, Row, fold_heading
+from common.german import join_words
+from common.tabular import Cell, Row, Sheet, fold_heading
+from common.tabular.cells import quoted
 from common.tabular.times import parse_formatted_year, parse_year
 from indices.keys import SeriesKey
 from indices.readers import wording
@@ -20,73 +23,105 @@ BASE_HEADINGS = ("base_year", "Basisjahr", "Basis", "base")
 LABEL_HEADINGS = ("label", "Bezeichnung", "Name", "Beschreibung", "description")
 UNIT_HEADINGS = ("unit", "Einheit", "Maßeinheit")
 _VALUE_HEADINGS = {
-    "",
-    "value",
-    "wert",
-    "werte",
-    "indexwert",
-    "indexstand",
-    "index",
-    "preis",
-    "price",
+    fold_heading(word)
+    for word in ("", "value", "Wert", "Werte", "Indexwert", "Indexstand", "Index", "Preis", "price")
 }
-_NOT_A_NAME = re.compile(r"(?i)#|(?:quelle|source|stand|hinweis|erstellt|exported|note)\b|©")
+_NOTE = re.compile(
+    r"(?i)#|©|(?:quelle|source|stand|hinweis|erstellt|exported|note|letzte|zuletzt|last)\b"
+)
 
 
-@dataclass(frozen=True)
-class Hints:
-    series: str = ""
-    base_year: int | None = None
-
-    def __post_init__(self) -> None:
-        if self.base_year is not None and not parse_year(str(self.base_year)):
-            raise Refusal(f"„{self.base_year}“ ist kein Basisjahr. Erwartet wird etwa 2021.")
-
-    def series_for(self, caption: "Caption") -> str:
-        """The hint replaces a free wording, but not a Destatis code."""
-        return "" if wording.split_code(caption.name)[0] else self.series
+def is_note(line: str) -> bool:
+    """A line that tells about the table, but does not name it."""
+    return _NOTE.match(line) is not None
 
 
 @dataclass(frozen=True)
 class Caption:
-    """A heading or title, taken apart."""
+    """A heading or title, taken apart. `rate` is the text that marks rates of change, if any."""
 
     name: str = ""
-    base_year: int | None = None
+    base_years: frozenset[int] = frozenset()
     unit: str = ""
     statistic: str = ""
+    rate: str = ""
 
     @classmethod
     def of(cls, text: str) -> "Caption":
-        base_year, rest = wording.split_base(text)
-        unit, rest = wording.split_unit(rest)
-        generic = any(fold_heading(rest) == fold_heading(word) for word in _VALUE_HEADINGS)
-        return cls("" if generic else rest, base_year, unit, _foreign_trade(text))
+        unit, rest = wording.split_unit(wording.split_base(text)[1])
+        return cls(
+            "" if fold_heading(rest) in _VALUE_HEADINGS and not wording.is_rate(rest) else rest,
+            frozenset(wording.base_years(text)),
+            unit,
+            _foreign_trade(text),
+            text if wording.is_rate(text) else "",
+        )
 
     @classmethod
     def of_title(cls, rows: Iterable[Row], findings: Findings) -> "Caption":
         lines = [row.line for row in rows]
         for line in lines:
             findings.note_date(line)
-        captions = [cls.of(line) for line in lines if not _NOT_A_NAME.match(line)]
+        captions = [cls.of(line) for line in lines if not is_note(line)]
         names = [caption.name for caption in captions if caption.name]
-        names.sort(key=lambda name: not (wording.is_rate(name) or wording.split_code(name)[0]))
+        names.sort(key=lambda name: not wording.split_code(name)[0])
         return cls(
             names[0] if names else "",
-            wording.split_base(" ".join(lines))[0],
+            frozenset(wording.base_years(" ".join(lines))),
             next((caption.unit for caption in captions if caption.unit), ""),
             _foreign_trade(" ".join(lines)),
+            next((caption.rate for caption in captions if wording.is_only_rates(caption.rate)), ""),
         )
 
     def under(self, title: "Caption") -> "Caption":
-        """An index has no unit of money and a price no base year, so neither is mixed in."""
-        measured = self if self.base_year or self.unit else title
+        """A base year or unit of its own overrules what the title says the figures are."""
+        measured = self if self.base_years or self.unit else title
         return Caption(
             self.name or title.name,
-            measured.base_year,
+            measured.base_years,
             measured.unit,
             self.statistic or title.statistic,
+            self.rate or measured.rate,
         )
+
+
+@dataclass(frozen=True)
+class Hints:
+    """What the clerk said about one file."""
+
+    series: str = ""
+    base_year: int | None = None
+    _renamed: dict[str, str] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if self.base_year is not None and not parse_year(str(self.base_year)):
+            raise Refusal(f"„{self.base_year}“ ist kein Basisjahr. Erwartet wird etwa 2021.")
+
+    def series_for(self, caption: Caption, sheet: Sheet) -> str:
+        """The hint replaces one free wording, but no second one and no Destatis code."""
+        if not self.series or wording.split_code(caption.name)[0]:
+            return ""
+        name = caption.name or sheet.name
+        # Sheets called "Holz 2023" and "Holz 2024" hold one series.
+        self._renamed.setdefault(fold_heading(re.sub(r"\b(?:19|20)\d\d\b|\d$", "", name)), name)
+        if len(self._renamed) > 1:
+            both = join_words(map(quoted, islice(self._renamed.values(), 2)))
+            raise Refusal(
+                f"{sheet.file}: Der Name {quoted(self.series)} kann nur für eine Reihe gelten, "
+                f"die Datei hat aber {both}. Bitte keinen Namen angeben oder die Reihen trennen."
+            )
+        return self.series
+
+    def base_year_for(self, caption: Caption, place: str) -> int | None:
+        years = sorted(caption.base_years)
+        if len(years) == 1:
+            return years[0]
+        if years and self.base_year not in years:
+            raise Refusal(
+                f"{place}: Die Überschrift nennt mehrere Basisjahre "
+                f"({join_words(map(str, years))}). Bitte das Basisjahr der Werte angeben."
+            )
+        return None if wording.is_money(caption.unit) else self.base_year
 
 
 def _foreign_trade(text: str) -> str:
@@ -97,33 +132,57 @@ def _foreign_trade(text: str) -> str:
 
 
 def own_target(
-    caption: Caption, hints: Hints, place: str, *, key: str = "", label: str = ""
-) -> Target:
-    """`key` is the series' name if that is settled; otherwise the caption gives it."""
+    caption: Caption,
+    cell_of: Callable[[str], Cell],
+    header: Row,
+    hints: Hints,
+    findings: Findings,
+    *,
+    is_only: bool,
+    is_plain: bool = False,
+) -> Target | None:
+    """None for rates of change. `cell_of` gives the row's series, label, base and unit.
+
+    The hint names only a series that `is_only` one in its table.
+    """
+    named, label = cell_of("series"), cell_of("label").text
+    if named.column is not None and not named.text:
+        raise named.refusal("nennt keine Reihe.")
+    key, caption = named.text, _with_cells(caption, cell_of("base"), cell_of("unit"))
+    own = Caption.of(key)
+    if not is_plain and own.name and (own.base_years or (own.unit and key[-1] in ")]")):
+        key, caption = own.name, own.under(caption)
+    # The label of a true index may well mention its rates of change.
+    texts = (named.text, caption.unit, "" if caption.base_years else label)
+    if rate := caption.rate or next(filter(wording.is_rate, texts), ""):
+        findings.pass_over(f"{header.sheet.place}, {quoted(rate)}", wording.RATE_OF_CHANGE)
+        return None
+    if not key and is_only and (key := hints.series_for(caption, header.sheet)):
+        label = label or caption.name
     if not key:
         code, rest = wording.split_code(caption.name)
         # A heading that is a whole key, like 61411/GP19-062, keeps all its parts.
         key, label = (code, rest) if code and "/" not in rest else (caption.name, label)
     if not key:
         raise Refusal(
-            f"{place}: Die Tabelle nennt keine Reihe. Bitte den Namen der Reihe angeben "
+            f"{header.place}: Die Tabelle nennt keine Reihe. Bitte den Namen der Reihe angeben "
             "(auf der Kommandozeile mit --series) oder eine Spalte „Reihe“ ergänzen."
         )
-    base_year = caption.base_year or (None if wording.is_money(caption.unit) else hints.base_year)
     parsed = SeriesKey.parse(key)
     if parsed.code.startswith("GP") and not parsed.statistic:
         parsed = replace(parsed, statistic=caption.statistic)
+    base_year = hints.base_year_for(caption, header.place)
     return Target(parsed, base_year, label, caption.unit, publisher="")
 
 
-def with_cells(caption: Caption, base: Cell, unit: Cell) -> Caption:
+def _with_cells(caption: Caption, base: Cell, unit: Cell) -> Caption:
     """The caption, overruled by a row's own base year and unit."""
     base_year = None
     if not is_no_value(base.value):
         base_year = parse_formatted_year(base.text) or wording.split_base(base.text)[0]
         if not base_year:
             raise base.refusal("ist kein Basisjahr. Erwartet wird etwa 2021 oder 2021=100.")
-    base_year = base_year or wording.split_base(unit.text)[0]
-    if base.column is not None and not base_year:
-        return replace(caption, base_year=None, unit=unit.text or caption.unit)
-    return Caption(caption.name, base_year, unit.text).under(caption)
+    years = frozenset([base_year] if base_year else wording.base_years(unit.text))
+    if base.column is not None and not years:
+        return replace(caption, base_years=years, unit=unit.text or caption.unit)
+    return replace(caption, base_years=years, unit=unit.text) if years or unit.text else caption

@@ -1,10 +1,13 @@
 """Own tables with time running across: years by months, months by years, or a row per series."""
 
+import re
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 
 from common.periods import Frequency, Period
-from common.tabular import Cell, Row, Sheet, fold_heading
+from common.tabular import Cell, Row, Sheet, Value, fold_heading
 from common.tabular.cells import HEAD_ROWS
 from common.tabular.times import (
     PartOfYear,
@@ -33,6 +36,7 @@ _STUB_ROLES = {
     for heading in headings
 }
 _NUMBERED = {"month": Frequency.MONTH, "quarter": Frequency.QUARTER}
+_TIME_WORD = re.compile(r"(?i)jahr|year|monat|month|quart|zeit|period|datum|date")
 
 
 @dataclass(frozen=True)
@@ -46,6 +50,16 @@ class _Header:
     @property
     def stub(self) -> range:
         return range(min(self.times))
+
+    @property
+    def corner(self) -> Row:
+        """What the cells before the periods say about the values, as a line of the title."""
+        texts = [
+            text
+            for column, text in enumerate(self.row.texts[: len(self.stub)])
+            if column not in self.roles.values() and not _only_names_time(text)
+        ]
+        return Row(self.row.sheet, self.row.number, texts)
 
     def cell(self, row: Row, role: str) -> Cell:
         column = self.roles.get(role)
@@ -99,6 +113,11 @@ def _header(row: Row) -> _Header | None:
     return _Header(row, times, roles)
 
 
+def _only_names_time(text: str) -> bool:
+    caption = Caption.of(text)
+    return bool(_TIME_WORD.search(text)) and caption == Caption(caption.name)
+
+
 def _is_time(text: str) -> bool:
     return bool(period_or_none(text) or parse_part_of_year(text))
 
@@ -111,13 +130,24 @@ class _CrossReader:
         self.findings = findings
         self.hints = hints
         self.title = Caption()
-        self.mark = decimal_mark(value for row in sheet.rows() for value in row.values[1:])
+        self.mark = decimal_mark(self._figures())
+
+    def _figures(self) -> Iterator[Value]:
+        """Not headings or labels: 01.2024 says nothing about the decimal mark."""
+        header = None
+        for row in self.sheet.rows():
+            if found := _header(row):
+                header = found
+            elif header:
+                yield from map(row.value, header.times)
 
     def read(self) -> None:
         header = None
         texts: list[Row] = []
         for row in self.sheet.rows():
             if found := _header(row):
+                if found.corner.line not in ("", header and header.corner.line):
+                    texts.append(found.corner)
                 header = found
             elif header and self._is_data(row, header):
                 if texts:
@@ -193,19 +223,15 @@ class _CrossReader:
         return year, part, names
 
     def _target(self, row: Row, header: _Header, names: list[str]) -> Target | None:
-        key, label = header.cell(row, "series"), header.cell(row, "label").text
-        if key.column is not None and not key.text:
-            raise key.refusal("nennt keine Reihe.")
-        own = Caption.of(" ".join(names) or label)
-        caption = naming.with_cells(
-            own.under(self.title), header.cell(row, "base"), header.cell(row, "unit")
+        own = Caption.of(" ".join(names) or header.cell(row, "label").text)
+        return naming.own_target(
+            own.under(self.title),
+            partial(header.cell, row),
+            header.row,
+            self.hints,
+            self.findings,
+            is_only=not own.name,
         )
-        if wording.is_rate(f"{caption.name} {caption.unit}"):
-            self.findings.pass_over(row.place, wording.RATE_OF_CHANGE)
-            return None
-        name = key.text or ("" if own.name else self.hints.series_for(caption))
-        label = label or (caption.name if name else "")
-        return naming.own_target(caption, self.hints, header.row.place, key=name, label=label)
 
 
 def _period(

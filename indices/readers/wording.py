@@ -13,7 +13,7 @@ _BASE = re.compile(
 )
 _MONEY = r"(?:€|\b(?:EUR|Euro|ct|Cent)\b)"
 _UNIT = re.compile(
-    rf"[(\[](?:in )?([^()\[\]]*{_MONEY}[^()\[\]]*)[)\]]"
+    rf"[(\[](?:in )?([^()\[\]]{{0,60}}{_MONEY}[^()\[\]]{{0,60}})[)\]]"
     rf"|(?:\bin )?({_MONEY}(?: ?(?:/|je |pro |per ) ?\w+)?)$",
     re.IGNORECASE,
 )
@@ -21,12 +21,18 @@ _UNIT = re.compile(
 _RATE = re.compile(
     r"ver(?:ä|ae)nd|\b(?:ä|ae)nderung|\bchanges?\b|\bvor(?:jahr|monat|quartal)|\bggü|\bdifferenz"
     r"|\bprevious\b|\binflation|(?:teuerungs|steigerungs)rate|\b(?:yoy|mom)\b"
+    r"|steigerung(?:en)?\b|\b(?:zuwachs|wachstum|abweichung|growth|diff|delta)\b|Δ|\+/-"
     r"|(?<!\d)(?<!\d )(?:%|\bprozent|\bper ?cent)",
     re.IGNORECASE,
 )
+# "Preise und Veränderung zum Vorjahr" is the title of a table that has both.
+_AND_RATES = re.compile(
+    r"\b(?:und|and|sowie|mit|in[ck]l\.?) (?:ver(?:ä|ae)nd|(?:ä|ae)nder|change|rates? of change).*",
+    re.IGNORECASE,
+)
 _SUMMARY = re.compile(
-    r"(?:jahres)?(?:durch-? ?schnitt|mittel)|(?:summe|gesamt|insgesamt|total|sum|mean|jd)\b"
-    r"|(?:annual |yearly )?average|ø|⌀",
+    r"(?:jahres)?(?:durch-? ?schnitt|mittel(?:\b|wert))|(?:annual |yearly )?average|ø|⌀"
+    r"|(?:summe|gesamt|insgesamt|total|sum|mean|jd)\b",
     re.IGNORECASE,
 )
 _CODE = re.compile(
@@ -43,9 +49,13 @@ RATE_OF_CHANGE = "Veränderungsraten und Prozentwerte sind keine Indexwerte."
 SUMMARY = "Summen und Mittelwerte werden nicht übernommen."
 
 
+def base_years(text: str) -> set[int]:
+    return {int(first or second) for first, second in _BASE.findall(text)}
+
+
 def split_base(text: str) -> tuple[int | None, str]:
     """The base year in `Erdgas (2021=100)`, and the rest. Two different years give none."""
-    years = {int(first or second) for first, second in _BASE.findall(text)}
+    years = base_years(text)
     if len(years) != 1:
         return None, text
     return years.pop(), _tidy(_BASE.sub(" ", text))
@@ -71,6 +81,10 @@ def is_money(unit: str) -> bool:
 
 def is_rate(text: str) -> bool:
     return _RATE.search(text) is not None
+
+
+def is_only_rates(title: str) -> bool:
+    return is_rate(_AND_RATES.sub("", title))
 
 
 def is_summary(text: str) -> bool:

@@ -10,7 +10,7 @@ from common.tabular.times import parse_year
 from indices.data import SeriesData
 from indices.keys import short_names
 from indices.readers import read_index_path
-from indices.readers.own_list import PLAIN_HEADER
+from indices.readers.list_layout import PLAIN_HEADER
 
 
 class Command(commands.Command):

@@ -1,0 +1,233 @@
+"""The header of an own table with time running down, and what its columns hold."""
+
+import re
+from dataclasses import dataclass
+from itertools import pairwise
+
+from common.errors import Refusal
+from common.tabular import Row, Sheet, Table, Value, find_table, fold_heading
+from common.tabular.times import period_or_none
+from common.tabular.values import as_text, decimal_mark
+from indices.readers import naming, wording
+from indices.readers.findings import Findings
+from indices.readers.head_rows import column_headings
+from indices.readers.naming import Caption
+from indices.readers.signs import is_no_value, is_value
+
+PLAIN_HEADER = ("series", "base_year", "period", "value")
+
+# Of several, the first gives the period.
+_TIME_HEADINGS = {
+    "period": (
+        "period", "Zeitraum", "Periode", "Zeit", "time", "Berichtszeitraum", "Monat/Jahr",
+        "Jahr/Monat", "time period",
+    ),
+    "month": ("Monat", "month", "Berichtsmonat", "Liefermonat", "Monate"),
+    "quarter": ("Quartal", "quarter", "Vierteljahr"),
+    "date": ("Datum", "date", "Stichtag"),
+    "year": ("Jahr", "year", "Berichtsjahr", "Kalenderjahr"),
+}  # fmt: skip
+_HEADINGS = _TIME_HEADINGS | {
+    "series": naming.SERIES_HEADINGS,
+    "base": naming.BASE_HEADINGS,
+    "label": naming.LABEL_HEADINGS,
+    "unit": naming.UNIT_HEADINGS,
+    "flag": ("flag", "Kennzeichen", "Status"),
+    "example": ("example", "Beispiel", "Beispielwert"),
+}
+_REMARKS = {
+    fold_heading(heading)
+    for heading in (
+        "Bemerkung", "Bemerkungen", "Anmerkung", "Kommentar", "Notiz", "Hinweis", "Quelle", "Nr",
+        "lfd. Nr", "ID", "Stand", "note", "notes", "comment", "remark", "source",
+    )
+}  # fmt: skip
+_TIME_WORDS = {fold_heading(word) for words in _TIME_HEADINGS.values() for word in words}
+_SHAPE = str.maketrans("23456789", "11111111")
+_DATE = re.compile(r"\d+([-./])\d+\1\d")
+
+
+@dataclass(frozen=True)
+class ValueColumn:
+    column: int
+    caption: Caption
+    decimal_mark: str
+
+
+def find_list(sheet: Sheet) -> Table | None:
+    return _headed_table(sheet) or _table_by_content(sheet)
+
+
+def is_time_heading(text: str) -> bool:
+    return fold_heading(text) in _TIME_WORDS
+
+
+def second_table(place: str) -> Refusal:
+    return Refusal(
+        f"{place}: Hier beginnt eine zweite Tabelle mit anderen Überschriften. "
+        "Bitte jede Tabelle auf ein eigenes Blatt stellen."
+    )
+
+
+def _headed_table(sheet: Sheet) -> Table | None:
+    tables = [table for name in _TIME_HEADINGS if (table := find_table(sheet, _HEADINGS, [name]))]
+    # A line above the header may read "Jahr; 2024", so the fullest candidate wins.
+    return max(
+        (table for table in tables if sum(map(bool, table.headings)) > 1),
+        key=lambda table: (
+            not any(map(is_value, table.headings)),
+            len(table.columns),
+            -table.header.number,
+        ),
+        default=None,
+    )
+
+
+def _table_by_content(sheet: Sheet) -> Table | None:
+    """A table whose first column has periods under any heading, or two bare columns."""
+    above = None
+    for row in sheet.head:
+        filled = [column for column, text in enumerate(row.texts) if text]
+        first = filled[0]
+        if period_or_none(row.value(first)) and len(filled) > 1:
+            if above and above.text(filled[1]):
+                if is_value(above.value(filled[1])):
+                    raise above.cell(first).refusal("ist weder ein Zeitraum noch eine Überschrift.")
+                return Table(above, {"period": first})
+            if len(filled) == 2 and is_value(row.value(filled[1])):
+                headings = [""] * filled[1] + ["Wert"]
+                return Table(Row(sheet, row.number - 1, headings), {"period": first})
+            return None
+        above = row
+    return None
+
+
+class ListLayout:
+    """`time` names the column that gives the period, and `columns` are those with values."""
+
+    def __init__(self, table: Table, findings: Findings) -> None:
+        self.table = table
+        self._findings = findings
+        self.time = next(name for name in _TIME_HEADINGS if name in table.columns)
+        self.is_plain = tuple(table.headings[:4]) == PLAIN_HEADER
+        title, above = table.title, {}
+        if title and self._heads_columns(title[-1]):
+            above = column_headings([title.pop()], 0)
+        captions = {
+            column: Caption.of(heading).under(Caption.of("".join(above.get(column, ()))))
+            for column, heading in enumerate(self._headings())
+            if column not in table.columns.values()
+        }
+        marks = self._decimal_marks(captions)
+        common = Caption.of_title(title, findings)
+        self.columns = [
+            ValueColumn(c, captions[c].under(common), mark) for c, mark in marks.items()
+        ]
+        self.is_named_by_title = "series" not in table.columns and not any(
+            captions[column].name for column in marks
+        )
+        self._refuse_second_table()
+
+    def _heads_columns(self, row: Row) -> bool:
+        """Whether the row above the header says something about each column."""
+        return (
+            sum(map(bool, row.texts)) > 1
+            and not any(map(row.text, self.table.columns.values()))
+            and not naming.is_note(row.line)
+        )
+
+    def _headings(self) -> list[str]:
+        """The headings, each with the unit or base year in the row below it, if there is one."""
+        below = next(self.table.rows(), None)
+        if not below or period_or_none(below.value(self.table.columns[self.time])):
+            return self.table.headings
+        if any(map(is_value, below.values)):
+            return self.table.headings
+        return [
+            f"{heading} {unit}" if heading and _is_unit(unit := below.text(column)) else heading
+            for column, heading in enumerate(self.table.headings)
+        ]
+
+    def _decimal_marks(self, captions: dict[int, Caption]) -> dict[int, str]:
+        """For those of the columns that hold values."""
+        table, samples = self.table, self._samples(list(captions))
+        columns = [c for c, caption in captions.items() if self._has_values(c, caption, samples[c])]
+        if "series" not in table.columns and "label" in table.columns:
+            table.columns["series"] = table.columns["label"]
+        if "series" in table.columns and len(columns) > 1:
+            filled = [column for column in columns if samples[column]]
+            columns = self._only_value_column(filled, captions) if len(filled) > 1 else filled
+        # The plain file is defined with a decimal point; elsewhere 1.234 may be a thousand.
+        usual = "." if self.is_plain else ""
+        everywhere = decimal_mark((v for column in columns for v in samples[column]), usual)
+        return {column: decimal_mark(samples[column], everywhere) for column in columns}
+
+    def _samples(self, columns: list[int]) -> dict[int, list[Value]]:
+        """One value of each shape from each column: enough to tell its kind and decimal mark."""
+        shapes: dict[int, dict[str, Value]] = {column: {} for column in columns}
+        for row in self.table.rows():
+            for column, value in enumerate(row.values):
+                if column in shapes and len(shapes[column]) < 500 and not is_no_value(value):
+                    shapes[column].setdefault(str(value).translate(_SHAPE), value)
+        return {column: list(found.values()) for column, found in shapes.items()}
+
+    def _has_values(self, column: int, caption: Caption, samples: list[Value]) -> bool:
+        heading = self.table.headings[column]
+        numbers = not samples or any(map(_may_be_number, samples))
+        if not heading:
+            reason = "Die Spalte hat keine Überschrift."
+        elif caption.rate:
+            reason = wording.RATE_OF_CHANGE
+        elif fold_heading(heading) == "index" and not numbers:
+            self.table.columns.setdefault("series", column)
+            return False
+        elif fold_heading(heading) in _REMARKS or (caption.name and not numbers):
+            reason = "Die Spalte enthält keine Indexwerte."
+        else:
+            return True
+        if samples:
+            self._pass_over(column, reason)
+        return False
+
+    def _only_value_column(self, columns: list[int], captions: dict[int, Caption]) -> list[int]:
+        generic = [column for column in columns if not captions[column].name]
+        if len(generic) != 1:
+            raise Refusal(
+                f"{self.table.header.place}: Mehrere Spalten enthalten Zahlen. "
+                "Bitte genau eine davon „Wert“ nennen."
+            )
+        for column in columns:
+            if column not in generic:
+                self._pass_over(column, f"Die Werte stehen in „{self.table.headings[generic[0]]}“.")
+        return generic
+
+    def _pass_over(self, column: int, reason: str) -> None:
+        self._findings.pass_over(self._place(column), reason)
+
+    def _place(self, column: int) -> str:
+        return self.table.header.cell(column, self.table.headings[column]).place
+
+    def _refuse_second_table(self) -> None:
+        """One above would pass for the title, and one beside would get this one's periods."""
+        for header, row in pairwise(self.table.title):
+            is_header = any(map(is_time_heading, header.texts[:-1]))
+            if (
+                is_header
+                and not any(map(is_value, header.values))
+                and any(map(is_value, row.values))
+            ):
+                raise second_table(self.table.header.place)
+        times = [column for name, column in self.table.columns.items() if name in _TIME_HEADINGS]
+        values = [value.column for value in self.columns]
+        if values and min(times) < min(values) < max(times) < max(values):
+            raise second_table(self._place(max(times)))
+
+
+def _is_unit(text: str) -> bool:
+    return bool(wording.split_base(text)[0] or wording.split_unit(text)[0] or wording.is_rate(text))
+
+
+def _may_be_number(value: Value) -> bool:
+    """Garbled numbers count, so that their column is refused rather than taken for remarks."""
+    text = as_text(value)
+    return is_value(value) or bool(re.match(r"\W{0,2}\d", text) and not _DATE.search(text))

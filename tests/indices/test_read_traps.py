@@ -1,0 +1,115 @@
+"""Own tables that invite a misreading. All values are made-up examples."""
+
+import re
+
+import pytest
+
+from tests.common.table_files import xlsx
+from tests.indices.layouts import read, refusal, values
+
+WOOD = {("Holz", 2021): {"2024-01": "101.5"}}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Veränderung zum Vorjahr in %\nMonat;Holz;Gas\nJan 24;2,5;3,1",
+        "Veränderung zum Vorjahr in %\nReihe;Monat;Wert\nHolz;Jan 24;2,5",
+        "Index 2021=100\nVeränderung zum Vorjahr\nProdukt;Jan 24;Feb 24\nHolz;2,5;3,1",
+        "Holz\nVeränderung in %;Jan;Feb\n2024;2,5;3,1",
+        "Reihe;Monat;Steigerung\nHolz;Jan 24;2,5",
+        "Reihe;Monat;+/-\nHolz;Jan 24;2,5",
+        "Reihe;Jan 24;Feb 24\nHolz in %;2,5;3,1",
+    ],
+)
+def test_a_rate_of_change_never_becomes_a_series(text):
+    assert "Veränderungsraten" in refusal(text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Preise und Veränderung (2021=100)\nMonat;Holz;zum Vorjahr\nJan 24;101,5;2,5",
+        "Preise und Veränderung\nMonat;Holz (2021=100)\nJan 24;101,5",
+        "Holz (2021=100)\nLetzte Änderung: 05.02.2024\nJahr;Jan;Feb\n2024;101,5",
+        "Holz (2021=100);Jan;Feb\n2024;101,5\nVeränderung in %;Jan;Feb\n2023;2,5",
+        "Holz\n2021=100;Jan;Feb\n2024;101,5",
+        "Holz (2021=100)\nJahr/Monat;Jan;Feb\n2024;101,5",
+        ";2021=100;Veränderung in %\nMonat;Holz;Gas\nJan 24;101,5;2,5",
+        ";Holz;\nMonat;2021=100;in %\nJan 24;101,5;2,5",
+        "Reihe;Monat;Wert\nHolz (2021=100);Jan 24;101,5",
+        "Reihe;Jan 24;Feb 24\nHolz (2021=100);101,5;",
+        "Monat;Holz (2021=100)\nvorläufige Werte\nJan 24;101,5\nfrüher 2015=100",
+    ],
+)
+def test_name_and_base_year_are_found_wherever_they_stand(text):
+    assert values(read(text)) == WOOD
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ";2021=100;€/t\nMonat;Holz;Stroh\nJan 24;101,5;80",
+        ";Holz;Stroh\nMonat;2021=100;€/t\nJan 24;101,5;80",
+        "Reihe;Monat;Wert\nHolz (2021=100);Jan 24;101,5\nStroh (€/t);Jan 24;80",
+    ],
+)
+def test_each_series_keeps_its_own_unit(text):
+    assert values(read(text)) == WOOD | {("Stroh", None): {"2024-01": "80"}}
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("Monat;Gas (2015=100)\nDez 23;120,5\nab hier 2021=100\nJan 24;101,5", "Zeile 3"),
+        ("Monat;Holz (€/t)\nDez 23;120,5\nab hier in €/MWh\nJan 24;101,5", "Zeile 3"),
+        ("Monat;Holz\nDez 23;120,5\nVeränderung zum Vorjahr\nJan 24;2,5", "Zeile 3"),
+        ("Holz\nMonat;Wert\nDez 23;120,5\nStroh\nMonat;Wert\nJan 24;101,5", "Zeile 4"),
+        ("Monat;Holz\nJan 24;101,5\nQuartal;Lohn\nQ1 2024;20,5", "zweite Tabelle"),
+        ("Monat;Holz\nJan 24;101,5\nJahr;Quartal;Lohn\n2024;1;20,5", "zweite Tabelle"),
+        ("Monat;Holz;;Quartal;Lohn\nJan 24;101,5;;Q3 2020;20,5", "zweite Tabelle"),
+        ("Jahr;Monat;Holz\n2023;Nov;99,5\n;Dez;100,5\n;Jan;101,5", "Zeile 4.*Jahr"),
+        ("Jahr;Quartal;Lohn\n2024;1;20,5\n;4;20,1", "Zeile 3.*Jahr"),
+        ("Reihe;01.2024;02.2024\nLohn;3.456;3.470", "mehrdeutig"),
+        ("Nr;Reihe;Jan 24;Feb 24\nA;TV 2.1;3.456;3.470", "mehrdeutig"),
+        ("Gas 2021=100, bis 2023 2015=100\nMonat;Wert\nJan 24;101,5", "mehrere Basisjahre"),
+        ("Monat;Gas 2015=100 und 2021=100\nJan 24;101,5", "mehrere Basisjahre"),
+        ("Monat;" + "ß" * 150 + "\nJan 24;101,5", "länger als"),
+    ],
+)
+def test_what_would_be_misread_is_refused(text, message):
+    assert re.search(message, refusal(text))
+
+
+def test_the_hint_settles_two_base_years_in_a_title():
+    text = "Umgerechnet von 2015=100 auf 2021=100\nMonat;Holz\nJan 24;101,5"
+    assert values(read(text, base_year=2021)) == WOOD
+
+
+def test_the_year_carries_on_to_the_next_series():
+    text = "Jahr;Reihe;Monat;Wert\n2024;A;Dez;1\n;B;Jan;2"
+    assert values(read(text)) == {("A", None): {"2024-12": "1"}, ("B", None): {"2024-01": "2"}}
+
+
+def test_one_name_is_not_given_to_several_series():
+    def sheets(*titles):
+        return xlsx(
+            {t: [[t], ["Monat", "Wert"], [f"{2023 + n}-01", 5]] for n, t in enumerate(titles)}
+        )
+
+    blocks = "Holz\nJahr;Jan;Feb\n2023;1;2\nStroh\nJahr;Jan;Feb\n2024;3;4"
+    for content in (blocks, sheets("Holz", "Stroh")):
+        assert "„Holz“ und „Stroh“" in refusal(content, series="hackschnitzel")
+    assert values(read(sheets("Holz 2023", "Holz 2024"), series="A")) == {
+        ("A", None): {"2023-01": "5", "2024-01": "5"}
+    }
+
+
+def test_medium_voltage_is_no_mean():
+    text = "Produkt;Jan 24;Feb 24\nMittelspannung;1;\nMittelwert;1;"
+    assert values(read(text)) == {("Mittelspannung", None): {"2024-01": "1"}}
+
+
+def test_spellings_of_one_unit_agree():
+    text = "Reihe;Monat;Wert;Einheit\nHolz;Jan 24;80;€/t\nHolz;Feb 24;81;Euro je t"
+    assert values(read(text)) == {("Holz", None): {"2024-01": "80", "2024-02": "81"}}
