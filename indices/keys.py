@@ -13,6 +13,11 @@ _HOME_STATISTIC = {"GP09-": "61241", "GP19-": "61241", "GP-": "61241", "CC13-": 
 OVERALL_INDEX = {"61111": "PREIS1"}
 # GP 2019 replaced GP 2009 together with this base year.
 _GP19_BASE_YEAR = 2021
+_WAGE_MEASURE = re.compile(
+    r"\b(?:(?P<hourly>stunden|hourly )|monats|monthly )(?:verd|earn)\w*\W+"
+    r"(?:(?P<without>ohne\b|o\.|excl|without)|mit\b|m\.|incl|with\b)",
+    re.IGNORECASE,
+)
 # In the order of their official codes, 01 to 16, each with the English name that GENESIS uses.
 _LAENDER = (
     "Schleswig-Holstein", "Hamburg", "Niedersachsen|Lower Saxony", "Bremen",
@@ -36,6 +41,15 @@ def fold(text: str) -> str:
 def land_code(name: str) -> str:
     """`08` for Baden-Württemberg; empty for what is no Land."""
     return _LAND_CODES.get(name.casefold(), "")
+
+
+def wage_measure(label: str) -> str:
+    """One name for each of the four indices of agreed earnings, however GENESIS shortens it."""
+    match = _WAGE_MEASURE.search(label)
+    if not match:
+        return ""
+    earnings = "Stundenverdienste" if match["hourly"] else "Monatsverdienste"
+    return f"{earnings} {'ohne' if match['without'] else 'mit'}"
 
 
 def _home_statistic(code: str) -> str:
@@ -107,12 +121,16 @@ class SeriesKey:
         if self.statistic and other.statistic and self.statistic != other.statistic:
             return False
         # Regions go by their codes alone: Sachsen is not Niedersachsen, and neither is Germany.
-        wanted = [land_code(qualifier) or fold(qualifier) for qualifier in self.qualifiers]
-        codes = {land_code(qualifier) or fold(qualifier) for qualifier in other.qualifiers}
+        codes = set(map(_qualifier_code, other.qualifiers))
         return all(
-            part in codes or (not part.isdigit() and (not codes or part in fold(label)))
-            for part in wanted
+            (code := _qualifier_code(qualifier)) in codes
+            or (not code.isdigit() and (not codes or fold(qualifier) in fold(label)))
+            for qualifier in self.qualifiers
         )
+
+
+def _qualifier_code(qualifier: str) -> str:
+    return land_code(qualifier) or fold(wage_measure(qualifier) or qualifier)
 
 
 def short_names(keys: Iterable[SeriesKey]) -> dict[SeriesKey, str]:

@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from indices.keys import SeriesKey
+from indices.keys import SeriesKey, wage_measure
 from indices.readers.findings import Target
 from indices.readers.wording import RATE_OF_CHANGE, is_money, is_rate, split_base, split_code
 
 # Each of these has one index per product, so its measure adds nothing to a key.
 PRICE_STATISTICS = {"61111", "61231", "61241", "61411", "61421"}
+_WAGE_STATISTICS = {"62221", "62231"}
 
 
 class Named(NamedTuple):
@@ -18,10 +19,10 @@ class Named(NamedTuple):
 
 def reason_to_pass_over(measure: str, unit: str) -> str:
     """Empty for an index or a price."""
-    if "%" not in unit and (split_base(unit)[0] or is_money(unit)):
-        return ""
     if is_rate(f"{measure} {unit}"):
         return RATE_OF_CHANGE
+    if split_base(unit)[0] or is_money(unit):
+        return ""
     return f"Die Einheit „{unit}“ gehört weder zu einem Index noch zu einem Preis."
 
 
@@ -30,6 +31,10 @@ def genesis_target(
 ) -> Target:
     """`traits` are product, branch and the like; `regions` leave out Germany as a whole."""
     base_year = split_base(unit)[0]
+    if statistic in _WAGE_STATISTICS and base_year and (name := wage_measure(measure.label)):
+        # Tables print no code for a measure. In the label, a tariff can still go by it.
+        coded = "" if measure.code == measure.label else f" ({measure.code})"
+        measure = Named(name, measure.label + coded)
     parts = sorted(traits, key=lambda trait: (not split_code(trait.code)[0], trait.code))
     if not (parts and base_year and statistic in PRICE_STATISTICS):
         parts.insert(1, measure)

@@ -216,9 +216,7 @@ class _TableReader:
     def _new_target(self, beside: _Facts, above: _Facts, cell: Cell) -> Target | None:
         facts = beside.joined(above)
         reason = reason_to_pass_over(facts.measure, facts.unit)
-        if wording.is_rate(facts.measure):
-            reason = wording.RATE_OF_CHANGE
-        elif any(wording.is_summary(word) and "gesamt" not in word.lower() for word in facts.words):
+        if any(wording.is_summary(word) and "gesamt" not in word.lower() for word in facts.words):
             reason = wording.SUMMARY
         if reason:
             what = ", ".join(filter(None, [facts.measure, *facts.words])) or facts.unit

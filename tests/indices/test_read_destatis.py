@@ -77,12 +77,12 @@ def test_wage_series_carry_measure_and_region():
         + row("DLAND;Länder;8;Baden-Württemberg", "110,3", "BSP001;Index der Stundenverdienste")
     )
     assert values(found) == {
-        ("62221/WZ08-D/BSP001", 2020): {"2024-Q2": "110.1"},
-        ("62221/WZ08-D/BSP002", 2020): {"2024-Q2": "110.2"},
+        ("62221/WZ08-D/Stundenverdienste ohne", 2020): {"2024-Q2": "110.1"},
+        ("62221/WZ08-D/Monatsverdienste ohne", 2020): {"2024-Q2": "110.2"},
         ("62221/WZ08-D/BSP001/08", 2020): {"2024-Q2": "110.3"},
     }
     wanted = SeriesKey.parse("62221-0002/WZ08-D/Monatsverdienste ohne")
-    assert [s.key.qualifiers for s in found.series if wanted.finds(s.key, s.label)] == [("BSP002",)]
+    assert ["BSP002" in s.label for s in found.series if wanted.finds(s.key, s.label)] == [True]
 
 
 def test_yearly_flat_file():
@@ -158,3 +158,31 @@ def test_old_energy_workbook():
 
 def test_a_date_before_the_newest_value_is_not_believed():
     assert read(layouts.TABLE_DOWN.replace("09.02.2024", "09.02.2023")).as_of is None
+
+
+@pytest.mark.parametrize(
+    "label",
+    [
+        "Index d.tarifl.Monatsverdienste ohne Sonderzahl.",
+        "Index of agreed monthly earnings excl. extra payments",
+    ],
+)
+def test_a_wage_series_has_one_key_from_flat_and_table_files(label):
+    flat = FLAT_HEADER + (
+        f"62221;Beispiel;JAHR;Jahr;2024;QUARTG;Quartale;QUART2;2. Quartal;{GERMANY};"
+        "WZ08C7;Zweige;WZ08-D;Energieversorgung;110,2;2020=100;BSP002;"
+        "Index der tariflichen Monatsverdienste ohne Sonderzahlungen;e\n"
+    )
+    table = f"Tabelle: 62221-0002\n;;;;{label}\n;;;;2020=100\nWZ08-D;Energie;2024;2. Quartal;110,2"
+    expected = {("62221/WZ08-D/Monatsverdienste ohne", 2020): {"2024-Q2": "110.2"}}
+    assert values(read(flat)) == values(read(table)) == expected
+    (from_flat,), (from_table,) = read(flat).series, read(table).series
+    assert SeriesKey.parse("WZ08-D/BSP002").finds(from_flat.key, from_flat.label)
+    for words, found in (("ohne Sonderzahlungen", True), ("mit Sonderzahlungen", False)):
+        wanted = SeriesKey.parse(f"WZ08-D/Monatsverdienste {words}")
+        assert wanted.finds(from_table.key, from_table.label) is found
+
+
+def test_a_change_in_euros_is_no_price():
+    row = flat_row(4, "2,50", unit="EUR").replace("PRE001;Erzeugerpreisindex", "BSP1;Veränderung")
+    assert values(read(FLAT + row)) == GAS
