@@ -1,5 +1,6 @@
 """Moves a symbol to a new base year or a successor series, as a new version of the terms."""
 
+import hashlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
@@ -58,6 +59,10 @@ class Rebased:
     bases: list[Restated]
     sentence: str
 
+    @property
+    def fingerprint(self) -> str:
+        return hashlib.sha256(f"{self.terms.as_data()} {self.sentence}".encode()).hexdigest()
+
 
 def rebase(terms: Tariff, plan: Plan, sources: Sources) -> Rebased:
     users: dict[str, tuple[Symbol, list[str]]] = {}
@@ -70,8 +75,14 @@ def rebase(terms: Tariff, plan: Plan, sources: Sources) -> Rebased:
     if len(editions) > 1:
         raise Refusal(f"„{plan.symbol}“ steht für mehrere Reihen. Bitte im Tarif einzeln ändern.")
     old = next(iter(users.values()))[0]
-    if old.base_year == plan.target.base_year and _is_same_series(old, plan.target):
+    if old.base_year == plan.target.base_year and _means(old.series, plan.target, sources):
         raise Refusal(f"„{plan.symbol}“ liest diese Reihe schon.")
+
+    if not all(symbol.has_base for symbol, _ in users.values()):
+        raise Refusal(
+            f"„{plan.symbol}“ hat im Tarif keinen Basiswert, der sich umrechnen ließe. Bitte Reihe "
+            "und Formel in einer neuen Fassung selbst ändern."
+        )
 
     data: dict[str, Any] = terms.as_data() | {"valid_from": plan.valid_from.isoformat()}
     for holder in (data, *data["components"].values()):
@@ -98,12 +109,13 @@ def _definitions(
 def _new_fields(
     symbol: Symbol, written: dict[str, Any], plan: Plan, sources: Sources
 ) -> dict[str, Any]:
-    moved = _moved(symbol, plan.target)
+    moved = _moved(symbol, plan.target, sources)
     fields: dict[str, Any] = {}
     if {"series", "base_year", "frequency"} & set(written):
         fields = {"base_year": moved.base_year, "frequency": moved.frequency}
         fields |= {"series": moved.series} if "series" in written else {}
-    if {"base", "base_period"} & set(written):
+    # Under weights of its own, an inherited base has another mean.
+    if {"base", "base_period", "weights"} & set(written):
         restated, example = _restate(symbol, plan, sources, [])
         # A chained base is no longer the mean of any period.
         period = (symbol.base_period or plan.base_period) if plan.method == "long_series" else None
@@ -113,23 +125,25 @@ def _new_fields(
     return fields
 
 
-def _is_same_series(symbol: Symbol, target: SeriesData) -> bool:
-    return SeriesKey.parse(symbol.series).finds(target.key, target.label)
+def _means(reference: str, target: SeriesData, sources: Sources) -> bool:
+    """Whether a calculation would read the target, and not a series that fits better."""
+    try:
+        return any(one.key.identity == target.key.identity for one in sources.find(reference))
+    except Refusal:
+        return False
 
 
-def _moved(symbol: Symbol, target: SeriesData) -> Symbol:
+def _moved(symbol: Symbol, target: SeriesData, sources: Sources) -> Symbol:
     """The reference keeps its table and its words for the measure where they still fit."""
-    old = SeriesKey.parse(symbol.series)
-    table = symbol.series.partition("/")[0].strip() if old.statistic == target.key.statistic else ""
-    qualifiers = old.qualifiers if _is_same_series(symbol, target) else ()
-    parts = (
-        (table if old.statistic else "") or target.key.statistic,
-        target.key.code,
-        *(qualifiers or target.key.qualifiers),
-    )
+    old, key = SeriesKey.parse(symbol.series), target.key
+    keeps_table = old.statistic and old.statistic == key.statistic
+    table = symbol.series.partition("/")[0].strip() if keeps_table else key.statistic
+    reference = str(SeriesKey(table, key.code, old.qualifiers))
+    if not (old.qualifiers and old.finds(key, target.label) and _means(reference, target, sources)):
+        reference = str(SeriesKey(table, key.code, key.qualifiers))
     return symbol.model_copy(
         update={
-            "series": "/".join(filter(None, parts)),
+            "series": reference,
             "base_year": target.base_year,
             "frequency": symbol.frequency and target.frequency,
         }
@@ -145,7 +159,7 @@ def _restate(
     symbol: Symbol, plan: Plan, sources: Sources, components: list[str]
 ) -> tuple[Restated, bool]:
     """Also tells whether the new base rests on example values."""
-    moved = _moved(symbol, plan.target)
+    moved = _moved(symbol, plan.target, sources)
     if symbol.base is None and symbol.base_period is None:
         return Restated(components, None, None, "wird aus der neuen Reihe berechnet"), False
     places = plan.places

@@ -68,6 +68,16 @@ class RebaseForm(forms.Form):
         label="Neue Fassung gilt ab", help_text="Am besten ab dem nächsten Anpassungstag."
     )
 
+    def clean(self) -> None:
+        """Nothing that was typed may go unused."""
+        data = self.cleaned_data
+        chaining = [name for name in ("overlap", "factor") if data.get(name) is not None]
+        if data.get("method") == "long_series":
+            for name in chaining:
+                self.add_error(name, "Diese Angabe gehört nur zur Verkettung.")
+        elif len(chaining) > 1:
+            self.add_error("factor", "Bitte nur eines angeben, Zeitraum oder Faktor.")
+
     def plan(self, symbol: str) -> Plan:
         fields = dict(self.cleaned_data)
         return Plan(symbol=symbol, target=fields.pop("target").as_data(), **fields)
@@ -97,10 +107,12 @@ def rebase(request: HttpRequest, key: str, symbol: str) -> HttpResponse:
 
     def act() -> HttpResponse:
         plan = form.plan(symbol)
-        if "save" in request.POST:
+        preview = rebased_versions.preview(tariff, plan, today)
+        seen = preview.rebased.fingerprint
+        if request.POST.get("save") == seen:
             version = rebased_versions.apply(tariff, plan, actor_of(request), today)
             return done(request, f"Gespeichert: {version}.", tariff)
-        preview = rebased_versions.preview(tariff, plan, today)
-        return render(request, TEMPLATE, {"form": form, "preview": preview, **context})
+        shown = {"preview": preview, "seen": seen, "has_changed": "save" in request.POST}
+        return render(request, TEMPLATE, {"form": form, **shown, **context})
 
     return form_page(request, form, act, TEMPLATE, **context)

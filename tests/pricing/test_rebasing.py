@@ -139,11 +139,50 @@ def test_the_guided_page_yields_a_version_whose_sentence_reaches_the_next_sheet(
     assert client.get(url).context["form"].initial == {"target": target, "valid_from": JULY}
 
     data = {"target": target.pk, "method": "chaining", "valid_from": "1.7.2025"}
-    preview = client.post(url, data).context["preview"]
+    shown = client.post(url, data).context
+    preview = shown["preview"]
     assert (preview.day, str(preview.rebased.bases[0].new)) == (JULY, "50.0")
     assert preview.shifts[0].before == preview.shifts[0].after == D("110.00")
     assert tariff.versions.count() == 1
 
-    assert client.post(url, data | {"save": ""}).status_code == 302
+    assert client.post(url, data | {"save": shown["seen"]}).status_code == 302
     assert nets(draft_on(tariff, "2025-07-01")) == {"AP": "110.00", "GP": "42.00"}
     assert "von 100 auf 50,0" in approved_on(tariff, "2025-07-01").content.remarks[0]
+
+
+def test_a_base_that_is_a_number_in_the_formula_is_not_left_on_the_old_year():
+    text = TARIFF.replace("base: 100, role: fuel", "role: fuel").replace("G/G0", "G/127,5")
+    with pytest.raises(Refusal, match="keinen Basiswert"):
+        rebased(text)
+
+
+def test_a_component_with_weights_of_its_own_gets_the_base_that_was_shown():
+    own = 'symbols: {G: {weights: [3, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0]}}, formula: "AP0'
+    result = rebased(WITH_PERIOD.replace('formula: "AP0', own), "long_series")
+    # (3 · 100 + 105) / 4
+    assert clauses_of(result.terms)["AP"].symbols["G"].base == result.bases[0].new == D("101.25")
+
+
+def test_the_new_reference_finds_the_series_that_was_chosen():
+    text = TARIFF.replace("series: gas", "series: 62221/WZ08-D/Monatsverdienste ohne")
+    germany, bavaria = (
+        series(f"62221/WZ08-D/Monatsverdienste ohne{region}", 2021, "2025-01", 100)
+        for region in ("", "/09")
+    )
+    sources = Sources([germany, bavaria])
+    result = rebase(read_tariff(text), Plan("G", bavaria, "chaining", JULY, factor=D(1)), sources)
+    assert sources.find(result.terms.symbols["G"].series) == [bavaria]
+
+
+def test_only_what_the_preview_showed_is_stored(client_as):
+    tariff = ready_tariff()
+    store_series(NEW)
+    client, url = client_as(Role.EDIT), reverse("rebase", args=["beispiel", "G"])
+    target = Series.objects.get(base_year=2025).pk
+    data = {"target": target, "method": "chaining", "factor": "0,8", "valid_from": "1.7.2025"}
+    seen = {"save": client.post(url, data).context["seen"]}
+    for change in ({"factor": "8"}, {"valid_from": "1.1.2026"}):
+        assert "seit der Vorschau" in client.post(url, data | seen | change).text
+    assert "nur eines" in client.post(url, data | {"overlap": "01/2025 bis 02/2025"}).text
+    assert "nur zur Verkettung" in client.post(url, data | {"method": "long_series"}).text
+    assert tariff.versions.count() == 1
