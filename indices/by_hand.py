@@ -1,7 +1,7 @@
 """Series, values and statutory rates that a clerk types in."""
 
 from dataclasses import replace
-from datetime import date, timedelta
+from datetime import date
 
 from django.db import transaction
 
@@ -52,13 +52,17 @@ def enter_value(
     return delivery if importing.store_one(data, delivery, actor, today, confirmed) else None
 
 
-@transaction.atomic
-def add_rate(key: str, span: DatedValue, actor: str) -> None:
-    """The entry lies over all before it. Sent twice, it is stored once."""
+def check_rate(key: str, span: DatedValue) -> None:
     if span.last < span.first:
         raise Refusal("Das Ende liegt vor dem Beginn.")
     if STATUTES[key].unit == "%" and span.value and not 1 <= span.value < 100:
         raise Refusal("Bitte den Satz in Prozent angeben, etwa 19.")
+
+
+@transaction.atomic
+def add_rate(key: str, span: DatedValue, actor: str) -> None:
+    """The entry lies over all before it. Sent twice, it is stored once."""
+    check_rate(key, span)
     lock(f"rate {key}")
     previous = Rate.objects.filter(key=key).last()
     if previous and previous.span == span:
@@ -71,8 +75,3 @@ def add_rate(key: str, span: DatedValue, actor: str) -> None:
     ended = span.value is None
     changes = {days: (None, "unbekannt" if ended else span.value), "Quelle": (None, span.source)}
     audit.record(actor, "Satz beendet" if ended else "Satz eingetragen", rate, changes)
-
-
-def end_rate(key: str, last: date, source: str, actor: str) -> None:
-    """After `last` the rate is unknown, which is not the same as zero."""
-    add_rate(key, DatedValue(last + timedelta(days=1), date.max, None, source), actor)

@@ -10,11 +10,10 @@ from operator import attrgetter
 from common.german import format_number
 from common.periods import Period
 from indices.data import IndexFile, Observation, SeriesData
+from indices.doubts import Doubt, doubts_about
 from indices.keys import family
 from indices.models import Series, Value
 
-JUMP = Decimal("1.35")
-TENFOLD = Decimal(7)
 _BATCH = 200
 _START = attrgetter("start")
 
@@ -24,15 +23,6 @@ class Change:
     period: Period
     old: Value
     new: Observation
-
-
-@dataclass(frozen=True)
-class Doubt:
-    """A value to ask about. `tenfold` ones look like a slipped decimal mark."""
-
-    period: Period
-    message: str
-    tenfold: bool = False
 
 
 @dataclass
@@ -75,8 +65,8 @@ class Comparison:
         return [*self.new, *(change.period for change in self.changed)]
 
     @property
-    def revised(self) -> SeriesData:
-        return replace(self.data, values={one.period: one.new for one in self.changed})
+    def news(self) -> SeriesData:
+        return replace(self.data, values={one: self.data.values[one] for one in self.incoming})
 
     @property
     def replaced(self) -> SeriesData:
@@ -151,11 +141,8 @@ def _compare(
             result.outdated.append(Change(period, old, new))
         else:
             result.changed.append(Change(period, old, new))
-    known = {start: value.value for start, value in current.items() if not value.example}
-    incoming = sorted(result.incoming, key=_START)
-    known |= {period.start: data.values[period].value for period in incoming}
-    checked = {period.start for period in incoming}
-    result.doubts = [doubt for period in incoming if (doubt := _doubt(period, known, checked))]
+    real = {start: value.value for start, value in current.items() if not value.example}
+    result.doubts = doubts_about(result.news, real, series.unit if series else "")
     return result
 
 
@@ -167,24 +154,3 @@ def _age(old: Value, as_of: date | None, reach: int) -> int:
     if as_of and old.as_of:
         return (as_of > old.as_of) - (as_of < old.as_of)
     return (reach > old.reach) - (reach < old.reach)
-
-
-def _doubt(period: Period, known: dict[int, Decimal], checked: set[int]) -> Doubt | None:
-    """A step is told once: at its later value, unless that one is stored already."""
-    value, months = known[period.start], period.frequency.months
-    earlier, before, after = (known.get(period.start + step * months) for step in (-2, -1, 1))
-    neighbour = before or (None if period.start + months in checked else after)
-    if not neighbour or not _apart(value, neighbour, JUMP):
-        return None
-    told = f"{period.german}: {format_number(value)} {'nach' if before else 'vor'}"
-    told += f" {format_number(neighbour)}"
-    if not (value and _apart(value, neighbour, TENFOLD)):
-        return Doubt(period, f"{told}, ein großer Sprung.")
-    # Back on the level before a slipped value: that one is the culprit.
-    if before and earlier and not _apart(value, earlier, JUMP):
-        return None
-    return Doubt(period, f"{told}. Ist das Komma verrutscht?", tenfold=True)
-
-
-def _apart(one: Decimal, other: Decimal, factor: Decimal) -> bool:
-    return one * other < 0 or max(abs(one), abs(other)) >= factor * min(abs(one), abs(other))

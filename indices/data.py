@@ -1,6 +1,6 @@
 """Index values as plain data: what readers yield and what the calculator takes."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 
@@ -55,6 +55,10 @@ class IndexFile:
     series: list[SeriesData]
     as_of: date | None = None
     passed_over: list[str] = field(default_factory=list)
+
+    def received_on(self, day: date) -> "IndexFile":
+        """Without a date that is still to come, as that would outrank every later revision."""
+        return replace(self, as_of=None) if self.as_of and self.as_of > day else self
 
 
 @dataclass(frozen=True, slots=True)

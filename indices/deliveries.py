@@ -2,6 +2,7 @@
 
 import hashlib
 from dataclasses import replace
+from datetime import date
 from functools import lru_cache
 
 from django.db import transaction
@@ -17,10 +18,15 @@ from indices.readers import read_index_file
 
 
 def receive(
-    content: bytes, name: str, actor: str, series: str = "", base_year: int | None = None
+    content: bytes,
+    name: str,
+    actor: str,
+    today: date,
+    series: str = "",
+    base_year: int | None = None,
 ) -> Delivery:
     """Keeps a readable file for the preview. One that is waiting already is not kept twice."""
-    file = _read(content, name, series, base_year)
+    file = _read(content, name, series, base_year).received_on(today)
     hints = {"series": series, "base_year": base_year}
     with transaction.atomic():
         lock("index values")

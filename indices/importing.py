@@ -16,7 +16,7 @@ from common.errors import Refusal
 from common.german import format_number
 from common.locks import lock
 from indices.comparison import Change, Comparison, compare, summary
-from indices.data import IndexFile, SeriesData
+from indices.data import FLAGS, IndexFile, Observation, SeriesData
 from indices.models import Delivery, Series, Value
 
 T = TypeVar("T")
@@ -113,21 +113,31 @@ def list_changes(comparisons: Sequence[Comparison]) -> list[str]:
     return listed(pairs, lambda pair: _describe_change(*pair))
 
 
+def list_doubts(comparisons: Sequence[Comparison]) -> list[str]:
+    return listed([f"{one.name}, {doubt.message}" for one in comparisons for doubt in one.doubts])
+
+
 def list_outdated(comparisons: Sequence[Comparison]) -> list[str]:
     pairs = [(one, change) for one in comparisons for change in one.outdated]
     return listed(pairs, lambda pair: _describe_outdated(*pair))
 
 
 def _describe_change(comparison: Comparison, change: Change) -> str:
-    old, new = audit.as_text(change.old.value), audit.as_text(change.new.value)
+    old, new = _with_marks(change.old.observation), _with_marks(change.new)
     return f"{comparison.name}, {change.period.german}: {old} → {new}"
+
+
+def _with_marks(one: Observation) -> str:
+    """A revision may change nothing but these."""
+    mark = "Beispielwert" if one.example else FLAGS.get(one.flag)
+    return format_number(one.value) + (f" ({mark})" if mark else "")
 
 
 def _describe_outdated(comparison: Comparison, change: Change) -> str:
     return (
         f"{comparison.name}, {change.period.german}: Die Datei nennt "
-        f"{audit.as_text(change.new.value)}; gespeichert bleibt der neuere Wert "
-        f"{audit.as_text(change.old.value)}."
+        f"{_with_marks(change.new)}; gespeichert bleibt der neuere Wert "
+        f"{_with_marks(change.old.observation)}."
     )
 
 

@@ -15,6 +15,7 @@ from indices.data import DatedValue, Observation, SeriesData
 from indices.keys import SeriesKey, family, short_names
 from indices.statutory import STATUTES
 
+PASTED = "Eingefügte Tabelle"
 FREQUENCIES = [("month", "monatlich"), ("quarter", "vierteljährlich"), ("year", "jährlich")]
 
 
@@ -118,6 +119,8 @@ class Delivery(models.Model):
 
     @property
     def file_name(self) -> str:
+        if self.name == PASTED:
+            return f"{PASTED}.txt"
         return str(self.hints.get("file_name", self.name))
 
 

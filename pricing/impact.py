@@ -1,6 +1,6 @@
 """Approved sheets whose inputs have changed since, and what their prices would have been."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
@@ -9,7 +9,7 @@ from django.db.models import Q
 from common.errors import Refusal
 from common.german import format_number
 from common.periods import Period
-from indices.data import SeriesData
+from indices.data import DatedValue, SeriesData
 from pricing.calendar import governing, had_shared_sheets, sheet_years, stored_sources
 from pricing.clause.record import Calculation, Figure
 from pricing.clause.reductions import reduced
@@ -38,11 +38,13 @@ class Impact:
 
 
 def impacts(
-    tariffs: Iterable[Tariff] | None = None, incoming: Sequence[SeriesData] = ()
+    tariffs: Iterable[Tariff] | None = None,
+    incoming: Sequence[SeriesData] = (),
+    rates: Mapping[str, DatedValue] | None = None,
 ) -> list[Impact]:
-    """`incoming` values lie over the stored ones, for the preview of an import."""
+    """`incoming` values and `rates` lie over the stored ones, for a preview."""
     tariffs = Tariff.objects.prefetch_related("versions") if tariffs is None else tariffs
-    return [impact for tariff in tariffs for impact in _of_tariff(tariff, incoming)]
+    return [impact for tariff in tariffs for impact in _of_tariff(tariff, incoming, rates or {})]
 
 
 def price_shifts(
@@ -61,9 +63,11 @@ def _nets(calculation: Calculation, as_charged: bool) -> dict[tuple[str, str], D
     }
 
 
-def _of_tariff(tariff: Tariff, incoming: Sequence[SeriesData]) -> Iterator[Impact]:
+def _of_tariff(
+    tariff: Tariff, incoming: Sequence[SeriesData], rates: Mapping[str, DatedValue]
+) -> Iterator[Impact]:
     versions = tariff.current_versions()
-    sources = _overlaid(stored_sources(version.terms for version in versions), incoming)
+    sources = _overlaid(stored_sources(version.terms for version in versions), incoming, rates)
     by_year = {version for version in versions if any(sheet_years(tariff, version))}
     latest: dict[int, Calculation] = {}
     # Drafts count too, since a later sheet may have been approved on the strength of one.
@@ -105,17 +109,15 @@ def _moved(issued: Calculation, now: Calculation) -> list[PriceShift]:
     return [shift for shift in chosen if shift.before != shift.after]
 
 
-def _overlaid(sources: Sources, incoming: Sequence[SeriesData]) -> Sources:
-    by_identity = {series.identity: series for series in incoming}
-    return Sources(
-        (
-            replace(series, values=series.values | new.values)
-            if (new := by_identity.get(series.identity))
-            else series
-            for series in sources.series
-        ),
-        sources.rates,
-    )
+def _overlaid(
+    sources: Sources, incoming: Sequence[SeriesData], rates: Mapping[str, DatedValue]
+) -> Sources:
+    series = {one.identity: one for one in sources.series}
+    for new in incoming:
+        old = series.get(new.identity, new)
+        series[new.identity] = replace(old, values=old.values | new.values)
+    added = {key: [*sources.rates.get(key, ()), span] for key, span in rates.items()}
+    return Sources(series.values(), {**sources.rates, **added})
 
 
 def _changed_inputs(issued: Calculation, now: Calculation) -> Iterator[str]:

@@ -1,7 +1,7 @@
 """Keeps the deliveries of an own-cost index."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
 
 from django.db import transaction
@@ -44,36 +44,51 @@ def lock_entries(index: CostIndex) -> None:
     lock(f"own costs {index.pk}")
 
 
+def new_among(index: CostIndex, purchases: Sequence[Purchase], today: date) -> list[Purchase]:
+    """Those that are not stored yet. One that seems to correct a stored one is refused."""
+    stored = Counter(
+        Purchase(*row) for row in index.entries.values_list("day", "cost", "mwh", "voucher")
+    )
+    new = list((Counter(purchases) - stored).elements())
+    others = {mark: one for one in stored - Counter(purchases) for mark in _marks(one, True)}
+    problems = Problems()
+    for one in new:
+        place = f"{one.place}: " if one.place else ""
+        if one.day > today:
+            problems.add(Refusal(f"{place}Der {format_date(one.day)} liegt in der Zukunft."))
+        elif other := next(filter(None, map(others.get, _marks(one, False))), None):
+            problems.add(
+                Refusal(
+                    f"{place}Für den {format_date(other.day)} ist schon eine Lieferung mit "
+                    f"{_figures(other)} gespeichert. Bitte diese berichtigen oder beiden einen "
+                    "eigenen Beleg geben."
+                )
+            )
+    problems.refuse_if_any()
+    return new
+
+
+def entry_for(index: CostIndex, one: Purchase) -> CostEntry:
+    return CostEntry(index=index, day=one.day, cost=one.cost, mwh=one.mwh, voucher=one.voucher)
+
+
+def _marks(one: Purchase, is_stored: bool) -> Iterator[tuple[object, ...]]:
+    """What a stored purchase and its correction have in common."""
+    yield "other figures", one.day, one.voucher
+    # The last part is equal for a stored and a new one if just one of them has a voucher.
+    yield "other voucher", one.day, one.cost, one.mwh, bool(one.voucher) == is_stored
+    if one.voucher:
+        yield "other day", one.voucher, one.cost, one.mwh
+
+
 @transaction.atomic
 def add_entries(
     index: CostIndex, purchases: Sequence[Purchase], source: str, actor: str, today: date
 ) -> int:
     """All or nothing. Returns how many were new; those stored already are left out."""
     lock_entries(index)
-    stored = Counter(
-        Purchase(*row) for row in index.entries.values_list("day", "cost", "mwh", "voucher")
-    )
-    new = list((Counter(purchases) - stored).elements())
-    # The same day and voucher with other figures is most likely a correction, not a second load.
-    others = {(one.day, one.voucher): one for one in stored - Counter(purchases)}
-    problems = Problems()
-    for one in new:
-        place = f"{one.place}: " if one.place else ""
-        if one.day > today:
-            problems.add(Refusal(f"{place}Der {format_date(one.day)} liegt in der Zukunft."))
-        elif other := others.get((one.day, one.voucher)):
-            problems.add(
-                Refusal(
-                    f"{place}Für den {format_date(one.day)} ist schon eine Lieferung mit "
-                    f"{_figures(other)} "
-                    "gespeichert. Bitte diese berichtigen oder der neuen einen eigenen Beleg geben."
-                )
-            )
-    problems.refuse_if_any()
-    entries = CostEntry.objects.bulk_create(
-        CostEntry(index=index, day=one.day, cost=one.cost, mwh=one.mwh, voucher=one.voucher)
-        for one in new
-    )
+    new = new_among(index, purchases, today)
+    entries = CostEntry.objects.bulk_create(entry_for(index, one) for one in new)
     AuditEntry.objects.bulk_create(
         audit.entry(
             actor, "angelegt", one, {"Lieferung": (None, _figures(one)), "Quelle": (None, source)}

@@ -55,8 +55,9 @@ def read_purchases(content: bytes, name: str) -> list[Purchase]:
     either = table.decimal_mark("cost", "quantity")
     marks = {column: table.decimal_mark(column) or either for column in ("cost", "quantity")}
     problems, purchases = Problems(), []
+    names: set[str] = set()
     for record in table.records(problems):
-        if not _is_total_or_remark(record):
+        if not _is_total_or_remark(record, names):
             with problems:
                 purchases.append(_purchase(record, marks))
         if len(purchases) > MOST_ROWS:
@@ -67,13 +68,14 @@ def read_purchases(content: bytes, name: str) -> list[Purchase]:
     return purchases
 
 
-def _is_total_or_remark(record: Record) -> bool:
-    day = record["day"].text
+def _is_total_or_remark(record: Record, names: set[str]) -> bool:
+    """`names` collects what only looks like a sum's label: a supplier may be called Total."""
+    day, labels = record["day"].text, set(filter(_TOTAL.match, record.row.texts))
     if day[:1].isdigit():
+        names |= labels
         return False
     has_figures = record["cost"].text or record["quantity"].text
-    # A supplier may be called Total, so other cells count only where the date is empty.
-    return not has_figures or any(map(_TOTAL.match, [day] if day else record.row.texts))
+    return not has_figures or (day in labels if day else bool(labels - names))
 
 
 def _purchase(record: Record, marks: dict[str, str]) -> Purchase:

@@ -5,18 +5,21 @@ from typing import Any
 from django import forms
 
 from common.forms import UploadField, text_area
-from common.tabular.limits import MAX_FILE_BYTES
+from common.tabular.limits import MAX_FILE_BYTES, MEGABYTE
 from indices.importing import ASKING
 from indices.keys import SeriesKey
+from indices.models import PASTED
 from indices.readers.findings import MAX_KEY_LENGTH
+
+_MEGABYTES = MAX_FILE_BYTES // MEGABYTE
 
 
 class TableSourceForm(forms.Form):
     file = UploadField(
         label="Datei",
-        limit=MAX_FILE_BYTES,
+        limit=_MEGABYTES * 10**6,
         required=False,
-        help_text="Excel, CSV oder ZIP, bis 50 MB.",
+        help_text=f"Excel, CSV oder ZIP, bis {_MEGABYTES} MB.",
     )
     # Stripping would take away an empty first cell, and with it the columns' order.
     text = forms.CharField(
@@ -38,7 +41,7 @@ class TableSourceForm(forms.Form):
         """Content and name."""
         if file := self.cleaned_data["file"]:
             return file.read(), file.name
-        return self.cleaned_data["text"].encode(), "Eingefügte Tabelle.txt"
+        return self.cleaned_data["text"].encode(), PASTED
 
 
 class SeriesNameField(forms.CharField):

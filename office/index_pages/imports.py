@@ -2,7 +2,7 @@ from datetime import date
 
 import django_filters
 import django_tables2 as tables
-from django.db.models import Count, QuerySet
+from django.db.models import Count, Q, QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -15,6 +15,7 @@ from common.pages import attempt, bound, document_response, done, form_page, sho
 from indices import deliveries
 from indices.genesis.client import is_configured
 from indices.models import Delivery, Series
+from indices.statutory import STATUTES
 from indices.stored import as_series, replaced_by
 from office.index_pages.fields import SeriesNameField, TableSourceForm, base_year_field
 from office.index_pages.preview import DecisionForm, preview
@@ -64,7 +65,9 @@ def index_import(request: HttpRequest) -> HttpResponse:
 
     def receive() -> HttpResponse:
         hints = form.cleaned_data["series"], form.cleaned_data["base_year"]
-        return redirect(deliveries.receive(*form.source(), actor_of(request), *hints))
+        return redirect(
+            deliveries.receive(*form.source(), actor_of(request), clock.today(), *hints)
+        )
 
     return form_page(
         request,
@@ -91,15 +94,15 @@ def delivery(request: HttpRequest, pk: int) -> HttpResponse:
         return redirect(stored)
     replaced = replaced_by(stored)
     series = Series.objects.filter(values__delivery=stored).annotate(count=Count("values"))
+    used = Q(series__in=Readers(date.min, any_base_year=True).stored())
+    used |= Q(series__family__in=STATUTES)
     context = {
         "delivery": stored,
         "series": series.order_by("name", "-base_year")[:MOST_SHOWN],
         "series_count": series.count(),
         "replaced": replaced[:MOST_SHOWN],
         "replaced_count": replaced.count(),
-        "impacts": touched_since(
-            as_series(replaced.filter(series__in=Readers(date.min, any_base_year=True).stored()))
-        ),
+        "impacts": touched_since(as_series(replaced.filter(used))),
     }
     return render(request, "indices/delivery.html", context)
 

@@ -14,9 +14,8 @@ from common.pages import bound, document_response, done, edit_page, form_page
 from indices.keys import SeriesKey
 from indices.models import CostEntry, CostIndex, CostStatement
 from indices.own_costs import entries, years
-from indices.own_costs.reading import Purchase, read_purchases
+from indices.own_costs.reading import Purchase
 from office.index_pages.cost_forms import ConfirmationForm, CostIndexForm, EntryForm, YearForm
-from office.index_pages.fields import TableSourceForm
 
 
 class CostIndexTable(tables.Table):
@@ -84,33 +83,6 @@ def add_entry(request: HttpRequest, pk: int) -> HttpResponse:
 
     return form_page(
         request, form, add, title=f"Lieferung eintragen: {index}", back=index.get_absolute_url()
-    )
-
-
-@allow(Role.EDIT)
-def import_entries(request: HttpRequest, pk: int) -> HttpResponse:
-    index, form = get_object_or_404(CostIndex, pk=pk), bound(request, TableSourceForm)
-
-    def add() -> HttpResponse:
-        content, name = form.source()
-        purchases = read_purchases(content, name)
-        new = entries.add_entries(index, purchases, name, actor_of(request), clock.today())
-        return done(
-            request, f"Lieferungen: {new} neu, {len(purchases) - new} schon gespeichert.", index
-        )
-
-    lead = (
-        "Eine Zeile je Lieferung, mit den Spalten „Datum“, „Kosten“, „Menge MWh“ (oder „Menge "
-        "kWh“) und, wenn Sie mögen, „Beleg“."
-    )
-    return form_page(
-        request,
-        form,
-        add,
-        title=f"Lieferungen importieren: {index}",
-        lead=lead,
-        submit="Importieren",
-        back=index.get_absolute_url(),
     )
 
 

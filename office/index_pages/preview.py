@@ -16,7 +16,6 @@ from office.index_pages.touched import touched_by
 from office.index_pages.usage import Readers
 from pricing.models import Tariff
 
-# Each row is a form field, and Django takes 1,000 of those at most.
 MOST_ROWS = 500
 OTHER_ROWS = 50
 # Of a large file, until the clerk searches: the decision must not end up below a long list.
@@ -63,11 +62,9 @@ def preview(delivery: Delivery, form: DecisionForm, today: date) -> dict[str, An
         "is_news": any(one.incoming for one in compared),
         "changes": importing.list_changes(told),
         "outdated": importing.list_outdated(told),
-        "doubts": importing.listed(
-            [f"{one.name}, {d.message}" for one in told for d in one.doubts]
-        ),
+        "doubts": importing.list_doubts(told),
         "passed_over": file.passed_over,
-        "impacts": touched_by([one.revised for one in told if one.changed]),
+        "impacts": touched_by([one.news for one in told if one.incoming]),
     }
 
 

@@ -1,4 +1,4 @@
-from datetime import date
+from datetime import date, timedelta
 from typing import Any
 
 from django import forms
@@ -14,6 +14,7 @@ from indices import by_hand
 from indices.data import DatedValue
 from indices.models import Rate
 from indices.statutory import STATUTES, Statute
+from office.index_pages.touched import touched_by_rate
 from pricing.calendar import stored_sources
 from pricing.clause.timeline import Timeline
 
@@ -28,10 +29,19 @@ class RateForm(forms.Form):
         label="Quelle", max_length=200, help_text="Gesetz, Bekanntmachung oder Vertrag."
     )
 
+    def span(self) -> DatedValue:
+        data = self.cleaned_data
+        return DatedValue(data["first"], data["last"] or date.max, data["value"], data["source"])
+
 
 class EndForm(forms.Form):
     last = DayField(label="Letzter Tag, für den ein Wert gilt")
     source = forms.CharField(label="Grund oder Quelle", max_length=200)
+
+    def span(self) -> DatedValue:
+        """After the last day the rate is unknown, which is not the same as zero."""
+        data = self.cleaned_data
+        return DatedValue(data["last"] + timedelta(days=1), date.max, None, data["source"])
 
 
 @allow(Role.READ)
@@ -79,41 +89,38 @@ def _statute(key: str) -> Statute:
 def add_rate(request: HttpRequest, key: str) -> HttpResponse:
     statute, form = _statute(key), bound(request, RateForm)
     form.fields["value"].label = f"Wert in {statute.unit}"
-
-    def add() -> HttpResponse:
-        data = form.cleaned_data
-        span = DatedValue(data["first"], data["last"] or date.max, data["value"], data["source"])
-        by_hand.add_rate(key, span, actor_of(request))
-        return done(request, "Der Wert ist eingetragen.", "rates")
-
     lead = (
         "Ihr Wert gilt in seinem Zeitraum anstelle aller bisherigen. Freigegebene Preisblätter "
         "bleiben, wie sie sind."
     )
-    return form_page(
-        request,
-        form,
-        add,
-        title=f"{statute.name}: Wert eintragen",
-        lead=lead,
-        back=reverse("rates"),
-    )
+    title = f"{statute.name}: Wert eintragen"
+    return _entry_page(request, key, form, "Der Wert ist eingetragen.", title=title, lead=lead)
 
 
 @allow(Role.EDIT)
 def end_rate(request: HttpRequest, key: str) -> HttpResponse:
-    statute, form = _statute(key), bound(request, EndForm)
-
-    def end() -> HttpResponse:
-        data = form.cleaned_data
-        by_hand.end_rate(key, data["last"], data["source"], actor_of(request))
-        return done(request, "Das Ende ist eingetragen.", "rates")
-
+    title, form = f"{_statute(key).name} beenden", bound(request, EndForm)
     lead = (
         "Danach gilt der Satz als unbekannt, und Preise, die ihn brauchen, warten auf einen "
-        "neuen Wert. "
-        "Entfällt eine Umlage, tragen Sie stattdessen den Wert 0 ein."
+        "neuen Wert. Entfällt eine Umlage, tragen Sie stattdessen den Wert 0 ein."
     )
-    return form_page(
-        request, form, end, title=f"{statute.name} beenden", lead=lead, back=reverse("rates")
-    )
+    return _entry_page(request, key, form, "Das Ende ist eingetragen.", title=title, lead=lead)
+
+
+def _entry_page(
+    request: HttpRequest, key: str, form: RateForm | EndForm, message: str, **context: Any
+) -> HttpResponse:
+    """An entry that touches approved sheets is stored once the clerk has seen those."""
+    context["back"] = reverse("rates")
+
+    def store() -> HttpResponse:
+        span = form.span()
+        by_hand.check_rate(key, span)
+        seen = f"{span.first} {span.last} {span.value}"
+        if request.POST.get("seen") != seen and (impacts := touched_by_rate(key, span)):
+            shown = {"form": form, "impacts": impacts, "seen": seen, **context}
+            return render(request, "indices/rate_preview.html", shown)
+        by_hand.add_rate(key, span, actor_of(request))
+        return done(request, message, "rates")
+
+    return form_page(request, form, store, **context)

@@ -4,19 +4,24 @@ from collections.abc import Sequence
 from datetime import date
 
 from common.german import format_number
-from indices.data import SeriesData
-from office.index_pages.usage import Readers
+from indices.data import DatedValue, SeriesData
+from office.index_pages.usage import Readers, is_statutory
 from pricing.impact import Impact, impacts
 
 
-def touched_by(revised: Sequence[SeriesData]) -> list[Impact]:
+def touched_by(incoming: Sequence[SeriesData]) -> list[Impact]:
     """For values that are not stored yet."""
-    return _difference(before=(), after=revised)
+    return _difference(before=(), after=incoming)
 
 
 def touched_since(replaced: Sequence[SeriesData]) -> list[Impact]:
     """For a stored revision, given the values that it replaced."""
     return _difference(before=replaced, after=())
+
+
+def touched_by_rate(key: str, span: DatedValue) -> list[Impact]:
+    """For an entry that is not stored yet."""
+    return _beyond(impacts(rates={key: span}), impacts())
 
 
 def describe(impact: Impact) -> str:
@@ -30,11 +35,15 @@ def describe(impact: Impact) -> str:
 
 
 def _difference(before: Sequence[SeriesData], after: Sequence[SeriesData]) -> list[Impact]:
-    changed = [*before, *after]
-    if not changed:
-        return []
     # Sheets were also approved under versions that are no longer in force.
     readers = Readers(date.min, any_base_year=True)
-    tariffs = list(dict.fromkeys(tariff for one in changed for tariff in readers.tariffs(one)))
-    known = impacts(tariffs, before)
-    return [impact for impact in impacts(tariffs, after) if impact not in known]
+    before, after = ([one for one in given if readers.may_read(one)] for given in (before, after))
+    changed = [*before, *after]
+    tariffs = None
+    if not any(map(is_statutory, changed)):
+        tariffs = list(dict.fromkeys(tariff for one in changed for tariff in readers.tariffs(one)))
+    return _beyond(impacts(tariffs, after), impacts(tariffs, before))
+
+
+def _beyond(found: list[Impact], known: list[Impact]) -> list[Impact]:
+    return [impact for impact in found if impact not in known]

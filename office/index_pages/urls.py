@@ -1,6 +1,6 @@
 from django.urls import path
 
-from office.index_pages import genesis, imports, own_costs, rates, series, series_list
+from office.index_pages import cost_import, genesis, imports, own_costs, rates, series, series_list
 
 urlpatterns = [
     path("indexreihen/", series_list.SeriesList.as_view(), name="series_list"),
@@ -20,7 +20,7 @@ urlpatterns = [
     path("echtkosten/neu/", own_costs.new_index, name="cost_index_new"),
     path("echtkosten/<int:pk>/", own_costs.cost_index, name="cost_index"),
     path("echtkosten/<int:pk>/lieferung/", own_costs.add_entry, name="cost_entry_new"),
-    path("echtkosten/<int:pk>/import/", own_costs.import_entries, name="cost_import"),
+    path("echtkosten/<int:pk>/import/", cost_import.import_entries, name="cost_import"),
     path("echtkosten/<int:pk>/<int:year>/", own_costs.cost_year, name="cost_year"),
     path(
         "echtkosten/<int:pk>/<int:year>/bestaetigung/",

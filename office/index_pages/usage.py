@@ -3,10 +3,16 @@
 from datetime import date
 
 from indices.data import SeriesData
-from indices.keys import SeriesKey, family
+from indices.keys import SeriesKey, family, fold
 from indices.models import Series
+from indices.statutory import STATUTES
 from pricing.models import Tariff
 from pricing.usage import Use, uses
+
+
+def is_statutory(series: SeriesData) -> bool:
+    """A file may bring rates too, and any tariff may depend on those."""
+    return fold(series.key.code) in STATUTES
 
 
 class Readers:
@@ -23,6 +29,9 @@ class Readers:
 
     def tariffs(self, series: SeriesData) -> list[Tariff]:
         return list(dict.fromkeys(use.tariff for use in self.uses(series)))
+
+    def may_read(self, series: SeriesData) -> bool:
+        return is_statutory(series) or bool(self.uses(series))
 
     def stored(self) -> dict[int, list[Tariff]]:
         """The tariffs by the id of each stored series that has any."""

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
@@ -43,7 +44,7 @@ def store(data, **choices):
 
 
 def test_a_value_knows_its_file_flag_and_clerk():
-    waiting = deliveries.receive(FLAT.encode(), "flat.csv", "anna")
+    waiting = deliveries.receive(FLAT.encode(), "flat.csv", "anna", JULY)
     assert current() == []
     deliveries.accept(waiting, "bernd", importing.Choices())
     assert current() == ["101.0", "102.5p"]
@@ -143,12 +144,12 @@ def test_a_doubt_stops_everything_until_it_is_confirmed():
 def test_a_faulty_file_leaves_nothing_and_its_fault_is_placed():
     content = FLAT_HEADER + flat_row(1, "101,0") + flat_row(2, "1o2")
     with pytest.raises(Refusal, match=r"a\.csv, Zeile 3, Spalte R.*„1o2“"):
-        deliveries.receive(content.encode(), "a.csv", "anna")
+        deliveries.receive(content.encode(), "a.csv", "anna", JULY)
     assert counts() == [0] * 5
 
 
 def test_a_discarded_delivery_cannot_be_stored():
-    waiting = deliveries.receive(FLAT.encode(), "flat.csv", "anna")
+    waiting = deliveries.receive(FLAT.encode(), "flat.csv", "anna", JULY)
     assert deliveries.discard(waiting, "bernd")
     with pytest.raises(Refusal, match="verworfen"):
         deliveries.accept(waiting, "anna", importing.CONFIRMED)
@@ -162,3 +163,50 @@ def test_a_correction_by_hand_is_checked_and_outlasts_the_old_file():
     by_hand.enter_value(stored, JANUARY, Observation(Decimal("99.5")), "Brief", "anna", MAY)
     store(gas(100, 101, 102))
     assert current() == ["99.5", "101", "102"]
+
+
+@pytest.mark.parametrize(
+    ("stored", "incoming", "told"),
+    [
+        (gas(100, first="2024-03"), gas(1000, 1001), "Februar 2024: 1.001 vor 100"),
+        (gas(100), gas(1010, first="2024-04"), "April 2024: 1.010 nach 100"),
+        (gas(100), gas(1000), "Januar 2024: 1.000 statt 100"),
+    ],
+    ids=["before the stored values", "after a gap", "revising a lone value"],
+)
+def test_a_slipped_comma_is_doubted_without_a_direct_predecessor(stored, incoming, told):
+    store(stored)
+    with pytest.raises(importing.NeedsConfirmation, match=told):
+        store(incoming, accept_jumps=True)
+
+
+def test_a_rise_over_a_long_gap_is_no_jump():
+    store(gas(100))
+    store(gas(160, first="2026-01"))
+    assert current() == ["100", "160"]
+
+
+def test_values_in_another_unit_are_doubted():
+    def wood(first, unit):
+        return replace(series("holz", None, first, 100), unit=unit)
+
+    store(wood("2024-01", "€/t"))
+    store(wood("2024-02", "Euro je Tonne"))
+    with pytest.raises(importing.NeedsConfirmation, match=r"€/MWh.*€/t"):
+        store(wood("2024-03", "€/MWh"), accept_jumps=True)
+
+
+def test_a_change_of_flag_alone_is_put_into_words():
+    store(single(100, "p"))
+    assert importing.list_changes(store(single(100))) == [
+        "gas (2021 = 100), Januar 2024: 100 (vorläufig) → 100"
+    ]
+
+
+def test_a_date_in_the_future_does_not_shield_values_from_revision():
+    text = "Stand: 05.02.2124\nMonat;gas (2021=100)\nJan 24;100"
+    deliveries.accept(
+        deliveries.receive(text.encode(), "a", "anna", JULY), "anna", importing.CONFIRMED
+    )
+    store_series(gas(101), as_of=MAY)
+    assert current() == ["101"]

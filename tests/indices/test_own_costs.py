@@ -120,3 +120,19 @@ def test_changes_after_storing_and_confirming_show(index):
     assert changed() == (True, True)
     assert store(index) == 80
     assert changed() == (False, True)
+
+
+@pytest.mark.parametrize(("old", "new"), [("20.07.", "21.07."), (";R2", ";")])
+def test_a_corrected_day_or_a_dropped_voucher_does_not_count_double(index, old, new):
+    with pytest.raises(Refusal, match=r"20\.07\.2025 ist schon eine Lieferung"):
+        add(index, CLEAN.replace(old, new))
+
+
+def test_equal_loads_with_vouchers_of_their_own_both_count(index):
+    assert add(index, "Datum;Kosten;MWh;Beleg\n20.07.2025;24000;300;R3\n") == 1
+
+
+def test_a_supplier_called_total_is_no_sum_row():
+    text = "Datum;Lieferant;Kosten;MWh\n15.01.2025;Total Gas;700;10\n;Total Gas;800;10\n"
+    with pytest.raises(Refusal, match=r"Zeile 3.*kein Datum"):
+        read_purchases(text.encode(), "a")

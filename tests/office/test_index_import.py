@@ -1,4 +1,6 @@
+import os
 from concurrent.futures import ThreadPoolExecutor
+from datetime import date
 from io import StringIO
 
 import pytest
@@ -13,6 +15,7 @@ from indices.models import Delivery, Series, Value
 from pricing.models import Adjustment
 from tests.support import approved_on, nets, ready_tariff
 
+JULY = date(2025, 7, 20)
 HEAD = "Reihe;Basisjahr;Zeitraum;Wert\n"
 # The mean of September to November goes from 110 to 112, and AP from 105.00 to 106.00.
 REVISION = (
@@ -75,6 +78,20 @@ def test_a_pasted_table_with_a_doubt(clerk):
     assert not Value.objects.exists()
     clerk.post(url, choice | {"confirmed": "on"})
     assert (str(Series.objects.get()), Value.objects.count()) == ("holz (2015 = 100)", 2)
+    stored = Delivery.objects.get()
+    assert (stored.name, stored.document.name) == ("Eingefügte Tabelle", "Eingefügte Tabelle.txt")
+
+
+def test_a_rate_in_a_file_shows_its_sheets(clerk):
+    approved_on(ready_tariff(), "2025-01-01")
+    assert "in %: 19 → 7" in clerk.get(upload(clerk, HEAD + "vat_heat;;2025-01;7")).text
+
+
+def test_the_command_takes_a_file_whose_name_is_not_utf_8(db, tmp_path):
+    path = tmp_path / os.fsdecode("Löhne.csv".encode("cp1252"))
+    path.write_text(REVISION)
+    call_command("import_indices", path, stdout=StringIO())
+    assert Delivery.objects.get().name == "L\ufffdhne.csv"
 
 
 def test_a_refused_table_stays_in_the_form(clerk):
@@ -84,7 +101,7 @@ def test_a_refused_table_stays_in_the_form(clerk):
 
 
 def test_discarding_needs_a_clerk_and_stores_nothing(client_as):
-    url = deliveries.receive(REVISION.encode(), "a.csv", "anna").get_absolute_url()
+    url = deliveries.receive(REVISION.encode(), "a.csv", "anna", JULY).get_absolute_url()
     reader = client_as(Role.READ)
     assert "Werte übernehmen" not in reader.get(url).text
     assert reader.post(url).status_code == reader.post(url + "verwerfen/").status_code == 403
@@ -93,7 +110,7 @@ def test_discarding_needs_a_clerk_and_stores_nothing(client_as):
 
 
 def test_two_clicks_at_once_store_once(transactional_db):
-    waiting = deliveries.receive(REVISION.encode(), "a.csv", "anna")
+    waiting = deliveries.receive(REVISION.encode(), "a.csv", "anna", JULY)
 
     def click(_):
         try:

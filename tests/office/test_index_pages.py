@@ -11,7 +11,7 @@ from indices.models import CostEntry, CostStatement, Rate, Series
 from office.index_pages.fetching import start_daily_fetch
 from pricing.calendar import stored_sources
 from tests.indices.genesis_server import serving, table
-from tests.support import TARIFF, ready_tariff, series, store_series, store_tariff
+from tests.support import TARIFF, approved_on, ready_tariff, series, store_series, store_tariff
 
 DESTATIS_TARIFF = TARIFF.replace("series: gas", "series: GP19-352222")
 
@@ -90,9 +90,42 @@ def test_rates_are_added_and_ended(clerk):
     )
 
 
+def test_a_rate_for_the_past_shows_the_sheets_it_touches_before_it_is_stored(clerk):
+    sheet = approved_on(ready_tariff(), "2025-01-01")
+    url = reverse("rate_add", args=["vat_heat"])
+    entry = {"value": "7", "first": "1.1.2025", "source": "Beispiel"}
+    page = clerk.post(url, entry)
+    assert str(sheet) in page.text and "Umsatzsteuer in %: 19 → 7" in page.text
+    seen = {"seen": page.context["seen"]}
+    assert "19 → 16" in clerk.post(url, entry | seen | {"value": "16"}).text
+    ending = {"last": "31.12.2024", "source": "Beispiel"}
+    assert str(sheet) in clerk.post(reverse("rate_end", args=["vat_heat"]), ending).text
+    assert not Rate.objects.exists()
+    clerk.post(url, entry | seen)
+    clerk.post(url, entry | {"first": "1.3.2025", "value": "19"})
+    assert [rate.value for rate in Rate.objects.all()] == [7, 19]
+
+
+def test_imported_costs_are_previewed_and_stored_once(clerk):
+    url, other = (
+        clerk.post(reverse("cost_index_new"), {"name": name}).url + "import/" for name in "ab"
+    )
+    text = "Datum;Kosten;Menge kWh\n15.01.2024;7.000,00;100.000\n01.07.2024;24.000,00;300.000"
+    page = clerk.post(url, {"text": text})
+    assert "<b>77,50</b>" in page.text and "31.000,00" in page.text
+    table = {"table": page.context["table"]}
+    assert "gilt nicht mehr" in clerk.post(other, table, follow=True).text
+    assert not CostEntry.objects.exists()
+    assert "2 neu" in clerk.post(url, table, follow=True).text
+    assert "0 neu" in clerk.post(url, table, follow=True).text
+    assert [(one.cost, one.mwh) for one in CostEntry.objects.all()] == [(7000, 100), (24000, 300)]
+    assert "nichts Neues" in clerk.post(url, {"text": text}).text
+
+
 def test_own_costs_from_entry_to_confirmation(clerk):
     url = clerk.post(reverse("cost_index_new"), {"name": "biomethan"}).url
-    clerk.post(url + "import/", {"text": "Datum\tKosten\tMWh\n15.01.2024\t7000\t100"})
+    shown = clerk.post(url + "import/", {"text": "Datum\tKosten\tMWh\n15.01.2024\t7000\t100"})
+    clerk.post(url + "import/", {"table": shown.context["table"]})
     year = clerk.post(
         url + "lieferung/", {"day": "1.7.2024", "cost": "24.000,00", "mwh": "300"}
     ).url

@@ -1,3 +1,4 @@
+import os
 import sys
 from argparse import ArgumentParser
 from pathlib import Path
@@ -5,7 +6,7 @@ from typing import Any
 
 from django.db import transaction
 
-from common import commands
+from common import clock, commands
 from common.tabular import read_file
 from indices import importing
 from indices.comparison import Comparison, compare, summary
@@ -34,7 +35,7 @@ class Command(commands.Command):
         read = []
         for path in map(commands.existing_file, options["files"]):
             content = read_file(path)
-            file = read_index_file(content, path.name, **hints)
+            file = read_index_file(content, path.name, **hints).received_on(clock.today())
             read.append((path, content, file, self._choices(file, options)))
         with transaction.atomic():
             reports = [self._store(*entry, keep=not options["dry_run"]) for entry in read]
@@ -53,7 +54,7 @@ class Command(commands.Command):
             and (doubts := _doubts(compare(file, overrule=options["take_outdated"])))
         ):
             self.say("\n".join(doubts))
-            confirmed = input("Stimmen diese Werte? [j/N] ").strip().lower() in ("j", "ja")
+            confirmed = _agrees("Stimmen diese Werte?")
             return importing.Choices(None, confirmed, confirmed, options["take_outdated"])
         official = all(series.publisher == DESTATIS for series in file.series)
         return importing.Choices(None, True, confirmed or official, options["take_outdated"])
@@ -61,7 +62,9 @@ class Command(commands.Command):
     def _store(
         self, path: Path, content: bytes, file: IndexFile, choices: importing.Choices, keep: bool
     ) -> list[str]:
-        delivery = Delivery(kind=Delivery.Kind.FILE, name=path.name)
+        # A name from an old Windows share need not be UTF-8.
+        name = os.fsencode(path.name).decode(errors="replace")
+        delivery = Delivery(kind=Delivery.Kind.FILE, name=name)
         try:
             stored = importing.store(file, delivery, self.actor, choices, content if keep else None)
         except importing.NeedsConfirmation as doubt:
@@ -74,14 +77,15 @@ class Command(commands.Command):
             *map(describe, touched_since([one.replaced for one in stored if one.changed])),
             *importing.listed([f"Übergangen: {part}" for part in file.passed_over]),
         ]
-        return [f"{path} ({file.layout}): {summary(stored)}", *(f"  {line}" for line in details)]
+        return [f"{name} ({file.layout}): {summary(stored)}", *(f"  {line}" for line in details)]
+
+
+def _agrees(question: str) -> bool:
+    try:
+        return input(f"{question} [j/N] ").strip().lower() in ("j", "ja")
+    except EOFError:
+        return False
 
 
 def _doubts(comparisons: list[Comparison]) -> list[str]:
-    return importing.listed(
-        [
-            f"Bitte prüfen: {one.name}, {doubt.message}"
-            for one in comparisons
-            for doubt in one.doubts
-        ]
-    )
+    return [f"Bitte prüfen: {line}" for line in importing.list_doubts(comparisons)]
