@@ -44,7 +44,7 @@ _REMARKS = {
 }  # fmt: skip
 _TIME_WORDS = {fold_heading(word) for words in _TIME_HEADINGS.values() for word in words}
 _SHAPE = str.maketrans("23456789", "11111111")
-_DATE = re.compile(r"\d+([-./])\d+\1\d")
+_DATE = re.compile(r"\d([-./])\d+\1\d")
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -66,3 +67,17 @@ def test_any_bytes(content):
 @given(damaged(xlsx(layouts.ENERGY)))
 def test_damaged_workbooks(content):
     check(content)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Monat;Holz\n" + "-" * 99_000 + "x;1",
+        "Monat;Holz\nJan 24;" + "1" * 99_000,
+        "Monat;Holz (" + "€ " * 49_000 + "\nJan 24;1",
+    ],
+    ids=["period", "value", "unit"],
+)
+def test_very_long_cells_are_refused(text):
+    """Patterns that backtrack would take minutes on these."""
+    assert "Zeile 2" in layouts.refusal(text)
