@@ -34,7 +34,9 @@ class Ending:
 def ending_of(symbol: Symbol, sources: Sources, today: date) -> Ending | None:
     key = SeriesKey.parse(symbol.series).canonical(symbol.base_year)
     editions = _editions(symbol.series, symbol, sources)
-    own = _furthest([s for s in editions if symbol.base_year in (None, s.base_year)])
+    # As in a calculation, values without a base year count only if there are no others.
+    any_edition = symbol.base_year is None or not any(s.base_year for s in editions)
+    own = _furthest([s for s in editions if any_edition or s.base_year == symbol.base_year])
     last = max(own.values) if own else None
     successor = SUCCESSORS.get(key.code, "")
     sequel = _furthest(

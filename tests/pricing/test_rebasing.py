@@ -186,3 +186,14 @@ def test_only_what_the_preview_showed_is_stored(client_as):
     assert "nur eines" in client.post(url, data | {"overlap": "01/2025 bis 02/2025"}).text
     assert "nur zur Verkettung" in client.post(url, data | {"method": "long_series"}).text
     assert tariff.versions.count() == 1
+
+
+def test_a_series_that_names_no_base_year_is_noticed_when_it_ends():
+    symbol = Symbol(series="gas", base_year=2021, window="-3..-1")
+    sources = Sources([series("gas", None, "2025-01", 125), series("lohn", 2020, "2026-03", 1)])
+    assert "endet mit Januar 2025" in ending_of(symbol, sources, date(2026, 6, 1)).message
+
+
+def test_a_price_that_has_expired_does_not_hinder_a_rebasing():
+    text = TARIFF + "  U: {unit: ct/kWh, base: 1, valid_from: 2025-02-01, valid_until: 2025-03-31}"
+    assert rebased(text).terms.symbols["G"].base == D(80)
