@@ -1,6 +1,7 @@
 """Compares a file with what is stored: what is new, changed, outdated or hard to believe."""
 
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence, Sized
 from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
@@ -60,6 +61,17 @@ class Comparison:
         return self.data.values[self.last].value
 
     @property
+    def counts(self) -> dict[str, int]:
+        """Of the kinds of values that it has, under their German names."""
+        kinds: dict[str, Sized] = {
+            "neu": self.new,
+            "geändert": self.changed,
+            "unverändert": self.unchanged,
+            "veraltet": self.outdated,
+        }
+        return {word: len(values) for word, values in kinds.items() if values}
+
+    @property
     def incoming(self) -> list[Period]:
         """The periods that storing would write."""
         return [*self.new, *(change.period for change in self.changed)]
@@ -84,13 +96,9 @@ def compare(file: IndexFile, *, overrule: bool = False) -> list[Comparison]:
 
 
 def summary(comparisons: Sequence[Comparison]) -> str:
-    counts = {
-        "neu": sum(len(one.new) for one in comparisons),
-        "geändert": sum(len(one.changed) for one in comparisons),
-        "unverändert": sum(len(one.unchanged) for one in comparisons),
-    }
-    if outdated := sum(len(one.outdated) for one in comparisons):
-        counts["veraltet"] = outdated
+    counts = Counter({"neu": 0, "geändert": 0, "unverändert": 0})
+    for one in comparisons:
+        counts.update(one.counts)
     values = ", ".join(f"{format_number(count)} {word}" for word, count in counts.items())
     noun = "Reihe" if len(comparisons) == 1 else "Reihen"
     return f"{format_number(len(comparisons))} {noun}; Werte: {values}"

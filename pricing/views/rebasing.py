@@ -62,7 +62,7 @@ class RebaseForm(forms.Form):
         min_value=0,
         max_value=8,
         widget=forms.NumberInput({"class": "number"}),
-        help_text="Leer heißt: so viele wie bisher.",
+        help_text="Leer heißt: so viele wie bisher, mindestens eine.",
     )
     valid_from = DayField(
         label="Neue Fassung gilt ab", help_text="Am besten ab dem nächsten Anpassungstag."
