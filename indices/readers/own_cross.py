@@ -41,7 +41,7 @@ _TIME_WORD = re.compile(r"(?i)jahr|year|monat|month|quart|zeit|period|datum|date
 
 @dataclass(frozen=True)
 class _Header:
-    """The periods across, and what the columns before them are for."""
+    """The periods across, and what the other columns are for."""
 
     row: Row
     times: dict[int, Period | PartOfYear]
@@ -107,8 +107,12 @@ def _header(row: Row) -> _Header | None:
     steps = {later - earlier for earlier, later in pairwise(years)}
     if steps not in (set(), {1}, {-1}) or (years and any(map(_is_time, stub))):
         return None
+    # Behind the months, "Jahr" heads the yearly mean.
     roles = {
-        role: c for c, text in enumerate(stub) if (role := _STUB_ROLES.get(fold_heading(text)))
+        role: column
+        for column, text in enumerate(texts)
+        if (role := _STUB_ROLES.get(fold_heading(text)))
+        and (column < len(stub) or role in ("series", "base", "unit"))
     }
     return _Header(row, times, roles)
 
@@ -186,7 +190,7 @@ class _CrossReader:
             return
         for column in range(len(labels), len(row.values)):
             cell = row.cell(column, header.row.text(column))
-            if is_no_value(cell.value):
+            if is_no_value(cell.value) or column in header.roles.values():
                 continue
             with self.findings.problems:
                 if column in header.times:

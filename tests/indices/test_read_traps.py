@@ -113,3 +113,11 @@ def test_medium_voltage_is_no_mean():
 def test_spellings_of_one_unit_agree():
     text = "Reihe;Monat;Wert;Einheit\nHolz;Jan 24;80;€/t\nHolz;Feb 24;81;Euro je t"
     assert values(read(text)) == {("Holz", None): {"2024-01": "80", "2024-02": "81"}}
+
+
+def test_a_base_year_behind_the_months_keeps_the_editions_apart():
+    text = "Gas\nJahr;Jan;Feb;Jahr;Basis\n2023;120,5;;120,5;2015\n2024;101,5;;101,5;2021"
+    assert values(read(text)) == {
+        ("Gas", 2015): {"2023-01": "120.5"},
+        ("Gas", 2021): {"2024-01": "101.5"},
+    }
