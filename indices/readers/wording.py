@@ -64,7 +64,7 @@ def split_base(text: str) -> tuple[int | None, str]:
 def split_unit(text: str) -> tuple[str, str]:
     """The unit of money in `Hackschnitzel (€/t)`, and the rest."""
     match = _UNIT.search(text)
-    return (match[1] or match[2], _tidy(text.replace(match[0], " "))) if match else ("", text)
+    return (match[1] or match[2], _tidy(_UNIT.sub(" ", text, count=1))) if match else ("", text)
 
 
 def split_code(text: str) -> tuple[str, str]:

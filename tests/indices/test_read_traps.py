@@ -121,3 +121,7 @@ def test_a_base_year_behind_the_months_keeps_the_editions_apart():
         ("Gas", 2015): {"2023-01": "120.5"},
         ("Gas", 2021): {"2024-01": "101.5"},
     }
+
+
+def test_the_unit_is_not_cut_out_of_the_name():
+    assert set(values(read("Monat;Holz EUROPA EUR\nJan 24;80"))) == {("Holz EUROPA", None)}
