@@ -1,6 +1,7 @@
 """Gives a parsed formula its meaning: what each name refers to, and where the stages apply."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
+from decimal import Decimal
 from difflib import get_close_matches
 
 from pricing.clause.parser import FormulaError, parse
@@ -10,6 +11,7 @@ from pricing.clause.tree import (
     Moment,
     Name,
     Node,
+    Number,
     Power,
     Product,
     Ratio,
@@ -41,28 +43,45 @@ def resolve(text: str, keys: Collection[str]) -> Ref | None:
     return None
 
 
-def bind(formula: str, symbols: Collection[str], components: Collection[str]) -> Sum:
-    """Parse `formula` and bind it to these keys; raises FormulaError."""
+def bind(
+    formula: str,
+    symbols: Collection[str],
+    components: Collection[str],
+    bases: Mapping[str, Decimal] | None = None,
+) -> Sum:
+    """Parse `formula` and bind it to these keys; raises FormulaError.
+
+    Many contracts print X/95,3 for X/X0. A divisor that is X's entry in `bases` is read as X0.
+    """
     tree = parse(formula)
     keys = [*symbols, *components]
     meanings = {ref.key: resolve(ref.key, keys) for ref in refs(tree)}
     if unknown := [name for name, ref in meanings.items() if ref is None]:
         raise FormulaError(" ".join(_unknown(name, keys) for name in unknown))
-    binder = _Binder({name: ref for name, ref in meanings.items() if ref}, components)
+    named = {ref.key for ref in meanings.values() if ref and ref.moment is not Moment.CURRENT}
+    unnamed = {key: base for key, base in (bases or {}).items() if key not in named}
+    binder = _Binder({name: ref for name, ref in meanings.items() if ref}, components, unnamed)
     return binder.sum(tree, outermost=True)
 
 
 def _unknown(name: str, keys: list[str]) -> str:
     by_case = {key.lower(): key for key in keys}
-    close = get_close_matches(split_name(name).key.lower(), by_case, n=1)
-    hint = f"Gemeint ist „{by_case[close[0]]}“?" if close else f"Bekannt sind: {', '.join(keys)}."
+    # A letter O is a common slip for the zero.
+    meant = split_name(name[:-1] + "0" if name[-1] in "oO" and name[:-1] in keys else name)
+    close = get_close_matches(meant.key.lower(), by_case, n=1)
+    hint = f"Bekannt sind: {', '.join(keys)}."
+    if close:
+        hint = f"Gemeint ist „{str(Ref(by_case[close[0]], meant.moment)).replace('_0', '0')}“?"
     return f"Das Formelzeichen „{name}“ ist unbekannt. {hint}"
 
 
 class _Binder:
-    def __init__(self, meanings: dict[str, Ref], components: Collection[str]) -> None:
+    def __init__(
+        self, meanings: dict[str, Ref], components: Collection[str], bases: Mapping[str, Decimal]
+    ) -> None:
         self._meanings = meanings
         self._components = components
+        self._bases = bases
 
     def sum(self, node: Sum, *, outermost: bool = False) -> Sum:
         return Sum(tuple(Term(t.negative, self._node(t.body, outermost)) for t in node.terms))
@@ -84,13 +103,13 @@ class _Binder:
         return node
 
     def _product(self, node: Product, outermost: bool) -> Node:
-        factors = _paired([(divides, self._node(factor)) for divides, factor in node.factors])
+        factors = self._paired([(divides, self._node(factor)) for divides, factor in node.factors])
         # (0,4 × L)/L0 holds the ratio L/L0 just as 0,4 × L/L0 does.
         for entry in list(factors):
             if entry in factors:
                 position = factors.index(entry)
                 opened = [*factors[:position], *_opened(*entry), *factors[position + 1 :]]
-                if len(paired := _paired(opened)) < len(opened):
+                if len(paired := self._paired(opened)) < len(opened):
                     factors = paired
         # A bracket without a sum is mere typography, unless it is the factor of a base price.
         if (
@@ -103,6 +122,21 @@ class _Binder:
                 for divides, f in factors
             ]
         return Product(tuple(factors)) if len(factors) > 1 else factors[0][1]
+
+    def _paired(self, factors: list[tuple[bool, Node]]) -> list[tuple[bool, Node]]:
+        by_base = {
+            self._bases[above.ref.key]: above.ref.key
+            for divides, above in factors
+            if not divides and isinstance(above, Name) and above.ref.key in self._bases
+        }
+        return _paired(
+            [
+                (True, Name(Ref(by_base.pop(factor.value), Moment.BASE)))
+                if divides and isinstance(factor, Number) and factor.value in by_base
+                else (divides, factor)
+                for divides, factor in factors
+            ]
+        )
 
 
 def _opened(divides: bool, node: Node) -> list[tuple[bool, Node]]:

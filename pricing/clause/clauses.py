@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
 from typing import Any, Literal
 
 from common.errors import Refusal
@@ -13,7 +14,7 @@ from pricing.clause.fields import AT_DATE, ON_CHANGE, MonthDay
 from pricing.clause.parser import FormulaError
 from pricing.clause.rounding import Stages
 from pricing.clause.tariff import Component, GrossFrom, IfMissing, Symbol, Tariff, Vat
-from pricing.clause.tree import Moment, Name, Product, Ratio, Ref, Sum, refs, walk
+from pricing.clause.tree import Moment, Name, Number, Product, Ratio, Ref, Sum, refs, walk
 
 _BASE_FIELDS = ("base", "base_period", "base_window")
 _SERIES_FIELDS = ("frequency", "window", "weights", "base_window")
@@ -41,10 +42,26 @@ class Clause:
         return self.component.name or self.key
 
     @property
+    def trees(self) -> list[Sum]:
+        """Its formula and its symbols' formulas."""
+        return [self.formula, *self.helpers.values()] if self.formula else []
+
+    @property
     def refs(self) -> list[Ref]:
-        """All that its formula and its symbols' formulas refer to."""
-        trees = [self.formula, *self.helpers.values()] if self.formula else []
-        return list(dict.fromkeys(ref for tree in trees for ref in refs(tree)))
+        return list(dict.fromkeys(ref for tree in self.trees for ref in refs(tree)))
+
+    @property
+    def bare_divisors(self) -> dict[str, Decimal]:
+        """The number that directly divides a symbol, where no X0 or X_alt of it is named."""
+        named = {ref.key for ref in self.refs if ref.moment is not Moment.CURRENT}
+        products = (n for tree in self.trees for n in walk(tree) if isinstance(n, Product))
+        return {
+            above.ref.key: below.value
+            for product in products
+            for (above_divides, above), (divides, below) in pairwise(product.factors)
+            if divides and not above_divides and isinstance(below, Number)
+            if isinstance(above, Name) and above.ref.key in self.symbols.keys() - named
+        }
 
     @property
     def is_chained(self) -> bool:
@@ -156,6 +173,7 @@ def _formulas(
     tariff: Tariff, key: str, component: Component
 ) -> tuple[Sum | None, dict[str, Symbol], dict[str, Sum]]:
     available = merged_symbols(tariff, component)
+    bases = {name: one.base for name, one in available.items() if one.base is not None}
 
     def place(symbol: str) -> str:
         own = symbol in component.symbols
@@ -163,7 +181,7 @@ def _formulas(
 
     def bound(text: str, where: str, symbols: list[str], components: list[str]) -> Sum:
         try:
-            tree = bind(text, symbols, components)
+            tree = bind(text, symbols, components, {k: bases[k] for k in symbols if k in bases})
             _check_base_years(tree, available)
         except FormulaError as error:
             raise Refusal(f"{where}.formula: {error}") from None

@@ -196,6 +196,10 @@ class Figures:
                 if ref.key == key and ref not in self.given and (when := windows[ref.moment])
             ]
             if_missing = symbol.if_missing or self.clause.if_missing
+            is_rate = self.sources.statutory(symbol.series) is not None
+            if is_rate and if_missing == "carry_forward" and not symbol.if_missing:
+                # A rule for late indices must not fix a rate for good that the law has not set.
+                if_missing = "wait"
             half_given = any(ref.key == key and ref in self.given for ref in self.clause.refs)
             self._readers[key] = SeriesReader(
                 key, symbol, self.sources, needed, if_missing, half_given=half_given

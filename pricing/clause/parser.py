@@ -1,6 +1,7 @@
 """Reads a formula as contracts print it."""
 
 import re
+import unicodedata
 from decimal import Decimal
 from functools import cache
 from typing import Any
@@ -50,6 +51,8 @@ NAME: /[^\W\d_]\w*/
 %ignore /\s+/
 """
 _SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789", "\u00ad\u200b\ufeff")
+# Word's equation editor writes these letters and digits.
+_MATHEMATICAL = re.compile("[\u210e\U0001d400-\U0001d7ff]")
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹", "0123456789")
 # Read as products, I_{0} and I(0) would silently be I times zero.
 _BRACKETED_INDEX = re.compile(r"\b([^\W\d_]\w*?)(?:_\{(\w+)\}|_?\((0|alt|neu)\))")
@@ -124,14 +127,19 @@ def _parser() -> Lark:
 
 def plain_name(text: str) -> str:
     """`CO₂` and `CO2` are one name."""
-    return text.translate(_SUBSCRIPTS).strip()
+    return _plain_letters(text).strip()
+
+
+def _plain_letters(text: str) -> str:
+    plain = _MATHEMATICAL.sub(lambda found: unicodedata.normalize("NFKC", found[0]), text)
+    return plain.translate(_SUBSCRIPTS)
 
 
 def parse(formula: str) -> Sum:
     """Parse a tariff's formula. Its names are not yet told apart as X, X0 or X_alt."""
     if len(formula) > MAX_LENGTH:
         raise FormulaError(f"Die Formel ist länger als {MAX_LENGTH} Zeichen.")
-    text = formula.translate(_SUBSCRIPTS)
+    text = _plain_letters(formula)
     if left := _LEFT_SIDE.match(text):
         text = " " * left.end() + text[left.end() :]
     text = _plain_notation(text)

@@ -125,6 +125,8 @@ class Shares(Record):
     fuel_symbols: tuple[str, ...] = ()
     fuel_weight: Amount | None = None
     fuel_part_of_change: Amount | None = None
+    # False where a fuel has neither a base nor a value at the adjustment before.
+    comparable: bool = True
 
 
 class Surcharge(Record):

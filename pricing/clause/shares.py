@@ -50,10 +50,14 @@ def shares_of(
     start_price = figures.get(Ref(clause.key, Moment.PREVIOUS)) or figures.get(
         Ref(clause.key, Moment.BASE)
     )
+    start = _with_printed_bases(clause, figures, movers, start, start_price)
     try:
         old, since = _old_values(movers, start, symbols, before), before_day
+        comparable = True
         if old is None:
             old = _base_state(clause, figures, movers, start, start_price)
+            comparable = old is not None or all(key in start for key in fuels)
+            old = old or {key: start.get(key, figures[Ref(key)].exact) for key in movers}
             since = before_day if clause.is_chained else None
         old_price = unrounded_price(clause, figures, old)
         moves = {
@@ -77,7 +81,10 @@ def shares_of(
         ),
         fuel_symbols=tuple(fuels),
         fuel_weight=None if weight is None else round_half_up(100 * weight, 1),
-        fuel_part_of_change=round_half_up(100 * of_fuel / total, 1) if fuels and total else None,
+        fuel_part_of_change=(
+            round_half_up(100 * of_fuel / total, 1) if fuels and total and comparable else None
+        ),
+        comparable=comparable,
     )
 
 
@@ -119,21 +126,38 @@ def _old_values(
     return old
 
 
-def _base_state(
+def _with_printed_bases(
     clause: Clause,
     figures: Mapping[Ref, Figure],
     movers: list[str],
     start: Values,
     start_price: Figure | None,
 ) -> dict[str, Fraction]:
-    """Every symbol at its base. One without a base is 0 if it is only added on, as CO₂ is."""
+    """The 95,3 of G/95,3 counts as a base if the base price bears that out."""
+    printed = {key: Fraction(n) for key, n in clause.bare_divisors.items() if key in movers}
+    # The divisor of a symbol that is only added on, as in CO2/10, is no base.
+    with_role = {key: base for key, base in printed.items() if clause.symbols[key].role}
+    for guess in filter(None, (printed, with_role)):
+        if _base_state(clause, figures, movers, {**start, **guess}, start_price):
+            return {**start, **guess}
+    return dict(start)
+
+
+def _base_state(
+    clause: Clause,
+    figures: Mapping[Ref, Figure],
+    movers: list[str],
+    start: Values,
+    start_price: Figure | None,
+) -> dict[str, Fraction] | None:
+    """Every symbol at its base, and one without at 0; None unless that gives the base price."""
     without = {key: start.get(key, Fraction(0)) for key in movers}
     try:
         if start_price and unrounded_price(clause, figures, without) == start_price.exact:
             return without
     except FormulaError:
         pass
-    return {key: start.get(key, figures[Ref(key)].exact) for key in movers}
+    return None
 
 
 def _weight(

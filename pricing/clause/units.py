@@ -18,6 +18,12 @@ class Unit(StrEnum):
     EUR_PER_M3 = "EUR/m3"
     EUR = "EUR"
 
+    @classmethod
+    def _missing_(cls, value: object) -> "Unit | None":
+        """Units as the product itself prints them, or with € for EUR."""
+        text = str(value)
+        return next((u for u in cls if text == u.german or text.replace("€", "EUR") == u), None)
+
     @property
     def german(self) -> str:
         return _GERMAN[self]

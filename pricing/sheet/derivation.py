@@ -121,7 +121,9 @@ def _fuel_sentence(component: ComponentRecord) -> str:
         sentences.append(f"Ihr Gewicht in der Formel: {format_number(shares.fuel_weight)} %.")
     since = f"der Anpassung zum {format_date(shares.since)}" if shares.since else "dem Basispreis"
     part = shares.fuel_part_of_change
-    if part is None:
+    if not shares.comparable:
+        sentences.append("Ihr Anteil an der Änderung lässt sich ohne Vorwert nicht bestimmen.")
+    elif part is None:
         sentences.append(f"Gegenüber {since} gibt es keine Änderung, an der sie Anteil hätten.")
     else:
         sentences.append(f"Ihr Anteil an der Änderung gegenüber {since}: {format_number(part)} %.")
