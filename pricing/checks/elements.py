@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from common.exact import up_to_places
 from common.german import format_number, join_words
-from pricing.checks.findings import Finding, Subject, is_index
+from pricing.checks.findings import Finding, Subject, is_add_on, is_index
 from pricing.clause.clauses import Clause
 from pricing.clause.evaluation import Evaluation
 from pricing.clause.parser import FormulaError
@@ -87,6 +87,9 @@ def weights_sum(subject: Subject) -> Iterator[Finding]:
         ]
         if any(is_index(clause.symbols[key]) and not _has_base(clause, key) for key in used):
             continue
+        # An emission price is often cut by the share of allowances that are free: EP0 (1 − z).
+        if is_add_on(clause) and not all(_has_base(clause, key) for key in used):
+            continue
         try:
             sums = [_at_base(Sum(tuple(t)), clause, subject.clauses) for t in (main, based, every)]
         except FormulaError:
@@ -110,6 +113,7 @@ def market_and_fuel(subject: Subject) -> Iterator[Finding]:
         clause
         for clause in subject.clauses.values()
         if clause.component.unit.is_energy
+        and not is_add_on(clause)
         and any(is_index(symbol) or symbol.role for symbol in clause.symbols.values())
     ]
     if not indexed:

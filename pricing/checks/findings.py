@@ -1,6 +1,7 @@
 """What the checks look at, and what they return."""
 
 import hashlib
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date
@@ -15,6 +16,7 @@ from pricing.clause.tariff import Symbol, Tariff
 
 Severity = Literal["error", "warning", "info"]
 SEVERITY_NAMES = {"error": "Fehler", "warning": "Warnung", "info": "Hinweis"}
+_ADD_ON = re.compile(r"co_?[2₂]|behg|\beua|emission|zertifikat|umlage|netzentgelt", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -56,3 +58,12 @@ class Subject:
 
 def is_index(symbol: Symbol) -> bool:
     return bool(symbol.series) and fold(symbol.series) not in STATUTES
+
+
+def is_add_on(clause: Clause) -> bool:
+    """An emission price or a levy, known by its own name or by the keys of all its indices."""
+    indices = [f"{key} {s.series}" for key, s in clause.symbols.items() if is_index(s)]
+    if indices and all(map(_ADD_ON.search, indices)):
+        return True
+    is_main = len(indices) > 1 or any(s.role == "fuel" for s in clause.symbols.values())
+    return not is_main and bool(_ADD_ON.search(f"{clause.key} {clause.name}"))

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from common.german import format_number, join_words
 from indices.keys import SeriesKey, fold
-from pricing.checks.findings import Finding, Subject, is_index
+from pricing.checks.findings import Finding, Subject, is_add_on, is_index
 from pricing.clause.clauses import Clause
 from pricing.clause.tariff import Symbol
 from pricing.clause.tree import Moment
@@ -50,7 +50,7 @@ def _doubt(clause: Clause, price: Decimal, unit: Unit) -> str:
     low, high = _ENERGY if unit.is_energy else _BOUNDS[unit]
     value = Fraction(price) * EUR_PER_KWH.get(unit, 1)
     # Levies and emission prices are rightly small.
-    is_main = any(is_index(s) and not _is_co2(key, s) for key, s in clause.symbols.items())
+    is_main = any(map(is_index, clause.symbols.values())) and not is_add_on(clause)
     if value <= high and (value >= low or not is_main or not value):
         return ""
     fitting = [

@@ -63,6 +63,7 @@ def message(code, text, *data):
         "AP0 × 0,5 × G/G0 + AP0 × 0,5 × W/W0 + 1,50",
         "AP_alt (0,6 G/G_alt + 0,4 W/W_alt)",
         "50 G/G0 + 30 W/W0",
+        "AP0 (0,5 G/100 + 0,5 W/96,5)",
         "AP0 + 0,4 (G − G0) + 0,4 (W − W0)",
         "max(AP0 (1/3 + 1/3 G/G0 + 1/3 W/W0); 60)",
     ],
@@ -81,6 +82,7 @@ def test_a_sound_clause_has_no_finding(formula):
         ("FORMULA", "AP0 (0,7 G/G0 + 0,3 (0,5 + 0,5 W/W0))", ["light_market_element"], "15 %"),
         ("FORMULA", "AP0 (0,5 L/L0 + 0,5 W/W0)", ["no_fuel_element"], "Brennstoff"),
         ("base: 101, ", "", ["base_missing"], "L0"),
+        ("0,6 L/L0", "0,6 L/110", ["weights_sum"], "95,0909 %"),
         ("96.5, base_period: 2021", "96.5, base_period: 2020", ["mixed_base_periods"], "W0 aus"),
         ("EUR/MWh, base: 80.00", "EUR/MWh, base: 8.00", ["implausible_price"], "In ct/kWh"),
         ("base: 40.00", "base: 4000", ["implausible_price"], "ungewöhnlich hoch"),
@@ -127,6 +129,21 @@ def test_co2_in_the_energy_price_and_again_as_a_price_of_its_own(added, charge):
     text = f"{SOUND}  EP: {{unit: EUR/MWh, {charge}}}\n"
     assert codes(text) == []
     assert codes(text.replace("FORMULA", f"{PLAIN} + {added}")) == ["co2_twice"]
+
+
+@pytest.mark.parametrize("formula", ["EP0 EUA/EUA0", "EP0 (1 - z) EUA/EUA0"])
+def test_an_emission_price_on_allowances_is_sound(formula):
+    symbols = "{EUA: {series: boerse, window: -15..-4, base: 25.33}, z: {value: 0.3}}"
+    price = f"  EP: {{unit: EUR/MWh, base: 6.10, formula: {formula}, symbols: {symbols}}}\n"
+    assert codes(SOUND + price) == []
+    assert codes(SOUND.partition("  AP:")[0] + price) == []
+
+
+def test_a_rounding_rule_with_nothing_to_round_is_named():
+    rounded = SOUND.replace("symbols:", "rounding: {ratio: 2, factor: 4}\nsymbols:")
+    assert codes(rounded) == []
+    differences = rounded.replace("FORMULA", "AP0 + 0,4 (G − G0) + 0,4 (W − W0)")
+    assert "Indexverhältnisse" in message("rounding_unused", differences.replace("L/L0", "L"))
 
 
 def test_friedberg_as_printed():
