@@ -6,10 +6,12 @@ from decimal import Decimal
 
 from common.errors import Refusal
 from pricing.clause.calculator import calculate, sheet_days
+from pricing.clause.clauses import clauses_of
 from pricing.clause.figures import gather
 from pricing.clause.record import Calculation
 from pricing.clause.sources import Sources
 from pricing.clause.tariff import Tariff
+from pricing.clause.units import Unit
 from pricing.sheet.sheet import HISTORY_LENGTH, Letterhead, Sheet, history_of
 
 
@@ -51,9 +53,18 @@ def offline_prices(
     given: Mapping[str, Decimal],
 ) -> list[Calculation]:
     """The prices of a period. What is `given` stands for every adjustment in it."""
+    tariff = _without_fees(tariff)
     later = [day for day in sheet_days(tariff, sources, last, signing_year) if day > first]
     found = gather(
         [first, *later],
         lambda day: calculate(tariff, day, sources, signing_year=signing_year, given=given),
     )
     return list(found.values())
+
+
+def _without_fees(tariff: Tariff) -> Tariff:
+    """A charge holds no fee, so a fee that lacks its index must not stop it."""
+    clauses = clauses_of(tariff)
+    read = {ref.key for key, one in clauses.items() for ref in one.refs if ref.key != key}
+    kept = {k: c for k, c in tariff.components.items() if c.unit is not Unit.EUR or k in read}
+    return tariff.model_copy(update={"components": kept or tariff.components})

@@ -14,8 +14,10 @@ from pricing.clause.cases import case_costs
 from pricing.clause.charge import Metered, Supply, charge, yearly_charge
 from pricing.clause.quantities import Connection
 from pricing.clause.sharing import apportion
+from pricing.clause.sources import Sources
 from pricing.clause.tariff_file import read_tariff
 from pricing.examples import example
+from pricing.offline import offline_prices
 
 PRINTED = {"I": "122.4", "L": "106.3", "HHS": "105.6", "EG": "215.3", "ST": "145.5", "W": "169.0"}
 WEILHEIM = [
@@ -37,6 +39,16 @@ def fixed(components):
 
 def taxes(result):
     return [(str(tax.net), str(tax.vat)) for tax in result.taxes]
+
+
+def test_a_fee_without_its_index_stops_no_charge():
+    wages = "{L: {series: lohn, window: -1, base: 100}}"
+    fee = f"{{unit: EUR, base: 5, formula: X0 L/L0, adjust_on: [01-01], symbols: {wages}}}"
+    components = f"{{AP: {{unit: €/MWh, base: 80}}, X: {fee}}}"
+    text = f"{{key: b, name: B, supplier: B, valid_from: 2025-01-01, components: {components}}}"
+    days = (date(2025, 1, 1), date(2025, 1, 31))
+    prices = offline_prices(read_tariff(text), *days, Sources(), None, {})
+    assert charge(prices, supply("2025-01-01", "2025-01-31", 500)).net == 40
 
 
 def test_friedberg_across_the_change_of_vat():
