@@ -3,7 +3,7 @@
 from datetime import date
 
 from django.db import transaction
-from django.db.models import Max
+from django.db.models import Max, QuerySet
 
 from common import audit, documents
 from common.errors import Refusal
@@ -30,6 +30,14 @@ def predecessors(adjustment: Adjustment) -> list[Adjustment]:
     # Of one day's, the last counts: a year's own before a shared one, a draft before the approved.
     ordered = earlier.order_by("date", "signing_year", "state")
     return list({one.date: one for one in ordered}.values())
+
+
+def open_before(adjustment: Adjustment) -> QuerySet[Adjustment]:
+    return adjustment.tariff.adjustments.filter(
+        signing_year__in=(0, adjustment.signing_year),
+        date__lt=adjustment.date,
+        state__in=Adjustment.OPEN,
+    )
 
 
 def paid_before(adjustment: Adjustment) -> Adjustment | None:
@@ -146,6 +154,7 @@ def _next_number(tariff: Tariff) -> int:
     return int(last) + 1 if last else tariff.current_versions()[0].terms.first_sheet_number
 
 
+@transaction.atomic
 def drafts_on(tariff: Tariff, day: date, today: date) -> list[Adjustment]:
     """The open adjustments of that day, one per signing year, or else the approved ones.
 

@@ -5,7 +5,7 @@ from datetime import date
 
 from common import audit
 from common.german import format_number
-from pricing.approval import approve, paid_before
+from pricing.approval import approve, open_before, paid_before
 from pricing.findings import findings_for
 from pricing.impact import price_shifts
 from pricing.models import Adjustment, Tariff
@@ -20,10 +20,7 @@ def objections(draft: Adjustment, today: date) -> Iterator[str]:
         yield "Er beruht auf Beispielwerten."
     if any(one.objects for one in findings_for(draft.version.terms, today)):
         yield "Die Prüfung der Klausel hat Befunde, die niemand hingenommen hat."
-    earlier = tariff.adjustments.filter(
-        signing_year__in=(0, draft.signing_year), date__lt=draft.date
-    )
-    if before is None or earlier.filter(state__in=Adjustment.OPEN).exists():
+    if before is None or open_before(draft).exists():
         yield "Es gibt kein freigegebenes Preisblatt unmittelbar davor."
         return
     if before.version_id != draft.version_id:

@@ -8,7 +8,7 @@ from common import audit, clock
 from common.access import Role, allow
 from office.effects import Change, case_changes, contribution_charts
 from office.revenue import revenue
-from pricing.approval import draft_sheet, paid_before
+from pricing.approval import draft_sheet, open_before, paid_before
 from pricing.auto_approval import objections
 from pricing.drafting import prepare_if_stale
 from pricing.findings import findings_for
@@ -43,11 +43,7 @@ def _review(adjustment: Adjustment, today: date) -> dict[str, Any]:
     return screen_context(content) | {
         "findings": findings_for(adjustment.version.terms, today) if adjustment.is_open else [],
         "objections": list(objections(adjustment, today)) if by_itself else [],
-        "earlier_open": adjustment.tariff.adjustments.filter(
-            state__in=Adjustment.OPEN,
-            signing_year__in=(0, adjustment.signing_year),
-            date__lt=adjustment.date,
-        ).defer("result"),
+        "earlier_open": open_before(adjustment).defer("result"),
         "contributions": contribution_charts(new),
         "cases": case_changes(old, new),
         "revenue": total,

@@ -60,8 +60,17 @@ def test_run_due_and_approve():
 def test_approve_refuses(key, day, words):
     ready_tariff()
     run_due("2025-08-01")
+    before = list(Adjustment.objects.values())
     with pytest.raises(CommandError, match=words):
         call_command("approve", key, day)
+    assert list(Adjustment.objects.values()) == before
+
+
+def test_approving_ahead_of_an_earlier_draft_is_pointed_out():
+    ready_tariff()
+    errors = io.StringIO()
+    call_command("approve", "beispiel", "2025-07-01", stdout=io.StringIO(), stderr=errors)
+    assert "zum 01.01.2025 ist noch offen" in errors.getvalue()
 
 
 def test_each_tariff_keeps_its_own_dates():

@@ -3,7 +3,8 @@ from typing import Any
 
 from common import clock, commands
 from common.errors import Refusal
-from pricing.approval import approve, drafts_on
+from common.german import format_date
+from pricing.approval import approve, drafts_on, open_before
 from pricing.management.base import stored_tariff
 
 
@@ -25,6 +26,9 @@ class Command(commands.Command):
                 # One signing year that waits holds up no other.
                 problems += refusal.problems
                 continue
+            if draft.is_open and (earlier := open_before(draft).last()):
+                when = format_date(earlier.date)
+                self.stderr.write(f"Hinweis: Die frühere Anpassung zum {when} ist noch offen.")
             if sheet:
                 self.say(f"{sheet} {'ist' if draft.is_open else 'war schon'} freigegeben.")
             else:
