@@ -20,6 +20,7 @@ from pricing.clause.tariff import Tariff
 from pricing.clause.tariff_file import tariff_from_data
 from pricing.clause.timeline import Timeline
 from pricing.clause.tree import Moment, Ref, write
+from pricing.clause.units import Unit
 from pricing.clause.windows import window_on
 
 Fields = dict[str, Any]
@@ -69,6 +70,12 @@ def covering(clause: Clause, matter: str) -> str:
         if names and re.search(names, plain_matter(matter)):
             return f"{key} in „{clause.name}“"
     return ""
+
+
+def may_be_levy(clause: Clause) -> bool:
+    """A recurring price without tiers, and without a base price that a formula moves."""
+    own = clause.component
+    return not (own.tiers or own.unit is Unit.EUR or (clause.formula and clause.has_base))
 
 
 def stated_levy(clause: Clause, day: date) -> Decimal | None:

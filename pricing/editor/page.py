@@ -12,6 +12,7 @@ from common.access import actor_of
 from common.errors import Refusal
 from common.forms import text_area
 from common.pages import done, show_refusal
+from pricing.changes.unannounced import ADVICE
 from pricing.clause.tariff import Tariff
 from pricing.editor import fields, saving
 from pricing.editor.faults import faults_of
@@ -63,9 +64,11 @@ class SaveForm(forms.Form):
 
 
 def open_editor(
-    request: HttpRequest, target: Target, values: Values, **initial: Any
+    request: HttpRequest, target: Target, values: Values, action: str = "", **initial: Any
 ) -> HttpResponse:
-    return _respond(request, target, TariffForm.filled(values), SaveForm(initial=initial))
+    """`action` is the address that takes the form, if that is not the present one."""
+    form, extra = TariffForm.filled(values), SaveForm(initial=initial)
+    return _respond(request, target, form, extra, action or request.path)
 
 
 def continue_editor(request: HttpRequest, target: Target) -> HttpResponse:
@@ -75,10 +78,11 @@ def continue_editor(request: HttpRequest, target: Target) -> HttpResponse:
         typed["key"] = target.key
     form, extra = TariffForm(typed), SaveForm(typed)
     button = typed.get("button", "")
-    if target.purpose is Purpose.CORRECT and button == "save":
-        extra.fields["correction"].required = True
+    verb, _, heeded = button.partition(" ")
+    is_saving = verb == "save"
+    extra.fields["correction"].required = is_saving and target.purpose is Purpose.CORRECT
     press(form, button)
-    return _respond(request, target, form, extra, is_saving=button == "save")
+    return _respond(request, target, form, extra, request.path, is_saving=is_saving, heeded=heeded)
 
 
 def _respond(
@@ -86,8 +90,10 @@ def _respond(
     target: Target,
     form: TariffForm,
     extra: SaveForm,
+    action: str,
     *,
     is_saving: bool = False,
+    heeded: str = "",
 ) -> HttpResponse:
     if target.purpose is Purpose.FOLLOW:
         form.continue_earlier_version()
@@ -101,8 +107,16 @@ def _respond(
             part.errors.clear()
         return render(request, "pricing/editor/_update.html", context | {"matched": matched})
     terms = preview.terms if is_saving and extra.is_valid() else None
-    if terms and (response := _save(request, target, terms, form, extra)):
-        return response
+    unheeded = None
+    try:
+        if terms:
+            return _save(request, target, terms, extra, heeded)
+    except saving.Taken as taken:
+        form.add_error(taken.field, str(taken))
+    except saving.Unheeded as cautions:
+        unheeded = cautions
+    except Refusal as refusal:
+        show_refusal(extra, refusal)
     faults = faults_of(form) if is_saving else []
     for part in form.walk():
         part.is_open = part.is_open or not part.is_sound
@@ -115,27 +129,23 @@ def _respond(
         "lead": lead,
         "extra": extra,
         "faults": faults,
+        "unheeded": unheeded,
+        "advice": ADVICE,
         "key": target.key,
         "is_correction": target.purpose is Purpose.CORRECT,
         "is_draft": target.purpose is Purpose.DRAFT,
         "suggestions": suggestions(),
-        "action": request.path if target.key else reverse("tariff_create"),
+        "action": action,
         "back": reverse("tariff", args=[target.key]) if target.key else reverse("tariffs"),
     }
     return render(request, "pricing/editor/editor.html", context | page)
 
 
 def _save(
-    request: HttpRequest, target: Target, terms: Tariff, form: TariffForm, extra: SaveForm
-) -> HttpResponse | None:
-    try:
-        if target.keep:
-            return target.keep(terms, extra.cleaned_data["revision"] or 0)
-        stored = saving.save(terms, target, actor_of(request), clock.today(), **extra.cleaned_data)
-    except saving.Taken as taken:
-        form.add_error(taken.field, str(taken))
-    except Refusal as refusal:
-        show_refusal(extra, refusal)
-    else:
-        return done(request, f"{stored.version}: {stored.outcome}.", stored.version.tariff)
-    return None
+    request: HttpRequest, target: Target, terms: Tariff, extra: SaveForm, heeded: str
+) -> HttpResponse:
+    data = extra.cleaned_data
+    if target.keep:
+        return target.keep(terms, data["revision"] or 0)
+    stored = saving.save(terms, target, actor_of(request), clock.today(), heeded=heeded, **data)
+    return done(request, f"{stored.version}: {stored.outcome}.", stored.version.tariff)

@@ -1,5 +1,6 @@
 """Stores what the editor made, and brings the tariff's open adjustments in step."""
 
+import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
@@ -10,10 +11,11 @@ from django.http import HttpResponse
 
 from common.errors import Refusal
 from common.german import format_date
+from pricing.changes.unannounced import store_with_cautions
 from pricing.clause import tariff as schema
 from pricing.drafting import prepare
 from pricing.models import Tariff, TariffVersion
-from pricing.versions import Stored, delete_version, locked_tariff, store_version
+from pricing.versions import Stored, delete_version, locked_tariff
 
 
 class Purpose(Enum):
@@ -45,6 +47,14 @@ class Taken(Refusal):
         super().__init__(message)
 
 
+class Unheeded(Refusal):
+    """Cautions that the clerk has not seen yet. `token` stands for just these."""
+
+    @property
+    def token(self) -> str:
+        return hashlib.sha256(str(self).encode()).hexdigest()[:16]
+
+
 @transaction.atomic
 def save(
     terms: schema.Tariff,
@@ -55,15 +65,19 @@ def save(
     revision: int | None,
     remark: str | None,
     correction: str | None,
+    heeded: str,
 ) -> Stored:
+    """`heeded` is the token of the cautions in spite of which the clerk saves."""
     editing = None
     if target.purpose in (Purpose.EDIT, Purpose.CORRECT):
         editing = TariffVersion(pk=target.version_id, revision=revision or 0)
     else:
         _require_free(terms, target.purpose, remark or "")
-    stored = store_version(
-        terms, actor, remark=remark or "", correction=correction or "", editing=editing
+    stored, cautions = store_with_cautions(
+        terms, actor, today, remark=remark or "", correction=correction or "", editing=editing
     )
+    if cautions and (unheeded := Unheeded(cautions)).token != heeded:
+        raise unheeded
     prepare(stored.version.tariff, today)
     return stored
 
@@ -76,7 +90,11 @@ def _require_free(terms: schema.Tariff, purpose: Purpose, remark: str) -> None:
     if any(v.terms.as_data() == terms.as_data() and v.remark == remark for v in same_day):
         return  # The second half of a double click.
     if purpose is Purpose.CREATE:
-        raise Taken("key", f"Dieses Kürzel hat schon der Tarif „{tariff}“. Bitte ein anderes.")
+        raise Taken(
+            "key",
+            f"Dieses Kürzel hat schon der Tarif „{tariff}“. Bitte ein anderes, oder legen Sie auf "
+            "dessen Seite eine neue Fassung an.",
+        )
     if same_day:
         day = format_date(terms.valid_from)
         raise Taken("valid_from", f"Es gibt schon eine Fassung ab dem {day}.")

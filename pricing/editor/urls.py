@@ -8,6 +8,7 @@ _VERSION = "tarife/tarif/<slug:key>/fassung/<int:pk>/"
 urlpatterns = [
     path("tarife/neu/", views.start, name="tariff_new"),
     path("tarife/neu/erfassen/", views.create, name="tariff_create"),
+    path("tarife/tarif/<slug:key>/fassung/datei/", views.upload, name="version_upload"),
     path(_VERSION, views.version, name="version"),
     path(_VERSION + "bearbeiten/", views.change, {"purpose": Purpose.EDIT}, name="version_edit"),
     path(_VERSION + "neu/", views.change, {"purpose": Purpose.FOLLOW}, name="version_new"),

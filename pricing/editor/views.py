@@ -1,3 +1,5 @@
+from collections.abc import Iterator
+
 from django import forms
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
@@ -10,14 +12,22 @@ from common.errors import Refusal
 from common.forms import UploadField
 from common.pages import bound, done, form_page
 from pricing import examples
+from pricing.changes.models import PriceChange
+from pricing.clause import tariff as schema
 from pricing.clause.tariff_file import MAX_BYTES, read_tariff
 from pricing.editor import saving, starts
 from pricing.editor.comparison import compare
 from pricing.editor.page import continue_editor, open_editor
 from pricing.editor.saving import Purpose, Target
 from pricing.editor.tariff_forms import TariffForm
-from pricing.models import TariffVersion
+from pricing.models import Tariff, TariffVersion
 from pricing.versions import stored_before
+
+_ROUTES = {
+    Purpose.FOLLOW: "version_new",
+    Purpose.EDIT: "version_edit",
+    Purpose.CORRECT: "version_correct",
+}
 
 
 class UploadForm(forms.Form):
@@ -26,6 +36,10 @@ class UploadForm(forms.Form):
         limit=MAX_BYTES,
         help_text="YAML oder JSON, etwa der Export eines Tarifs. Gespeichert wird erst im Editor.",
     )
+
+    def terms(self) -> schema.Tariff:
+        upload = self.cleaned_data["file"]
+        return read_tariff(upload.read(), upload.name)
 
 
 class DeleteForm(forms.Form):
@@ -41,9 +55,8 @@ def start(request: HttpRequest) -> HttpResponse:
     form = bound(request, UploadForm)
 
     def act() -> HttpResponse:
-        upload = form.cleaned_data["file"]
-        terms = read_tariff(upload.read(), upload.name)
-        return open_editor(request, Target(Purpose.CREATE), TariffForm.values_of(terms))
+        values = TariffForm.values_of(form.terms())
+        return open_editor(request, Target(Purpose.CREATE), values, reverse("tariff_create"))
 
     offered = [examples.example(key) for key in examples.KEYS]
     return form_page(
@@ -57,6 +70,37 @@ def create(request: HttpRequest) -> HttpResponse:
     if request.method == "POST":
         return continue_editor(request, target)
     return open_editor(request, target, starts.new_tariff(request.GET.get("beispiel", "")))
+
+
+@allow(Role.EDIT)
+def upload(request: HttpRequest, key: str) -> HttpResponse:
+    """The file's first day says whether it is a new version or takes the place of one."""
+    tariff, form = get_object_or_404(Tariff, key=key), bound(request, UploadForm)
+
+    def act() -> HttpResponse:
+        terms, versions = form.terms(), tariff.current_versions()
+        if terms.key != key:
+            raise Refusal(f"Die Datei hat das Kürzel „{terms.key}“, dieser Tarif aber „{key}“.")
+        stored = next((one for one in versions if one.valid_from == terms.valid_from), None)
+        purpose, initial = Purpose.FOLLOW, {}
+        if stored:
+            purpose = Purpose.CORRECT if stored.in_use else Purpose.EDIT
+            initial = {"revision": stored.revision, "remark": stored.remark}
+        pk = (stored or versions[-1]).pk
+        action = reverse(_ROUTES[purpose], args=[key, pk])
+        values = TariffForm.values_of(terms)
+        return open_editor(request, Target(purpose, key, pk), values, action, **initial)
+
+    return form_page(
+        request,
+        form,
+        act,
+        title="Fassung aus einer Datei",
+        lead=f"{tariff}. Mit einem neuen „Gültig ab“ wird die Datei eine neue Fassung, sonst "
+        "ändert oder berichtigt sie die Fassung dieses Tages.",
+        submit="Im Editor öffnen",
+        back=tariff.get_absolute_url(),
+    )
 
 
 @allow(Role.EDIT)
@@ -105,9 +149,17 @@ def delete(request: HttpRequest, key: str, pk: int) -> HttpResponse:
             return redirect(back)
         return done(request, f"{name}: gelöscht.", tariff or "tariffs")
 
-    is_last = stored.tariff.current_versions() == [stored]
-    also = "Mit seiner einzigen Fassung wird der ganze Tarif gelöscht. " if is_last else ""
-    lead = f"{name}. {also}Das lässt sich nicht rückgängig machen."
+    lead = " ".join((f"{name}.", *_consequences(stored), "Das lässt sich nicht rückgängig machen."))
     return form_page(
         request, form, act, title="Fassung löschen?", lead=lead, submit="Löschen", back=back
     )
+
+
+def _consequences(version: TariffVersion) -> Iterator[str]:
+    versions = version.tariff.current_versions()
+    if versions == [version]:
+        yield "Mit seiner einzigen Fassung wird der ganze Tarif gelöscht."
+    for enacted in PriceChange.objects.filter(version=version):
+        yield f"Die beschlossene Änderung „{enacted.matter}“ ist dann wieder nur geplant."
+        if versions[-1] != version:
+            yield "Die späteren Fassungen behalten sie; bitte bearbeiten Sie diese auch."

@@ -1,3 +1,4 @@
+from datetime import date
 from io import StringIO
 
 import pytest
@@ -63,3 +64,15 @@ def test_terms_that_a_sheet_rests_on_are_not_overwritten(run):
     with pytest.raises(CommandError, match="schon ein Preisblatt freigegeben"):
         run(TARIFF.replace("100.00", "99.00"))
     assert rows() == before
+
+
+def test_a_price_at_short_notice_is_stored_with_a_caution(run, capsys, monkeypatch):
+    monkeypatch.setattr("common.clock.today", lambda: date(2025, 6, 20))
+    approved_on(ready_tariff(), "2025-01-01")
+    dearer = TARIFF.replace("100.00", "120.00")
+    assert "angelegt" in run(dearer.replace("2025-01-01", "2025-06-21"))
+    assert not capsys.readouterr().err
+    assert "angelegt" in run(dearer.replace("2025-01-01", "2025-06-20"))
+    said = capsys.readouterr().err
+    assert "frühestens zum 21.06.2025" in said
+    assert "„Änderung außerhalb der Formel“" in said

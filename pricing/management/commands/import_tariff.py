@@ -3,9 +3,9 @@ from typing import Any
 
 from django.db import transaction
 
-from common import commands
+from common import clock, commands
+from pricing.changes.unannounced import ADVICE, store_with_cautions
 from pricing.management.base import load_tariff
-from pricing.versions import store_version
 
 
 class Command(commands.Command):
@@ -19,9 +19,11 @@ class Command(commands.Command):
     def run(self, **options: Any) -> None:
         terms = load_tariff(options["file"])
         with transaction.atomic():
-            stored = store_version(terms, self.actor)
+            stored, cautions = store_with_cautions(terms, self.actor, clock.today())
             report = f"{stored.version}: {stored.outcome}."
             transaction.set_rollback(options["dry_run"])
         self.say(report)
+        if cautions:
+            self.stderr.write("\n".join(["Achtung:", *cautions, ADVICE]))
         if options["dry_run"]:
             self.say("Probelauf: Nichts wurde gespeichert.")

@@ -60,6 +60,11 @@ class Page(HTMLParser):
     def save(self, changes=None):
         return self.send(changes, "save")
 
+    def save_anyway(self, changes=None):
+        """Presses the button beside the cautions."""
+        (button,) = (one for one in self.buttons if one and one.startswith("save "))
+        return self.send(changes, button)
+
     @property
     def was_saved(self):
         return self.response.status_code == 302

@@ -3,10 +3,12 @@
 from datetime import date
 
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.urls import reverse
 
 from common import audit
 from pricing.models import Tariff, TariffVersion
-from tests.pricing.editor.pages import version_page, version_url
+from tests.pricing.editor.pages import Page, version_page, version_url
 from tests.support import TARIFF, approved_on, nets, ready_tariff, store_tariff
 
 BASE = "components-1-base"
@@ -94,7 +96,7 @@ def test_a_first_adjustment_is_kept_while_it_lies_ahead(clerk, start, first):
 def test_a_correction_needs_a_reason_and_leaves_the_sheet(clerk, used):
     refused = version_page(clerk, "version_correct", used).save({BASE: "99"})
     assert refused.invalid == ["correction"]
-    assert refused.save({"correction": "Zahlendreher"}).was_saved
+    assert refused.save({"correction": "Zahlendreher"}).save_anyway().was_saved
     assert base_prices() == ["99"]
     assert nets(used.tariff.sheets.get().adjustment)["AP"] == "105.00"
     corrected = TariffVersion.objects.get(withdrawn=False)
@@ -129,5 +131,42 @@ def test_a_double_click_edits_once_and_corrects_once(clerk, version):
     assert page.save({BASE: "101"}).was_saved and page.save({BASE: "101"}).was_saved
     approved_on(version.tariff, "2025-01-01")
     page, typed = version_page(clerk, "version_correct", version), {BASE: "99", "correction": "Ja"}
-    assert page.save(typed).was_saved and page.save(typed).was_saved
+    page = page.save(typed)
+    assert page.save_anyway().was_saved and page.save_anyway().was_saved
     assert (base_prices(), TariffVersion.objects.count()) == (["99"], 2)
+
+
+def test_a_price_at_short_notice_is_saved_only_in_spite_of_what_was_shown(clerk, used):
+    warned = version_page(clerk, "version_new", used).save({BASE: "120", "valid_from": "1.6.2025"})
+    assert "„Arbeitspreis“ zum 01.06.2025" in warned.html
+    assert "frühestens zum 21.06.2025" in warned.html
+    assert reverse("price_change_start", args=["beispiel"]) in warned.html
+    assert (warned[BASE], base_prices()) == ("120", ["100.00"])
+    again = warned.save_anyway({"valid_from": "1.5.2025"})
+    assert base_prices() == ["100.00"]
+    assert again.save_anyway().was_saved
+    assert base_prices() == ["100.00", "120"]
+    entry = audit.history(TariffVersion.objects.last()).first()
+    assert "zum 01.05.2025" in entry.changes["Hinweis"][1]
+
+
+def uploaded(client, text):
+    file = SimpleUploadedFile("tarif.yaml", text.encode())
+    return Page(client, client.post(reverse("version_upload", args=["beispiel"]), {"file": file}))
+
+
+def test_a_file_becomes_a_new_version_or_edits_that_of_its_day(clerk, version):
+    later = TARIFF.replace("2025-01-01", "2026-01-01")
+    page = uploaded(clerk, later.replace("100.00", "90.00"))
+    assert base_prices() == ["100.00"]
+    assert page.save({"remark": "Bleibt"}).was_saved
+    assert base_prices() == ["100.00", "90.00"]
+    assert uploaded(clerk, later.replace("100.00", "80.00")).save().was_saved
+    assert (base_prices(), TariffVersion.objects.last().remark) == (["100.00", "80.00"], "Bleibt")
+
+
+def test_a_file_corrects_a_version_in_use_and_never_goes_to_another_tariff(clerk, used):
+    assert uploaded(clerk, TARIFF.replace("100.00", "99")).save().invalid == ["correction"]
+    foreign = uploaded(clerk, TARIFF.replace("key: beispiel", "key: anders"))
+    assert "Die Datei hat das Kürzel „anders“" in foreign.html
+    assert foreign.action is None

@@ -1,0 +1,137 @@
+"""Storing a plain version, with a word of caution where it passes by the contract's notice."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from datetime import date
+from typing import Any
+
+from django.db import transaction
+
+from common import audit
+from common.german import format_date, join_words
+from pricing.calendar import governing
+from pricing.changes.models import PriceChange
+from pricing.clause import change_rules
+from pricing.clause import tariff as schema
+from pricing.clause.change_rules import DAY, KIND_NAMES, Planned
+from pricing.clause.change_terms import may_be_levy
+from pricing.clause.clauses import Clause, clauses_of
+from pricing.clause.timeline import Timeline
+from pricing.clause.tree import write
+from pricing.models import Tariff, TariffVersion
+from pricing.versions import Stored, locked_tariff, store_version
+
+ADVICE = (
+    "Was sich für die Kunden ändern soll, erfassen Sie beim Tarif unter „Änderung außerhalb der "
+    "Formel“; dort entsteht auch die Bekanntgabe. Eine bloße Fassung genügt, um schon "
+    "Bekanntgegebenes nachzutragen oder einen Erfassungsfehler zu beheben."
+)
+# What moves no price, and the dated values, which are compared day by day.
+_NO_CLAUSE = {"name", "role", "unit", "source", "example", "values"}
+
+
+@transaction.atomic
+def store_with_cautions(
+    terms: schema.Tariff,
+    actor: str,
+    today: date,
+    *,
+    editing: TariffVersion | None = None,
+    **options: Any,
+) -> tuple[Stored, list[str]]:
+    """As `store_version`. The cautions go to the audit log too."""
+    tariff = locked_tariff(terms.key)
+    versions = tariff.current_versions() if tariff else []
+    overwritten = [v for v in versions if v == editing or v.valid_from == terms.valid_from]
+    stored = store_version(terms, actor, editing=editing, **options)
+    cautions = [text for one in overwritten for text in _departures(one, terms, today)]
+    if tariff and _is_in_use(tariff) and (due := governing(versions, terms.valid_from)):
+        cautions += _too_soon(due.version.terms, terms, [*tariff.signing_years, today.year], today)
+    if cautions:
+        said = {"Hinweis": ("", " ".join(cautions))}
+        audit.record(actor, "trotz Hinweis gespeichert", stored.version, said)
+    return stored, cautions
+
+
+def _is_in_use(tariff: Tariff) -> bool:
+    return tariff.sheets.exists() or tariff.contracts.exists()
+
+
+def _departures(version: TariffVersion, terms: schema.Tariff, today: date) -> Iterator[str]:
+    if version.valid_from != terms.valid_from or _changed(version.terms, terms, [today.year]):
+        for change in PriceChange.objects.filter(version=version):
+            yield (
+                f"Die Fassung ab dem {format_date(version.valid_from)} wurde mit der Änderung "
+                f"„{change.matter}“ beschlossen. Deren Bekanntgabe steht fest und nennt nicht, "
+                "was Sie jetzt ändern."
+            )
+
+
+def _too_soon(
+    old: schema.Tariff, new: schema.Tariff, years: Sequence[int], today: date
+) -> Iterator[str]:
+    for (kind, day), names in _changed(old, new, years).items():
+        rule = change_rules.rule_for(old, kind)
+        plan = Planned(kind, "", falls=False, arises_on=day, notice_on=today)
+        if (earliest := change_rules.check(rule, plan, today).earliest) > day:
+            what = "die Klausel für " * (kind == "clause") + join_words(f"„{n}“" for n in names)
+            yield (
+                f"Diese Fassung ändert {what} zum {format_date(day)}. Heute bekannt gegeben, wäre "
+                f"das frühestens zum {format_date(earliest)} zulässig ({KIND_NAMES[kind]}, "
+                f"{change_rules.cited(rule, 'notice')})."
+            )
+
+
+def _changed(
+    old: schema.Tariff, new: schema.Tariff, years: Sequence[int]
+) -> dict[tuple[schema.ChangeKind, date], list[str]]:
+    """The prices that differ for contracts of `years`, by kind of change and its first day."""
+    before, after = clauses_of(old), clauses_of(new)
+    found = defaultdict(list)
+    for key, clause in (before | after).items():
+        pair = (before.get(key), after.get(key))
+        turns = {day for one in pair if one for day in _turns(one) if day > new.valid_from}
+        for day in sorted({new.valid_from, *turns}):
+            was, now = (one if one and one.in_force(day) else None for one in pair)
+            kind: schema.ChangeKind
+            if was and now and _wording(was, day) != _wording(now, day):
+                kind = "clause"
+            elif _amounts(was, day, years) != _amounts(now, day, years):
+                is_levy = may_be_levy(clause) and clause.component.unit.is_energy
+                kind = "levy" if is_levy else "costs"
+            else:
+                continue
+            found[kind, day].append(clause.name)
+            break
+    return found
+
+
+def _turns(clause: Clause) -> set[date]:
+    end = clause.component.valid_until
+    steps = (day for symbol in clause.symbols.values() for day in symbol.values or ())
+    return {clause.valid_from, *steps, *([end + DAY] if end else [])}
+
+
+def _wording(clause: Clause, day: date) -> object:
+    own = clause.component
+    formula = clause.formula and (
+        write(clause.formula),
+        {
+            key: symbol.model_dump(mode="json", exclude=_NO_CLAUSE)
+            for key, symbol in clause.symbols.items()
+        },
+        (clause.adjust_on, max(clause.first_adjustment, day), clause.stages, clause.if_missing),
+    )
+    return formula, own.return_temperature, clause.vat, clause.gross_from
+
+
+def _amounts(clause: Clause | None, day: date, years: Sequence[int]) -> object:
+    if clause is None:
+        return None
+    own = clause.component
+    spans = [Timeline.of_steps(s.values).at(day) for s in clause.symbols.values() if s.values]
+    return (
+        [clause.base_prices(year) for year in years],
+        [span and span.value for span in spans],
+        (own.unit, own.by, bool(own.zones), [(tier.upto, tier.unit) for tier in own.tiers]),
+    )
