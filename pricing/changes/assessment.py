@@ -88,14 +88,18 @@ def rule_of(change: PriceChange) -> ChangeRule:
     return change_rules.rule_for(version_on(change.tariff, day).terms, change.kind)
 
 
-def verdict_of(change: PriceChange, today: date) -> Verdict:
+def is_duty(change: PriceChange) -> bool:
+    return change_rules.is_duty(rule_of(change), change.planned)
+
+
+def _verdict(change: PriceChange, today: date) -> Verdict:
     return change_rules.check(rule_of(change), change.planned, today, _others(change))
 
 
 def assess(change: PriceChange, today: date) -> Assessment:
     """A change without a first day gets the earliest lawful one."""
-    change.effective_on = change.effective_on or verdict_of(change, today).earliest
-    rule, verdict = rule_of(change), verdict_of(change, today)
+    change.effective_on = change.effective_on or _verdict(change, today).earliest
+    rule, verdict = rule_of(change), _verdict(change, today)
     try:
         basis = version_on(change.tariff, change.effective_on)
         effect, problems = effect_of(change, rule, basis), []

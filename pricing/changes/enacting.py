@@ -35,6 +35,11 @@ def enact(
     if change.is_enacted:
         return change
     require_open(change)
+    if change.needs_another_than(actor):
+        raise Refusal(
+            "Dieser Tarif verlangt zwei Personen. Wer die Änderung zuletzt bearbeitet hat, kann "
+            "sie nicht selbst beschließen."
+        )
     assessment = assess(change, today)
     if problems := assessment.problems + assessment.lacks:
         raise Refusal(problems)

@@ -9,7 +9,7 @@ from common import clock
 from common.access import Role, actor_of, allow
 from common.pages import bound, done, form_page
 from pricing.changes import recording
-from pricing.changes.assessment import require_lawful, version_on
+from pricing.changes.assessment import is_duty, require_lawful, version_on
 from pricing.changes.effects import drafted_clause
 from pricing.changes.forms import ChangeForm, DropForm, EvidenceForm
 from pricing.changes.models import PriceChange
@@ -143,10 +143,11 @@ def attest(request: HttpRequest, pk: int, evidence: recording.Evidence) -> HttpR
 
 @allow(Role.EDIT)
 def drop(request: HttpRequest, pk: int) -> HttpResponse:
-    change, form = get_object_or_404(PriceChange, pk=pk), bound(request, DropForm)
+    change = get_object_or_404(PriceChange, pk=pk)
+    form = bound(request, DropForm, is_duty=is_duty(change))
 
     def act() -> HttpResponse:
-        recording.drop(change, form.cleaned_data["reason"], actor_of(request))
+        recording.drop(change, actor=actor_of(request), **form.cleaned_data)
         return done(request, "Die Änderung ist verworfen.", change)
 
     context: dict[str, Any] = {"title": "Änderung verwerfen", "submit": "Verwerfen", "lead": change}

@@ -8,7 +8,7 @@ from django import forms
 from common.forms import DayField, NumberField, text_area
 from pricing.changes.models import PriceChange
 from pricing.clause.change_rules import rule_for
-from pricing.clause.change_terms import can_restart, stated_levy
+from pricing.clause.change_terms import can_restart, may_be_levy, stated_levy
 from pricing.clause.clauses import Clause, clauses_of
 from pricing.clause.fields import Months
 from pricing.clause.prices import base_record
@@ -147,9 +147,7 @@ class ChangeForm(RevisionForm):
         fields["component"].choices = [("", "Bitte wählen")] + [
             (key, f"{clause.name} ({clause.component.unit.german})")
             for key, clause in self.clauses.items()
-            if not clause.component.tiers
-            and clause.component.unit is not Unit.EUR
-            and not (clause.formula and clause.has_base)
+            if may_be_levy(clause)
         ]
         elements = {
             f"{key}: {symbol.name or symbol.series}"
@@ -216,4 +214,13 @@ class EvidenceForm(RevisionForm):
 
 
 class DropForm(forms.Form):
-    reason = _text("Grund")
+    reason = _text("Grund", "Er steht mit Ihrem Namen im Protokoll.")
+    by_mistake = forms.BooleanField(
+        label="Die Senkung war ein Irrtum: Die Kosten sind nicht wie erfasst gesunken.",
+        help_text="Eine wirkliche Senkung muss nach dem Vertrag weitergegeben werden.",
+    )
+
+    def __init__(self, *args: Any, is_duty: bool, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if not is_duty:
+            del self.fields["by_mistake"]

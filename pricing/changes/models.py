@@ -60,6 +60,8 @@ class PriceChange(Revisioned):
     appearance_on = models.DateField("Bekanntgabe erschienen am", null=True)
     appearance = models.TextField("Fundstelle der Bekanntgabe", blank=True)
 
+    # Who last changed what would be enacted.
+    recorded_by = models.CharField(max_length=200, blank=True)
     dropped_for = models.TextField("Verworfen, weil", blank=True)
     version = models.ForeignKey(TariffVersion, models.SET_NULL, null=True, related_name="+")
     notice = models.ForeignKey(Document, models.PROTECT, null=True, related_name="+")
@@ -96,6 +98,10 @@ class PriceChange(Revisioned):
     @property
     def status(self) -> str:
         return "geplant" if self.is_open else "beschlossen" if self.is_enacted else "verworfen"
+
+    def needs_another_than(self, actor: str) -> bool:
+        """The notice is out long before two people approve the sheet, so it needs its own two."""
+        return self.tariff.needs_second_person and self.recorded_by == actor
 
     @property
     def new_prices(self) -> dict[str, list[Decimal]]:

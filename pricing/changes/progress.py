@@ -6,7 +6,7 @@ from datetime import date
 from django.db.models import Q
 
 from common.german import format_date
-from pricing.changes.assessment import rule_of, verdict_of
+from pricing.changes.assessment import is_duty, rule_of
 from pricing.changes.models import PriceChange
 from pricing.clause.change_rules import cited
 from pricing.models import Adjustment
@@ -43,9 +43,14 @@ def _item(change: PriceChange, today: date) -> OpenItem:
     if change.is_enacted:
         text = f"Bekanntgabe zum {format_date(day)} veröffentlichen und ihr Erscheinen vermerken."
         return OpenItem(change, text, day)
-    if verdict_of(change, today).is_duty:
+    if is_duty(change):
         paragraph = cited(rule_of(change), "fall")
         return OpenItem(change, f"Die Senkung muss weitergegeben werden ({paragraph}).", day, True)
     if change.kind == "clause" and not change.review_on:
         return OpenItem(change, "Die neue Klausel braucht eine rechtliche Prüfung.", day)
+    if change.kind == "clause" and not change.text_form_on:
+        return OpenItem(change, "Die neue Klausel muss allen Kunden in Textform zugehen.", day)
+    if day < today:
+        text = f"Die Bekanntgabe war für den {format_date(day)} geplant. Der Beschluss fehlt noch."
+        return OpenItem(change, text, day)
     return OpenItem(change, f"Vor der Bekanntgabe am {format_date(day)} beschließen.", day)

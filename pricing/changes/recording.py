@@ -11,7 +11,7 @@ from common import audit
 from common.editing import locked, shown_value
 from common.errors import Refusal
 from common.german import format_date
-from pricing.changes.assessment import require_lawful, rule_of, version_on
+from pricing.changes.assessment import is_duty, require_lawful, rule_of, version_on
 from pricing.changes.models import PriceChange
 from pricing.clause import change_rules
 from pricing.clause import tariff as schema
@@ -20,7 +20,7 @@ from pricing.versions import require_usable
 Evidence = Literal["review", "text_form", "appearance"]
 _UNLOGGED = (
     *("id", "revision", "tariff", "clause_text", "clause_basis"),
-    *("version", "notice", "summary_text"),
+    *("version", "notice", "summary_text", "recorded_by"),
 )
 
 
@@ -42,9 +42,12 @@ def record(change: PriceChange, actor: str, today: date) -> PriceChange:
     old = locked(change, change.revision) if change.pk else None
     if old:
         require_open(old)
-        _require_still_a_duty(old, change)
+        if _logged(old) == _logged(change):
+            return old
+        if is_duty(old) and not change.falls:
+            raise Refusal(f"{_owed(old)} War sie ein Irrtum, verwerfen Sie sie mit Begründung.")
     # Customers were told of the change as it stood then.
-    change.text_form_on, change.text_form = None, ""
+    change.text_form_on, change.text_form, change.recorded_by = None, "", actor
     require_lawful(change, today)
     _save(change, old, actor, "geändert" if old else "angelegt")
     return change
@@ -70,6 +73,7 @@ def draft_clause(change: PriceChange, terms: schema.Tariff, actor: str, today: d
         return
     change.review_on = change.text_form_on = None
     change.review = change.text_form = ""
+    change.recorded_by = actor
     wording = require_lawful(change, today).effect.clause_changes
     _save(change, old, actor, "Klausel erfasst", wording)
 
@@ -96,21 +100,21 @@ def attest(
 
 
 @transaction.atomic
-def drop(change: PriceChange, reason: str, actor: str) -> None:
+def drop(change: PriceChange, reason: str, actor: str, *, by_mistake: bool = False) -> None:
+    """`by_mistake` is the clerk's word that a fall which would be a duty never took place."""
     old, change = locked_change(change), locked(change)
     require_open(change)
+    if not reason.strip():
+        raise Refusal("Bitte einen Grund angeben.")
+    if (owed := is_duty(change)) and not by_mistake:
+        raise Refusal(f"{_owed(change)} Verwerfen lässt sie sich nur, wenn sie ein Irrtum war.")
     change.dropped_for = reason
-    _require_still_a_duty(old, change)
-    _save(change, old, actor, "verworfen")
+    _save(change, old, actor, "als irrtümlich erfasste Senkung verworfen" if owed else "verworfen")
 
 
-def _require_still_a_duty(old: PriceChange, new: PriceChange) -> None:
-    rule = rule_of(old)
-    if change_rules.is_duty(rule, old.planned) and (new.dropped_for or not new.falls):
-        raise Refusal(
-            f"Diese Senkung muss weitergegeben werden ({change_rules.cited(rule, 'fall')}). Sie "
-            "lässt sich weder verwerfen noch in eine Erhöhung ändern."
-        )
+def _owed(fall: PriceChange) -> str:
+    paragraph = change_rules.cited(rule_of(fall), "fall")
+    return f"Diese Senkung muss weitergegeben werden ({paragraph})."
 
 
 def _require_timely_appearance(change: PriceChange, day: date, today: date) -> None:

@@ -74,6 +74,7 @@ def page(request: HttpRequest, pk: int) -> HttpResponse:
         context |= {
             "assessment": assessment,
             "summary": assessment.summary,
+            "needs_another": change.needs_another_than(actor_of(request)),
             "is_backdated": change.published_on < today,
         }
     return render(request, "pricing/changes/change.html", context)

@@ -111,6 +111,7 @@ def test_enacting_needs_what_was_seen_and_a_notice_that_did_appear(tariff):
     change = record(tariff)
     with pytest.raises(Refusal, match="inzwischen geändert"):
         enact(change, "test", TODAY, seen="anders")
+    assert "Beschluss fehlt noch" in open_items(date(2025, 7, 20))[0].text
     with pytest.raises(Refusal, match="Bestätigen Sie"):
         enact(change, "test", date(2025, 7, 20))
     change = enact(change, "test", TODAY, seen=assess(change, TODAY).fingerprint)
