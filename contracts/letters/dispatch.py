@@ -20,16 +20,27 @@ from common.stamping.bundle import BundleReader
 from contracts.batches import batches
 from contracts.letters.models import Bundle, Letter, Mailing
 from contracts.models import Contract
-from pricing.models import Adjustment, PriceSheet
+from pricing.changes.models import PriceChange
+from pricing.models import Adjustment
 
 State = Letter.State
 MAILS_PER_CHUNK = 200
 
 
-def require_standing(sheet: PriceSheet | None) -> None:
-    replaced = Adjustment.objects.filter(state=Adjustment.State.SUPERSEDED)
+def require_standing(mailing: Mailing) -> None:
+    if reason := outdated(mailing):
+        raise Refusal(reason)
+
+
+def outdated(mailing: Mailing) -> str:
+    """Why its letters must not go out any more. Asks the database each time."""
+    sheet, replaced = mailing.sheet, Adjustment.objects.filter(state=Adjustment.State.SUPERSEDED)
     if sheet and replaced.filter(pk=sheet.adjustment_id).exists():
-        raise Refusal(f"{sheet} ist ersetzt und geht an keine Kunden mehr.")
+        return f"{sheet} ist ersetzt und geht an keine Kunden mehr."
+    standing = PriceChange.objects.filter(dropped_for="")
+    if mailing.message_id and not standing.filter(message=mailing.message_id).exists():
+        return "Die Änderung wurde bearbeitet oder verworfen. Diese Mitteilung gilt nicht mehr."
+    return ""
 
 
 @transaction.atomic
@@ -108,7 +119,7 @@ def _send(letter: Letter, reader: BundleReader, mailer: mail.Mailer, today: date
     note = "Das Programm wurde beim Senden unterbrochen."
     if row.filter(state=State.SENDING).update(state=State.UNKNOWN, note=note):
         return
-    require_standing(letter.mailing.sheet)
+    require_standing(letter.mailing)
     message = _message(letter, letter_pdf(letter, reader))
     mailer.connect()
     if not row.filter(state=State.TO_MAIL).update(state=State.SENDING):

@@ -22,11 +22,12 @@ class Wording(Revisioned):
 
 
 class Mailing(models.Model):
-    """Letters that go out together: those for one price sheet, or a run of bills."""
+    """Letters that go out together: those for a price sheet or a new clause, or a run of bills."""
 
     title = models.CharField("Versand", max_length=300)
     supplier = models.ForeignKey(Supplier, models.PROTECT, related_name="+")
     sheet = models.OneToOneField(PriceSheet, models.PROTECT, null=True, related_name="mailing")
+    message = models.OneToOneField(Document, models.PROTECT, null=True, related_name="mailing")
     mail_subject = models.CharField(max_length=300)
     mail_text = models.TextField()
     started_at = models.DateTimeField("Begonnen", default=timezone.now)

@@ -1,4 +1,6 @@
-"""The page on which a clerk words the letters, sees a sample and starts them."""
+"""The pages on which a clerk words letters, sees a sample and starts them."""
+
+from typing import Any
 
 from django import forms
 from django.http import HttpRequest, HttpResponse
@@ -11,10 +13,12 @@ from common.editing import EditForm
 from common.errors import Refusal
 from common.forms import text_area
 from common.pages import bound, done, file_response, form_page
-from contracts.letters import wording, writing
+from contracts.letters import clause_letters, wording, writing
 from contracts.letters.models import Mailing, Wording
 from contracts.measures import measures_notice
 from contracts.models import Contract
+from pricing.changes.forms import RevisionForm
+from pricing.changes.models import PriceChange
 from pricing.models import Adjustment, PriceSheet
 
 
@@ -23,6 +27,12 @@ class WordingForm(EditForm):
         model = Wording
         fields = ("subject", "opening", "ending")
         widgets = {"opening": text_area(6), "ending": text_area(3)}
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if not self.instance.pk:
+            # The default text comes before the first stored one, whose revision is 0.
+            self.initial["revision"] = -1
 
     def clean(self) -> None:
         for name in wording.DEFAULTS:
@@ -81,3 +91,26 @@ def sample(request: HttpRequest, pk: int) -> HttpResponse:
 def start(request: HttpRequest, pk: int) -> HttpResponse:
     sheet = get_object_or_404(PriceSheet, pk=pk)
     return redirect(writing.start_letters(sheet, actor_of(request), clock.today()))
+
+
+@allow(Role.APPROVE)
+def messages(request: HttpRequest, pk: int) -> HttpResponse:
+    change = get_object_or_404(PriceChange, pk=pk, action=PriceChange.Action.CLAUSE)
+    form = bound(request, RevisionForm, initial={"revision": change.revision})
+
+    def act() -> HttpResponse:
+        seen, actor = form.cleaned_data["revision"] or 0, actor_of(request)
+        return redirect(clause_letters.start_messages(change, seen, actor, clock.today()))
+
+    return form_page(
+        request,
+        form,
+        act,
+        "letters/messages.html",
+        title="Neue Klausel mitteilen",
+        submit="Briefe schreiben",
+        back=change.get_absolute_url(),
+        change=change,
+        addressees=clause_letters.addressees(change).count(),
+        can_mail=mail.is_set_up(),
+    )

@@ -1,7 +1,6 @@
 """The letter that goes in front of a price sheet: one contract's own old and new prices."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -11,6 +10,7 @@ from common.exact import round_half_up
 from common.german import format_long_date, format_number
 from common.stamping.letter import BODY, SMALL, STRONG, SUBJECT, Column
 from common.stamping.pen import Pen
+from contracts.letters.bundling import Written
 from contracts.letters.recipients import Recipient, begin_letter
 from contracts.letters.wording import filled
 from pricing.clause.charge import Charge, yearly_charge
@@ -18,19 +18,6 @@ from pricing.clause.record import Calculation, Price
 from pricing.clause.units import Unit
 from pricing.sheet.price_table import comparable, price_name
 from pricing.sheet.sheet import PastPrice, PastSheet, Sheet
-
-
-@dataclass(frozen=True)
-class Written:
-    """The pages' operators, and the gross amounts a year that they state.
-
-    `note` tells the clerk why there are none.
-    """
-
-    pages: list[str]
-    before: Decimal | None
-    after: Decimal | None
-    note: str
 
 
 class PriceLetter:

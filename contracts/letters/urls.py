@@ -7,6 +7,7 @@ urlpatterns = [
     path("briefe/anpassung/<int:pk>/", preparing.prepare, name="prepare_letters"),
     path("briefe/anpassung/<int:pk>/probe/", preparing.sample, name="sample_letter"),
     path("briefe/preisblatt/<int:pk>/schreiben/", preparing.start, name="start_letters"),
+    path("briefe/aenderung/<int:pk>/", preparing.messages, name="start_messages"),
     path("briefe/versand/<int:pk>/", views.MailingPage.as_view(), name="mailing"),
     path("briefe/versand/<int:pk>/druckdateien/", views.print_files, name="print_files"),
     path("briefe/versand/<int:pk>/zur-post/", views.posted, name="posted"),

@@ -11,7 +11,7 @@ from django.template.loader import render_to_string
 from django.views.decorators.http import require_POST
 
 from common import clock, documents
-from common.access import Role, actor_of, allow
+from common.access import Role, actor_of, allow, request_role
 from common.german import format_number
 from common.listing import DayColumn, ListPage, NumberColumn, StateColumn
 from common.models import Job
@@ -58,7 +58,9 @@ class LetterTable(ContractRows):
     actions = tables.Column("Brief", empty_values=(), orderable=False, exclude_from_export=True)
 
     def render_actions(self, record: Letter) -> str:
-        return render_to_string("letters/_actions.html", {"letter": record})
+        may_settle = request_role(self.request) >= Role.EDIT
+        context = {"letter": record, "may_settle": may_settle}
+        return render_to_string("letters/_actions.html", context)
 
 
 class LetterFilter(django_filters.FilterSet):
@@ -80,6 +82,7 @@ class MailingPage(ContractSearch):
         mailing, found = self.mailing, dispatch.counts(self.mailing)
         return {
             "mailing": mailing,
+            "outdated": dispatch.outdated(mailing),
             "counts": found,
             "states": [(state, found[state]) for state in State if state in found],
             "bundles": _print_files(mailing),

@@ -1,21 +1,19 @@
-"""Writes the letters for an approved sheet, as a job of one bundle per chunk."""
+"""Writes the letters for an approved sheet."""
 
-from collections.abc import Iterator
 from datetime import date
 
 from django.db import transaction
 
 from common import audit, documents, jobs
-from common.errors import Refusal
 from common.german import format_date, format_long_date
 from common.locks import lock
-from common.models import Document, Job
+from common.models import Job
 from common.stamping.bundle import BundleWriter
-from contracts.batches import batches
 from contracts.letters import dispatch
+from contracts.letters.bundling import Content, WriteMailing
 from contracts.letters.models import Letter, Mailing, Wording
 from contracts.letters.price_letter import PriceLetter
-from contracts.letters.recipients import by_channel, recipients, stationery
+from contracts.letters.recipients import recipients, stationery
 from contracts.letters.wording import DEFAULTS, wording_of
 from contracts.models import Contract
 from contracts.models.contracts import ContractQuerySet
@@ -25,8 +23,7 @@ from pricing.drafting import recalculate
 from pricing.models import Adjustment, PriceSheet, Tariff
 from pricing.sheet.sheet import Sheet
 
-# A thousand letters make a print file that any printer takes; mails take longer, so fewer.
-CHUNK_SIZES = {Contract.Channel.POST.value: 1000, Contract.Channel.EMAIL.value: 200}
+CHUNK_SIZES = WriteMailing.chunk_sizes
 
 
 def addressees(adjustment: Adjustment) -> ContractQuerySet:
@@ -72,7 +69,7 @@ def left_without_sheet(tariff: Tariff, day: date, today: date) -> list[Adjustmen
 def start_letters(sheet: PriceSheet, actor: str, today: date) -> Job:
     """Writes the letters that are still missing, and sends the mails that still wait."""
     adjustment, supplier = sheet.adjustment, sheet.tariff.supplier
-    dispatch.require_standing(sheet)
+    dispatch.require_standing(Mailing(sheet_id=sheet.pk))
     paper = stationery(supplier, _stamp(sheet.content))
     with transaction.atomic():
         lock(f"mailing {sheet.pk}")
@@ -126,55 +123,17 @@ def _new_mailing(sheet: PriceSheet, actor: str) -> Mailing:
     return mailing
 
 
-class WriteLetters(jobs.Work):
-    def __init__(self, job: Job) -> None:
-        super().__init__(job)
-        self.mailing = Mailing.objects.select_related("sheet").get(pk=self.params["mailing"])
+class WriteLetters(WriteMailing):
+    @property
+    def sheet(self) -> PriceSheet:
         assert self.mailing.sheet
-        self.sheet = self.mailing.sheet
+        return self.mailing.sheet
 
-    def plan(self) -> Iterator[jobs.Params]:
-        position = 0
-        for channel, ids in by_channel(without_letter(self.sheet.adjustment)).items():
-            for part in batches(ids, CHUNK_SIZES[channel]):
-                position += 1
-                yield {"position": position, "channel": channel, "contracts": part}
-        for part in dispatch.waiting_mails(self.mailing):
-            yield {"contracts": part}
+    def addressees(self) -> ContractQuerySet:
+        return addressees(self.sheet.adjustment)
 
-    def run(self, chunk: jobs.Params) -> str:
-        dispatch.require_standing(self.sheet)
-        planned = chunk["contracts"]
-        letters = self.mailing.letters.filter(contract__in=planned)
-        done = set(letters.exclude(state=Letter.State.FAILED).values_list("contract", flat=True))
-        # Asked again, as a contract's tariff, dates or channel may have changed since the plan.
-        missing = addressees(self.sheet.adjustment).filter(pk__in=set(planned) - done)
-        for channel, ids in by_channel(missing).items():
-            if ids:
-                self._write(ids, channel, chunk.get("position", 0))
-        dispatch.send_mails(letters, date.fromisoformat(self.params["day"]))
-        return ""
-
-    def conclude(self, results: list[str]) -> str:
-        return dispatch.summary(self.mailing)
-
-    def _write(self, contracts: list[int], channel: str, position: int) -> None:
-        params, content = self.params, self.sheet.content
+    def content(self) -> Content:
+        params, sheet = self.params, self.sheet.content
         old = Calculation.model_validate_json(params["old"]) if params["old"] else None
-        letter = PriceLetter(content, old, params["wording"], date.fromisoformat(params["day"]))
-        paper = documents.read(Document.objects.get(pk=params["stationery"]))
-        writer = BundleWriter(paper, documents.read(self.sheet.document))
-        letters = []
-        for recipient in recipients(contracts, content.calculation.valid_from):
-            record = Letter(mailing=self.mailing, contract=recipient.contract)
-            try:
-                written = letter.write(writer.pen, recipient)
-            except Refusal as refusal:
-                record.state, record.note = Letter.State.FAILED, str(refusal)
-            else:
-                record.first_page, record.pages = writer.add(written.pages)
-                record.yearly_before, record.yearly_after = written.before, written.after
-                record.note = written.note
-            letters.append(record)
-        pdf = writer.finish(self.mailing.title) if any(one.pages for one in letters) else b""
-        dispatch.record_letters(letters, pdf, channel, self.job.pk, position)
+        letter = PriceLetter(sheet, old, params["wording"], self.day)
+        return Content(letter.write, self.sheet.document, sheet.calculation.valid_from)

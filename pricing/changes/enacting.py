@@ -11,7 +11,7 @@ from pricing.amendments import start_correction
 from pricing.changes import notice
 from pricing.changes.assessment import Assessment, assess
 from pricing.changes.models import PriceChange
-from pricing.changes.recording import locked_change, require_open
+from pricing.changes.recording import locked_change, require_open, require_second_person
 from pricing.clause.change_rules import cited
 from pricing.drafting import prepare
 from pricing.models import TariffVersion
@@ -35,11 +35,7 @@ def enact(
     if change.is_enacted:
         return change
     require_open(change)
-    if change.needs_another_than(actor):
-        raise Refusal(
-            "Dieser Tarif verlangt zwei Personen. Wer die Änderung zuletzt bearbeitet hat, kann "
-            "sie nicht selbst beschließen."
-        )
+    require_second_person(change, actor)
     assessment = assess(change, today)
     if problems := assessment.problems + assessment.lacks:
         raise Refusal(problems)

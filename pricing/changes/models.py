@@ -65,6 +65,8 @@ class PriceChange(Revisioned):
     dropped_for = models.TextField("Verworfen, weil", blank=True)
     version = models.ForeignKey(TariffVersion, models.SET_NULL, null=True, related_name="+")
     notice = models.ForeignKey(Document, models.PROTECT, null=True, related_name="+")
+    # The message in text form, once letters enclose it.
+    message = models.ForeignKey(Document, models.PROTECT, null=True, related_name="+")
     # The Summary as it was enacted.
     summary_text = models.TextField(blank=True)
 

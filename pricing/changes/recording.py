@@ -20,7 +20,7 @@ from pricing.versions import require_usable
 Evidence = Literal["review", "text_form", "appearance"]
 _UNLOGGED = (
     *("id", "revision", "tariff", "clause_text", "clause_basis"),
-    *("version", "notice", "summary_text", "recorded_by"),
+    *("version", "notice", "message", "summary_text", "recorded_by"),
 )
 
 
@@ -35,6 +35,14 @@ def require_open(change: PriceChange) -> None:
         raise Refusal(f"Diese Änderung ist schon {change.status}.")
 
 
+def require_second_person(change: PriceChange, actor: str) -> None:
+    if change.needs_another_than(actor):
+        raise Refusal(
+            "Dieser Tarif verlangt zwei Personen. Wer die Änderung zuletzt bearbeitet hat, kann "
+            "sie nicht selbst beschließen oder verschicken."
+        )
+
+
 @transaction.atomic
 def record(change: PriceChange, actor: str, today: date) -> PriceChange:
     """Stores a new or edited change, whose `revision` is the one that the clerk opened."""
@@ -46,8 +54,7 @@ def record(change: PriceChange, actor: str, today: date) -> PriceChange:
             return old
         if is_duty(old) and not change.falls:
             raise Refusal(f"{_owed(old)} War sie ein Irrtum, verwerfen Sie sie mit Begründung.")
-    # Customers were told of the change as it stood then.
-    change.text_form_on, change.text_form, change.recorded_by = None, "", actor
+    _note_edit(change, actor)
     require_lawful(change, today)
     _save(change, old, actor, "geändert" if old else "angelegt")
     return change
@@ -71,9 +78,8 @@ def draft_clause(change: PriceChange, terms: schema.Tariff, actor: str, today: d
     change.clause_basis = basis.text
     if (change.clause_text, change.clause_basis) == (old.clause_text, old.clause_basis):
         return
-    change.review_on = change.text_form_on = None
-    change.review = change.text_form = ""
-    change.recorded_by = actor
+    change.review_on, change.review = None, ""
+    _note_edit(change, actor)
     wording = require_lawful(change, today).effect.clause_changes
     _save(change, old, actor, "Klausel erfasst", wording)
 
@@ -110,6 +116,12 @@ def drop(change: PriceChange, reason: str, actor: str, *, by_mistake: bool = Fal
         raise Refusal(f"{_owed(change)} Verwerfen lässt sie sich nur, wenn sie ein Irrtum war.")
     change.dropped_for = reason
     _save(change, old, actor, "als irrtümlich erfasste Senkung verworfen" if owed else "verworfen")
+
+
+def _note_edit(change: PriceChange, actor: str) -> None:
+    """Customers were told of the change as it stood before."""
+    change.text_form_on, change.text_form, change.message = None, "", None
+    change.recorded_by = actor
 
 
 def _owed(fall: PriceChange) -> str:

@@ -11,10 +11,9 @@ from django.views.decorators.http import require_POST
 
 from common import audit, clock
 from common.access import Role, actor_of, allow
-from common.errors import Refusal
 from common.listing import DayColumn, ListPage
 from common.pages import attempt, document_response, file_response
-from pricing.changes import enacting, notice
+from pricing.changes import enacting, message, notice
 from pricing.changes.assessment import assess, enacted_summary, require_lawful
 from pricing.changes.models import PriceChange
 from pricing.changes.progress import open_items, sheets_of
@@ -92,11 +91,7 @@ def notice_pdf(request: HttpRequest, pk: int) -> HttpResponse:
 @allow(Role.READ)
 def message_pdf(request: HttpRequest, pk: int) -> HttpResponse:
     change = get_object_or_404(PriceChange, pk=pk, dropped_for="", review_on__isnull=False)
-    if change.is_enacted:
-        summary = enacted_summary(change)
-    elif not (summary := require_lawful(change, clock.today()).summary).clause_changes:
-        raise Refusal("Der Tarif hat sich geändert. Bitte die neue Klausel noch einmal erfassen.")
-    pdf = notice.notice_pdf(change, summary, to_customers=True)
+    pdf = message.message_pdf(change, clock.today())
     return file_response(pdf, notice.file_name(change, "mitteilung"))
 
 

@@ -2,22 +2,26 @@
 
 import io
 import re
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from datetime import date
 
 import pikepdf
 import pytest
 from django.core.management import CommandError, call_command
+from django.db import connection
 from django.urls import reverse
 
 from common import documents, jobs, mail
 from common.access import Role
 from common.errors import Refusal
 from contracts.letters import dispatch, writing
-from contracts.letters.models import Bundle, Letter, Wording
+from contracts.letters.models import Bundle, Letter, Mailing, Wording
 from contracts.models import Contract
 from pricing.amendments import start_correction
 from pricing.approval import approve
 from pricing.in_force import note_signing_years
+from pricing.models import PriceSheet
 from tests.pricing.sheet.reading import pdf_text
 from tests.support import (
     BY_YEAR,
@@ -295,3 +299,43 @@ def test_contracts_without_the_meter_size_that_their_tariff_needs_are_named(clie
     assert list(listed.data) == [lacking]
     write(sheet)
     assert "Es fehlt die Zählergröße" in lacking.letters.get().note
+
+
+@pytest.mark.django_db(transaction=True)
+def test_two_clerks_who_start_at_once_send_each_letter_once(sheet, mail_server, monkeypatch):
+    add_contract(sheet.tariff), by_mail(sheet, "a")
+    ready, paper = threading.Barrier(2, timeout=60), writing.stationery(sheet.tariff.supplier)
+
+    def stationery_for_both(*_):
+        """The last step before the mailing is looked up."""
+        ready.wait()
+        return paper
+
+    def start_and_write(_):
+        try:
+            return write(PriceSheet.objects.get(pk=sheet.pk)).message
+        finally:
+            connection.close()
+
+    monkeypatch.setattr(writing, "stationery", stationery_for_both)
+    with ThreadPoolExecutor(2) as pool:
+        assert set(pool.map(start_and_write, range(2))) == {"Briefe: 1 zu drucken, 1 versandt."}
+    assert (Mailing.objects.count(), Bundle.objects.count()) == (1, 2)
+    assert mail_server.recipients == ["a@example.org"]
+
+
+def test_two_clerks_who_both_replace_the_default_text_get_a_conflict(sheet, client_as):
+    clerk, url = client_as(Role.EDIT), reverse("prepare_letters", args=[sheet.adjustment_id])
+    opened = clerk.get(url).context["form"].initial
+    assert clerk.post(url, opened | {"subject": "Erste"}).status_code == 302
+    assert "inzwischen geändert" in clerk.post(url, opened | {"subject": "Zweite"}).text
+    assert Wording.objects.get().subject == "Erste"
+
+
+def test_a_reader_is_not_offered_to_settle_a_mail(sheet, client_as):
+    add_contract(sheet.tariff)
+    write(sheet)
+    Letter.objects.update(state=Letter.State.UNKNOWN)
+    for role in (Role.READ, Role.EDIT):
+        html = client_as(role).get(sheet.mailing.get_absolute_url()).text
+        assert ("Erneut senden" in html) == (role is Role.EDIT)

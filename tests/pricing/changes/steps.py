@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from pricing.changes import enacting, recording
 from pricing.changes.models import PriceChange
+from pricing.clause.tariff_file import read_tariff
 from tests.support import TARIFF, ready_tariff, store_tariff
 
 TODAY = date(2025, 6, 20)
@@ -36,3 +37,16 @@ def record(tariff, action="levy_new", today=TODAY, **fields):
 
 def enacted(tariff, action="levy_new", today=TODAY, **fields):
     return enacting.enact(record(tariff, action, today, **fields), "test", today)
+
+
+def draft_clause(change, weights):
+    text = TARIFF.replace("2025-01-01", str(change.effective_on)).replace("0,5 + 0,5", weights)
+    recording.draft_clause(PriceChange.objects.get(pk=change.pk), read_tariff(text), "test", TODAY)
+
+
+def reviewed_clause(change, weights="0,4 + 0,6"):
+    draft_clause(change, weights)
+    change.refresh_from_db()
+    recording.attest(change, "review", TODAY, "Ohne Einwand", "test", TODAY)
+    change.refresh_from_db()
+    return change
