@@ -1,4 +1,5 @@
 import pytest
+from playwright.sync_api import expect
 
 from common import jobs
 from common.access import Role
@@ -18,7 +19,8 @@ def test_a_new_levy_goes_from_entry_to_letters(live_server, tariff):
     with open_page(live_server.url) as page:
 
         def follow(name, role="link"):
-            page.get_by_role(role, name=name).first.click()
+            with page.expect_navigation():
+                page.get_by_role(role, name=name).first.click()
 
         log_in(page, make_user(Role.APPROVE).username)
         for name in ("Preisänderungen", "Änderung erfassen", "Beispielnetz"):
@@ -38,7 +40,7 @@ def test_a_new_levy_goes_from_entry_to_letters(live_server, tariff):
         page.get_by_label("Einheit").select_option("ct/kWh")
         page.get_by_label("Erfasst die Preisformel").select_option(label="Nein")
         follow("Speichern", "button")
-        assert "zulässiger Tag ist der 01.08.2025" in page.get_by_role("alert").inner_text()
+        expect(page.get_by_role("alert")).to_contain_text("zulässiger Tag ist der 01.08.2025")
         page.get_by_label("Wirksam ab").fill("")
         follow("Vorschau", "button")
         inspect(page, "change-entry")
@@ -57,7 +59,7 @@ def test_a_new_levy_goes_from_entry_to_letters(live_server, tariff):
         follow("Briefe schreiben", "button")
         page.goto(change_url)
         jobs.run_here(Job.objects.get())
-        assert page.get_by_role("link", name="Zum Versand").is_visible()
+        expect(page.get_by_role("link", name="Zum Versand")).to_be_visible()
         inspect(page, "change-enacted")
     letter = pdf_text(dispatch.letter_pdf(contract.letters.get()), "-raw")
     # (420 + 2,200 + 70) × 1.19 and (420 + 2,200) × 1.19

@@ -19,6 +19,11 @@ def press(scope, name):
         button.press("Enter")
 
 
+def follow(page, name):
+    with page.expect_navigation():
+        page.get_by_role("link", name=name).first.click()
+
+
 def symbol_row(page, key):
     return page.locator("#symbols .symbol").filter(has=page.locator(f"summary b:text-is('{key}')"))
 
@@ -26,8 +31,8 @@ def symbol_row(page, key):
 def enter_gettorf(page):
     """From any page, logged in as an editor. Ends on the page of the saved tariff."""
     page.goto("/tarife/")
-    page.get_by_role("link", name="Neuer Tarif").first.click()
-    page.get_by_role("link", name="Leer beginnen").click()
+    follow(page, "Neuer Tarif")
+    follow(page, "Leer beginnen")
     fill(
         page,
         {

@@ -5,7 +5,7 @@ from common.access import Role
 from pricing.examples import example
 from pricing.models import TariffVersion
 from tests.browser import inspect, log_in, open_page
-from tests.pricing.editor.steps import enter_gettorf, fill, press, symbol_row
+from tests.pricing.editor.steps import enter_gettorf, fill, follow, press, symbol_row
 from tests.support import make_user
 
 pytestmark = [pytest.mark.browser, pytest.mark.thorough, pytest.mark.django_db(transaction=True)]
@@ -23,7 +23,7 @@ def test_a_clerk_enters_gettorf_and_tries_out_a_new_version(live_server):
         }
         inspect(page, "tariff")
 
-        page.get_by_role("link", name="Neue Fassung").click()
+        follow(page, "Neue Fassung")
         preview = page.locator("#preview")
         fill(preview, {"Vorschau für den": "01.01.2026", "Probewert I": "120,9"})
         fill(preview, {"Probewert F": "135,225"})
@@ -39,12 +39,12 @@ def test_a_clerk_enters_gettorf_and_tries_out_a_new_version(live_server):
         symbol_row(page, "Z").wait_for()
         page.keyboard.type("U")
         symbol_row(page, "ZU").wait_for()
-        assert symbol_row(page, "Z").count() == 0
+        expect(symbol_row(page, "Z")).to_have_count(0, timeout=PATIENCE)
         expect(formula).to_be_focused()
         with page.expect_response("**/neu/"):
             price.get_by_label("Basispreis", exact=True).press("Enter")
         expect(price.get_by_label("Basispreis", exact=True)).to_be_focused()
-        assert page.locator(".component").count() == 4
+        expect(page.locator(".component")).to_have_count(4)
 
         press(page, "Speichern")
         page.get_by_role("alert").get_by_role("link", name="Formelzeichen ZU, Reihe").click()
@@ -54,7 +54,7 @@ def test_a_clerk_enters_gettorf_and_tries_out_a_new_version(live_server):
         inspect(page, "tariff-editor")
         fill(symbol_row(page, "ZU"), {"Woher kommt der Wert?": "fester Wert", "Wert": "1,5"})
         press(page, "Speichern")
-        page.get_by_role("link", name="Fassung ab 01.01.2026").click()
+        follow(page, "Fassung ab 01.01.2026")
         inspect(page, "tariff-version")
         page.goto("/tarife/neu/")
         inspect(page, "tariff-new")
