@@ -69,6 +69,7 @@ def test_a_recalculated_price_neither_falls_back_nor_rises_twice(tariff):
     change = enacted(tariff, "costs", **RECALCULATION)
     (line,) = enacted_summary(change).prices.lines
     assert (line.before.net, line.after.net) == (110, 130)
+    assert "G (gas) sind die Mittelwerte für März bis Mai 2025" in change.version.remark
     enacted(tariff, arises_on=date(2025, 10, 1))
     store_series(
         series("gas", 2021, "2025-09", 132, 132, 132), series("lohn", 2020, "2025-11", 110)
