@@ -37,6 +37,7 @@ class Draft:
     """A period of a contract. It can be issued once it has `content` and no `problems`.
 
     `charge` is there whenever readings and prices are. `doubt` needs a clerk's confirmation.
+    `passed_over` names a cancelled period that would stay unbilled, which no run may decide.
     """
 
     contract: Contract
@@ -54,6 +55,7 @@ class Draft:
     content: Content | None = None
     problems: list[str] = field(default_factory=list)
     doubt: str = ""
+    passed_over: str = ""
 
     @classmethod
     def within_supply(cls, contract: Contract, first: date, last: date) -> "Draft":

@@ -53,6 +53,12 @@ def new_bills(
             f"Überschneidung mit der Rechnung {part.number}: {part} ist schon abgerechnet."
             for part in twice
         ] or list(_gaps_left(draft.contract, own, standing[pk]))
+        if not standing[pk] and cancelled[pk] and cancelled[pk][0].first < own.first:
+            gone = cancelled[pk][0]
+            if left := gone.shared(draft.contract.starts_on, own.first - DAY):
+                draft.passed_over = (
+                    f"Die Rechnung {gone.number} ist storniert, und {left} bliebe unberechnet."
+                )
         if sum(part.days for part in twice) == own.days:
             settled.add(pk)
     Drafter(today).heat_bills(drafts)

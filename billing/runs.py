@@ -170,6 +170,9 @@ def _item(run: Run, draft: Draft, settled: set[int], confirmed_kwh: int | None) 
         item.state = State.BILLED_BEFORE
     elif draft.problems:
         item.state, item.note = State.BLOCKED, " ".join(draft.problems)
+    elif draft.passed_over:
+        advice = "Soll das so sein, stellen Sie diese Rechnung bitte einzeln aus."
+        item.state, item.note = State.BLOCKED, f"{draft.passed_over} {advice}"
     else:
         content = draft.ready()
         item.gross, item.paid = content.charge.gross, gross(content.paid)

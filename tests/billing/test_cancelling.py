@@ -116,6 +116,17 @@ def test_a_cancelled_period_between_others_must_be_billed_first(tariff):
     assert previewed(tariff).items.get().state == RunItem.State.BILLED_BEFORE
 
 
+def test_no_run_passes_over_a_cancelled_first_bill(tariff):
+    contract = metered(tariff)
+    read(contract, "2025-03-31", 62_000)
+    cancel(issuing.issue_heat_bill(contract, *QUARTERS[0], "test", TODAY), "Irrtum", "test", TODAY)
+    rest = QUARTERS[1][0], QUARTERS[3][1]
+    item = previewed(tariff, rest).items.get()
+    assert item.state == RunItem.State.BLOCKED
+    assert "01.01.2025 bis 31.03.2025 bliebe unberechnet" in item.note
+    assert issuing.issue_heat_bill(contract, *rest, "test", TODAY).content.usage.kwh == 15_000
+
+
 @pytest.mark.parametrize("kind", ["heat", "cancel"])
 def test_the_database_refuses_a_second_bill_or_cancellation(tariff, kind):
     contract = metered(tariff)
