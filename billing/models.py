@@ -131,7 +131,7 @@ class InstalmentImport(TableImport):
         return f"Import von Abschlägen „{self.document}“"
 
     def get_absolute_url(self) -> str:
-        return reverse("import_instalments", args=[self.pk])
+        return reverse("instalment_import_preview", args=[self.pk])
 
 
 class Run(models.Model):

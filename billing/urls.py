@@ -6,7 +6,7 @@ urlpatterns = [
     path("rechnungen/", bills.BillList.as_view(), name="bills"),
     path("rechnungen/<int:pk>/", bills.bill, name="bill"),
     path("rechnungen/<int:pk>/pdf/", bills.bill_pdf, name="bill_pdf"),
-    path("rechnungen/<int:pk>/stornieren/", bills.cancel, name="cancel_fee"),
+    path("rechnungen/<int:pk>/stornieren/", bills.cancel, name="cancel_bill"),
     path("rechnungen/vertrag/<int:pk>/entgelt/", charges.charge, name="contract_charge"),
     path("rechnungen/vertrag/<int:pk>/gebuehr/", charges.fee, name="contract_fee"),
     path("abrechnung/", runs.RunList.as_view(), name="bill_runs"),
@@ -21,6 +21,6 @@ urlpatterns = [
     path("korrekturen/rechnung/<int:pk>/", corrections.correction, name="correction"),
     path("abschlaege/", instalments.InstalmentList.as_view(), name="instalments"),
     path("abschlaege/import/", instalments.upload, name="import_instalments"),
-    path("abschlaege/import/<int:pk>/", instalments.preview, name="import_instalments"),
+    path("abschlaege/import/<int:pk>/", instalments.preview, name="instalment_import_preview"),
     path("abschlaege/vertrag/<int:pk>/", instalments.of_contract, name="contract_instalments"),
 ]

@@ -169,7 +169,7 @@ def test_the_page_cancels_once_and_only_what_it_showed(tariff, client_as, monkey
     monkeypatch.setattr(clock, "today", lambda: TODAY)
     contract = metered(tariff, 26_000)
     bill, client = bill_year(contract), client_as(Role.APPROVE)
-    url = reverse("cancel_fee", args=[bill.pk])
+    url = reverse("cancel_bill", args=[bill.pk])
     data = {"seen": client.get(url).context["content"].fingerprint, "reason": "Falscher Kunde"}
     read(contract, "2025-12-31", 77_000)
     corrections.issue_correction(bill, "test", TODAY)
