@@ -120,7 +120,7 @@ class Findings:
         else:
             conflict = (
                 f"widerspricht dem Wert {format_number(old.value)}, den die Datei für "
-                f"{target.key} und {period.german} schon nennt."
+                f"{period.german} in der Reihe {target.key} schon nennt."
             )
             if not drop_conflicts:
                 raise cell.refusal(conflict)
