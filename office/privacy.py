@@ -20,9 +20,10 @@ from common.models import AuditEntry, Chunk, Document, Job
 from common.stamping.bundle import BundleReader
 from contracts.letters import dispatch
 from contracts.letters.models import Bundle, Letter
-from contracts.meters.models import Meter, Reading, ReadingImport
-from contracts.models import Capacity, Contract, ContractImport, Customer
+from contracts.meters.models import Meter, Reading
+from contracts.models import Capacity, Contract, Customer
 from contracts.models.contracts import LOCK
+from contracts.models.imports import TableImport
 
 # Counted from the end of the year: § 14b UStG for bills, § 257 HGB for business letters.
 BILL_YEARS, LETTER_YEARS = 8, 6
@@ -136,8 +137,10 @@ def _blank_pages(letters: QuerySet[Letter]) -> list[Document]:
 
 
 def _drop_uploads() -> Iterator[Document]:
-    """Any uploaded table of contracts or readings may name the customer, and none must be kept."""
-    uploads: list[Any] = [*ContractImport.objects.all(), *ReadingImport.objects.all()]
+    """Any uploaded table may name the customer, and none must be kept."""
+    uploads: list[Any] = [
+        one for kind in TableImport.__subclasses__() for one in kind._default_manager.all()
+    ]
     for upload in uploads:
         upload.delete()
         Job.objects.filter(pk=upload.job_id or 0).delete()

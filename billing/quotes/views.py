@@ -19,7 +19,7 @@ from common import clock
 from common.access import Role, actor_of, allow
 from common.exact import scaled
 from common.german import format_number
-from common.listing import DayColumn, ListPage, NumberColumn
+from common.listing import DayColumn, ExactColumn, ListPage, NumberColumn
 from common.pages import bound, document_response, done, form_page
 from contracts.searching import searchable
 from pricing.models import Network
@@ -40,7 +40,7 @@ class QuoteTable(tables.Table):
     issued_on = DayColumn("Datum")
     name = tables.Column("Interessent")
     site_address = tables.Column("Gebäude", orderable=False)
-    kw = NumberColumn("kW", orderable=False)
+    kw = ExactColumn("kW")
     gross_cents = CentsColumn("Brutto in €")
     valid_until = DayColumn("Gültig bis")
     example = tables.Column("Art")

@@ -19,7 +19,7 @@ from billing.views.forms import SeenForm
 from common import clock
 from common.access import Role, actor_of, allow
 from common.forms import text_area
-from common.listing import DayColumn, NumberColumn
+from common.listing import DayColumn, ExactColumn
 from common.pages import bound, done, file_response, form_page
 from contracts.views.rows import ContractRows, ContractSearch, DayFilter
 from pricing.clause.charge import Charge
@@ -30,12 +30,12 @@ from pricing.views.networks import SupplierFilter
 
 class BillTable(ContractRows):
     number = tables.Column("Nummer", linkify=True, attrs={"td": {"class": "text-nowrap"}})
-    supplier = tables.Column("Versorger", accessor="supplier__name", orderable=False)
+    supplier = tables.Column("Versorger", accessor="supplier__name")
     kind = tables.Column("Art")
     issued_on = DayColumn("Datum")
     period = tables.Column("Zeitraum", order_by="first")
-    gross = NumberColumn("Brutto €", orderable=False)
-    balance = NumberColumn("Zu zahlen €", orderable=False)
+    gross = ExactColumn("Brutto €")
+    balance = ExactColumn("Zu zahlen €")
 
     class Meta:
         sequence = ("number", "kind", "issued_on", "...")

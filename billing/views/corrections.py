@@ -15,7 +15,7 @@ from billing.views.bills import content_context
 from billing.views.forms import SeenForm
 from common import clock
 from common.access import Role, actor_of, allow
-from common.listing import ListPage, NumberColumn
+from common.listing import ExactColumn, ListPage
 from common.models import Job
 from common.pages import bound, done, file_response, form_page
 from contracts.searching import searchable
@@ -27,8 +27,8 @@ class PendingTable(tables.Table):
     )
     contract = tables.Column("Vertrag", accessor="bill__contract__number")
     period = tables.Column("Zeitraum", accessor="bill__period", order_by="bill__first")
-    note = tables.Column("Grund", orderable=False)
-    balance = NumberColumn("Nachzahlung (+) oder Guthaben (−) €", orderable=False)
+    note = tables.Column("Grund")
+    balance = ExactColumn("Nachzahlung (+) oder Guthaben (−) €")
 
 
 class PendingList(ListPage):

@@ -11,7 +11,7 @@ from billing.models import Instalment
 from common import clock
 from common.access import Role, actor_of, allow
 from common.forms import DayField, NumberField, UploadField
-from common.listing import DayColumn, NumberColumn
+from common.listing import DayColumn, ExactColumn
 from common.pages import bound, done, form_page
 from contracts.models import Contract
 from contracts.views.rows import ContractRows, ContractSearch
@@ -22,8 +22,8 @@ MOST_BYTES = 10 * 10**6
 
 class InstalmentTable(ContractRows):
     day = DayColumn("Fällig am")
-    gross = NumberColumn("Gezahlt brutto", orderable=False)
-    vat_rate = NumberColumn("Umsatzsteuer in %", orderable=False)
+    gross = ExactColumn("Gezahlt brutto")
+    vat_rate = ExactColumn("Umsatzsteuer in %")
 
 
 class InstalmentList(ContractSearch):

@@ -19,7 +19,7 @@ from billing.models import Run, RunItem
 from billing.views.forms import PeriodForm
 from common import clock
 from common.access import Role, actor_of, allow
-from common.listing import DayColumn, ListPage, NumberColumn, StateColumn
+from common.listing import DayColumn, ExactColumn, ListPage, NumberColumn, StateColumn
 from common.pages import attempt, bound, form_page
 from contracts.views.rows import ContractRows, ContractSearch
 from pricing.models import Supplier, Tariff
@@ -83,10 +83,10 @@ def _to_job(run: Run) -> HttpResponse:
 class ItemTable(ContractRows):
     state = StateColumn("Status")
     kwh = NumberColumn("kWh")
-    gross = NumberColumn("Brutto €", orderable=False)
-    paid = NumberColumn("Abschläge €", orderable=False)
-    balance = NumberColumn("Zu zahlen €", orderable=False)
-    note = tables.Column("Hinweis", orderable=False, default="")
+    gross = ExactColumn("Brutto €")
+    paid = ExactColumn("Abschläge €")
+    balance = ExactColumn("Zu zahlen €")
+    note = tables.Column("Hinweis", default="")
     actions = tables.Column("Weiter", empty_values=(), orderable=False, exclude_from_export=True)
 
     def render_actions(self, record: RunItem) -> str:

@@ -8,7 +8,7 @@ from django.db.models.functions import Coalesce
 
 from common import clock
 from common.access import Role
-from common.listing import DayColumn, ListPage, NumberColumn
+from common.listing import DayColumn, ExactColumn, ListPage, NumberColumn
 from contracts.importing.columns import EXPORTED, LABELS
 from contracts.importing.planning import CUSTOMER_FIELDS
 from contracts.measures import lacking_measures
@@ -31,7 +31,7 @@ class ContractTable(tables.Table):
     tariff = tables.Column("Tarif", order_by="tariff__name")
     starts_on = DayColumn("Beginn")
     ends_on = DayColumn("Ende")
-    kw = NumberColumn("kW", orderable=False)
+    kw = ExactColumn("kW")
     yearly_kwh = NumberColumn("kWh im Jahr")
 
 

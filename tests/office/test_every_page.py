@@ -36,7 +36,7 @@ def crawl(client):
             if target.scheme:
                 continue
             match = resolve(target.path)
-            by_query = tuple(re.findall(r"export=\w+|sort=", target.query))
+            by_query = tuple(re.findall(r"export=\w+|sort=\w+", target.query))
             each = target.path if match.url_name == "adjustment" and url == "/" else ""
             if (key := (match.url_name, each, by_query)) not in seen:
                 seen.add(key)

@@ -14,7 +14,7 @@ EXPECTED = {
         customer_export customer_privacy quote_erase tariff_settings user user_new users
     """,
     (Role.APPROVE, Role.APPROVE): """
-        approve cancel_fee contract_fee issue_bill_run issue_corrections price_change_enact
+        approve cancel_bill contract_fee issue_bill_run issue_corrections price_change_enact
         send_mails start_letters
     """,
     (Role.EDIT, Role.EDIT): """
@@ -30,7 +30,7 @@ EXPECTED = {
         quote_copy quote_new rate_add rate_end reading_delete reading_find reading_import
         reading_import_preview reading_mend reading_new rebase series_edit series_new series_value
         settle_letter tariff_create tariff_new version_correct version_delete version_edit
-        version_new
+        version_new instalment_import_preview
     """,
     (Role.NONE, Role.NONE): """
         health login logout public_calculator public_prices public_sheet public_sheet_pdf

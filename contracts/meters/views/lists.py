@@ -10,7 +10,7 @@ from django.http.response import HttpResponseBase
 from common import clock
 from common.access import Role, allow
 from common.exports import export_response
-from common.listing import DayColumn, ListPage, NumberColumn
+from common.listing import DayColumn, ExactColumn, ListPage
 from contracts.meters.importing.rows import LABELS
 from contracts.meters.models import Meter, Reading
 from contracts.models import Contract
@@ -38,10 +38,10 @@ class ReadingTable(tables.Table):
         attrs=_NO_WRAP,
     )
     day = DayColumn("Datum")
-    value = NumberColumn("Stand", orderable=False)
+    value = ExactColumn("Stand")
     unit = tables.Column("Einheit", accessor="meter__unit")
     estimated = tables.Column("Art")
-    return_temperature = NumberColumn("Rücklauf °C", orderable=False)
+    return_temperature = ExactColumn("Rücklauf °C")
 
     def render_estimated(self, value: bool) -> str:
         return "geschätzt" if value else "abgelesen"
