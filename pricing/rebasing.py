@@ -19,6 +19,7 @@ from pricing.clause.record import Figure
 from pricing.clause.sources import Sources
 from pricing.clause.tariff import Symbol, Tariff
 from pricing.clause.tariff_file import tariff_from_data
+from pricing.clause.tree import Moment
 from pricing.clause.windows import SeriesReader
 
 FACTOR_PLACES = 6
@@ -91,7 +92,20 @@ def rebase(terms: Tariff, plan: Plan, sources: Sources) -> Rebased:
     for fields, symbol in _definitions(terms, data, plan.symbol):
         fields.update(_new_fields(symbol, fields, plan, sources))
     bases = [_restate(symbol, plan, sources, keys)[0] for symbol, keys in users.values()]
-    return Rebased(tariff_from_data(data), bases, _sentence(old, plan, bases))
+    rebased = tariff_from_data(data)
+    _require_named_base(rebased, plan.symbol)
+    return Rebased(rebased, bases, _sentence(old, plan, bases))
+
+
+def _require_named_base(terms: Tariff, key: str) -> None:
+    """A base that a formula prints as a number would stay on the old base year."""
+    for clause in clauses_of(terms).values():
+        moments = {ref.moment for ref in clause.refs if ref.key == key}
+        if moments == {Moment.CURRENT}:
+            raise Refusal(
+                f"Die Formel von {clause.key} nennt den Basiswert nicht als {key}0, und eine Zahl "
+                "in der Formel wird nicht umgerechnet. Bitte zuerst die Formel ändern."
+            )
 
 
 def _definitions(

@@ -154,6 +154,8 @@ def test_a_base_that_is_a_number_in_the_formula_is_not_left_on_the_old_year():
     text = TARIFF.replace("base: 100, role: fuel", "role: fuel").replace("G/G0", "G/127,5")
     with pytest.raises(Refusal, match="keinen Basiswert"):
         rebased(text)
+    with pytest.raises(Refusal, match="nicht als G0"):
+        rebased(WITH_PERIOD.replace("G/G0", "G/127,5"), "long_series")
 
 
 def test_a_component_with_weights_of_its_own_gets_the_base_that_was_shown():
