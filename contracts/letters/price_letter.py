@@ -37,7 +37,7 @@ class PriceLetter:
             "preisblatt": str(sheet.number or "…"),
         }
         self._wording = wording
-        self._notices = list(_notices(sheet))
+        self._notices = list(_notices(sheet, old))
         self._rows = dict(_price_rows(self._new, old))
         amounts = [
             f"{age}{kind}"
@@ -79,7 +79,27 @@ def _paragraphs(text: str, values: Mapping[str, str]) -> list[str]:
     return [filled(part, values) for part in text.replace("\r", "").split("\n\n") if part.strip()]
 
 
-def _notices(sheet: Sheet) -> Iterator[str]:
+def contradicts(sheet: Sheet, old: Calculation) -> bool:
+    """Whether the sheet prints other old prices than these, for the same day."""
+    printed = sheet.previous
+    return bool(printed and printed.valid_from == old.valid_from and printed != PastSheet.of(old))
+
+
+def _notices(sheet: Sheet, old: Calculation | None) -> Iterator[str]:
+    if old and contradicts(sheet, old):
+        yield (
+            "Die bisherigen Preise wurden geändert, nachdem das beiliegende Preisblatt "
+            "ausgegeben war. Dieser Brief nennt die geänderten."
+        )
+    rates = {
+        (before.vat_rate, one.vat_rate)
+        for one in sheet.calculation.components
+        if old and one.unit is not Unit.EUR and (before := old.component(one.component))
+    }
+    for then, now in sorted(rates):
+        if then != now:
+            then_text, now_text = (f"{format_number(rate)}\u00a0%" for rate in (then, now))
+            yield f"Die Umsatzsteuer ändert sich von {then_text} auf {now_text}."
     if sheet.replaces:
         yield f"Diese Preise ersetzen von Anfang an die des Preisblatts Nr. {sheet.replaces}."
     if sheet.calculation.provisional:

@@ -12,7 +12,7 @@ from common.stamping.bundle import BundleWriter
 from contracts.letters import dispatch
 from contracts.letters.bundling import Content, WriteMailing
 from contracts.letters.models import Letter, Mailing, Wording
-from contracts.letters.price_letter import PriceLetter
+from contracts.letters.price_letter import PriceLetter, contradicts
 from contracts.letters.recipients import recipients, stationery
 from contracts.letters.wording import DEFAULTS, wording_of
 from contracts.models import Contract
@@ -22,8 +22,6 @@ from pricing.clause.record import Calculation
 from pricing.drafting import recalculate
 from pricing.models import Adjustment, PriceSheet, Tariff
 from pricing.sheet.sheet import Sheet
-
-CHUNK_SIZES = WriteMailing.chunk_sizes
 
 
 def addressees(adjustment: Adjustment) -> ContractQuerySet:
@@ -74,7 +72,7 @@ def start_letters(sheet: PriceSheet, actor: str, today: date) -> Job:
     with transaction.atomic():
         lock(f"mailing {sheet.pk}")
         mailing = Mailing.objects.filter(sheet=sheet).first() or _new_mailing(sheet, actor)
-        old = paid_before(adjustment)
+        old = _compared_with(adjustment, sheet.content)
         params = {
             "mailing": mailing.pk,
             "day": today.isoformat(),
@@ -93,11 +91,17 @@ def sample(adjustment: Adjustment, contract: Contract, wording: Wording, today: 
         enclosure = render_sheet(content)
     else:
         content, enclosure = adjustment.sheet.content, documents.read(adjustment.sheet.document)
-    old = paid_before(adjustment)
+    old = _compared_with(adjustment, content)
     letter = PriceLetter(content, old.calculation if old else None, _texts(wording), today)
     writer = BundleWriter(stationery(adjustment.tariff.supplier, "PROBE"), enclosure)
     writer.add(letter.write(writer.pen, recipients([contract.pk], adjustment.date)[0]).pages)
     return writer.finish("Probebrief")
+
+
+def _compared_with(adjustment: Adjustment, sheet: Sheet) -> Adjustment | None:
+    """Not an earlier draft that has moved since the sheet was frozen: nobody pays its prices."""
+    old = paid_before(adjustment)
+    return None if old and old.is_open and contradicts(sheet, old.calculation) else old
 
 
 def _texts(wording: Wording) -> dict[str, str]:

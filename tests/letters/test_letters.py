@@ -5,6 +5,7 @@ import re
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from datetime import date
+from decimal import Decimal
 
 import pikepdf
 import pytest
@@ -18,6 +19,8 @@ from common.errors import Refusal
 from contracts.letters import dispatch, writing
 from contracts.letters.models import Bundle, Letter, Mailing, Wording
 from contracts.models import Contract
+from indices.by_hand import add_rate
+from indices.data import DatedValue
 from pricing.amendments import start_correction
 from pricing.approval import approve
 from pricing.in_force import note_signing_years
@@ -30,6 +33,8 @@ from tests.support import (
     approved_on,
     draft_on,
     ready_tariff,
+    series,
+    store_series,
     store_tariff,
 )
 
@@ -68,6 +73,27 @@ def test_a_letter_tells_the_customer_s_own_prices_and_encloses_the_sheet(sheet):
     assert enclosure == pdf_text(documents.read(sheet.document), "-raw")
 
 
+def test_a_letter_never_silently_contradicts_its_enclosure(sheet):
+    """The sheet was frozen with 105.00 as the old price. A revision makes that 106.00."""
+    store_series(series("gas", 2021, "2024-09", 115), take_outdated=True)
+    january = draft_on(sheet.tariff, "2025-01-01", today="2025-07-01")
+    first = add_contract(sheet.tariff)
+    write(sheet)
+    assert "Arbeitspreis €/MWh 110,00 130,90" in text_of(first).partition("\f")[0]
+    approve(january, "test", TODAY)
+    second = add_contract(sheet.tariff)
+    write(sheet)
+    assert "Arbeitspreis €/MWh 106,00 126,14 110,00" in text_of(second)
+    assert "Die bisherigen Preise wurden geändert" in text_of(second)
+
+
+def test_a_letter_names_a_change_of_vat(sheet):
+    add_rate("vat_heat", DatedValue(date(2025, 9, 1), date.max, Decimal(7), "Test"), "test")
+    contract = add_contract(sheet.tariff)
+    write(approved_on(sheet.tariff, "2025-09-01"))
+    assert "Umsatzsteuer ändert sich von 19 % auf 7 %" in " ".join(text_of(contract).split())
+
+
 def test_only_contracts_in_supply_get_one_and_only_once(sheet):
     supplied = add_contract(sheet.tariff, ends_on=date(2025, 7, 1))
     add_contract(sheet.tariff, ends_on=date(2025, 6, 30))
@@ -82,7 +108,7 @@ def test_only_contracts_in_supply_get_one_and_only_once(sheet):
 
 
 def test_print_files_are_sorted_by_postcode_and_fit_for_duplex(sheet, tmp_path, monkeypatch):
-    monkeypatch.setitem(writing.CHUNK_SIZES, "post", 2)
+    monkeypatch.setitem(writing.WriteLetters.chunk_sizes, "post", 2)
     # A long text pushes the letter onto one more page, so that odd and even counts both occur.
     for postcode in ("80331", "01067", "50667"):
         add_contract(sheet.tariff, postcode=postcode)

@@ -40,7 +40,7 @@ CONTRACTS = 40
 @pytest.fixture
 def job(installation, monkeypatch):
     """Letters in twenty chunks."""
-    monkeypatch.setitem(writing.CHUNK_SIZES, "post", 2)
+    monkeypatch.setitem(writing.WriteLetters.chunk_sizes, "post", 2)
     sheet = approved_on(ready_tariff(), "2025-01-01")
     for _ in range(CONTRACTS):
         add_contract(sheet.tariff)
