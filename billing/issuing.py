@@ -58,7 +58,7 @@ def issue(
             contract = draft.contract
             content = draft.ready().model_copy(update={"number": f"R-{serial + 1:06}"})
             channel = contract.channel if can_mail else POST
-            letter = Letter(mailing=mailing, contract=contract)
+            letter = Letter(mailing=mailing, contract=contract, customer=contract.customer)
             own_file = b""
             if contract.customer.is_business or (draft.corrects and draft.corrects.e_invoice_id):
                 pdf, letter.pages = _single(printer, papers[content.example], contract, content)

@@ -46,9 +46,7 @@ def _as_billed(bill: Bill) -> Contract:
     """
     contract, content = bill.contract, bill.standing.content
     buyer = content.buyer
-    if buyer.customer_id == contract.customer_id or (
-        buyer.customer_id is None and buyer.number == contract.customer.number
-    ):
+    if buyer.customer_id == contract.customer_id:
         return contract
     billed = copy(contract)
     billed.customer = Customer(

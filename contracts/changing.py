@@ -72,5 +72,5 @@ def delete(record: Contract | Customer, actor: str) -> None:
         raise Refusal(
             f"Zu {record} gibt es schon weitere Einträge. Bitte stattdessen ein Lieferende angeben."
             if isinstance(record, Contract)
-            else f"{record} hat noch Verträge."
+            else f"{record} hat noch Verträge oder Briefe."
         ) from None

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from django.core.cache import cache
-from django.db.models import Exists, OuterRef
+from django.db.models import Count, Exists, OuterRef
 from django.urls import reverse
 
 from billing.pending import corrections_waiting
@@ -19,7 +19,7 @@ from contracts.models import Contract
 from indices.models import Delivery, Value
 from pricing.changes.progress import open_items
 from pricing.drafting import inputs_stamp, prepare_if_stale
-from pricing.impact import impacts
+from pricing.keeping import undecided
 from pricing.models import Adjustment, PriceSheet, Supplier, Tariff
 from pricing.rebased_versions import endings
 from pricing.waiting import Lack, lacks_of
@@ -161,7 +161,9 @@ def _correction_tasks() -> Iterator[Task]:
 def _mailing_tasks() -> Iterator[Task]:
     unsent = Letter.objects.filter(state__in=set(Letter.State) - {Letter.State.SENT})
     mailings = Mailing.objects.filter(Exists(unsent.filter(mailing=OuterRef("pk"))))
-    for mailing in mailings.exclude(sheet__adjustment__state=Adjustment.State.SUPERSEDED):
+    for mailing in mailings:
+        if dispatch.outdated(mailing):
+            continue
         stuck = mailing.letters.filter(state__in=Letter.NEEDS_A_CLERK).exists()
         text = f"{mailing}. {dispatch.summary(mailing)}"
         yield Task("error" if stuck else "info", "Versand", text, mailing.get_absolute_url())
@@ -175,10 +177,17 @@ def _delivery_tasks() -> Iterator[Task]:
 
 def _index_news(tariff: Tariff, today: date) -> tuple[list[str], int]:
     """Ended symbols, and sheets whose prices would differ. That recomputes every sheet, so the
-    answer is kept until an input or a sheet changes.
+    answer is kept until an input, a sheet or a decision about one changes.
     """
-    key = f"index-news:{tariff.pk}:{inputs_stamp(tariff, today)}:{tariff.sheets.count()}"
+    decided = tariff.adjustments.aggregate(
+        Count("sheet", distinct=True),
+        Count("sheet__kept", distinct=True),
+        Count("replaces", distinct=True),
+    )
+    key = ":".join(
+        map(str, ("index-news", tariff.pk, inputs_stamp(tariff, today), *decided.values()))
+    )
     if (news := cache.get(key)) is None:
-        touched = sum(bool(impact.shifts) for impact in impacts([tariff]))
+        touched = len(undecided(tariff))
         cache.set(key, news := (list(endings(tariff, today)), touched), 3600)
     return news

@@ -31,12 +31,12 @@ _INTERNAL = ("sort_name", "search_text", "revision")
 
 
 def _records(customer: Customer) -> dict[str, QuerySet[Any]]:
-    """Each before those that it refers to."""
+    """Each before those that it refers to. Letters and bills go by whom they were written to."""
     theirs = Q(contract__customer=customer)
     return {
-        "rechnungen": Bill.objects.filter(theirs),
+        "rechnungen": Bill.objects.filter(letter__customer=customer),
         "abschlaege": Instalment.objects.filter(theirs),
-        "briefe": Letter.objects.filter(theirs),
+        "briefe": Letter.objects.filter(customer=customer),
         "ablesungen": Reading.objects.filter(meter__contract__customer=customer),
         "zaehler": Meter.objects.filter(theirs),
         "leistungen": Capacity.objects.filter(theirs),
@@ -76,6 +76,9 @@ def duties_to_keep(customer: Customer, today: date) -> Iterator[str]:
     records = _records(customer)
     for contract in records["vertraege"].exclude(ends_on__lt=today):
         yield f"{contract} ist nicht beendet."
+    inherited = Letter.objects.filter(contract__customer=customer).exclude(customer=customer)
+    for number in sorted(set(inherited.values_list("customer__number", flat=True))):
+        yield f"Zu einem Vertrag gibt es noch Schreiben an den früheren Kunden {number}."
     last_bill = records["rechnungen"].aggregate(day=Max("issued_on"))["day"]
     letters = records["briefe"].filter(bill=None).exclude(bundle=None)
     last_letter = letters.aggregate(day=Max("mailing__started_at__date"), sent=Max("sent_on"))

@@ -1,7 +1,8 @@
 """Approved sheets whose inputs have changed since, and what their prices would have been."""
 
+import hashlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
 from django.db.models import Q
@@ -14,7 +15,7 @@ from pricing.calendar import governing, had_shared_sheets, sheet_years, stored_s
 from pricing.clause.record import Calculation, Figure
 from pricing.clause.reductions import reduced
 from pricing.clause.sources import Sources
-from pricing.models import Adjustment, PriceSheet, Tariff
+from pricing.models import Adjustment, KeptSheet, PriceSheet, Tariff
 from pricing.sheet.price_table import price_name
 
 State = Adjustment.State
@@ -35,6 +36,12 @@ class Impact:
     sheet: PriceSheet
     causes: list[str]
     shifts: list[PriceShift]
+    kept: KeptSheet | None = field(default=None, compare=False)
+
+    @property
+    def mark(self) -> str:
+        shifts = [f"{one.name} {one.unit} {one.after}" for one in self.shifts]
+        return hashlib.sha256(f"{self.sheet.pk} {shifts}".encode()).hexdigest()
 
 
 def impacts(
@@ -69,6 +76,7 @@ def _of_tariff(
     versions = tariff.current_versions()
     sources = _overlaid(stored_sources(version.terms for version in versions), incoming, rates)
     by_year = {version for version in versions if any(sheet_years(tariff, version))}
+    kept = {one.mark: one for one in KeptSheet.objects.filter(sheet__tariff=tariff)}
     latest: dict[int, Calculation] = {}
     # Drafts count too, since a later sheet may have been approved on the strength of one.
     course = tariff.adjustments.filter(
@@ -92,14 +100,40 @@ def _of_tariff(
         causes = [] if due.version.pk == adjustment.version_id else ["Der Tarif wurde berichtigt."]
         shifts = []
         try:
-            now = reduced(due.calculate(sources, year, before), adjustment.reductions)
+            known = _without_latecomers(sources, issued)
+            now = reduced(due.calculate(known, year, before), adjustment.reductions)
         except Refusal as refusal:
             causes += refusal.problems
         else:
             latest[year], shifts = now, _moved(issued, now)
             causes += dict.fromkeys(_changed_inputs(issued, now))
         if (causes or shifts) and not adjustment.is_open:
-            yield Impact(adjustment.sheet, causes or ["Ein früherer Preis wirkt fort."], shifts)
+            impact = Impact(adjustment.sheet, causes or ["Ein früherer Preis wirkt fort."], shifts)
+            if impact.mark in kept:
+                latest[year] = issued
+            yield replace(impact, kept=kept.get(impact.mark))
+
+
+def _without_latecomers(sources: Sources, issued: Calculation) -> Sources:
+    """Under `carry_forward` a stand-in is final, so the real value that came later is no news."""
+    late = {
+        (symbol.series_key, symbol.base_year, one.period)
+        for component in issued.components
+        for symbol in component.symbols
+        for figure in symbol.figures
+        for one in figure.observations
+        if one.taken_from
+    }
+    if not late:
+        return sources
+
+    def as_then(one: SeriesData) -> SeriesData:
+        name = (str(one.key), one.base_year)
+        return replace(
+            one, values={p: v for p, v in one.values.items() if (*name, str(p)) not in late}
+        )
+
+    return Sources(map(as_then, sources.series), sources.rates)
 
 
 def _moved(issued: Calculation, now: Calculation) -> list[PriceShift]:

@@ -297,3 +297,19 @@ class AcceptedFinding(models.Model):
 
     def __str__(self) -> str:
         return f"{self.tariff}, hingenommener Befund"
+
+
+class KeptSheet(models.Model):
+    """The decision not to correct a sheet, which holds while its impact has this `mark`."""
+
+    sheet = models.ForeignKey(PriceSheet, models.CASCADE, related_name="kept")
+    mark = models.CharField(max_length=64)
+    reason = models.TextField("Begründung")
+    kept_by = models.CharField(max_length=200)
+    kept_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["sheet", "mark"], name="one_keeping")]
+
+    def __str__(self) -> str:
+        return f"{self.sheet}, belassen"

@@ -3,6 +3,7 @@ from django.urls import path
 from pricing.views import (
     adjustments,
     checks,
+    keeping,
     networks,
     rebasing,
     settings,
@@ -18,6 +19,7 @@ urlpatterns = [
     path("tarife/tarif/<slug:key>/", tariffs.tariff, name="tariff"),
     path("tarife/tarif/<slug:key>/umbasieren/<str:symbol>/", rebasing.rebase, name="rebase"),
     path("tarife/tarif/<slug:key>/einstellungen/", settings.settings, name="tariff_settings"),
+    path("tarife/tarif/<slug:key>/belassen/", keeping.keep, name="keep_sheets"),
     path("anpassungen/", adjustments.AdjustmentList.as_view(), name="adjustments"),
     path("anpassungen/<int:pk>/pdf/", adjustments.draft_pdf, name="draft_pdf"),
     path("anpassungen/<int:pk>/freigeben/", adjustments.approve, name="approve"),

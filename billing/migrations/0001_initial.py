@@ -9,10 +9,10 @@ class Migration(migrations.Migration):
     initial = True
 
     dependencies = [
-        ("common", "0001_initial"),
+        ("common", "0002_frozen_rows"),
         ("contracts", "0001_initial"),
         ("letters", "0001_initial"),
-        ("pricing", "0001_initial"),
+        ("pricing", "0002_frozen_rows"),
     ]
 
     operations = [
@@ -37,13 +37,19 @@ class Migration(migrations.Migration):
                 (
                     "kind",
                     models.CharField(
-                        choices=[("heat", "Wärme"), ("fee", "Gebühr"), ("correction", "Korrektur")],
+                        choices=[
+                            ("heat", "Wärme"),
+                            ("fee", "Gebühr"),
+                            ("correction", "Korrektur"),
+                            ("cancel", "Storno"),
+                        ],
                         max_length=10,
                         verbose_name="Art",
                     ),
                 ),
                 ("first", models.DateField(verbose_name="Von")),
                 ("last", models.DateField(verbose_name="Bis")),
+                ("edition", models.PositiveIntegerField(default=0)),
                 ("issued_on", models.DateField(verbose_name="Datum")),
                 ("issued_by", models.CharField(max_length=200)),
                 ("gross", common.fields.ExactField(max_length=48, verbose_name="Brutto")),
@@ -132,6 +138,39 @@ class Migration(migrations.Migration):
             ],
             options={
                 "ordering": ["-day"],
+            },
+        ),
+        migrations.CreateModel(
+            name="InstalmentImport",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("preview", models.JSONField(null=True)),
+                ("outcome", models.TextField(blank=True)),
+                (
+                    "document",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="common.document",
+                    ),
+                ),
+                (
+                    "job",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to="common.job",
+                    ),
+                ),
+            ],
+            options={
+                "abstract": False,
             },
         ),
         migrations.CreateModel(
@@ -276,8 +315,16 @@ class Migration(migrations.Migration):
             model_name="bill",
             constraint=models.UniqueConstraint(
                 condition=models.Q(("kind", "heat")),
-                fields=("contract", "first"),
+                fields=("contract", "first", "edition"),
                 name="one_bill_per_period",
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="bill",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("kind", "cancel")),
+                fields=("corrects",),
+                name="one_cancellation_per_bill",
             ),
         ),
         migrations.AddConstraint(

@@ -90,7 +90,8 @@ class WriteMailing(jobs.Work):
         writer = BundleWriter(paper, documents.read(content.enclosure))
         letters = []
         for recipient in recipients(contracts, content.first_day):
-            record = Letter(mailing=self.mailing, contract=recipient.contract)
+            contract = recipient.contract
+            record = Letter(mailing=self.mailing, contract=contract, customer=contract.customer)
             try:
                 written = content.write(writer.pen, recipient)
             except Refusal as refusal:

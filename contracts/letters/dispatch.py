@@ -200,6 +200,8 @@ def settle(letter: Letter, again: bool, actor: str, today: date) -> None:
     because it did arrive or was put in the post.
     """
     doubtful = Letter.objects.filter(pk=letter.pk, state__in=(State.REJECTED, State.UNKNOWN))
+    if again and letter.customer_id != letter.contract.customer_id:
+        raise Refusal("Der Vertrag gehört jetzt einem anderen Kunden. Bitte per Post schicken.")
     if again and not letter.contract.email:
         raise Refusal("Der Vertrag hat keine E-Mail-Adresse mehr.")
     if again and doubtful.update(state=State.TO_MAIL, email=letter.contract.email, note=""):

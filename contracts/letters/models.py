@@ -5,7 +5,7 @@ from django.utils import timezone
 
 from common.fields import ExactField
 from common.models import Document, Revisioned
-from contracts.models import Contract
+from contracts.models import Contract, Customer
 from pricing.models import PriceSheet, Supplier, Tariff
 
 
@@ -78,6 +78,8 @@ class Letter(models.Model):
 
     mailing = models.ForeignKey(Mailing, models.CASCADE, related_name="letters", db_index=False)
     contract = models.ForeignKey(Contract, models.PROTECT, related_name="letters")
+    # Whom it was written to. The contract may pass to another customer.
+    customer = models.ForeignKey(Customer, models.PROTECT, related_name="letters")
     bundle = models.ForeignKey(Bundle, models.PROTECT, null=True, related_name="letters")
     first_page = models.PositiveIntegerField(default=0)
     pages = models.PositiveSmallIntegerField(default=0)

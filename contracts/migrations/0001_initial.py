@@ -8,8 +8,8 @@ class Migration(migrations.Migration):
     initial = True
 
     dependencies = [
-        ("common", "0001_initial"),
-        ("pricing", "0001_initial"),
+        ("common", "0002_frozen_rows"),
+        ("pricing", "0002_frozen_rows"),
     ]
 
     operations = [
@@ -22,11 +22,11 @@ class Migration(migrations.Migration):
                         auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
                     ),
                 ),
+                ("preview", models.JSONField(null=True)),
+                ("outcome", models.TextField(blank=True)),
                 ("found", models.JSONField()),
                 ("columns", models.JSONField()),
                 ("capacities_from", models.DateField()),
-                ("preview", models.JSONField(null=True)),
-                ("outcome", models.TextField(blank=True)),
                 (
                     "document",
                     models.ForeignKey(
@@ -45,6 +45,9 @@ class Migration(migrations.Migration):
                     ),
                 ),
             ],
+            options={
+                "abstract": False,
+            },
         ),
         migrations.CreateModel(
             name="Customer",

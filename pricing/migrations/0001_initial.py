@@ -9,7 +9,7 @@ class Migration(migrations.Migration):
     initial = True
 
     dependencies = [
-        ("common", "0001_initial"),
+        ("common", "0002_frozen_rows"),
     ]
 
     operations = [
@@ -448,6 +448,34 @@ class Migration(migrations.Migration):
                 "ordering": ["-year"],
                 "constraints": [
                     models.UniqueConstraint(fields=("network", "year"), name="one_network_year")
+                ],
+            },
+        ),
+        migrations.CreateModel(
+            name="KeptSheet",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("mark", models.CharField(max_length=64)),
+                ("reason", models.TextField(verbose_name="Begründung")),
+                ("kept_by", models.CharField(max_length=200)),
+                ("kept_at", models.DateTimeField(default=django.utils.timezone.now)),
+                (
+                    "sheet",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="kept",
+                        to="pricing.pricesheet",
+                    ),
+                ),
+            ],
+            options={
+                "constraints": [
+                    models.UniqueConstraint(fields=("sheet", "mark"), name="one_keeping")
                 ],
             },
         ),

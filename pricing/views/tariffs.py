@@ -50,11 +50,13 @@ def tariff(request: HttpRequest, key: str) -> HttpResponse:
     stored = get_object_or_404(Tariff, key=key)
     versions = stored.current_versions()
     adjustments = stored.adjustments.select_related("sheet").defer("result", "sheet__text")
+    touched = impacts([stored])
     context = {
         "tariff": stored,
         "endings": endings(stored, clock.today()),
         "index_keys": list(dict(index_symbols(versions[-1].terms))),
-        "impacts": impacts([stored]),
+        "impacts": touched,
+        "undecided": any(one.shifts and not one.kept for one in touched),
         "version": versions[-1],
         "versions": versions[::-1],
         "terms": describe_terms(versions[-1].terms),

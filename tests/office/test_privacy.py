@@ -14,8 +14,8 @@ from common.access import Role
 from common.errors import Refusal
 from common.models import AuditEntry
 from contracts.letters import dispatch, writing
-from contracts.letters.models import Bundle
-from contracts.models import Contract
+from contracts.letters.models import Bundle, Letter
+from contracts.models import Contract, Customer
 from office import privacy
 from pricing.models import PriceSheet
 from tests.billing.conftest import tariff  # noqa: F401
@@ -45,6 +45,23 @@ def test_the_export_holds_this_customer_and_no_other(leaver, client_as):
     assert data["ablesungen"]
     texts = [pdf_text(archive.read(name)) for name in archive.namelist() if name.endswith(".pdf")]
     assert [(NAME in text, "Bleibt" in text) for text in texts] == [(True, False)] * 2
+
+
+def test_letters_and_bills_stay_with_the_customer_they_were_written_to(leaver):
+    former, letter = leaver.customer, leaver.letters.first()
+    later = Customer.objects.create(number="K9", name="Beispiel-Nachmieterin")
+    Contract.objects.filter(pk=leaver.pk).update(customer=later, ends_on=date(2025, 12, 31))
+    files = [zipfile.ZipFile(io.BytesIO(privacy.export(c, "test"))) for c in (former, later)]
+    assert [len(one.namelist()) for one in files] == [3, 1]
+    with pytest.raises(Refusal, match="anderen Kunden"):
+        dispatch.settle(Letter.objects.get(pk=letter.pk), True, "test", date(2026, 1, 1))
+    with pytest.raises(Refusal, match="UStG"):
+        privacy.erase(former, "test", date(2026, 1, 1))
+    with pytest.raises(Refusal, match="früheren Kunden K1"):
+        privacy.erase(later, "test", date(2099, 1, 1))
+    for customer in (former, later):
+        privacy.erase(customer, "test", date(2099, 1, 1))
+    assert not Bill.objects.exists()
 
 
 def test_erasure_waits_for_the_duties_and_then_leaves_nothing(

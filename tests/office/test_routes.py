@@ -15,7 +15,7 @@ EXPECTED = {
     """,
     (Role.APPROVE, Role.APPROVE): """
         approve cancel_bill contract_fee issue_bill_run issue_corrections price_change_enact
-        send_mails start_letters
+        keep_sheets send_mails start_letters start_messages
     """,
     (Role.EDIT, Role.EDIT): """
         amend capacity_removal check_bills confirm_consumption connection_rates_delete
@@ -30,7 +30,7 @@ EXPECTED = {
         quote_copy quote_new rate_add rate_end reading_delete reading_find reading_import
         reading_import_preview reading_mend reading_new rebase series_edit series_new series_value
         settle_letter tariff_create tariff_new version_correct version_delete version_edit
-        version_new instalment_import_preview
+        version_new version_upload instalment_import_preview
     """,
     (Role.NONE, Role.NONE): """
         health login logout public_calculator public_prices public_sheet public_sheet_pdf

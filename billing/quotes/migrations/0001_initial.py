@@ -8,8 +8,8 @@ class Migration(migrations.Migration):
     initial = True
 
     dependencies = [
-        ("common", "0001_initial"),
-        ("pricing", "0001_initial"),
+        ("common", "0002_frozen_rows"),
+        ("pricing", "0002_frozen_rows"),
     ]
 
     operations = [

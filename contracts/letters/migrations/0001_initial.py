@@ -9,9 +9,9 @@ class Migration(migrations.Migration):
     initial = True
 
     dependencies = [
-        ("common", "0001_initial"),
+        ("common", "0002_frozen_rows"),
         ("contracts", "0001_initial"),
-        ("pricing", "0001_initial"),
+        ("pricing", "0002_frozen_rows"),
     ]
 
     operations = [
@@ -31,6 +31,15 @@ class Migration(migrations.Migration):
                     "started_at",
                     models.DateTimeField(
                         default=django.utils.timezone.now, verbose_name="Begonnen"
+                    ),
+                ),
+                (
+                    "message",
+                    models.OneToOneField(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="mailing",
+                        to="common.document",
                     ),
                 ),
                 (
@@ -182,6 +191,14 @@ class Migration(migrations.Migration):
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="letters",
                         to="contracts.contract",
+                    ),
+                ),
+                (
+                    "customer",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="letters",
+                        to="contracts.customer",
                     ),
                 ),
                 (

@@ -8,8 +8,8 @@ class Migration(migrations.Migration):
     initial = True
 
     dependencies = [
-        ("common", "0001_initial"),
-        ("pricing", "0001_initial"),
+        ("common", "0002_frozen_rows"),
+        ("pricing", "0002_frozen_rows"),
     ]
 
     operations = [
@@ -100,8 +100,18 @@ class Migration(migrations.Migration):
                     "appearance",
                     models.TextField(blank=True, verbose_name="Fundstelle der Bekanntgabe"),
                 ),
+                ("recorded_by", models.CharField(blank=True, max_length=200)),
                 ("dropped_for", models.TextField(blank=True, verbose_name="Verworfen, weil")),
                 ("summary_text", models.TextField(blank=True)),
+                (
+                    "message",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="common.document",
+                    ),
+                ),
                 (
                     "notice",
                     models.ForeignKey(
