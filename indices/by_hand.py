@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from datetime import date
+from decimal import Decimal
 
 from django.db import transaction
 
@@ -14,7 +15,7 @@ from indices import importing
 from indices.data import DatedValue, Observation, SeriesData
 from indices.keys import fold
 from indices.models import Delivery, Rate, Series
-from indices.statutory import STATUTES
+from indices.statutory import STATUTES, fits_per_cent, is_per_cent
 from indices.stored import row_of
 
 
@@ -44,6 +45,7 @@ def enter_value(
     """None if the series has this value already."""
     if series.base_year and new.value <= 0:
         raise Refusal("Ein Indexwert ist größer als null.")
+    _check_per_cent(series.code, new.value)
     # An own series may run ahead, as agreed wages do.
     if series.statistic and period.first_day > today:
         raise Refusal(f"Für {period.german} kann noch kein Wert veröffentlicht sein.")
@@ -55,7 +57,12 @@ def enter_value(
 def check_rate(key: str, span: DatedValue) -> None:
     if span.last < span.first:
         raise Refusal("Das Ende liegt vor dem Beginn.")
-    if STATUTES[key].unit == "%" and span.value and not 1 <= span.value < 100:
+    if span.value is not None:
+        _check_per_cent(key, span.value)
+
+
+def _check_per_cent(code: str, value: Decimal) -> None:
+    if is_per_cent(code) and not fits_per_cent(value):
         raise Refusal("Bitte den Satz in Prozent angeben, etwa 19.")
 
 

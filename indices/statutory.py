@@ -8,6 +8,7 @@ from datetime import date, timedelta
 from decimal import Decimal
 
 from indices.data import DatedValue
+from indices.keys import fold
 
 
 @dataclass(frozen=True)
@@ -84,3 +85,13 @@ STATUTES = {
     "balancing_slp": _balancing("SLP", "5.70"),
     "balancing_rlm": _balancing("RLM", "3.90"),
 }
+
+
+def is_per_cent(code: str) -> bool:
+    statute = STATUTES.get(fold(code))
+    return statute is not None and statute.unit == "%"
+
+
+def fits_per_cent(value: Decimal) -> bool:
+    """0.19 is 19 % as a spreadsheet keeps it, and no rate that the law would set."""
+    return not value or 1 <= value < 100

@@ -15,6 +15,7 @@ from indices.data import DESTATIS, IndexFile, Observation, SeriesData
 from indices.keys import SeriesKey
 from indices.readers.signs import is_no_value, read_flag, read_value
 from indices.readers.wording import stated_date
+from indices.statutory import fits_per_cent, is_per_cent
 from indices.units import units_differ
 
 MAX_VALUES = 1_000_000
@@ -34,10 +35,12 @@ class Target:
     unit: str = ""
     publisher: str = DESTATIS
     identity: str = field(init=False)
+    per_cent: bool = field(init=False)
 
     def __post_init__(self) -> None:
         self.key = self.key.canonical(self.base_year)
         self.identity = self.key.identity
+        self.per_cent = is_per_cent(self.key.code)
         if self.base_year:
             self.unit = f"{self.base_year}=100"
 
@@ -189,6 +192,10 @@ def _read(cell: Cell, decimal_mark: str, target: Target) -> tuple[Decimal, str]:
         raise cell.refusal(
             "ist kein Indexwert, denn ein Index ist größer als null. "
             "Wo ein Wert fehlt, bleibt die Zelle leer."
+        )
+    if target.per_cent and not fits_per_cent(value):
+        raise cell.refusal(
+            "ist kein Steuersatz in Prozent. Erwartet wird etwa 19, als Zahl ohne Prozentformat."
         )
     if flag == "()" and not (official or target.base_year):
         raise cell.refusal("ist mehrdeutig: Klammern können ein Minus bedeuten.")

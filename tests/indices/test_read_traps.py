@@ -125,3 +125,23 @@ def test_a_base_year_behind_the_months_keeps_the_editions_apart():
 
 def test_the_unit_is_not_cut_out_of_the_name():
     assert set(values(read("Monat;Holz EUROPA EUR\nJan 24;80"))) == {("Holz EUROPA", None)}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Reihe;Zeitraum;Wert\nvat_heat;2025-01;0,19",
+        "Monat;VAT_standard\nJan 25;119",
+        "Reihe;Jan 25;Feb 25\nvat_heat;19;-7",
+    ],
+)
+def test_vat_is_given_in_per_cent(text):
+    assert re.search("Zeile 2.*kein Steuersatz in Prozent", refusal(text))
+
+
+def test_no_vat_and_a_small_levy_are_rates():
+    text = "Reihe;Zeitraum;Wert\nvat_heat;2025-01;0\ngas_storage_levy;2025-01;0,59"
+    assert values(read(text)) == {
+        ("vat_heat", None): {"2025-01": "0"},
+        ("gas_storage_levy", None): {"2025-01": "0.59"},
+    }

@@ -169,3 +169,10 @@ def test_one_fetch_a_day_with_the_edited_request_and_any_number_by_button(
         assert clerk.post(reverse("genesis")).url == job.get_absolute_url()
         assert "1 neu" in clerk.get(reverse("genesis")).text
     assert [form["name"] for _, _, form in server.asked] == ["61241-0006"]
+
+
+def test_vat_typed_into_the_series_of_a_file_is_given_in_per_cent(clerk):
+    store_series(series("vat_heat", None, "2025-01", 19))
+    url = reverse("series_value", args=[Series.objects.get().pk])
+    entry = {"period": "2025-02", "value": "0,19", "source": "Beispiel", "confirmed": "on"}
+    assert "in Prozent" in clerk.post(url, entry).text
