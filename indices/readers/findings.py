@@ -12,9 +12,9 @@ from common.tabular import Cell, Problems, Row
 from common.tabular.cells import quoted
 from common.tabular.limits import too_large
 from indices.data import DESTATIS, IndexFile, Observation, SeriesData
-from indices.keys import SeriesKey
+from indices.keys import SeriesKey, family
 from indices.readers.signs import is_no_value, read_flag, read_value
-from indices.readers.wording import stated_date
+from indices.readers.wording import is_money, stated_date
 from indices.statutory import fits_per_cent, is_per_cent
 from indices.units import units_differ
 
@@ -71,6 +71,7 @@ class Findings:
         self._notes: dict[str, None] = {}
         self._dates: list[date] = []
         self._disputed: set[tuple[str, int | None, Period]] = set()
+        self._bases: dict[tuple[str, str], dict[bool, Cell]] = {}
         self._count = 0
 
     def recognise(self, layout: str) -> None:
@@ -93,6 +94,23 @@ class Findings:
         if day := stated_date(line):
             self._dates.append(day)
         return day is not None
+
+    def note_base(self, key: SeriesKey, base_year: int | None, unit: str, cell: Cell) -> None:
+        """A base year in only some rows would split a series, and which one is meant is a guess.
+
+        A price may share its name with an index, if its unit says that it is one.
+        """
+        name = replace(key.canonical(None), code=family(key.code)).identity
+        first = self._bases.setdefault((name, unit if is_money(unit) else ""), {})
+        if bool(base_year) not in first:
+            first[bool(base_year)] = cell
+            if len(first) == 2:
+                complaint = (
+                    f"nennt kein Basisjahr, obwohl die Reihe {key} in Zeile "
+                    f"{first[True].row.number} eines hat. Bitte das Basisjahr in jeder Zeile der "
+                    "Reihe eintragen. Werte ohne Basisjahr brauchen einen eigenen Namen."
+                )
+                self.problems.add(first[False].refusal(complaint))
 
     def add(
         self,

@@ -172,6 +172,8 @@ def own_target(
     if parsed.code.startswith("GP") and not parsed.statistic:
         parsed = replace(parsed, statistic=caption.statistic)
     base_year = hints.base_year_for(caption, header.place)
+    if (base := cell_of("base")).column is not None:
+        findings.note_base(parsed, base_year, caption.unit, base)
     return Target(parsed, base_year, label, caption.unit, publisher="")
 
 

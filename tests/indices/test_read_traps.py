@@ -145,3 +145,29 @@ def test_no_vat_and_a_small_levy_are_rates():
         ("vat_heat", None): {"2025-01": "0"},
         ("gas_storage_levy", None): {"2025-01": "0.59"},
     }
+
+
+BASED = "Reihe;Basisjahr;Monat;Wert\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "empty", "filled"),
+    [
+        (BASED + "Holz;2021;Jan 24;101,5\nholz;;Feb 24;102\nHolz;;Mrz 24;103", 3, 2),
+        (BASED + "Holz;;Jan 24;101,5\nLohn;;Jan 24;20\nHolz;2021;Feb 24;102", 2, 4),
+        (BASED + "GP09-352222;2021;Jan 24;101,5\nGP09-352222;;Feb 24;102", 3, 2),
+        ("Monat;Basisjahr;Holz\nJan 24;2021;101,5\nFeb 24;;102", 3, 2),
+        ("Reihe;Basis;Jahr;Jan;Feb\nHolz;2021;2023;99;100\nHolz;;2024;101,5;102", 3, 2),
+    ],
+)
+def test_a_base_year_in_only_some_rows_is_refused(text, empty, filled):
+    told = refusal(text)
+    assert re.search(f"Zeile {empty}, Spalte B.*kein Basisjahr.* in Zeile {filled} ", told)
+    assert told.count("kein Basisjahr") == 1
+
+
+def test_an_empty_base_year_is_fine_where_it_is_given_apart_or_the_row_is_a_price():
+    found = read(BASED + "Holz;2021;Jan 24;101,5\nHolz;;Feb 24;102", base_year=2021)
+    assert values(found) == {("Holz", 2021): {"2024-01": "101.5", "2024-02": "102"}}
+    text = "Reihe;Basisjahr;Einheit;Monat;Wert\nHolz;2021;;Jan 24;101,5\nHolz;;€/t;Jan 24;80"
+    assert values(read(text)) == WOOD | {("Holz", None): {"2024-01": "80"}}
