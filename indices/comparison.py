@@ -38,6 +38,7 @@ class Comparison:
     outdated: list[Change] = field(default_factory=list)
     doubts: list[Doubt] = field(default_factory=list)
     confirmed: list[int] = field(default_factory=list)
+    all_withdrawn: bool = False
 
     @property
     def name(self) -> str:
@@ -125,9 +126,11 @@ def _compare(
     as_of: date | None,
     overrule: bool,
 ) -> Comparison:
-    result = Comparison(data, series)
     current = {value.start: value for value in revisions if value.current}
-    replaced = {(v.start, v.value) for v in revisions if not v.current and not v.example}
+    result = Comparison(data, series, all_withdrawn=bool(revisions) and not current)
+    replaced = {
+        (v.start, v.value) for v in revisions if not (v.current or v.example or v.withdrawn)
+    }
     reach = result.last.start
     for period, new in sorted(data.values.items(), key=lambda item: item[0].start):
         old = current.get(period.start)

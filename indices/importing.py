@@ -23,7 +23,9 @@ T = TypeVar("T")
 ASKING = "Bitte diese Werte prüfen und bestätigen:"
 SOURCE_FILE = "application/octet-stream"
 _BATCH = 2000
+_DESCRIPTION = ("label", "unit", "publisher")
 _MOST_LISTED = 20
+MOST_AUDITED = 200
 
 
 class NeedsConfirmation(Refusal):
@@ -78,14 +80,14 @@ def store(
     delivery.stored_by, delivery.stored_at = actor, timezone.now()
     delivery.save()
     _create_series(chosen)
-    for batch in _batches(change.old.pk for one in chosen for change in one.changed):
+    for batch in batches(change.old.pk for one in chosen for change in one.changed):
         Value.objects.filter(pk__in=batch).update(current=False)
-    for rows in _batches(row for one in chosen for row in _rows(one, delivery)):
+    for rows in batches(row for one in chosen for row in _rows(one, delivery)):
         bulk.insert(Value, rows)
     revised = ((one, change) for one in chosen for change in one.changed)
     changes = {"Ergebnis": ("", delivery.summary)} | {
         f"{one.name}, {change.period.german}": (change.old.value, change.new.value)
-        for one, change in islice(revised, 10 * _MOST_LISTED)
+        for one, change in islice(revised, MOST_AUDITED)
     }
     audit.record(actor, "Indexwerte übernommen", delivery, changes)
     return chosen
@@ -141,7 +143,7 @@ def _describe_outdated(comparison: Comparison, change: Change) -> str:
     )
 
 
-def _batches(items: Iterator[T]) -> Iterator[list[T]]:
+def batches(items: Iterator[T]) -> Iterator[list[T]]:
     while batch := list(islice(items, _BATCH)):
         yield batch
 
@@ -165,7 +167,8 @@ def _create_series(comparisons: list[Comparison]) -> None:
     for one in comparisons:
         assert one.series
         described = Series.for_data(one.data)
-        blank = [n for n in ("label", "unit", "publisher") if not getattr(one.series, n)]
+        # What a withdrawn file said about the series goes with its values.
+        blank = [n for n in _DESCRIPTION if one.all_withdrawn or not getattr(one.series, n)]
         if filled := {name: text for name in blank if (text := getattr(described, name))}:
             Series.objects.filter(pk=one.series.pk).update(**filled)
 

@@ -2,7 +2,7 @@ from datetime import date
 from decimal import Decimal
 
 from django.db import models
-from django.db.models import F, Q
+from django.db.models import Exists, F, OuterRef, Q
 from django.urls import reverse
 from django.utils import timezone
 
@@ -19,6 +19,13 @@ PASTED = "Eingefügte Tabelle"
 FREQUENCIES = [("month", "monatlich"), ("quarter", "vierteljährlich"), ("year", "jährlich")]
 
 
+class SeriesQuerySet(models.QuerySet["Series"]):
+    def not_withdrawn(self) -> "SeriesQuerySet":
+        """Without those whose values are all withdrawn. One that has none yet stays."""
+        values = Value.objects.filter(series=OuterRef("pk"))
+        return self.filter(Exists(values.filter(current=True)) | ~Exists(values))
+
+
 class Series(Revisioned):
     """One series on one base year, at one frequency. A base year of 0 means it has none."""
 
@@ -33,6 +40,8 @@ class Series(Revisioned):
     label = models.CharField("Bezeichnung", max_length=500, blank=True)
     unit = models.CharField("Einheit", max_length=100, blank=True)
     publisher = models.CharField("Herausgeber", max_length=200, blank=True)
+
+    objects = SeriesQuerySet.as_manager()
 
     class Meta:
         ordering = ["name", "-base_year"]
@@ -82,7 +91,10 @@ class Series(Revisioned):
 
 
 class Delivery(models.Model):
-    """Where values came from: a file, a request, or a clerk. It is pending until it is stored."""
+    """Where values came from: a file, a request, or a clerk. It is pending until it is stored.
+
+    A withdrawal takes back values of the delivery that it `undoes`.
+    """
 
     class Kind(models.TextChoices):
         FILE = "file", "Datei"
@@ -90,16 +102,19 @@ class Delivery(models.Model):
         MANUAL = "manual", "Eingabe"
         OWN_COSTS = "own_costs", "Echtkosten"
         DEMO = "demo", "Demo"
+        WITHDRAWAL = "withdrawal", "Rücknahme"
 
     class State(models.TextChoices):
         WAITING = "waiting", "zu prüfen"
         DONE = "done", "übernommen"
         UNCHANGED = "unchanged", "nichts Neues"
         DISCARDED = "discarded", "verworfen"
+        WITHDRAWN = "withdrawn", "zurückgenommen"
 
     kind = models.CharField("Art", max_length=10, choices=Kind)
     name = models.CharField("Quelle", max_length=500)
     document = models.ForeignKey(Document, models.PROTECT, null=True, related_name="+")
+    undoes = models.ForeignKey("self", models.PROTECT, null=True, related_name="withdrawals")
     hints = models.JSONField(default=dict)
     layout = models.CharField("Aufbau", max_length=200, blank=True)
     as_of = models.DateField("Stand", null=True)
@@ -129,14 +144,18 @@ class Value(models.Model):
 
     `as_of` and `reach` tell how new the newest source of this value was: its date, if it had
     one, and the last period that it had for the series.
+
+    A `withdrawn` row never applies again. A withdrawal makes the revision before it current, and
+    adds a withdrawn row for the history: with that revision's value, or with none.
     """
 
     series = models.ForeignKey(Series, models.PROTECT, related_name="values", db_index=False)
     start = models.PositiveIntegerField()
-    value = ExactField()
+    value = ExactField(null=True)
     flag = models.CharField(max_length=2, blank=True)
     example = models.BooleanField(default=False)
     current = models.BooleanField(default=True)
+    withdrawn = models.BooleanField(default=False)
     delivery = models.ForeignKey(Delivery, models.PROTECT, related_name="values")
     as_of = models.DateField(null=True)
     reach = models.PositiveIntegerField()
@@ -146,7 +165,12 @@ class Value(models.Model):
         constraints = [
             models.UniqueConstraint(
                 fields=["series", "start"], condition=Q(current=True), name="one_current_value"
-            )
+            ),
+            models.CheckConstraint(
+                condition=Q(withdrawn=True, current=False)
+                | Q(withdrawn=False, value__isnull=False),
+                name="value_is_withdrawn_or_given",
+            ),
         ]
 
     def __str__(self) -> str:

@@ -30,12 +30,17 @@ def stored_rates() -> dict[str, list[DatedValue]]:
 
 
 def replaced_by(delivery: Delivery) -> QuerySet[Value]:
-    """The revisions that the delivery replaced, each with the value that followed as `new`."""
+    """The revisions that the delivery replaced, each with the value that followed as `new`.
+
+    After a withdrawal `new` may be None, and a revision that was replaced may be current again.
+    """
+    own = delivery.values.order_by("pk")
     later = Value.objects.filter(
         series=OuterRef("series"), start=OuterRef("start"), pk__gt=OuterRef("pk")
     ).order_by("pk")
     return (
-        Value.objects.filter(current=False)
+        Value.objects.filter(series__in=own.values("series"), pk__lt=Subquery(own.values("pk")[:1]))
+        .exclude(value=None)
         .annotate(
             by=Subquery(later.values("delivery")[:1]), new=Subquery(later.values("value")[:1])
         )

@@ -103,6 +103,9 @@ def delivery(request: HttpRequest, pk: int) -> HttpResponse:
         "replaced": replaced[:MOST_SHOWN],
         "replaced_count": replaced.count(),
         "impacts": touched_since(as_series(replaced.filter(used))),
+        "withdrawals": stored.withdrawals.all()[:MOST_SHOWN],
+        "can_withdraw": stored.kind != Delivery.Kind.OWN_COSTS
+        and stored.values.filter(current=True).exists(),
     }
     return render(request, "indices/delivery.html", context)
 

@@ -60,7 +60,7 @@ class ValueForm(ConfirmingForm):
     def __init__(self, *args: Any, series: Series, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.frequency = Frequency(series.frequency)
-        latest = series.values.order_by("start").last()
+        latest = series.values.filter(current=True).order_by("start").last()
         self.following = (
             latest.period.shifted(1)
             if latest

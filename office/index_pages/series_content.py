@@ -31,11 +31,17 @@ def series_content(series: Series, today: date) -> dict[str, Any]:
     revisions = list(series.values.select_related("delivery").order_by("-start", "-id"))
     current = {value.period: value for value in revisions if value.current}
     others = list(
-        Series.objects.filter(
-            family=series.family, statistic=series.statistic, qualifiers=series.qualifiers
-        ).exclude(pk=series.pk)
+        Series.objects.not_withdrawn()
+        .filter(family=series.family, statistic=series.statistic, qualifiers=series.qualifiers)
+        .exclude(pk=series.pk)
     )
-    context = {"uses": Readers(today).uses(series.as_data()), "others": others}
+    all_withdrawn = bool(revisions) and not current
+    context = {
+        "uses": [] if all_withdrawn else Readers(today).uses(series.as_data()),
+        "others": others,
+        "all_withdrawn": all_withdrawn,
+        "revisions": [(new, old) for new, old in pairwise(revisions) if new.start == old.start],
+    }
     if not current:
         return context
     frequency, first, last = Frequency(series.frequency), min(current), max(current)
@@ -51,7 +57,9 @@ def series_content(series: Series, today: date) -> dict[str, Any]:
         "flags": {flag: meaning for flag, meaning in FLAGS.items() if flag in flags},
         "has_examples": any(value.example for value in current.values()),
         "chart": line_chart(f"Verlauf von {series}", list(_lines([series, *others[:3]]))),
-        "revisions": [(new, old) for new, old in pairwise(revisions) if new.start == old.start],
+        "withdrawable": [
+            one for one in current.values() if one.delivery.kind != Delivery.Kind.OWN_COSTS
+        ],
         "sources": list(_sources(current)),
     }
 

@@ -61,9 +61,14 @@ class SeriesList(ListPage):
             "last": Max("start"),
             "examples": Count("pk", filter=Q(example=True)),
         }
+        used = Readers(clock.today()).stored()
+        counting = set(
+            Series.objects.not_withdrawn().filter(pk__in=used).values_list("pk", flat=True)
+        )
         names = (
             When(pk=pk, then=Constant(", ".join(tariff.name for tariff in tariffs)))
-            for pk, tariffs in Readers(clock.today()).stored().items()
+            for pk, tariffs in used.items()
+            if pk in counting
         )
         return Series.objects.annotate(
             tariffs=Case(*names, default=Constant(""), output_field=CharField()),

@@ -5,8 +5,10 @@ from datetime import date
 
 from common.german import format_number
 from indices.data import DatedValue, SeriesData
+from indices.withdrawing import Step, trial
 from office.index_pages.usage import Readers, is_statutory
 from pricing.impact import Impact, impacts
+from pricing.models import Tariff
 
 
 def touched_by(incoming: Sequence[SeriesData]) -> list[Impact]:
@@ -24,6 +26,19 @@ def touched_by_rate(key: str, span: DatedValue) -> list[Impact]:
     return _beyond(impacts(rates={key: span}), impacts())
 
 
+def touched_by_withdrawal(steps: Sequence[Step]) -> list[Impact]:
+    """For values that are not withdrawn yet."""
+    readers = Readers(date.min, any_base_year=True)
+    series = {step.value.series for step in steps}
+    read = {one.pk: data for one in series if readers.may_read(data := one.as_data())}
+    if not read:
+        return []
+    tariffs = _tariffs(readers, list(read.values()))
+    known = impacts(tariffs)
+    with trial([step for step in steps if step.value.series_id in read]):
+        return _beyond(impacts(tariffs), known)
+
+
 def describe(impact: Impact) -> str:
     prices = "; ".join(
         f"{shift.name} wäre {format_number(shift.after)} statt {format_number(shift.before)} "
@@ -38,11 +53,15 @@ def _difference(before: Sequence[SeriesData], after: Sequence[SeriesData]) -> li
     # Sheets were also approved under versions that are no longer in force.
     readers = Readers(date.min, any_base_year=True)
     before, after = ([one for one in given if readers.may_read(one)] for given in (before, after))
-    changed = [*before, *after]
-    tariffs = None
-    if not any(map(is_statutory, changed)):
-        tariffs = list(dict.fromkeys(tariff for one in changed for tariff in readers.tariffs(one)))
+    tariffs = _tariffs(readers, [*before, *after])
     return _beyond(impacts(tariffs, after), impacts(tariffs, before))
+
+
+def _tariffs(readers: Readers, changed: Sequence[SeriesData]) -> list[Tariff] | None:
+    """None stands for all."""
+    if any(map(is_statutory, changed)):
+        return None
+    return list(dict.fromkeys(tariff for one in changed for tariff in readers.tariffs(one)))
 
 
 def _beyond(found: list[Impact], known: list[Impact]) -> list[Impact]:

@@ -1,6 +1,15 @@
 from django.urls import path
 
-from office.index_pages import cost_import, genesis, imports, own_costs, rates, series, series_list
+from office.index_pages import (
+    cost_import,
+    genesis,
+    imports,
+    own_costs,
+    rates,
+    series,
+    series_list,
+    withdrawals,
+)
 
 urlpatterns = [
     path("indexreihen/", series_list.SeriesList.as_view(), name="series_list"),
@@ -8,10 +17,16 @@ urlpatterns = [
     path("indexreihen/<int:pk>/", series.series, name="series"),
     path("indexreihen/<int:pk>/bearbeiten/", series.edit_series, name="series_edit"),
     path("indexreihen/<int:pk>/wert/", series.enter_value, name="series_value"),
+    path("indexreihen/<int:pk>/zuruecknehmen/", withdrawals.withdraw_value, name="series_withdraw"),
     path("indeximporte/", imports.DeliveryList.as_view(), name="deliveries"),
     path("indeximporte/neu/", imports.index_import, name="index_import"),
     path("indeximporte/<int:pk>/", imports.delivery, name="delivery"),
     path("indeximporte/<int:pk>/verwerfen/", imports.discard, name="delivery_discard"),
+    path(
+        "indeximporte/<int:pk>/zuruecknehmen/",
+        withdrawals.withdraw_delivery,
+        name="delivery_withdraw",
+    ),
     path("indeximporte/<int:pk>/datei/", imports.source_file, name="delivery_file"),
     path("saetze/", rates.rates, name="rates"),
     path("saetze/<slug:key>/neu/", rates.add_rate, name="rate_add"),
