@@ -34,13 +34,14 @@ def replaced_by(delivery: Delivery) -> QuerySet[Value]:
 
     After a withdrawal `new` may be None, and a revision that was replaced may be current again.
     """
-    own = delivery.values.order_by("pk")
+    candidates = Value.objects.filter(current=False)
+    if delivery.withdrawals.exists():
+        candidates = Value.objects.filter(series__in=delivery.values.values("series"))
     later = Value.objects.filter(
         series=OuterRef("series"), start=OuterRef("start"), pk__gt=OuterRef("pk")
     ).order_by("pk")
     return (
-        Value.objects.filter(series__in=own.values("series"), pk__lt=Subquery(own.values("pk")[:1]))
-        .exclude(value=None)
+        candidates.exclude(value=None)
         .annotate(
             by=Subquery(later.values("delivery")[:1]), new=Subquery(later.values("value")[:1])
         )
