@@ -6,6 +6,7 @@ A cancellation reverses the instalments that were deducted too, which frees them
 from datetime import date
 
 from django.db import transaction
+from django.db.models import Q, QuerySet
 
 from billing import issuing
 from billing.drafts import Draft, Drafter
@@ -14,6 +15,8 @@ from billing.models import Bill, PendingCorrection
 from common import audit
 from common.errors import Refusal
 from common.locks import lock
+from contracts.letters import dispatch
+from contracts.letters.models import Letter
 from contracts.models.contracts import LOCK
 
 
@@ -28,8 +31,19 @@ def cancellation_of(bill: Bill, reason: str, today: date) -> Draft:
 
 
 @transaction.atomic
-def cancel(bill: Bill, reason: str, actor: str, today: date, *, seen: str | None = None) -> Bill:
-    """`seen` is the fingerprint of the cancellation that the clerk looked at."""
+def cancel(
+    bill: Bill,
+    reason: str,
+    actor: str,
+    today: date,
+    *,
+    seen: str | None = None,
+    withhold: bool = False,
+) -> Bill:
+    """`seen` is the fingerprint of the cancellation that the clerk looked at.
+
+    With `withhold`, neither the bill, which must not have left yet, nor its cancellation goes out.
+    """
     if not reason.strip():
         raise Refusal("Bitte den Grund der Stornierung angeben.")
     lock(LOCK)
@@ -38,5 +52,18 @@ def cancel(bill: Bill, reason: str, actor: str, today: date, *, seen: str | None
         raise Refusal(issuing.CHANGED)
     PendingCorrection.objects.filter(bill=bill).delete()
     issued = issuing.issue_alone(draft, actor, today)
-    audit.record(actor, "storniert", bill, {"Grund": ("", reason), "Storno": ("", issued.number)})
+    facts = {"Grund": reason, "Storno": issued.number, "Vertrag": bill.contract.number}
+    if withhold:
+        dispatch.withhold(_letters(bill), f"Vor dem Versand storniert ({issued.number}).")
+        facts["Versand"] = Letter.State.WITHHELD.label
+    audit.record(actor, "storniert", bill, {name: ("", fact) for name, fact in facts.items()})
     return issued
+
+
+def is_unsent(bill: Bill) -> bool:
+    return not _letters(bill).exclude(state__in=Letter.SURELY_UNSENT).exists()
+
+
+def _letters(bill: Bill) -> QuerySet[Letter]:
+    documents = Bill.objects.filter(Q(pk=bill.pk) | Q(corrects=bill))
+    return Letter.objects.filter(pk__in=list(documents.values_list("letter", flat=True)))

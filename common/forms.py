@@ -7,12 +7,19 @@ from typing import Any
 from django import forms
 from django.core.files.uploadedfile import UploadedFile
 from django.forms.renderers import TemplatesSetting
+from django.utils.safestring import SafeString
 
 from common import german
 from common.exact import places_of
 
 
 class StyledField(forms.BoundField):
+    def as_widget(self, *args: Any, **kwargs: Any) -> SafeString:
+        """Django's empty choice is a row of dashes."""
+        prompt = "Bitte wählen" if self.field.required else "keine Angabe"
+        html = super().as_widget(*args, **kwargs)
+        return SafeString(html.replace(">---------</option>", f">{prompt}</option>"))
+
     def build_widget_attrs(self, attrs: Any, widget: Any = None) -> Any:
         attrs = super().build_widget_attrs(attrs, widget)
         widget = widget or self.field.widget

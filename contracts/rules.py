@@ -27,7 +27,7 @@ def faults(contract: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     """The field and a sentence for each broken rule. Fields that are not given break none."""
     for name in _german_postcodes(contract):
         if not re.fullmatch(r"(?!00)[0-9]{5}", contract[name]):
-            yield name, "Eine deutsche Postleitzahl hat fünf Ziffern."
+            yield name, "Eine deutsche Postleitzahl hat fünf Ziffern, ab 01000."
     starts, ends = contract.get("starts_on"), contract.get("ends_on")
     if starts and ends and ends < starts:
         yield "ends_on", f"Das Lieferende liegt vor dem Lieferbeginn am {format_date(starts)}."

@@ -159,7 +159,7 @@ def _correction_tasks() -> Iterator[Task]:
 
 
 def _mailing_tasks() -> Iterator[Task]:
-    unsent = Letter.objects.filter(state__in=set(Letter.State) - {Letter.State.SENT})
+    unsent = Letter.objects.filter(state__in=set(Letter.State) - set(Letter.SETTLED))
     mailings = Mailing.objects.filter(Exists(unsent.filter(mailing=OuterRef("pk"))))
     for mailing in mailings:
         if dispatch.outdated(mailing):

@@ -15,7 +15,7 @@ from pricing.sheet.content import sheet_pdf
 from pricing.sheet.sheet import HISTORY_LENGTH, Sheet, history_of
 
 State = Adjustment.State
-_UNANNOUNCED = (
+UNANNOUNCED = (
     "Die bisherigen Preise sind nach der Klausel errechnet, nicht einem Preisblatt entnommen."
 )
 
@@ -40,6 +40,16 @@ def open_before(adjustment: Adjustment) -> QuerySet[Adjustment]:
     )
 
 
+def approved_after(adjustment: Adjustment) -> QuerySet[PriceSheet]:
+    """The sheets of later days, which stay as they are whatever becomes of this one."""
+    sheets = adjustment.tariff.sheets.filter(
+        adjustment__state=State.APPROVED, adjustment__date__gt=adjustment.date
+    )
+    if adjustment.signing_year:
+        sheets = sheets.filter(adjustment__signing_year=adjustment.signing_year)
+    return sheets.select_related("adjustment").defer("text").order_by("adjustment__date")
+
+
 def paid_before(adjustment: Adjustment) -> Adjustment | None:
     """What its prices take the place of: the sheet it replaces, or else the one before."""
     shared = adjustment.tariff.adjustments.filter(
@@ -57,7 +67,7 @@ def draft_sheet(adjustment: Adjustment) -> Sheet:
         adjustment.reason and f"Grund der Berichtigung: {adjustment.reason}",
         adjustment.version.remark if opens_version else "",
         adjustment.remark,
-        _UNANNOUNCED if history and history[-1].is_open else "",
+        UNANNOUNCED if history and history[-1].is_open else "",
     )
     return Sheet(
         calculation=adjustment.calculation,

@@ -96,7 +96,7 @@ class NetworkYear(Revisioned):
     renewable_percent = ExactField("Anteil erneuerbarer Energien in %", null=True, blank=True)
     primary_energy_factor = ExactField("Primärenergiefaktor", null=True, blank=True)
     greenhouse_gases = ExactField("Treibhausgase in g je kWh Wärme", null=True, blank=True)
-    fuel_per_heat = ExactField("kWh Brennstoff (Heizwert) je kWh Wärme", null=True, blank=True)
+    fuel_per_heat = ExactField("Brennstoff in kWh (Heizwert) je kWh Wärme", null=True, blank=True)
     emission_factor = ExactField(
         "Emissionsfaktor in kg CO₂ je kWh Brennstoff", null=True, blank=True
     )

@@ -11,6 +11,7 @@ from typing import Any, Literal
 from common.errors import Refusal
 from common.exact import places_of, round_half_up
 from common.german import format_number, join_words
+from common.periods import describe_periods
 from indices.data import SeriesData
 from indices.keys import SeriesKey
 from pricing.clause.clauses import clauses_of, merged_symbols
@@ -20,7 +21,7 @@ from pricing.clause.sources import Sources
 from pricing.clause.tariff import Symbol, Tariff
 from pricing.clause.tariff_file import tariff_from_data
 from pricing.clause.tree import Moment
-from pricing.clause.windows import SeriesReader
+from pricing.clause.windows import MissingValues, SeriesReader
 
 FACTOR_PLACES = 6
 Method = Literal["long_series", "chaining"]
@@ -166,7 +167,14 @@ def _moved(symbol: Symbol, target: SeriesData, sources: Sources) -> Symbol:
 
 def _mean(key: str, symbol: Symbol, months: Months, sources: Sources) -> Figure:
     reader = SeriesReader(key, symbol.model_copy(update={"round": None}), sources, [months])
-    return reader.read(months, None, fixed_base=True)
+    try:
+        return reader.read(months, None, fixed_base=True)
+    except MissingValues as missing:
+        periods = describe_periods(missing.gaps[0].periods)
+        raise Refusal(
+            f"Der Reihe {_edition(symbol.series, symbol.base_year)} fehlen Werte: {periods}. Bitte "
+            "diese importieren, einen anderen Zeitraum wählen oder einen Verkettungsfaktor angeben."
+        ) from None
 
 
 def _restate(
@@ -225,12 +233,13 @@ def _factor(old: Symbol, new: Symbol, plan: Plan, sources: Sources) -> tuple[Dec
     return factor, how, before.example or after.example
 
 
-def _sentence(old: Symbol, plan: Plan, bases: list[Restated]) -> str:
-    def edition(code: str, base_year: int | None) -> str:
-        return f"{code} ({base_year} = 100)" if base_year else code
+def _edition(code: str, base_year: int | None) -> str:
+    return f"{code} ({base_year} = 100)" if base_year else code
 
-    before = edition(SeriesKey.parse(old.series).code, old.base_year)
-    after = edition(plan.target.key.code, plan.target.base_year)
+
+def _sentence(old: Symbol, plan: Plan, bases: list[Restated]) -> str:
+    before = _edition(SeriesKey.parse(old.series).code, old.base_year)
+    after = _edition(plan.target.key.code, plan.target.base_year)
     sentences = [f"Der Index {plan.symbol} folgt statt der Reihe {before} nun der Reihe {after}."]
     for base in bases:
         users = f" für {join_words(base.components)}" if len(bases) > 1 else ""

@@ -125,6 +125,11 @@ class CancelForm(SeenForm):
     reason = forms.CharField(
         label="Grund", max_length=300, widget=text_area(2), help_text="Er steht auf dem Storno."
     )
+    withhold = forms.BooleanField(
+        label="Die Rechnung ist noch nicht hinaus: weder sie noch das Storno verschicken",
+        required=False,
+        help_text="Sie fehlt dann in ihrer Druckdatei. Ist sie schon gedruckt, bitte aussortieren.",
+    )
 
 
 @allow(Role.APPROVE)
@@ -134,13 +139,16 @@ def cancel(request: HttpRequest, pk: int) -> HttpResponse:
         return done(request, f"Die {stored} ist schon aufgehoben.", stored.standing)
     content = cancelling.cancellation_of(stored, "", today).ready()
     form = bound(request, CancelForm)
+    if not (cancelling.is_unsent(stored) or "withhold" in request.POST):
+        del form.fields["withhold"]
 
     def issue() -> HttpResponse:
         reason, seen = form.cleaned_data["reason"], form.cleaned_data["seen"]
         if "probe" in request.POST:
             draft = cancelling.cancellation_of(stored, reason, today)
             return file_response(issuing.sample(draft), "probestorno.pdf")
-        issued = cancelling.cancel(stored, reason, actor_of(request), today, seen=seen)
+        actor, withhold = actor_of(request), form.cleaned_data.get("withhold", False)
+        issued = cancelling.cancel(stored, reason, actor, today, seen=seen, withhold=withhold)
         return done(request, f"Die {stored} ist storniert.", issued)
 
     return form_page(

@@ -81,6 +81,11 @@ class BundleReader:
         letter.pages.extend(self._pdf.pages[first : first + count])
         return _saved(letter, title)
 
+    def without(self, pages: Sequence[int], title: str) -> bytes:
+        for number in sorted(pages, reverse=True):
+            del self._pdf.pages[number : number + 1]
+        return _saved(self._pdf, title)
+
     def blanked(self, pages: Sequence[int], title: str) -> bytes:
         """The whole file, with nothing left of what these pages showed."""
         for number in pages:

@@ -86,6 +86,21 @@ def letter_pdf(letter: Letter, reader: BundleReader | None = None) -> bytes:
     return reader.cut(letter.first_page, letter.pages, str(letter))
 
 
+def print_file(bundle: Bundle) -> bytes:
+    """The stored file, less the sheets of paper of the letters that are withheld."""
+    content = documents.read(bundle.document)
+    withheld = bundle.letters.filter(state=State.WITHHELD).values_list("first_page", "pages")
+    pages = [n for first, count in withheld for n in range(first, first + count + count % 2)]
+    return BundleReader(content).without(pages, bundle.mailing.title) if pages else content
+
+
+def withhold(letters: QuerySet[Letter], note: str) -> None:
+    """All or none. Call inside a transaction."""
+    unsent = letters.filter(state__in=Letter.SURELY_UNSENT)
+    if unsent.update(state=State.WITHHELD, note=note) < letters.count():
+        raise Refusal("Mindestens eines der Schreiben ist inzwischen hinaus.")
+
+
 def letter_name(letter: Letter) -> str:
     return get_valid_filename(f"schreiben-{letter.mailing_id}-vertrag-{letter.contract.number}.pdf")
 

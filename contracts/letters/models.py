@@ -73,8 +73,11 @@ class Letter(models.Model):
         REJECTED = "rejected", "abgelehnt"
         UNKNOWN = "unknown", "Verbleib unklar"
         SENT = "sent", "versandt"
+        WITHHELD = "withheld", "zurückgehalten"
 
     NEEDS_A_CLERK = (State.FAILED, State.REJECTED, State.UNKNOWN)
+    SURELY_UNSENT = (State.TO_POST, State.TO_MAIL, State.REJECTED)
+    SETTLED = (State.SENT, State.WITHHELD)
 
     mailing = models.ForeignKey(Mailing, models.CASCADE, related_name="letters", db_index=False)
     contract = models.ForeignKey(Contract, models.PROTECT, related_name="letters")

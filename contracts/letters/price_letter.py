@@ -1,6 +1,7 @@
 """The letter that goes in front of a price sheet: one contract's own old and new prices."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -10,9 +11,11 @@ from common.exact import round_half_up
 from common.german import format_long_date, format_number
 from common.stamping.letter import BODY, SMALL, STRONG, SUBJECT, Column
 from common.stamping.pen import Pen
+from common.stamping.typeface import printable
 from contracts.letters.bundling import Written
 from contracts.letters.recipients import Recipient, begin_letter
 from contracts.letters.wording import filled
+from pricing.approval import UNANNOUNCED
 from pricing.clause.charge import Charge, yearly_charge
 from pricing.clause.record import Calculation, Price
 from pricing.clause.units import Unit
@@ -102,6 +105,11 @@ def _notices(sheet: Sheet, old: Calculation | None) -> Iterator[str]:
             yield f"Die Umsatzsteuer ändert sich von {then_text} auf {now_text}."
     if sheet.replaces:
         yield f"Diese Preise ersetzen von Anfang an die des Preisblatts Nr. {sheet.replaces}."
+    for remark in sheet.remarks:
+        # The enclosed sheet has it anyway, so a rare character must not cost every letter.
+        with suppress(Refusal):
+            if remark != UNANNOUNCED:
+                yield printable(remark)
     if sheet.calculation.provisional:
         yield (
             "Die Preise sind vorläufig, weil noch Indexwerte fehlen. Die endgültigen teilen wir "

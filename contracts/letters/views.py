@@ -4,18 +4,18 @@ from typing import Any
 
 import django_filters
 import django_tables2 as tables
-from django.db.models import Count, Q, QuerySet
+from django.db.models import Count, Exists, OuterRef, Q, QuerySet
 from django.http import FileResponse, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.template.loader import render_to_string
 from django.views.decorators.http import require_POST
 
-from common import clock, documents
+from common import clock
 from common.access import Role, actor_of, allow, request_role
 from common.german import format_number
 from common.listing import DayColumn, ListPage, NumberColumn, StateColumn
 from common.models import Job
-from common.pages import attempt, document_response, file_response
+from common.pages import attempt, file_response
 from contracts.letters import dispatch, writing
 from contracts.letters.models import Bundle, Letter, Mailing
 from contracts.models import Contract
@@ -41,7 +41,7 @@ class MailingList(ListPage):
     search_fields = ("title",)
 
     def queryset(self) -> QuerySet[Mailing]:
-        unsent = ~Q(letters__state=State.SENT)
+        unsent = ~Q(letters__state__in=Letter.SETTLED)
         counted = Mailing.objects.annotate(
             total=Count("letters"), open=Count("letters", filter=unsent)
         )
@@ -94,7 +94,9 @@ class MailingPage(ContractSearch):
 
 
 def _print_files(mailing: Mailing) -> QuerySet[Bundle]:
-    return mailing.bundles.filter(channel=Contract.Channel.POST).select_related("document")
+    to_print = Letter.objects.filter(bundle=OuterRef("pk")).exclude(state=State.WITHHELD)
+    bundles = mailing.bundles.filter(Exists(to_print), channel=Contract.Channel.POST)
+    return bundles.select_related("document")
 
 
 @allow(Role.READ)
@@ -105,7 +107,8 @@ def letter_pdf(request: HttpRequest, pk: int) -> HttpResponse:
 
 @allow(Role.READ)
 def bundle_pdf(request: HttpRequest, pk: int) -> HttpResponse:
-    return document_response(get_object_or_404(Bundle, pk=pk).document)
+    bundle = get_object_or_404(Bundle, pk=pk)
+    return file_response(dispatch.print_file(bundle), bundle.document.name)
 
 
 @allow(Role.READ)
@@ -113,7 +116,7 @@ def print_files(request: HttpRequest, pk: int) -> FileResponse:
     file = tempfile.TemporaryFile()  # noqa: SIM115 - the response closes it
     with zipfile.ZipFile(file, "w") as archive:
         for bundle in _print_files(get_object_or_404(Mailing, pk=pk)):
-            archive.writestr(bundle.document.name, documents.read(bundle.document))
+            archive.writestr(bundle.document.name, dispatch.print_file(bundle))
     file.seek(0)
     return FileResponse(file, as_attachment=True, filename=f"versand-{pk}.zip")
 

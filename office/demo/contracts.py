@@ -39,7 +39,8 @@ def add_contracts(tariffs: Sequence[Tariff]) -> None:
             signed_on=date(year, 1, 15),
             starts_on=date(year, 2, 1),
             street=f"Beispielweg {number}",
-            postcode=f"0000{number % 4}",
+            # No place has a postcode that begins with 05.
+            postcode=f"0500{number % 4}",
             city="Beispielstadt",
             yearly_kwh=kwh,
         )

@@ -89,7 +89,7 @@ def _add_tariff(key: str, today: date) -> Tariff:
     tariff.published = True
     tariff.save()
     Supplier.objects.filter(pk=tariff.supplier.pk).update(
-        street="Beispielstraße 1", postcode="00000", city="Beispielstadt", email="info@example.org"
+        street="Beispielstraße 1", postcode="05000", city="Beispielstadt", email="info@example.org"
     )
     _rebase_to_published(tariff, today)
     return tariff

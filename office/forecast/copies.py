@@ -5,8 +5,6 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from indices.keys import fold
-from indices.statutory import STATUTES
 from pricing.clause.tariff import Component, Symbol, Tariff
 
 
@@ -32,16 +30,6 @@ def with_base_prices(component: Component, bases: Sequence[Decimal]) -> Componen
         return component.model_copy(update=fields[0] if fields else {})
     tiers = tuple(t.model_copy(update=f) for t, f in zip(component.tiers, fields, strict=True))
     return component.model_copy(update={"zones" if component.zones else "brackets": tiers})
-
-
-def with_rate_names(terms: Tariff) -> Tariff:
-    """Tariffs leave statutory rates unnamed, and their keys are English."""
-
-    def named(_: str, symbol: Symbol) -> Symbol:
-        statute = None if symbol.name else STATUTES.get(fold(symbol.series))
-        return symbol.model_copy(update={"name": statute.name}) if statute else symbol
-
-    return with_symbols(terms, named)
 
 
 def carrying_forward(terms: Tariff) -> Tariff:

@@ -7,7 +7,6 @@ from typing import Any
 from django import forms
 
 from common.forms import DayField, NumberField
-from office.forecast.copies import with_rate_names
 from office.forecast.scenario import Shift, movable_symbols
 from office.forecast.studies import present_version
 from pricing.calendar import signing_years
@@ -63,7 +62,7 @@ class ScenarioForm(ForecastForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self._symbols = movable_symbols(with_rate_names(one.terms) for one in self.versions)
+        self._symbols = movable_symbols(one.terms for one in self.versions)
         for key in self._symbols:
             self.fields[f"percent.{key}"] = NumberField(
                 label=f"{key}: Änderung in %", required=False, places=2, minimum=-100, maximum=1000
@@ -76,7 +75,7 @@ class ScenarioForm(ForecastForm):
 
     def rows(self) -> list[tuple[str, list[forms.BoundField]]]:
         return [
-            (symbol.name or symbol.series or key, [self[f"percent.{key}"], self[f"value.{key}"]])
+            (symbol.title or key, [self[f"percent.{key}"], self[f"value.{key}"]])
             for key, symbol in self._symbols.items()
         ]
 

@@ -10,7 +10,6 @@ from django import forms
 from common.errors import Refusal
 from common.forms import NumberField, UploadField
 from indices.models import Series
-from office.forecast.copies import with_rate_names
 from office.forecast.forms import StudyForm
 from office.forecast.plan import planned_terms
 from pricing.clause.clauses import Clause, clauses_of
@@ -53,7 +52,7 @@ class PlanForm(StudyForm):
         years = range(today.year, today.year - MOST_YEARS_BACK - 1, -1)
         self.offer("first_year", [(year, str(year)) for year in years])
         self.initial["first_year"] = today.year - USUAL_YEARS_BACK
-        clauses = clauses_of(with_rate_names(self.present.terms)).values()
+        clauses = clauses_of(self.present.terms).values()
         self._clauses = [one for one in clauses if one.component.unit is not Unit.EUR]
         for clause in self._clauses:
             self._add_fields(clause)
@@ -85,7 +84,7 @@ class PlanForm(StudyForm):
 
     def symbols(self) -> dict[str, str]:
         used = {key: one for clause in self._clauses for key, one in clause.symbols.items()}
-        return {key: one.name or one.series for key, one in used.items()}
+        return {key: one.title for key, one in used.items()}
 
     def clean(self) -> None:
         data = self.cleaned_data

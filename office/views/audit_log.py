@@ -65,7 +65,7 @@ class AuditLog(ListPage):
     lead = "Wer was geändert hat. Niemand kann diese Einträge umschreiben oder entfernen."
     table_class = AuditTable
     filterset_class = AuditFilter
-    search_fields = ("actor", "subject", "action")
+    search_fields = ("actor", "subject", "action", "changes")
 
     def queryset(self) -> QuerySet[AuditEntry]:
         return AuditEntry.objects.all()

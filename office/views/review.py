@@ -8,7 +8,7 @@ from common import audit, clock
 from common.access import Role, allow
 from office.effects import Change, case_changes, contribution_charts
 from office.revenue import revenue
-from pricing.approval import draft_sheet, open_before, paid_before
+from pricing.approval import approved_after, draft_sheet, open_before, paid_before
 from pricing.auto_approval import objections
 from pricing.drafting import prepare_if_stale
 from pricing.findings import findings_for
@@ -44,6 +44,7 @@ def _review(adjustment: Adjustment, today: date) -> dict[str, Any]:
         "findings": findings_for(adjustment.version.terms, today) if adjustment.is_open else [],
         "objections": list(objections(adjustment, today)) if by_itself else [],
         "earlier_open": open_before(adjustment).defer("result"),
+        "later_sheet": approved_after(adjustment).first(),
         "contributions": contribution_charts(new),
         "cases": case_changes(old, new),
         "revenue": total,

@@ -150,7 +150,7 @@ class ChangeForm(RevisionForm):
             if may_be_levy(clause)
         ]
         elements = {
-            f"{key}: {symbol.name or symbol.series}"
+            f"{key}: {symbol.title}"
             for clause in self.clauses.values()
             for key, symbol in clause.symbols.items()
             if symbol.series

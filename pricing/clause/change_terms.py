@@ -157,7 +157,7 @@ def recalculated(
         own[key] = _restarted(clause, key, cost_level, own.get(key, {}))
     first = _next_adjustment(clause, day, cost_level)
     fields["first_adjustment"] = first.isoformat()
-    named = (f"{key} ({clause.symbols[key].name or clause.symbols[key].series})" for key in indices)
+    named = (f"{key} ({clause.symbols[key].title})" for key in indices)
     return fields, (
         f"{clause.name}: Der neue Preis ist zugleich der neue Basispreis. Basiswerte für "
         f"{join_words(named)} sind die Mittelwerte für {cost_level.german}. Die Preisformel "

@@ -7,6 +7,8 @@ from pydantic import BaseModel, ConfigDict, Field, field_validator, model_valida
 
 from common.german import format_number
 from common.periods import Frequency
+from indices.keys import fold
+from indices.statutory import STATUTES
 from pricing.clause.fields import (
     AdjustOn,
     BaseValue,
@@ -96,6 +98,12 @@ class Symbol(Part):
         if min(weights) < 0 or not any(weights):
             raise ValueError("Die Gewichte dürfen nicht negativ und nicht alle 0 sein.")
         return weights
+
+    @property
+    def title(self) -> str:
+        """Tariffs leave statutory rates unnamed, and their keys are English."""
+        statute = STATUTES.get(fold(self.series))
+        return self.name or (statute.name if statute else self.series)
 
     @property
     def kinds(self) -> list[str]:

@@ -1,6 +1,7 @@
 import re
 from decimal import Decimal
 from fractions import Fraction
+from itertools import count
 from typing import Any
 
 import django_filters
@@ -128,7 +129,9 @@ class YearForm(EditForm):
 def year(request: HttpRequest, pk: int, year: int | None = None) -> HttpResponse:
     stored = get_object_or_404(Network, pk=pk)
     if year is None:
-        figures = NetworkYear(network=stored, year=clock.today().year - 1)
+        known = set(stored.years.values_list("year", flat=True))
+        first_free = next(n for n in count(clock.today().year - 1) if n not in known)
+        figures = NetworkYear(network=stored, year=first_free)
     else:
         figures = get_object_or_404(stored.years, year=year)
     title = f"Kennzahlen für {stored}"

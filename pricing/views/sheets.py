@@ -1,3 +1,4 @@
+from datetime import date
 from typing import Any
 
 import django_filters
@@ -13,6 +14,7 @@ from common.listing import DayColumn, ListPage
 from common.pages import document_response
 from indices.keys import SeriesKey
 from indices.models import Series
+from pricing.approval import approved_after
 from pricing.impact import impacts
 from pricing.models import Adjustment, PriceSheet, Tariff
 from pricing.price_export import price_rows
@@ -88,8 +90,12 @@ def screen_context(content: Sheet) -> dict[str, Any]:
 def sheet(request: HttpRequest, pk: int) -> HttpResponse:
     stored = get_object_or_404(PriceSheet, pk=pk)
     successor = PriceSheet.objects.filter(adjustment__replaces=stored.adjustment).first()
+    until = stored.adjustment.calculation.valid_until or date.max
     context = {
         "stored": stored,
+        "cut_short_by": approved_after(stored.adjustment)
+        .filter(adjustment__date__lte=until)
+        .first(),
         "adjustment": stored.adjustment,
         "successor": successor,
         "replacement": stored.adjustment.replacements.filter(state__in=Adjustment.OPEN).first(),

@@ -15,6 +15,7 @@ from billing.periods import next_period
 from common import audit, clock
 from common.access import Role
 from common.errors import Refusal
+from contracts.letters import dispatch
 from contracts.models import Contract, Customer
 from pricing.models import Tariff
 from tests.billing.steps import (
@@ -29,6 +30,7 @@ from tests.billing.steps import (
     read,
     text_of,
 )
+from tests.pricing.sheet.reading import pdf_text
 from tests.support import TARIFF, approved_on, store_tariff
 
 QUARTERS = [
@@ -186,3 +188,20 @@ def test_the_page_cancels_once_and_only_what_it_showed(tariff, client_as, monkey
     assert next_period(contract, TODAY) == YEAR
     listed = client.get(reverse("bills")).text
     assert ("Wärme, storniert" in listed, "Nachmieterin" in listed) == (True, False)
+
+
+def test_a_bill_that_has_not_left_can_be_withheld_with_its_cancellation(tariff, client_as):
+    wrong, _ = metered(tariff, name="Beispiel Falsch"), metered(tariff, name="Beispiel Richtig")
+    issued(previewed(tariff))
+    bill, client = wrong.bills.get(), client_as(Role.APPROVE)
+    assert "withhold" in client.get(reverse("cancel_bill", args=[bill.pk])).context["form"].fields
+    cancellation = cancel(bill, "Falscher Kunde", "test", TODAY, withhold=True)
+    printed = pdf_text(client.get(reverse("bundle_pdf", args=[bill.letter.bundle_id])).content)
+    assert ("Richtig" in printed, "Falsch" in printed, printed.count("\f") % 2) == (True, False, 0)
+    assert "Beispiel Falsch" in text_of(bill)
+    assert not client.get(cancellation.letter.mailing.get_absolute_url()).context["bundles"]
+    assert dispatch.mark_posted(bill.letter.mailing, [bill.letter.bundle_id], "test", TODAY) == 1
+
+    with pytest.raises(Refusal, match="inzwischen hinaus"):
+        cancel(Bill.objects.get(letter__state="sent"), "Zu spät", "test", TODAY, withhold=True)
+    assert Bill.objects.count() == 3

@@ -87,6 +87,16 @@ def test_a_letter_never_silently_contradicts_its_enclosure(sheet):
     assert "Die bisherigen Preise wurden geändert" in text_of(second)
 
 
+def test_a_letter_gives_the_reason_on_its_own_page(sheet):
+    contract = add_contract(sheet.tariff)
+    write(approve(start_correction(sheet, "Zahlendreher", "test", TODAY), "test", TODAY))
+    letter = text_of(contract).partition("\f")[0]
+    assert ("Grund der Berichtigung: Zahlendreher" in letter, "errechnet" in letter) == (
+        True,
+        False,
+    )
+
+
 def test_a_letter_names_a_change_of_vat(sheet):
     add_rate("vat_heat", DatedValue(date(2025, 9, 1), date.max, Decimal(7), "Test"), "test")
     contract = add_contract(sheet.tariff)

@@ -29,6 +29,7 @@ def crawl(client):
         if not answer["Content-Type"].startswith("text/html"):
             assert b"".join(answer), url
             continue
+        assert ">---------<" not in answer.text, url
         state = getattr((answer.context or {}).get("adjustment"), "state", "")
         pages.setdefault(f"{resolve(urlsplit(url).path).url_name}-{state}".rstrip("-"), url)
         for link in re.findall(r'<a [^>]*href="([^"#]+)"', answer.text):

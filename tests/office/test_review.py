@@ -145,3 +145,13 @@ def test_the_overview_names_drafts_and_missing_months(client_as, tariff):
     page = client.get("/").text
     assert "G (gas): September bis November 2025" in page
     assert "erwartet um den 15.12.2025" in page
+
+
+def test_a_sheet_and_its_correction_name_the_later_sheet_that_stays(client_as):
+    tariff, client = ready_tariff(), client_as(Role.APPROVE)
+    january = approved_on(tariff, "2025-01-01")
+    store_tariff(TARIFF.replace("2025-01-01", "2025-02-01"))
+    approved_on(tariff, "2025-02-01")
+    assert "Schon ab dem 01.02.2025" in client.get(january.get_absolute_url()).text
+    draft = client.post(reverse("correct", args=[january.pk]), {"reason": "Test"}, follow=True)
+    assert "Ab dem 01.02.2025 gilt schon" in draft.text

@@ -30,7 +30,7 @@ EXPECTED = {
         quote_copy quote_new rate_add rate_end reading_delete reading_find reading_import
         reading_import_preview reading_mend reading_new rebase series_edit series_new series_value
         settle_letter tariff_create tariff_new version_correct version_delete version_edit
-        version_new version_upload instalment_import_preview
+        version_new version_upload series_withdraw delivery_withdraw instalment_import_preview
     """,
     (Role.NONE, Role.NONE): """
         health login logout public_calculator public_prices public_sheet public_sheet_pdf

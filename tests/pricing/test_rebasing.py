@@ -158,6 +158,12 @@ def test_a_base_that_is_a_number_in_the_formula_is_not_left_on_the_old_year():
         rebased(WITH_PERIOD.replace("G/G0", "G/127,5"), "long_series")
 
 
+def test_missing_months_are_named_with_a_way_out():
+    late = series("gas", 2025, "2025-02", 105)
+    with pytest.raises(Refusal, match=r"\(2025 = 100\) fehlen Werte: Januar 2025\. Bitte diese"):
+        rebased(WITH_PERIOD, "long_series", late)
+
+
 def test_a_component_with_weights_of_its_own_gets_the_base_that_was_shown():
     own = 'symbols: {G: {weights: [3, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0]}}, formula: "AP0'
     result = rebased(WITH_PERIOD.replace('formula: "AP0', own), "long_series")
