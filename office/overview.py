@@ -74,7 +74,7 @@ def first_steps() -> list[Step]:
             "Indexwerte importieren",
             "Eine Datei von Destatis oder eine eigene Tabelle.",
             reverse("index_import"),
-            Value.objects.exists(),
+            Value.objects.filter(current=True).exists(),
         ),
         Step(
             "Verträge importieren",

@@ -36,6 +36,7 @@ class Impact:
     sheet: PriceSheet
     causes: list[str]
     shifts: list[PriceShift]
+    calculable: bool = True
     kept: KeptSheet | None = field(default=None, compare=False)
 
     @property
@@ -98,17 +99,18 @@ def _of_tariff(
         if due is None or adjustment.provisional:
             continue
         causes = [] if due.version.pk == adjustment.version_id else ["Der Tarif wurde berichtigt."]
-        shifts = []
+        shifts, calculable = [], True
         try:
             known = _without_latecomers(sources, issued)
             now = reduced(due.calculate(known, year, before), adjustment.reductions)
         except Refusal as refusal:
-            causes += refusal.problems
+            causes, calculable = causes + refusal.problems, False
         else:
             latest[year], shifts = now, _moved(issued, now)
             causes += dict.fromkeys(_changed_inputs(issued, now))
         if (causes or shifts) and not adjustment.is_open:
-            impact = Impact(adjustment.sheet, causes or ["Ein früherer Preis wirkt fort."], shifts)
+            causes = causes or ["Ein früherer Preis wirkt fort."]
+            impact = Impact(adjustment.sheet, causes, shifts, calculable)
             if impact.mark in kept:
                 latest[year] = issued
             yield replace(impact, kept=kept.get(impact.mark))

@@ -170,7 +170,7 @@ def _mean(key: str, symbol: Symbol, months: Months, sources: Sources) -> Figure:
     try:
         return reader.read(months, None, fixed_base=True)
     except MissingValues as missing:
-        periods = describe_periods(missing.gaps[0].periods)
+        periods = describe_periods(list(missing.gaps[0].periods))
         raise Refusal(
             f"Der Reihe {_edition(symbol.series, symbol.base_year)} fehlen Werte: {periods}. Bitte "
             "diese importieren, einen anderen Zeitraum wählen oder einen Verkettungsfaktor angeben."

@@ -36,7 +36,9 @@ class PlanForm(StudyForm):
         required=False,
         error_messages={"invalid": "Bitte bis zu zehn Buchstaben ohne Umlaute, etwa WP."},
     )
-    index_series = forms.ModelChoiceField(Series.objects.all(), label="Reihe", required=False)
+    index_series = forms.ModelChoiceField(
+        Series.objects.not_withdrawn(), label="Reihe", required=False
+    )
     index_first = _months_before("Vom … Monat vor der Anpassung")
     index_last = _months_before("Bis zum … Monat vor der Anpassung")
     index_base = NumberField(label="Basiswert", required=False, minimum=0)

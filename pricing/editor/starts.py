@@ -34,7 +34,8 @@ def next_version(version: TariffVersion, today: date) -> Values:
 def suggestions() -> dict[str, dict[str, str]]:
     """For each datalist, its values with their explanations."""
     series = {
-        str(one.key): one.label[:90] for one in Series.objects.order_by("name", "base_year")
+        str(one.key): one.label[:90]
+        for one in Series.objects.not_withdrawn().order_by("name", "base_year")
     } | {key: statute.name for key, statute in STATUTES.items()}
     return {
         "series": series,

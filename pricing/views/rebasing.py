@@ -26,7 +26,7 @@ class SeriesChoice(forms.ModelChoiceField):
 
 class RebaseForm(forms.Form):
     target = SeriesChoice(
-        Series.objects.all(),
+        Series.objects.not_withdrawn(),
         label="Neue Reihe",
         empty_label="Bitte wählen",
         help_text="Dieselbe Reihe auf neuem Basisjahr oder ihr Nachfolger. Fehlt sie, lesen Sie "

@@ -125,3 +125,9 @@ def test_it_takes_a_clerk_and_a_value_of_the_series(client_as):
     url = reverse("series_withdraw", args=[Series.objects.get(name="gas").pk])
     for chosen in ("", "x", value.pk):
         assert "Bitte den Wert wählen" in clerk.get(url, {"wert": chosen}, follow=True).text
+
+
+def test_a_sheet_whose_value_is_gone_is_not_said_to_keep_its_prices(clerk):
+    approved_on(ready_tariff(), "2025-01-01")
+    page = clerk.get(import_url()).text
+    assert ("Lässt sich nicht neu rechnen" in page, "Kein Preis ändert" in page) == (True, False)

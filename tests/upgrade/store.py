@@ -15,18 +15,20 @@ from benchmarks.scratch import installation
 
 
 def fill():
-    from billing import corrections
+    from billing import cancelling, corrections
     from billing.quotes import examples, issuing
     from billing.quotes.models import Quote
     from common import jobs
     from common.access import Role
     from contracts.letters.writing import start_letters
+    from indices import withdrawing
+    from indices.models import Delivery
     from pricing.drafting import prepare
     from tests.billing.steps import TODAY, bill_year, equip, metered, pay
     from tests.billing.test_corrections import revise_july
     from tests.pricing.changes.steps import enacted, ruled_tariff
     from tests.quotes.test_quotes import ENTRIES, GROSS_CENTS
-    from tests.support import approved_on, make_user
+    from tests.support import approved_on, make_user, series, store_series
 
     make_user(Role.ADMINISTER)
     tariff = equip(ruled_tariff())
@@ -35,9 +37,13 @@ def fill():
     jobs.run_here(start_letters(approved_on(tariff, "2025-07-01"), "test", date(2025, 6, 20)))
     pay(household, "2025-03-15", "1190.00")
     bill = bill_year(household)
-    bill_year(business)
+    e_invoice = bill_year(business)
     revise_july(tariff, 100)
     corrections.issue_correction(bill, "test", TODAY)
+    cancelling.cancel(e_invoice, "Beispiel", "test", TODAY)
+    store_series(series("irrtum", 2021, "2025-01", 100))
+    mistake = Delivery.objects.latest("pk")
+    withdrawing.withdraw(mistake, "Beispiel", withdrawing.plan_for(mistake).fingerprint, "test")
     enacted(tariff, today=TODAY)
     examples.add_examples(TODAY)
     quote = Quote(network=tariff.network, token=uuid4(), **ENTRIES)

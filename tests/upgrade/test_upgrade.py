@@ -17,6 +17,7 @@ from billing.models import Bill
 from billing.quotes.models import Quote
 from contracts.letters import dispatch
 from contracts.letters.models import Letter
+from indices.models import Series
 from pricing.clause.tariff_file import read_tariff
 from pricing.models import PriceSheet
 from tests.office.test_every_page import crawl
@@ -45,9 +46,11 @@ def test_its_backup(release, transactional_db, client, settings):
     # (15 × 42 + 27 × 110) × 1.19
     assert "4.284,00" in pdf_text(dispatch.letter_pdf(Letter.objects.first()))
     # 630 + 15.75 × 105 + 11.25 × 110 net; then 11.25 MWh at 10 € less, with VAT.
-    first, _, correction = Bill.objects.order_by("pk")
+    first, e_invoice, correction, _ = Bill.objects.order_by("pk")
     assert "4.190,29" in pdf_text(issuing.bill_pdf(first))
     assert "133,88" in pdf_text(issuing.bill_pdf(correction))
+    assert e_invoice.is_cancelled
+    assert not Series.objects.not_withdrawn().filter(name="irrtum").exists()
     for model, field in ((PriceSheet, "text"), (Bill, "text"), (Quote, "name")):
         with pytest.raises(DatabaseError), transaction.atomic():
             model.objects.update(**{field: ""})
