@@ -398,7 +398,7 @@ class Migration(migrations.Migration):
                         blank=True,
                         max_length=48,
                         null=True,
-                        verbose_name="kWh Brennstoff (Heizwert) je kWh Wärme",
+                        verbose_name="Brennstoff in kWh (Heizwert) je kWh Wärme",
                     ),
                 ),
                 (

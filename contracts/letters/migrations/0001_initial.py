@@ -157,6 +157,7 @@ class Migration(migrations.Migration):
                             ("rejected", "abgelehnt"),
                             ("unknown", "Verbleib unklar"),
                             ("sent", "versandt"),
+                            ("withheld", "zurückgehalten"),
                         ],
                         max_length=10,
                         verbose_name="Status",
