@@ -10,6 +10,7 @@ from typing import Any
 from common.errors import Refusal
 from common.german import format_date, join_words
 from common.periods import Frequency, Period
+from pricing.clause.binding import bind
 from pricing.clause.change_rules import plain_matter
 from pricing.clause.clauses import Clause, clauses_of
 from pricing.clause.evaluation import Evaluation
@@ -19,7 +20,7 @@ from pricing.clause.schedule import describe_schedule
 from pricing.clause.tariff import Tariff
 from pricing.clause.tariff_file import tariff_from_data
 from pricing.clause.timeline import Timeline
-from pricing.clause.tree import Moment, Ref, write
+from pricing.clause.tree import Moment, Ref, refs, write
 from pricing.clause.units import Unit
 from pricing.clause.windows import window_on
 
@@ -155,6 +156,10 @@ def recalculated(
     own = fields.setdefault("symbols", {})
     for key in indices:
         own[key] = _restarted(clause, key, cost_level, own.get(key, {}))
+    as_written = bind(clause.component.formula, clause.symbols, terms.components)
+    if set(refs(as_written)) != set(refs(clause.formula)):
+        # It prints a base as a number, which would not move along.
+        fields["formula"] = write(clause.formula)
     first = _next_adjustment(clause, day, cost_level)
     fields["first_adjustment"] = first.isoformat()
     named = (f"{key} ({clause.symbols[key].title})" for key in indices)

@@ -79,6 +79,15 @@ def test_a_recalculated_price_neither_falls_back_nor_rises_twice(tariff):
     assert nets(draft_on(tariff, "2026-01-01"))["AP"] == "136.50"
 
 
+def test_a_base_that_the_formula_prints_as_a_number_moves_along(tariff):
+    store_tariff(TARIFF.replace("G/G0", "G/100").replace("2025-01-01", "2025-07-15") + RULES)
+    enacted(tariff, "costs", **RECALCULATION)
+    store_series(
+        series("gas", 2021, "2025-09", 132, 132, 132), series("lohn", 2020, "2025-11", 110)
+    )
+    assert nets(draft_on(tariff, "2026-01-01"))["AP"] == "136.50"
+
+
 def test_an_adjustment_that_reads_months_before_the_cost_level_is_left_out(tariff):
     store_tariff(TARIFF.replace("-2..-2", "-14..-14") + RULES)
     store_series(series("lohn", 2020, "2023-11", 100))
