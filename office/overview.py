@@ -135,7 +135,7 @@ def _tariff_tasks(tariff: Tariff, today: date) -> Iterator[Task]:
         yield Task("warning", "umbasieren", text, tariff.get_absolute_url())
     if touched:
         sheets = f"{format_number(touched)} Preisblättern" if touched > 1 else "einem Preisblatt"
-        text = f"{tariff}: Mit dem heutigen Stand ergäben sich auf {sheets} andere Preise."
+        text = f"{tariff}: Mit dem heutigen Stand kämen die Preise auf {sheets} nicht mehr heraus."
         yield Task("warning", "revidiert", text, tariff.get_absolute_url())
 
 

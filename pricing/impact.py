@@ -40,9 +40,13 @@ class Impact:
     kept: KeptSheet | None = field(default=None, compare=False)
 
     @property
+    def needs_a_decision(self) -> bool:
+        return bool(self.shifts or not self.calculable) and not self.kept
+
+    @property
     def mark(self) -> str:
         shifts = [f"{one.name} {one.unit} {one.after}" for one in self.shifts]
-        return hashlib.sha256(f"{self.sheet.pk} {shifts}".encode()).hexdigest()
+        return hashlib.sha256(f"{self.sheet.pk} {shifts} {self.calculable}".encode()).hexdigest()
 
 
 def impacts(
@@ -79,6 +83,7 @@ def _of_tariff(
     by_year = {version for version in versions if any(sheet_years(tariff, version))}
     kept = {one.mark: one for one in KeptSheet.objects.filter(sheet__tariff=tariff)}
     latest: dict[int, Calculation] = {}
+    passed_on = False
     # Drafts count too, since a later sheet may have been approved on the strength of one.
     course = tariff.adjustments.filter(
         Q(state=State.APPROVED) | Q(state=State.DRAFT, replaces=None)
@@ -101,41 +106,23 @@ def _of_tariff(
         causes = [] if due.version.pk == adjustment.version_id else ["Der Tarif wurde berichtigt."]
         shifts, calculable = [], True
         try:
-            known = _without_latecomers(sources, issued)
-            now = reduced(due.calculate(known, year, before), adjustment.reductions)
+            now = reduced(due.calculate(sources, year, before), adjustment.reductions)
         except Refusal as refusal:
             causes, calculable = causes + refusal.problems, False
         else:
+            revised = causes or passed_on or any(_changed_inputs(issued, now, stand_ins=False))
+            if not revised and _has_stand_ins(issued):
+                continue  # Under `carry_forward` they are final, whatever values came later.
             latest[year], shifts = now, _moved(issued, now)
-            causes += dict.fromkeys(_changed_inputs(issued, now))
+            causes += dict.fromkeys(_changed_inputs(issued, now, stand_ins=True))
         if (causes or shifts) and not adjustment.is_open:
             causes = causes or ["Ein früherer Preis wirkt fort."]
             impact = Impact(adjustment.sheet, causes, shifts, calculable)
             if impact.mark in kept:
                 latest[year] = issued
+            else:
+                passed_on = passed_on or bool(shifts)
             yield replace(impact, kept=kept.get(impact.mark))
-
-
-def _without_latecomers(sources: Sources, issued: Calculation) -> Sources:
-    """Under `carry_forward` a stand-in is final, so the real value that came later is no news."""
-    late = {
-        (symbol.series_key, symbol.base_year, one.period)
-        for component in issued.components
-        for symbol in component.symbols
-        for figure in symbol.figures
-        for one in figure.observations
-        if one.taken_from
-    }
-    if not late:
-        return sources
-
-    def as_then(one: SeriesData) -> SeriesData:
-        name = (str(one.key), one.base_year)
-        return replace(
-            one, values={p: v for p, v in one.values.items() if (*name, str(p)) not in late}
-        )
-
-    return Sources(map(as_then, sources.series), sources.rates)
 
 
 def _moved(issued: Calculation, now: Calculation) -> list[PriceShift]:
@@ -156,7 +143,12 @@ def _overlaid(
     return Sources(series.values(), {**sources.rates, **added})
 
 
-def _changed_inputs(issued: Calculation, now: Calculation) -> Iterator[str]:
+def _has_stand_ins(prices: Calculation) -> bool:
+    symbols = (symbol for component in prices.components for symbol in component.symbols)
+    return any(figure.stand_in for symbol in symbols for figure in symbol.figures)
+
+
+def _changed_inputs(issued: Calculation, now: Calculation, *, stand_ins: bool) -> Iterator[str]:
     for component in issued.components:
         current = now.component(component.component)
         if current and current.vat_rate != component.vat_rate:
@@ -164,15 +156,15 @@ def _changed_inputs(issued: Calculation, now: Calculation) -> Iterator[str]:
         for symbol in component.symbols:
             if current and (other := current.symbol(symbol.symbol)):
                 for then, since in zip(symbol.figures, other.figures, strict=False):
-                    yield from _changed_values(symbol.symbol, then, since)
+                    yield from _changed_values(symbol.symbol, then, since, stand_ins)
 
 
-def _changed_values(symbol: str, then: Figure, now: Figure) -> Iterator[str]:
-    if then.origin == "in_force" and then.exact != now.exact and not then.stand_in:
+def _changed_values(symbol: str, then: Figure, now: Figure, stand_ins: bool) -> Iterator[str]:
+    if then.origin == "in_force" and then.exact != now.exact and (stand_ins or not then.stand_in):
         yield _told(f"{symbol} {then.span}", then.value, now.value)
     values = {one.period: one.value for one in now.observations}
     for one in then.observations:
-        if values.get(one.period, one.value) != one.value:
+        if values.get(one.period, one.value) != one.value and (stand_ins or not one.taken_from):
             period = Period.parse(one.period).german
             yield _told(f"{symbol}, {period}", one.value, values[one.period])
 

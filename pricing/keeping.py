@@ -11,13 +11,13 @@ from pricing.models import KeptSheet, Tariff
 
 
 def undecided(tariff: Tariff) -> list[Impact]:
-    """Those whose prices would differ, and that are neither kept nor being corrected."""
+    """Those that no longer come out, and that are neither kept nor being corrected."""
     correcting = tariff.adjustments.filter(sheet=None, replaces__isnull=False)
     under_way = set(correcting.values_list("replaces", flat=True))
     return [
         one
         for one in impacts([tariff])
-        if one.shifts and not one.kept and one.sheet.adjustment_id not in under_way
+        if one.needs_a_decision and one.sheet.adjustment_id not in under_way
     ]
 
 

@@ -56,7 +56,7 @@ def tariff(request: HttpRequest, key: str) -> HttpResponse:
         "endings": endings(stored, clock.today()),
         "index_keys": list(dict(index_symbols(versions[-1].terms))),
         "impacts": touched,
-        "undecided": any(one.shifts and not one.kept for one in touched),
+        "undecided": any(one.needs_a_decision for one in touched),
         "version": versions[-1],
         "versions": versions[::-1],
         "terms": describe_terms(versions[-1].terms),

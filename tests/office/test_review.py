@@ -111,7 +111,7 @@ def test_a_correction_replaces_the_sheet_only_when_approved(client_as, tariff):
     wrong = approved_on(tariff, "2025-01-01")
     store_series(series("lohn", 2020, "2024-11", 110))
     client, url = client_as(Role.APPROVE), reverse("correct", args=[wrong.pk])
-    assert "ergäben sich auf einem Preisblatt andere Preise" in client.get("/").text
+    assert "kämen die Preise auf einem Preisblatt nicht mehr heraus" in client.get("/").text
     assert client.post(url, {"reason": " "}).context["form"].errors["reason"]
 
     client.post(url, {"reason": "Versehen"})

@@ -7,15 +7,26 @@ from django.urls import reverse
 
 from common.access import Role
 from common.models import AuditEntry
+from indices import withdrawing
+from indices.models import Value
 from office import overview
 from pricing.amendments import start_correction
 from pricing.impact import impacts
 from pricing.keeping import undecided
 from pricing.models import KeptSheet
-from tests.support import TARIFF, approved_on, ready_tariff, series, store_series, store_tariff
+from tests.support import (
+    TARIFF,
+    approved_on,
+    nets,
+    ready_tariff,
+    series,
+    store_series,
+    store_tariff,
+)
 
 pytestmark = pytest.mark.django_db
 JULY = date(2025, 7, 1)
+CARRYING = TARIFF + "if_missing: carry_forward\n"
 URL = reverse("keep_sheets", args=["beispiel"])
 
 
@@ -62,11 +73,28 @@ def test_a_sheet_that_is_being_corrected_awaits_no_decision(tariff):
     assert [one.sheet.number for one in undecided(tariff)] == [2]
 
 
-def test_a_value_carried_forward_for_good_is_not_revised_by_the_real_one():
-    store_series(series("gas", 2021, "2024-09", 109, 110), series("lohn", 2020, "2024-11", 105))
-    approved_on(store_tariff(TARIFF + "if_missing: carry_forward\n"), "2025-01-01")
-    store_series(series("gas", 2021, "2024-11", 120))
+def test_a_sheet_on_a_withdrawn_value_awaits_a_decision():
+    approved_on(ready_tariff(), "2025-01-01")
+    wages = Value.objects.get(series__name="lohn")
+    withdrawing.withdraw(wages, "Irrtum", withdrawing.plan_for(wages).fingerprint, "test")
+    assert is_on_the_overview()
+
+
+def test_a_value_carried_forward_for_good_is_not_revised_by_the_real_ones():
+    store_series(series("gas", 2021, "2024-09", 109, 110), series("lohn", 2020, "2024-09", 105))
+    sheet = approved_on(store_tariff(CARRYING), "2025-01-01")
+    store_series(series("gas", 2021, "2024-11", 120), series("lohn", 2020, "2024-10", 108, 110))
     assert impacts() == []
     store_series(series("gas", 2021, "2024-09", 115), take_outdated=True)
-    # 50 + (115 + 110 + 110) / 3 / 2
-    assert [str(shift.after) for shift in impacts()[0].shifts] == ["105.83"]
+    # 50 + (115 + 110 + 120) / 3 / 2, and 40 × 1.10
+    assert [str(shift.after) for shift in impacts()[0].shifts] == ["107.50", "44.00"]
+    assert nets(start_correction(sheet, "Test", "test", JULY)) == {"AP": "107.50", "GP": "44.00"}
+
+
+def test_a_later_sheet_may_read_the_real_value_beside_a_price_that_rests_on_its_stand_in():
+    store_series(series("gas", 2021, "2024-04", *[100] * 7))
+    tariff = store_tariff(CARRYING.replace("-4..-2", "-9..-2").replace("L/L0", "G/G0"))
+    approved_on(tariff, "2025-01-01")
+    store_series(series("gas", 2021, "2024-11", *[116] * 7))
+    approved_on(tariff, "2025-07-01")
+    assert impacts() == []
