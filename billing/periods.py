@@ -10,6 +10,7 @@ from billing.content import period_text
 from billing.drafts import Draft, Drafter
 from billing.models import Bill
 from billing.prices import DAY
+from contracts.letters.models import Letter
 from contracts.models import Contract
 
 
@@ -19,6 +20,8 @@ class Span(NamedTuple):
     first: date
     last: date
     number: str = ""
+    edition: int = 0
+    withheld: bool = False
 
     def shared(self, first: date, last: date) -> "Span | None":
         part = Span(max(self.first, first), min(self.last, last), self.number)
@@ -47,18 +50,21 @@ def new_bills(
         if own.last < own.first:
             continue
         draft.edition = len(cancelled[pk])
-        draft.replaces = [one.number for one in cancelled[pk] if one.shared(own.first, own.last)]
+        draft.replaces = [
+            one.number
+            for one in cancelled[pk]
+            if one.shared(own.first, own.last) and not one.withheld
+        ]
         twice = [part for one in standing[pk] if (part := one.shared(own.first, own.last))]
         draft.problems = [
             f"Überschneidung mit der Rechnung {part.number}: {part} ist schon abgerechnet."
             for part in twice
         ] or list(_gaps_left(draft.contract, own, standing[pk]))
-        if not standing[pk] and cancelled[pk] and cancelled[pk][0].first < own.first:
-            gone = cancelled[pk][0]
-            if left := gone.shared(draft.contract.starts_on, own.first - DAY):
-                draft.passed_over = (
-                    f"Die Rechnung {gone.number} ist storniert, und {left} bliebe unberechnet."
-                )
+        front = _open_front(draft.contract, standing[pk], cancelled[pk])
+        if front and (left := front.shared(front.first, own.first - DAY)):
+            draft.passed_over = (
+                f"Die Rechnung {front.number} ist storniert, und {left} bliebe unberechnet."
+            )
         if sum(part.days for part in twice) == own.days:
             settled.add(pk)
     Drafter(today).heat_bills(drafts)
@@ -68,7 +74,8 @@ def new_bills(
 def next_period(contract: Contract, today: date) -> tuple[date, date]:
     """What a clerk most likely wants to bill: a gap, else up to New Year's Eve or the move."""
     standing, cancelled = (spans[contract.pk] for spans in _billed([contract]))
-    if open_again := list(_gaps(contract, standing)) if standing else cancelled:
+    front = _open_front(contract, standing, cancelled)
+    if open_again := [front] if front else list(_gaps(contract, standing)):
         return open_again[0].first, open_again[0].last
     year_ago = max(contract.starts_on, date(today.year - 1, 1, 1))
     first = standing[-1].last + DAY if standing else year_ago
@@ -80,14 +87,30 @@ def _billed(contracts: Sequence[Contract]) -> tuple[Spans, Spans]:
     bills = Bill.objects.filter(
         contract__in=contracts, kind__in=(Bill.Kind.HEAT, Bill.Kind.CANCELLATION)
     ).order_by("first", "pk")
-    rows = list(bills.values_list("pk", "corrects", "contract", "first", "last", "number"))
+    rows = list(
+        bills.values_list(
+            "pk", "corrects", "contract", "first", "last", "number", "edition", "letter__state"
+        )
+    )
     gone = {row[1] for row in rows}
     standing: Spans = defaultdict(list)
     cancelled: Spans = defaultdict(list)
-    for pk, corrects, contract, first, last, number in rows:
+    for pk, corrects, contract, first, last, number, edition, state in rows:
         if not corrects:
-            (cancelled if pk in gone else standing)[contract].append(Span(first, last, number))
+            span = Span(first, last, number, edition, state == Letter.State.WITHHELD)
+            (cancelled if pk in gone else standing)[contract].append(span)
     return standing, cancelled
+
+
+def _open_front(
+    contract: Contract, standing: Sequence[Span], cancelled: Sequence[Span]
+) -> Span | None:
+    """Cancelled days ahead of all standing bills, unless a clerk has since billed past them."""
+    if not cancelled or any(one.edition == len(cancelled) for one in standing):
+        return None
+    first = cancelled[0]
+    last = standing[0].first - DAY if standing else first.last
+    return first._replace(last=last).shared(contract.starts_on, contract.ends_on or date.max)
 
 
 def _gaps(contract: Contract, spans: Sequence[Span]) -> Iterator[Span]:

@@ -4,7 +4,8 @@ from typing import Any
 
 import django_filters
 import django_tables2 as tables
-from django.db.models import Count, Exists, OuterRef, Q, QuerySet
+from django.db.models import Count, F, OuterRef, Q, QuerySet, Subquery
+from django.db.models.functions import Coalesce
 from django.http import FileResponse, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.template.loader import render_to_string
@@ -94,9 +95,10 @@ class MailingPage(ContractSearch):
 
 
 def _print_files(mailing: Mailing) -> QuerySet[Bundle]:
-    to_print = Letter.objects.filter(bundle=OuterRef("pk")).exclude(state=State.WITHHELD)
-    bundles = mailing.bundles.filter(Exists(to_print), channel=Contract.Channel.POST)
-    return bundles.select_related("document")
+    bundles = mailing.bundles.filter(channel=Contract.Channel.POST).select_related("document")
+    withheld = mailing.letters.filter(bundle=OuterRef("pk"), state=State.WITHHELD).order_by()
+    count = Subquery(withheld.values("bundle").annotate(count=Count("pk")).values("count"))
+    return bundles.annotate(to_print=F("size") - Coalesce(count, 0)).filter(to_print__gt=0)
 
 
 @allow(Role.READ)

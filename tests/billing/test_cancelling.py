@@ -199,9 +199,23 @@ def test_a_bill_that_has_not_left_can_be_withheld_with_its_cancellation(tariff, 
     printed = pdf_text(client.get(reverse("bundle_pdf", args=[bill.letter.bundle_id])).content)
     assert ("Richtig" in printed, "Falsch" in printed, printed.count("\f") % 2) == (True, False, 0)
     assert "Beispiel Falsch" in text_of(bill)
+    assert "· 1 Brief<" in client.get(bill.letter.mailing.get_absolute_url()).text
     assert not client.get(cancellation.letter.mailing.get_absolute_url()).context["bundles"]
     assert dispatch.mark_posted(bill.letter.mailing, [bill.letter.bundle_id], "test", TODAY) == 1
 
     with pytest.raises(Refusal, match="inzwischen hinaus"):
         cancel(Bill.objects.get(letter__state="sent"), "Zu spät", "test", TODAY, withhold=True)
     assert Bill.objects.count() == 3
+    assert "stornierten Rechnung" not in text_of(bill_year(wrong)), "the customer never had it"
+
+
+def test_a_run_does_not_pass_over_a_first_bill_that_was_cancelled_after_the_second(tariff):
+    contract = metered(tariff)
+    for (_, last), value in zip(QUARTERS, (62_000, 66_000, 68_000), strict=True):
+        read(contract, last.isoformat(), value)
+    first, _ = (issuing.issue_heat_bill(contract, *days, "test", TODAY) for days in QUARTERS[:2])
+    cancel(first, "Falsche Anschrift", "test", TODAY)
+    assert next_period(contract, TODAY) == QUARTERS[0]
+    assert "01.01.2025 bis 31.03.2025 bliebe" in previewed(tariff, QUARTERS[2]).items.get().note
+    issuing.issue_heat_bill(contract, *QUARTERS[0], "test", TODAY)
+    assert previewed(tariff, QUARTERS[2]).items.get().state == RunItem.State.READY
