@@ -28,15 +28,20 @@ from contracts.models.imports import TableImport
 # Counted from the end of the year: § 14b UStG for bills, § 257 HGB for business letters.
 BILL_YEARS, LETTER_YEARS = 8, 6
 _INTERNAL = ("sort_name", "search_text", "revision")
+_CUSTOMER_LABEL = "Kundennummer"
 
 
-def _records(customer: Customer) -> dict[str, QuerySet[Any]]:
-    """Each before those that it refers to. Letters and bills go by whom they were written to."""
+def _records(customer: Customer, *, erasing: bool = False) -> dict[str, QuerySet[Any]]:
+    """Each before those that it refers to.
+
+    Letters and bills go by whom they were written to, but cannot outlast their contract.
+    """
     theirs = Q(contract__customer=customer)
+    letters = Letter.objects.filter(Q(customer=customer) | (theirs if erasing else Q()))
     return {
-        "rechnungen": Bill.objects.filter(letter__customer=customer),
+        "rechnungen": Bill.objects.filter(letter__in=letters),
         "abschlaege": Instalment.objects.filter(theirs),
-        "briefe": Letter.objects.filter(customer=customer),
+        "briefe": letters,
         "ablesungen": Reading.objects.filter(meter__contract__customer=customer),
         "zaehler": Meter.objects.filter(theirs),
         "leistungen": Capacity.objects.filter(theirs),
@@ -45,12 +50,25 @@ def _records(customer: Customer) -> dict[str, QuerySet[Any]]:
     }
 
 
-def _log_entries(customer: Customer) -> QuerySet[AuditEntry]:
+def _log_entries(records: dict[str, QuerySet[Any]]) -> QuerySet[AuditEntry]:
     about = [
         Q(kind=rows.model._meta.label_lower, object_id__in=rows.values("pk"))
-        for rows in _records(customer).values()
+        for rows in records.values()
     ]
     return AuditEntry.objects.filter(Q(*about, _connector=Q.OR))
+
+
+def _before_handover(contracts: QuerySet[Contract]) -> list[int]:
+    """The contracts' log entries from the time of former customers, whose addresses they hold."""
+    entries = _log_entries({"": contracts}).order_by("-pk")
+    passed_on: set[int | None] = set()
+    found = []
+    for entry in entries:
+        if entry.changes.get(_CUSTOMER_LABEL, [""])[0]:
+            passed_on.add(entry.object_id)
+        if entry.object_id in passed_on:
+            found.append(entry.pk)
+    return found
 
 
 def export(customer: Customer, actor: str) -> bytes:
@@ -60,7 +78,8 @@ def export(customer: Customer, actor: str) -> bytes:
         name: [{k: v for k, v in row.items() if k not in _INTERNAL} for row in rows.values()]
         for name, rows in reversed(records.items())
     }
-    data["protokoll"] = list(_log_entries(customer).values("at", "action", "subject", "changes"))
+    log = _log_entries(records).exclude(pk__in=_before_handover(records["vertraege"]))
+    data["protokoll"] = list(log.values("at", "action", "subject", "changes"))
     output = io.BytesIO()
     with zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("daten.json", json.dumps(data, ensure_ascii=False, indent=1, default=str))
@@ -73,12 +92,9 @@ def export(customer: Customer, actor: str) -> bytes:
 
 
 def duties_to_keep(customer: Customer, today: date) -> Iterator[str]:
-    records = _records(customer)
+    records = _records(customer, erasing=True)
     for contract in records["vertraege"].exclude(ends_on__lt=today):
         yield f"{contract} ist nicht beendet."
-    inherited = Letter.objects.filter(contract__customer=customer).exclude(customer=customer)
-    for number in sorted(set(inherited.values_list("customer__number", flat=True))):
-        yield f"Zu einem Vertrag gibt es noch Schreiben an den früheren Kunden {number}."
     last_bill = records["rechnungen"].aggregate(day=Max("issued_on"))["day"]
     letters = records["briefe"].filter(bill=None).exclude(bundle=None)
     last_letter = letters.aggregate(day=Max("mailing__started_at__date"), sent=Max("sent_on"))
@@ -98,8 +114,10 @@ def erase(customer: Customer, actor: str, today: date) -> None:
         raise Refusal(duties)
     if Job.objects.filter(state=Job.State.RUNNING).exists():
         raise Refusal("Gerade läuft ein Auftrag. Bitte löschen Sie, wenn er fertig ist.")
-    records = _records(customer)
-    audit.blank(_log_entries(customer))
+    records = _records(customer, erasing=True)
+    former = Contract.objects.filter(pk__in=customer.letters.values("contract"))
+    audit.blank(AuditEntry.objects.filter(pk__in=_before_handover(former)))
+    audit.blank(_log_entries(records))
     Job.objects.filter(message__contains=customer.name).update(message="")
     Chunk.objects.filter(error__contains=customer.name).update(error="(gelöscht)")
     spare = [bill.e_invoice for bill in records["rechnungen"].exclude(e_invoice=None)]

@@ -47,21 +47,25 @@ def test_the_export_holds_this_customer_and_no_other(leaver, client_as):
     assert [(NAME in text, "Bleibt" in text) for text in texts] == [(True, False)] * 2
 
 
-def test_letters_and_bills_stay_with_the_customer_they_were_written_to(leaver):
+def test_letters_and_bills_stay_with_the_customer_they_were_written_to(leaver, tmp_path):
     former, letter = leaver.customer, leaver.letters.first()
     later = Customer.objects.create(number="K9", name="Beispiel-Nachmieterin")
-    Contract.objects.filter(pk=leaver.pk).update(customer=later, ends_on=date(2025, 12, 31))
+    audit.record("test", "umgezogen", leaver, {"Straße": ("Beispielweg 1", "Geheimweg 7")})
+    row = f"Vertragsnummer;Kundennummer;Lieferende\n{leaver.number};K9;31.12.2025\n"
+    (tmp_path / "neu.csv").write_text(row)
+    call_command("import_contracts", tmp_path / "neu.csv")
     files = [zipfile.ZipFile(io.BytesIO(privacy.export(c, "test"))) for c in (former, later)]
     assert [len(one.namelist()) for one in files] == [3, 1]
+    assert b"Geheimweg" not in files[1].read("daten.json")
     with pytest.raises(Refusal, match="anderen Kunden"):
         dispatch.settle(Letter.objects.get(pk=letter.pk), True, "test", date(2026, 1, 1))
-    with pytest.raises(Refusal, match="UStG"):
-        privacy.erase(former, "test", date(2026, 1, 1))
-    with pytest.raises(Refusal, match="früheren Kunden K1"):
-        privacy.erase(later, "test", date(2099, 1, 1))
     for customer in (former, later):
-        privacy.erase(customer, "test", date(2099, 1, 1))
-    assert not Bill.objects.exists()
+        with pytest.raises(Refusal, match="UStG"):
+            privacy.erase(customer, "test", date(2026, 1, 1))
+    assert not list(privacy.duties_to_keep(later, date(2099, 1, 1)))
+    privacy.erase(former, "test", date(2099, 1, 1))
+    assert (Bill.objects.exists(), later.contracts.exists()) == (False, True)
+    assert "Geheimweg" not in str(list(AuditEntry.objects.values()))
 
 
 def test_erasure_waits_for_the_duties_and_then_leaves_nothing(
