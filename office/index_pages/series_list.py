@@ -70,8 +70,10 @@ class SeriesList(ListPage):
             for pk, tariffs in used.items()
             if pk in counting
         )
+        none = Constant("")
         return Series.objects.annotate(
-            tariffs=Case(*names, default=Constant(""), output_field=CharField()),
+            # With no case at all it would be a constant, by which PostgreSQL does not sort.
+            tariffs=Case(*names, When(pk=0, then=none), default=none, output_field=CharField()),
             **{name: Subquery(values.annotate(n=sql).values("n")) for name, sql in figures.items()},
         )
 

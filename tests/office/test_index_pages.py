@@ -176,3 +176,8 @@ def test_vat_typed_into_the_series_of_a_file_is_given_in_per_cent(clerk):
     url = reverse("series_value", args=[Series.objects.get().pk])
     entry = {"period": "2025-02", "value": "0,19", "source": "Beispiel", "confirmed": "on"}
     assert "in Prozent" in clerk.post(url, entry).text
+
+
+def test_series_sort_by_tariff_when_no_tariff_uses_any(client_as):
+    store_series(series("ungenutzt", 2021, "2024-09", 109))
+    assert "ungenutzt" in client_as(Role.READ).get(reverse("series_list") + "?sort=tariffs").text
