@@ -5,7 +5,9 @@ import subprocess
 import sys
 
 import pytest
-from django.core.management import call_command
+from django.core.management import CommandError, call_command
+from django.db import connection
+from django.db.migrations.recorder import MigrationRecorder
 
 from config import environment
 from tests.conftest import ROOT
@@ -79,3 +81,9 @@ def test_migrate_reports_in_german_and_keeps_its_options(transactional_db, capsy
     assert capsys.readouterr().out.startswith("Die Datenbank ist eingerichtet")
     call_command("migrate", plan=True)
     assert "No planned migration" in capsys.readouterr().out
+
+
+def test_migrate_refuses_the_database_of_a_newer_release(db):
+    MigrationRecorder(connection).record_applied("pricing", "9999_later")
+    with pytest.raises(CommandError, match="neueren Version"):
+        call_command("migrate")

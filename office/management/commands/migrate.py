@@ -1,6 +1,9 @@
 from typing import Any
 
+from django.core.management import CommandError
 from django.core.management.commands import migrate
+
+from office.archive.tables import applied_migrations, unknown_migrations
 
 _REPORTS = ("plan", "check_unapplied", "prune", "app_label")
 
@@ -9,6 +12,8 @@ class Command(migrate.Command):
     """Django's, with one German line in place of its English list. `-v 2` shows the list."""
 
     def handle(self, *args: Any, **options: Any) -> None:
+        if unknown_migrations(applied_migrations()) and not options["prune"]:
+            raise CommandError("Die Datenbank stammt von einer neueren Version des Programms.")
         if options["verbosity"] != 1 or any(options[name] for name in _REPORTS):
             super().handle(*args, **options)
             return
