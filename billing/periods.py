@@ -15,7 +15,10 @@ from contracts.models import Contract
 
 
 class Span(NamedTuple):
-    """A bill's period, or with no `number` that of a draft."""
+    """A bill's period, or with no `number` that of a draft.
+
+    `edition` counts the contract's cancellations up to the bill's issue, or up to its own.
+    """
 
     first: date
     last: date
@@ -86,19 +89,20 @@ def _billed(contracts: Sequence[Contract]) -> tuple[Spans, Spans]:
     """The heat bills that stand and those that are cancelled, by contract and in order."""
     bills = Bill.objects.filter(
         contract__in=contracts, kind__in=(Bill.Kind.HEAT, Bill.Kind.CANCELLATION)
-    ).order_by("first", "pk")
-    rows = list(
-        bills.values_list(
-            "pk", "corrects", "contract", "first", "last", "number", "edition", "letter__state"
-        )
-    )
-    gone = {row[1] for row in rows}
+    ).order_by("pk")
+    fields = ("pk", "corrects", "contract", "first", "last", "number", "edition", "letter__state")
     standing: Spans = defaultdict(list)
     cancelled: Spans = defaultdict(list)
-    for pk, corrects, contract, first, last, number, edition, state in rows:
+    spans = {}
+    for pk, corrects, contract, first, last, number, edition, state in bills.values_list(*fields):
         if not corrects:
-            span = Span(first, last, number, edition, state == Letter.State.WITHHELD)
-            (cancelled if pk in gone else standing)[contract].append(span)
+            spans[pk] = Span(first, last, number, edition, state == Letter.State.WITHHELD)
+            standing[contract].append(spans[pk])
+        elif span := spans.get(corrects):
+            standing[contract].remove(span)
+            cancelled[contract].append(span._replace(edition=len(cancelled[contract]) + 1))
+    for found in (*standing.values(), *cancelled.values()):
+        found.sort()
     return standing, cancelled
 
 
@@ -106,9 +110,9 @@ def _open_front(
     contract: Contract, standing: Sequence[Span], cancelled: Sequence[Span]
 ) -> Span | None:
     """Cancelled days ahead of all standing bills, unless a clerk has since billed past them."""
-    if not cancelled or any(one.edition == len(cancelled) for one in standing):
+    latest = max((one.edition for one in standing), default=0)
+    if not (first := next((one for one in cancelled if one.edition > latest), None)):
         return None
-    first = cancelled[0]
     last = standing[0].first - DAY if standing else first.last
     return first._replace(last=last).shared(contract.starts_on, contract.ends_on or date.max)
 
