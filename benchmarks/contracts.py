@@ -55,7 +55,7 @@ def pages(count: int, tariff: int) -> list[str]:
         "", last, f"q=V-{count // 2:06}", "q=musterbaeckerei", "q=ÜBUNGSDORF+probeallee+17",
         "q=nirgends", f"tariff={tariff}&state=running", "state=ended", "sort=name",
         f"sort=name&{middle}", f"sort=-name&{last}", f"sort=tariff&{middle}", "sort=-yearly_kwh",
-        "sort=ends_on", "sort=-kw", f"q=beispiel&state=running&sort=starts_on&{middle}",
+        "sort=ends_on", f"q=beispiel&state=running&sort=starts_on&{middle}",
     )  # fmt: skip
     of_customers = ("", "q=übungsfirma+4711", f"sort=name&{middle}", "contracts=none", last)
     return [

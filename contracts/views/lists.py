@@ -8,7 +8,7 @@ from django.db.models.functions import Coalesce
 
 from common import clock
 from common.access import Role
-from common.listing import DayColumn, ExactColumn, ListPage, NumberColumn
+from common.listing import DayColumn, ListPage, NumberColumn
 from contracts.importing.columns import EXPORTED, LABELS
 from contracts.importing.planning import CUSTOMER_FIELDS
 from contracts.measures import lacking_measures
@@ -31,7 +31,8 @@ class ContractTable(tables.Table):
     tariff = tables.Column("Tarif", order_by="tariff__name")
     starts_on = DayColumn("Beginn")
     ends_on = DayColumn("Ende")
-    kw = ExactColumn("kW")
+    # Sorting would look up the capacity of every contract, which takes twice a page's time.
+    kw = NumberColumn("kW", orderable=False)
     yearly_kwh = NumberColumn("kWh im Jahr")
 
 

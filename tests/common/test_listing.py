@@ -87,3 +87,9 @@ def test_exact_numbers_sort_by_size(db, rf, sort, step):
     page = Rates.as_view()(rf.get(f"/?sort={sort}", headers={"HX-Target": "results"})).text
     shown = re.findall(r">([−-]?[\d,]+)</td>", page.replace("−", "-"))
     assert shown == ["-20", "9,45", "9,5", "100"][::step]
+
+
+def test_a_cell_s_text_stays_text_and_an_empty_list_says_so(get):
+    Job.objects.create(title="<b>&", started_by="test")
+    assert 'data-label="Titel">&lt;b&gt;&amp;</td>' in get("").text
+    assert "Nichts gefunden." in get("q=nirgends").text

@@ -1,0 +1,23 @@
+from typing import Any
+
+from django import template
+from django.template.base import render_value_in_context
+from django.utils.html import format_html
+from django.utils.safestring import SafeString
+
+register = template.Library()
+
+
+@register.simple_tag(takes_context=True)
+def table_rows(context: template.Context, table: Any) -> SafeString:
+    """A loop in the template would work out each column's attributes anew for every cell."""
+    openings = [
+        format_html('<td {} data-label="{}">', column.attrs["td"].as_html(), column.header)
+        for column in table.columns
+    ]
+    html = []
+    for row in table.paginated_rows:
+        cells = (render_value_in_context(cell, context) for _, cell in row.items())
+        html += ["<tr>", *(f"{td}{cell}</td>" for td, cell in zip(openings, cells, strict=True))]
+        html.append("</tr>\n")
+    return SafeString("".join(html))
