@@ -84,8 +84,14 @@ def _decode(content: bytes) -> str:
     for encoding in encodings:
         try:
             return content.decode(encoding)
-        except UnicodeDecodeError:
-            continue
+        except UnicodeDecodeError as error:
+            # Read as Windows-1252, the file's other umlauts would be garbled unnoticed.
+            if encoding == "utf-8-sig" and re.search(b"\xc3[\x80-\xbf]", content):
+                line = error.object[: error.start].count(b"\n") + 1
+                raise Refusal(
+                    f"Die Zeichenkodierung ist in Zeile {line} beschädigt oder gemischt. "
+                    "Bitte die Datei als UTF-8 neu speichern."
+                ) from None
     raise Refusal("Das ist keine Textdatei.")
 
 

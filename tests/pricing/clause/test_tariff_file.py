@@ -79,6 +79,11 @@ def test_encodings_and_json(text, encoding):
     assert read_tariff(text.replace("\n", "\r\n").encode(encoding)) == read_tariff(TEXT)
 
 
+def test_mixed_encodings_are_refused_rather_than_garbled():
+    with pytest.raises(Refusal, match="in Zeile 2 beschädigt oder gemischt"):
+        read_tariff("# Wärme\n".encode() + "# Öl\n".encode("cp1252") + TEXT.encode())
+
+
 def test_json_numbers_keep_every_digit():
     text = """{"key": "m", "name": "M", "supplier": "M", "valid_from": "2025-01-01",
         "components": {"A": {"unit": "EUR", "base": 0.10000000000000000010},
