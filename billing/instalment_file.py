@@ -13,10 +13,9 @@ from django.db import transaction
 from billing import instalments
 from billing.content import ZERO
 from billing.models import Instalment, InstalmentImport
-from billing.printing.wording import euros
 from billing.vat import vat_rates
 from common.errors import Refusal
-from common.german import could_be_thousands, format_date, format_number
+from common.german import could_be_thousands, euros, format_date, format_number
 from common.locks import lock
 from common.tabular import Row, Table, Value, read_table
 from common.tabular.times import parse_date

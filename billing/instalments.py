@@ -10,12 +10,12 @@ from django.db import transaction
 from billing.models import Instalment
 from billing.vat import RateOn, vat_rates
 from common import audit
+from common.batches import batches
 from common.errors import Refusal
 from common.exact import places_of, round_half_up, up_to_places
 from common.german import format_date, format_number
 from common.locks import lock
 from common.models import AuditEntry
-from contracts.batches import batches
 from contracts.models import Contract
 from contracts.models.contracts import LOCK
 

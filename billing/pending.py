@@ -12,11 +12,11 @@ from billing.corrections import in_rounds, needed_corrections
 from billing.drafts import Draft
 from billing.models import Bill, PendingCorrection, Watermark
 from common import audit, jobs
+from common.batches import batches
 from common.errors import Refusal
 from common.german import format_date, format_number
 from common.locks import lock
 from common.models import AuditEntry, Job
-from contracts.batches import batches
 from contracts.letters import dispatch
 from contracts.letters.models import Mailing
 from contracts.meters.models import Change

@@ -12,10 +12,10 @@ from billing.drafts import Draft, contracts_by_id
 from billing.models import Run, RunItem
 from billing.periods import new_bills
 from common import audit, jobs
+from common.batches import batches
 from common.errors import Refusal
 from common.german import format_number
 from common.locks import lock
-from contracts.batches import batches
 from contracts.letters import dispatch
 from contracts.letters.recipients import by_channel
 from contracts.models import Contract

@@ -27,6 +27,14 @@ def format_number(value: Decimal | int | str, *, signed: bool = False) -> str:
     return f"+{text}" if signed and number else text
 
 
+def euros(amount: Decimal) -> str:
+    return f"{format_number(amount)}\u00a0€"
+
+
+def percent(rate: Decimal) -> str:
+    return f"{format_number(rate)}\u00a0%"
+
+
 def format_date(day: date) -> str:
     return f"{day.day:02}.{day.month:02}.{day.year}"
 

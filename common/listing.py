@@ -23,6 +23,7 @@ from django_tables2.rows import BoundRow
 
 from common.access import Role, request_role
 from common.exports import FORMATS, export_response
+from common.forms import DayField
 from common.german import format_date, format_number
 
 PAGE_SIZE = 50
@@ -71,6 +72,10 @@ class StateColumn(tables.Column):
 
     def value(self, value: str) -> str:
         return value
+
+
+class DayFilter(django_filters.Filter):
+    field_class = DayField
 
 
 class ListPage(View):

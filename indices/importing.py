@@ -12,6 +12,7 @@ from django.db.models.functions import Greatest
 from django.utils import timezone
 
 from common import audit, bulk, documents
+from common.batches import batches
 from common.errors import Refusal
 from common.german import format_number
 from common.locks import lock
@@ -19,10 +20,11 @@ from indices.comparison import Change, Comparison, compare, summary
 from indices.data import FLAGS, IndexFile, Observation, SeriesData
 from indices.models import Delivery, Series, Value
 
-T = TypeVar("T")
 ASKING = "Bitte diese Werte prüfen und bestätigen:"
 SOURCE_FILE = "application/octet-stream"
-_BATCH = 2000
+T = TypeVar("T")
+
+BATCH = 2000
 _DESCRIPTION = ("label", "unit", "publisher")
 _MOST_LISTED = 20
 MOST_AUDITED = 200
@@ -80,9 +82,9 @@ def store(
     delivery.stored_by, delivery.stored_at = actor, timezone.now()
     delivery.save()
     _create_series(chosen)
-    for batch in batches(change.old.pk for one in chosen for change in one.changed):
+    for batch in batches((change.old.pk for one in chosen for change in one.changed), BATCH):
         Value.objects.filter(pk__in=batch).update(current=False)
-    for rows in batches(row for one in chosen for row in _rows(one, delivery)):
+    for rows in batches((row for one in chosen for row in _rows(one, delivery)), BATCH):
         bulk.insert(Value, rows)
     revised = ((one, change) for one in chosen for change in one.changed)
     changes = {"Ergebnis": ("", delivery.summary)} | {
@@ -143,11 +145,6 @@ def _describe_outdated(comparison: Comparison, change: Change) -> str:
     )
 
 
-def batches(items: Iterator[T]) -> Iterator[list[T]]:
-    while batch := list(islice(items, _BATCH)):
-        yield batch
-
-
 def _note_confirmations(comparisons: list[Comparison], file: IndexFile) -> None:
     """A newer file that repeats a value shields it from files of the time between."""
     for one in comparisons:
@@ -161,7 +158,7 @@ def _note_confirmations(comparisons: list[Comparison], file: IndexFile) -> None:
 
 def _create_series(comparisons: list[Comparison]) -> None:
     missing = [one for one in comparisons if one.series is None]
-    created = Series.objects.bulk_create([Series.for_data(one.data) for one in missing], _BATCH)
+    created = Series.objects.bulk_create([Series.for_data(one.data) for one in missing], BATCH)
     for one, series in zip(missing, created, strict=True):
         one.series = series
     for one in comparisons:

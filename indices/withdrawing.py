@@ -9,10 +9,11 @@ from django.db import transaction
 from django.db.models import OuterRef, QuerySet, Subquery
 
 from common import audit, bulk
+from common.batches import batches
 from common.errors import Refusal
 from common.german import format_number
 from common.locks import lock
-from indices.importing import MOST_AUDITED, batches
+from indices.importing import BATCH, MOST_AUDITED
 from indices.models import Delivery, Series, Value
 
 MAX_REASON = 300
@@ -99,7 +100,7 @@ def withdraw(subject: Value | Delivery, reason: str, seen: str, actor: str) -> D
     _swap(plan.steps)
     # Also those that were replaced since, or withdrawing their successors would bring them back.
     values.update(withdrawn=True)
-    for rows in batches(_row(step, withdrawal) for step in plan.steps):
+    for rows in batches((_row(step, withdrawal) for step in plan.steps), BATCH):
         bulk.insert(Value, rows)
     _shorten_reach(withdrawal)
     if not plan.source.values.filter(withdrawn=False).exists():
@@ -139,9 +140,9 @@ def _values_of(subject: Value | Delivery) -> QuerySet[Value]:
 
 
 def _swap(steps: Sequence[Step]) -> None:
-    for batch in batches(one.value.pk for one in steps):
+    for batch in batches((one.value.pk for one in steps), BATCH):
         Value.objects.filter(pk__in=batch).update(current=False)
-    for batch in batches(one.restored.pk for one in steps if one.restored):
+    for batch in batches((one.restored.pk for one in steps if one.restored), BATCH):
         Value.objects.filter(pk__in=batch, withdrawn=False).update(current=True)
 
 

@@ -6,7 +6,7 @@ from billing.content import Content, Usage, period_text
 from billing.printing import wording
 from billing.printing.price_changes import PriceChanges
 from billing.printing.statements import draw_advice, draw_statements
-from common.german import format_date, format_number
+from common.german import format_date, format_number, percent
 from common.stamping.letter import SMALL, STRONG, SUBJECT, Column, LetterPages
 from common.stamping.pen import Pen
 from contracts.letters.recipients import begin_letter
@@ -85,7 +85,7 @@ def _row(line: Line, name: str) -> list[str]:
     working = line.working
     if line.list_price is not None:
         working += f" ({format_number(line.list_price)} und Zuschlag für die Rücklauftemperatur)"
-    return [name, working, wording.percent(line.vat_rate), format_number(line.net)]
+    return [name, working, percent(line.vat_rate), format_number(line.net)]
 
 
 def _readings(pages: LetterPages, usage: Usage) -> None:

@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 
 from billing.content import Content, Disclosure
-from billing.printing.wording import euros, percent
-from common.german import format_number
+from common.german import euros, format_number, percent
 from common.stamping.letter import CELL, LEFT, SMALL, Column, LetterPages
 from common.stamping.pen import BLUE, MM, box
 

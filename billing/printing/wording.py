@@ -1,10 +1,9 @@
 """The sentences and sums that a bill's page, its PDF and its XML have in common."""
 
 from collections.abc import Iterable, Iterator
-from decimal import Decimal
 
 from billing.content import Content, Earlier, Plan, gross
-from common.german import format_date, format_number, join_words
+from common.german import euros, format_date, format_number, join_words, percent
 from pricing.clause.charge import Charge, Tax
 
 UNTAXED = "Nicht umsatzsteuerbar"
@@ -13,14 +12,6 @@ TERMS = (
     "Lastschriftmandat erteilt, brauchen Sie nichts zu tun."
 )
 Row = tuple[str, str]
-
-
-def euros(amount: Decimal) -> str:
-    return f"{format_number(amount)}\u00a0€"
-
-
-def percent(rate: Decimal) -> str:
-    return f"{format_number(rate)}\u00a0%"
 
 
 def notices(content: Content) -> Iterator[str]:

@@ -19,9 +19,9 @@ from billing.views.forms import SeenForm
 from common import clock
 from common.access import Role, actor_of, allow
 from common.forms import text_area
-from common.listing import DayColumn, ExactColumn
+from common.listing import DayColumn, DayFilter, ExactColumn
 from common.pages import bound, done, file_response, form_page
-from contracts.views.rows import ContractRows, ContractSearch, DayFilter
+from contracts.views.rows import ContractRows, ContractSearch
 from pricing.clause.charge import Charge
 from pricing.models import PriceSheet
 from pricing.sheet.price_table import price_name

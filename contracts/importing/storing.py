@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from common import audit, bulk
+from common.batches import batches
 from common.models import AuditEntry
-from contracts.batches import batches
 from contracts.importing.planning import (
     BATCH,
     CONTRACT_FIELDS,

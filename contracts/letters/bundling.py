@@ -7,11 +7,11 @@ from decimal import Decimal
 from typing import ClassVar
 
 from common import documents, jobs
+from common.batches import batches
 from common.errors import Refusal
 from common.models import Document, Job
 from common.stamping.bundle import BundleWriter
 from common.stamping.pen import Pen
-from contracts.batches import batches
 from contracts.letters import dispatch
 from contracts.letters.models import Letter, Mailing
 from contracts.letters.recipients import Recipient, by_channel, recipients

@@ -12,12 +12,12 @@ from django.db.models import Count, QuerySet
 from django.utils.text import get_valid_filename
 
 from common import audit, documents, jobs, mail
+from common.batches import batches
 from common.errors import Refusal
 from common.german import format_number
 from common.locks import exclusive
 from common.models import Job
 from common.stamping.bundle import BundleReader
-from contracts.batches import batches
 from contracts.letters.models import Bundle, Letter, Mailing
 from contracts.models import Contract
 from pricing.changes.models import PriceChange
@@ -105,7 +105,7 @@ def letter_name(letter: Letter) -> str:
     return get_valid_filename(f"schreiben-{letter.mailing_id}-vertrag-{letter.contract.number}.pdf")
 
 
-def waiting_mails(mailing: Mailing) -> Iterator[Sequence[int]]:
+def waiting_mails(mailing: Mailing) -> Iterator[list[int]]:
     """Contract ids, a chunk at a time."""
     waiting = mailing.letters.filter(state__in=(State.TO_MAIL, State.SENDING))
     return batches(list(waiting.values_list("contract", flat=True)), MAILS_PER_CHUNK)

@@ -3,12 +3,11 @@
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from datetime import date
-from decimal import Decimal
 from fractions import Fraction
 
 from common.errors import Refusal
 from common.exact import round_half_up
-from common.german import format_long_date, format_number
+from common.german import euros, format_long_date, format_number, percent
 from common.stamping.letter import BODY, SMALL, STRONG, SUBJECT, Column
 from common.stamping.pen import Pen
 from common.stamping.typeface import printable
@@ -101,8 +100,7 @@ def _notices(sheet: Sheet, old: Calculation | None) -> Iterator[str]:
     }
     for then, now in sorted(rates):
         if then != now:
-            then_text, now_text = (f"{format_number(rate)}\u00a0%" for rate in (then, now))
-            yield f"Die Umsatzsteuer ändert sich von {then_text} auf {now_text}."
+            yield f"Die Umsatzsteuer ändert sich von {percent(then)} auf {percent(now)}."
     if sheet.replaces:
         yield f"Diese Preise ersetzen von Anfang an die des Preisblatts Nr. {sheet.replaces}."
     for remark in sheet.remarks:
@@ -143,17 +141,13 @@ def _yearly(prices: Calculation | None, recipient: Recipient) -> tuple[Charge | 
         return None, f"Ohne Jahreskosten. {refusal}"
 
 
-def _euros(amount: Decimal) -> str:
-    return f"{format_number(amount)}\u00a0€"
-
-
 def _yearly_sentence(recipient: Recipient, before: Charge | None, after: Charge) -> str:
     kw, kwh = recipient.connection.kw, recipient.contract.yearly_kwh
     size = f"{format_number(kw)}\u00a0kW und " if kw else ""
     water = " ohne Warmwasser" if any(line.unit is Unit.EUR_PER_M3 for line in after.lines) else ""
     sentence = (
         f"Bei {size}{format_number(kwh)}\u00a0kWh zahlen Sie{water} im Jahr "
-        f"{_euros(after.gross)} brutto"
+        f"{euros(after.gross)} brutto"
     )
     if before is None:
         return f"{sentence}."
@@ -162,6 +156,6 @@ def _yearly_sentence(recipient: Recipient, before: Charge | None, after: Charge)
         return f"{sentence}, so viel wie bisher."
     monthly = round_half_up(Fraction(abs(change)) / 12, 2)
     return (
-        f"{sentence} statt {_euros(before.gross)}. Das sind {_euros(abs(change))} "
-        f"{'mehr' if change > 0 else 'weniger'}, rund {_euros(monthly)} im Monat."
+        f"{sentence} statt {euros(before.gross)}. Das sind {euros(abs(change))} "
+        f"{'mehr' if change > 0 else 'weniger'}, rund {euros(monthly)} im Monat."
     )

@@ -6,8 +6,8 @@ from decimal import Decimal
 from django.db import transaction
 
 from common import audit
+from common.batches import batches
 from common.locks import lock
-from contracts.batches import batches
 from contracts.meters.book import Book, Figures, open_books
 from contracts.meters.models import Unit
 from contracts.meters.storing import store

@@ -1,16 +1,10 @@
-"""What the lists share whose rows belong to a contract, or have a day."""
+"""What the lists share whose rows belong to a contract."""
 
-import django_filters
 import django_tables2 as tables
 from django.db.models import Q
 
-from common.forms import DayField
 from common.listing import ListPage
 from contracts.searching import searchable
-
-
-class DayFilter(django_filters.Filter):
-    field_class = DayField
 
 
 class ContractRows(tables.Table):

@@ -4,8 +4,7 @@ from django.db.models import QuerySet
 from django.utils.html import format_html_join
 from django.utils.text import Truncator
 
-from common.forms import DayField
-from common.listing import DayColumn, ListPage
+from common.listing import DayColumn, DayFilter, ListPage
 from common.models import AuditEntry
 
 AREAS = {
@@ -46,10 +45,6 @@ class AuditTable(tables.Table):
 
     def value_changes(self, value: dict[str, list[str]]) -> str:
         return "\n".join(_told(value))
-
-
-class DayFilter(django_filters.Filter):
-    field_class = DayField
 
 
 class AuditFilter(django_filters.FilterSet):

@@ -28,7 +28,7 @@ class SupplierTable(tables.Table):
     tariff_count = NumberColumn("Tarife")
 
 
-class SupplierFilter(django_filters.FilterSet):
+class TownFilter(django_filters.FilterSet):
     city = django_filters.AllValuesFilter(label="Ort", empty_label="alle")
 
     class Meta:
@@ -41,7 +41,7 @@ class SupplierList(ListPage):
     lead = "Name, Anschrift, Logo und Unterschrift erscheinen auf Preisblättern und Briefen."
     empty = "Noch ist kein Versorger angelegt."
     table_class = SupplierTable
-    filterset_class = SupplierFilter
+    filterset_class = TownFilter
     search_fields = ("name", "city")
     actions = [("Versorger anlegen", "supplier_new", Role.ADMINISTER)]
 

@@ -10,12 +10,12 @@ from typing import Any
 from django.db import transaction
 
 from common import bulk
+from common.batches import batches
 from common.errors import Refusal
 from common.german import format_date, format_number, join_words
 from common.locks import lock
 from common.tabular import Table
 from common.tabular.values import Unreadable, as_text
-from contracts.batches import batches
 from contracts.importing.columns import unread_headings
 from contracts.importing.faults import Faults
 from contracts.importing.reading import Progress

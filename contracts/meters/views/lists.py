@@ -10,12 +10,11 @@ from django.http.response import HttpResponseBase
 from common import clock
 from common.access import Role, allow
 from common.exports import export_response
-from common.listing import DayColumn, ExactColumn, ListPage
+from common.listing import DayColumn, DayFilter, ExactColumn, ListPage
 from contracts.meters.importing.rows import LABELS
 from contracts.meters.models import Meter, Reading
 from contracts.models import Contract
 from contracts.searching import searchable
-from contracts.views.rows import DayFilter
 from pricing.models import Tariff
 
 _NO_WRAP = {"td": {"class": "text-nowrap"}}
