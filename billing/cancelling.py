@@ -48,8 +48,7 @@ def cancel(
         raise Refusal("Bitte den Grund der Stornierung angeben.")
     lock(LOCK)
     draft = cancellation_of(bill, reason, today)
-    if seen not in (None, draft.ready().fingerprint):
-        raise Refusal(issuing.CHANGED)
+    issuing.require_as_seen(draft, seen)
     PendingCorrection.objects.filter(bill=bill).delete()
     issued = issuing.issue_alone(draft, actor, today)
     facts = {"Grund": reason, "Storno": issued.number, "Vertrag": bill.contract.number}

@@ -26,8 +26,7 @@ def issue_correction(bill: Bill, actor: str, today: date, *, seen: str | None = 
     lock(LOCK)
     if not (draft := correction_of(bill, today)):
         raise Refusal(f"An der {bill} ist nichts mehr zu korrigieren.")
-    if seen not in (None, draft.ready().fingerprint):
-        raise Refusal(issuing.CHANGED)
+    issuing.require_as_seen(draft, seen)
     PendingCorrection.objects.filter(bill=bill).delete()
     return issuing.issue_alone(draft, actor, today)
 

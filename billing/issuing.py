@@ -147,6 +147,11 @@ def sample(draft: Draft) -> bytes:
     return _single(Printer(), paper, draft.contract, content)[0]
 
 
+def require_as_seen(draft: Draft, seen: str | None) -> None:
+    if seen not in (None, draft.ready().fingerprint):
+        raise Refusal(CHANGED)
+
+
 def issue_alone(draft: Draft, actor: str, today: date) -> Bill:
     """As `issue`, in a mailing of its own. Raises what stops it."""
     content = draft.ready()
@@ -174,8 +179,7 @@ def issue_heat_bill(
     """`seen` is the fingerprint of what the clerk looked at; `confirmed` answers a doubt."""
     lock(LOCK)
     (draft,), _ = new_bills(contracts_by_id([contract.pk]), first, last, today)
-    if seen not in (None, draft.ready().fingerprint):
-        raise Refusal(CHANGED)
+    require_as_seen(draft, seen)
     if draft.doubt and not confirmed:
         raise Refusal(f"{draft.doubt} Bitte bestätigen Sie ihn.")
     bill = issue_alone(draft, actor, today)

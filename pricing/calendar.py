@@ -8,7 +8,7 @@ from datetime import date, timedelta
 from indices.stored import stored_rates, stored_series
 from pricing.clause import tariff as schema
 from pricing.clause.calculator import calculate, sheet_days
-from pricing.clause.clauses import Clause, clauses_of, depends_on_signing_year
+from pricing.clause.clauses import Clause, clauses_of, depends_on_signing_year, involved_in
 from pricing.clause.record import Calculation
 from pricing.clause.schedule import Schedule
 from pricing.clause.sources import Sources
@@ -75,10 +75,7 @@ class Due:
 
 def _varies(key: str, clauses: Mapping[str, Clause]) -> bool:
     """Whether the price, or one that its formula reads, depends on the signing year."""
-    keys = [key]
-    for one in keys:  # Grows while it is read.
-        keys.extend({ref.key for ref in clauses[one].refs} & clauses.keys() - set(keys))
-    return any(clauses[one].depends_on_signing_year for one in keys)
+    return any(clauses[one].depends_on_signing_year for one in involved_in(key, clauses))
 
 
 def series_references(terms: schema.Tariff) -> list[str]:

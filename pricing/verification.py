@@ -12,7 +12,7 @@ from common.tabular import Problems, read_table
 from pricing.checks.findings import is_index
 from pricing.clause.binding import resolve
 from pricing.clause.calculator import calculate
-from pricing.clause.clauses import Clause, clauses_of
+from pricing.clause.clauses import Clause, clauses_of, involved_in
 from pricing.clause.parser import plain_name
 from pricing.clause.record import Calculation, ComponentRecord
 from pricing.clause.sources import Sources
@@ -163,10 +163,8 @@ class Verifier:
 
     def _printed(self, key: str) -> dict[Ref, Decimal]:
         """Index figures that were typed in or stated. A mean of published values is exact."""
-        clauses, involved = clauses_of(self._tariff), [key]
-        for one in involved:  # Grows while it is read.
-            named = dict.fromkeys(ref.key for ref in clauses[one].refs)
-            involved += [other for other in named if other in clauses and other not in involved]
+        clauses = clauses_of(self._tariff)
+        involved = involved_in(key, clauses)
         found: dict[Ref, list[Decimal]] = {}
         for record in self._result.components:
             if record.component in involved:

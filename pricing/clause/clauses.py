@@ -1,6 +1,6 @@
 """A tariff's components with all they inherit filled in, their formulas bound and checked."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
@@ -116,6 +116,15 @@ def clauses_of(tariff: Tariff, signing_year: int | None = None) -> dict[str, Cla
     if problems := problems or list(_faults_between(clauses)):
         raise Refusal(problems)
     return clauses
+
+
+def involved_in(key: str, clauses: Mapping[str, Clause]) -> list[str]:
+    """The component, and those whose prices its formula reads, directly or not."""
+    keys = [key]
+    for one in keys:  # Grows while it is read.
+        named = dict.fromkeys(ref.key for ref in clauses[one].refs)
+        keys += [other for other in named if other in clauses and other not in keys]
+    return keys
 
 
 def missing_bases(clauses: dict[str, Clause]) -> Iterator[tuple[str, str]]:
