@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import django_filters
 import django_tables2 as tables
 from django.db.models import Max, Q, QuerySet
 from django.http import HttpRequest, HttpResponse
@@ -19,6 +20,7 @@ from common.listing import ExactColumn, ListPage
 from common.models import Job
 from common.pages import bound, done, file_response, form_page
 from contracts.searching import searchable
+from pricing.models import Tariff
 
 
 class PendingTable(tables.Table):
@@ -31,15 +33,23 @@ class PendingTable(tables.Table):
     balance = ExactColumn("Nachzahlung (+) oder Guthaben (−) €")
 
 
+class PendingFilter(django_filters.FilterSet):
+    tariff = django_filters.ModelChoiceFilter(
+        "bill__tariff", label="Tarif", queryset=Tariff.objects.all(), empty_label="alle"
+    )
+
+
 class PendingList(ListPage):
     title = "Korrekturen"
     lead = (
         "Rechnungen, die heute anders ausfielen, etwa nach einem ersetzten Preisblatt oder einem "
-        "berichtigten Zählerstand. Die Rechnung selbst ändert sich nie."
+        "berichtigten Zählerstand. Die Rechnung selbst ändert sich nie. Suche und Filter ändern "
+        "nur die Ansicht, nicht, was ausgestellt wird."
     )
     empty = "Keine Korrektur ist offen."
     template = "billing/corrections.html"
     table_class = PendingTable
+    filterset_class = PendingFilter
 
     def queryset(self) -> QuerySet[PendingCorrection]:
         pending.look_for_corrections(clock.today())

@@ -1,5 +1,6 @@
 """Instalments paid: entered for a contract, or read from the accounting system's file."""
 
+import django_filters
 from django import forms
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
@@ -11,7 +12,7 @@ from billing.models import Instalment
 from common import clock
 from common.access import Role, actor_of, allow
 from common.forms import DayField, NumberField, UploadField
-from common.listing import DayColumn, ExactColumn
+from common.listing import DayColumn, DayFilter, ExactColumn
 from common.pages import bound, done, form_page
 from contracts.models import Contract
 from contracts.views.rows import ContractRows, ContractSearch
@@ -26,10 +27,16 @@ class InstalmentTable(ContractRows):
     vat_rate = ExactColumn("Umsatzsteuer in %")
 
 
+class InstalmentFilter(django_filters.FilterSet):
+    since = DayFilter("day", "gte", label="Fällig ab")
+    until = DayFilter("day", "lte", label="Fällig bis")
+
+
 class InstalmentList(ContractSearch):
     title = "Abschläge"
     lead = "Eine Rechnung zieht nur ab, was hier als gezahlt steht."
     table_class = InstalmentTable
+    filterset_class = InstalmentFilter
     actions = (("Importieren", "import_instalments", Role.EDIT),)
 
     def queryset(self) -> QuerySet[Instalment]:

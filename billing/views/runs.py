@@ -23,6 +23,7 @@ from common.listing import DayColumn, ExactColumn, ListPage, NumberColumn, State
 from common.pages import attempt, bound, form_page
 from contracts.views.rows import ContractRows, ContractSearch
 from pricing.models import Supplier, Tariff
+from pricing.views.networks import SupplierFilter
 
 State = RunItem.State
 
@@ -39,6 +40,7 @@ class RunList(ListPage):
     title = "Abrechnungsläufe"
     lead = "Ein Lauf zeigt erst eine Vorschau. Ausgestellt wird, was Sie dort gesehen haben."
     table_class = RunTable
+    filterset_class = SupplierFilter
     search_fields = ("supplier__name", "tariff__name")
     actions = (("Neuer Abrechnungslauf", "new_bill_run", Role.EDIT),)
 

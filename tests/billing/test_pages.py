@@ -1,10 +1,11 @@
 from django.template.loader import render_to_string
 from django.urls import reverse
 
-from billing.models import Bill
+from billing.models import Bill, PendingCorrection
 from common import clock
 from common.access import Role
-from tests.billing.steps import TODAY, metered, pay, previewed, read
+from tests.billing.steps import TODAY, bill_year, metered, pay, previewed, read
+from tests.support import TARIFF, store_tariff
 
 
 def test_a_clerk_prepares_and_only_an_approver_issues(tariff, client_as, monkeypatch):
@@ -43,3 +44,19 @@ def test_a_clerk_prepares_and_only_an_approver_issues(tariff, client_as, monkeyp
     journal = b"".join(client.get(reverse("bills") + "?export=csv&since=20.01.2026&q=R-0"))
     assert b";19;3521,25;669,04;4190,29;100,00;19,00;4071,29;" in journal
     assert "R-000001" in render_to_string("billing/_contract.html", {"contract": contract})
+
+
+def test_runs_instalments_and_corrections_can_be_filtered(tariff, client_as):
+    other = store_tariff(TARIFF.replace("beispiel", "anders").replace("Beispielwerke", "Andere"))
+    contract, client = metered(tariff), client_as(Role.READ)
+    pay(contract, "2025-02-01", 119), pay(contract, "2025-03-01", 119)
+    previewed(tariff)
+    PendingCorrection.objects.create(bill=bill_year(contract), note="Beispiel")
+
+    def count(route, **query):
+        return client.get(reverse(route), query).context["table"].paginator.count
+
+    assert [count("bill_runs", supplier=one.supplier.pk) for one in (tariff, other)] == [1, 0]
+    assert [count("corrections", tariff=one.pk) for one in (tariff, other)] == [1, 0]
+    assert [count("instalments", since=day) for day in ("1.2.2025", "2.2.2025")] == [2, 1]
+    assert count("instalments", until="31.1.2025") == 0
