@@ -25,7 +25,7 @@ _WORKER = (
 
 def prepared_tariff() -> Any:
     """Weilheim has zones, levies and a change of prices in the year."""
-    from billing.examples import add_examples
+    from billing.bills.examples import add_examples
     from office.demo import loading
 
     loading.load_indices(TODAY)
@@ -81,7 +81,7 @@ def worked_off(job: Any, processes: int) -> Cost:
 
 
 def preview(tariff: Any, count: int) -> Any:
-    from billing import runs
+    from billing.bills import runs
 
     run = runs.start_run(tariff.supplier, tariff, FIRST, LAST, "benchmark", TODAY)
     cost = worked_off(run.job, PROCESSES)
@@ -95,10 +95,10 @@ def preview(tariff: Any, count: int) -> Any:
 
 def cpu_ms_per_bill(run: Any, count: int, *, business: bool) -> float:
     """The whole path: worked out again, numbered, drawn, stored and logged."""
-    from billing import runs
-    from common import jobs
-    from contracts.letters.recipients import stationery
+    from billing.bills import runs
+    from common.background import jobs
     from contracts.models import Customer
+    from contracts.post.recipients import stationery
 
     Customer.objects.update(is_business=business)
     waiting = run.items.exclude(state=runs.State.ISSUED)
@@ -118,7 +118,7 @@ def weasyprint_ms_per_bill() -> float:
 
     from billing.models import Bill
     from billing.views.bills import content_context
-    from common.pdf import html_to_pdf
+    from common.printing.pdf import html_to_pdf
 
     warm_up, *pages = (
         f"<h1>{bill}</h1>{render_to_string('billing/_charge.html', content_context(bill.content))}"

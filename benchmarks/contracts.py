@@ -32,7 +32,7 @@ def timed(label: str) -> Iterator[None]:
 
 
 def time_import(label: str, content: bytes) -> None:
-    from common import jobs
+    from common.background import jobs
     from contracts.importing import workflow
 
     with timed(f"{label}: upload and check"):
@@ -91,9 +91,9 @@ def run(count: int, repeats: int, again: bool) -> None:
     from django.test import Client
 
     from benchmarks.made_up import contracts_file
-    from common.access import Role, set_role
+    from common.roles import Role, set_role
     from pricing.management.base import load_tariff
-    from pricing.versions import store_version
+    from pricing.tariffs.versions import store_version
 
     tariffs = [store_version(load_tariff(key), "benchmark").version.tariff for key in TARIFFS]
     print(f"{count} contracts on {connection.vendor}; CPU time is this process's alone")

@@ -10,8 +10,9 @@ import pikepdf
 import typst
 from django.utils.html import escape, strip_tags
 
-from common import documents, fonts, pdf
 from common.german import format_number
+from common.printing import fonts, pdf
+from common.storage import documents
 from pricing.models import PriceSheet
 from pricing.sheet.content import sheet_context
 

@@ -42,7 +42,7 @@ def product(folder: Path) -> Cost:
 
 
 def forget_letters() -> None:
-    from contracts.letters.models import Letter, Mailing
+    from contracts.post.models import Letter, Mailing
 
     Letter.objects.all().delete()
     Mailing.objects.all().delete()
@@ -65,8 +65,8 @@ def with_workers(sheet: Any, processes: int) -> float:
 
 def peer_letters(sheet: Any, count: int) -> list[dict[str, Any]]:
     """Peers get their text ready-made: no database and no calculation is counted for them."""
-    from contracts.letters.models import Letter
     from contracts.letters.wording import DEFAULTS
+    from contracts.post.models import Letter
 
     heads = ["Ihre Preise", "Einheit", "bisher netto", "bisher brutto", "neu netto", "neu brutto"]
     prices = [

@@ -97,8 +97,8 @@ def main() -> None:
     with installation(URL) as folder:
         from django.contrib.auth.models import User
 
-        from common.access import Role, set_role
         from common.models import Job
+        from common.roles import Role, set_role
         from contracts.letters.writing import start_letters
 
         sheet = approved_sheet()

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 from decimal import Decimal
 
-from common.exports import csv_chunks
+from common.web.exports import csv_chunks
 
 HEADINGS = (
     "Vertragsnummer", "Kundennummer", "Name", "Straße", "PLZ", "Ort", "E-Mail", "Tarif",

@@ -5,13 +5,12 @@ from django.db.models import F, Q
 from django.urls import reverse
 from django.utils import timezone
 
-from billing.content import Content, included_tax, period_text
+from billing.printing.content import BillContent, included_tax, period_text
 from common.fields import ExactField
 from common.german import format_date
-from common.models import Document, Job
-from contracts.letters.models import Letter, Mailing
+from common.models import Document, Job, TableImport
 from contracts.models import Contract
-from contracts.models.imports import TableImport
+from contracts.post.models import Letter, Mailing
 from pricing.clause.charge import Tax
 from pricing.models import Supplier, Tariff
 
@@ -72,8 +71,8 @@ class Bill(models.Model):
         return reverse("bill", args=[self.pk])
 
     @cached_property
-    def content(self) -> Content:
-        return Content.model_validate_json(self.text)
+    def content(self) -> BillContent:
+        return BillContent.model_validate_json(self.text)
 
     @property
     def period(self) -> str:

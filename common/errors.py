@@ -1,6 +1,9 @@
-"""The exception for input that the product declines."""
+"""The exception for input that the product declines, and what a clerk reads of any other."""
 
-from collections.abc import Iterable
+import logging
+from collections.abc import Callable, Iterable
+
+logger = logging.getLogger(__name__)
 
 
 class Refusal(Exception):
@@ -14,3 +17,20 @@ class Refusal(Exception):
             [problems] if isinstance(problems, str) else list(dict.fromkeys(problems))
         )
         super().__init__("\n".join(self.problems))
+
+
+def told(error: Exception, subject: str) -> str:
+    """What a clerk gets to read. Anything but a Refusal goes to the log."""
+    if isinstance(error, Refusal):
+        return str(error)
+    logger.error("Work failed for %s", subject, exc_info=error)
+    return "Unerwarteter Fehler. Näheres steht im Serverprotokoll."
+
+
+def guarded(subject: str, work: Callable[[], object]) -> list[str]:
+    """Returns what went wrong, if anything did."""
+    try:
+        work()
+    except Exception as error:
+        return [f"{subject}: {told(error, subject)}"]
+    return []

@@ -34,7 +34,7 @@ def _broker() -> dict[str, Any]:
     }
 
 
-app = Celery("preisblatt", include=["office.tasks"])
+app = Celery("preisblatt", include=["office.scheduler.tasks"])
 app.conf.update(
     **_broker(),
     timezone="UTC",

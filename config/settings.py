@@ -41,7 +41,7 @@ SITE_URL = env.site_url()
 BEHIND_PROXY = not SITE_URL.startswith("http://")
 ALLOWED_HOSTS = [urlsplit(SITE_URL).hostname or "", "127.0.0.1", "localhost", "[::1]"]
 CSRF_TRUSTED_ORIGINS = [SITE_URL]
-CSRF_FAILURE_VIEW = "common.middleware.form_expired"
+CSRF_FAILURE_VIEW = "common.web.middleware.form_expired"
 SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = BEHIND_PROXY
 CSRF_COOKIE_HTTPONLY = True
 SECURE_REDIRECT_EXEMPT = [r"^health/?$"]
@@ -81,17 +81,17 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
-    "common.middleware.EdgeMiddleware",
+    "common.web.middleware.EdgeMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
-    "office.second_factor.SecondFactorMiddleware",
-    "common.access.RoleMiddleware",
+    "office.accounts.second_factor.SecondFactorMiddleware",
+    "common.web.access.RoleMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
-    "common.middleware.RefusalMiddleware",
+    "common.web.middleware.RefusalMiddleware",
     "axes.middleware.AxesMiddleware",
 ]
 
@@ -108,13 +108,13 @@ TEMPLATES = [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
-                "common.access.page_context",
+                "common.web.access.page_context",
             ],
             "builtins": ["common.templatetags.german"],
         },
     }
 ]
-FORM_RENDERER = "common.forms.Renderer"
+FORM_RENDERER = "common.web.forms.Renderer"
 DJANGO_TABLES2_TEMPLATE = "common/_table.html"
 
 DATABASES = {"default": env.database(DATA_DIR)}

@@ -1,0 +1,1 @@
+import config.moves  # noqa: F401

@@ -11,9 +11,9 @@ from common.fields import ExactField
 from common.german import format_date
 from common.models import Document, Revisioned
 from common.periods import Frequency, Period
-from indices.data import DatedValue, Observation, SeriesData
-from indices.keys import SeriesKey, family, short_names
-from indices.statutory import STATUTES
+from indices.series.data import DatedValue, Observation, SeriesData
+from indices.series.keys import SeriesKey, family, short_names
+from indices.series.statutory import STATUTES
 
 PASTED = "Eingefügte Tabelle"
 FREQUENCIES = [("month", "monatlich"), ("quarter", "vierteljährlich"), ("year", "jährlich")]

@@ -1,19 +1,26 @@
 from datetime import date
 from fractions import Fraction
 from functools import cached_property
+from typing import Self
 
 from django.db import models
 from django.db.models import Q
+from django.dispatch import Signal
 from django.urls import reverse
 from django.utils import timezone
 
 from common.fields import ExactField
 from common.german import format_date
 from common.models import Document, Revisioned
-from pricing.clause import tariff as schema
+from pricing.clause.degree_days import DEGREE_DAYS, Profile
 from pricing.clause.record import Calculation
-from pricing.clause.sharing import DEGREE_DAYS, Profile
-from pricing.sheet.sheet import Letterhead, Sheet
+from pricing.clause.terms import Terms
+from pricing.sheet.sheet import Letterhead, SheetContent
+
+# The signing year of an adjustment that serves all contracts, whenever they were signed.
+ALL_YEARS = 0
+# Sent by a tariff. Pricing does not know contracts, so they answer this themselves.
+has_customers = Signal()
 
 
 class Supplier(Revisioned):
@@ -185,16 +192,28 @@ class TariffVersion(Revisioned):
         return f"{self.tariff}, Fassung ab {format_date(self.valid_from)}"
 
     @cached_property
-    def terms(self) -> schema.Tariff:
-        return schema.Tariff.model_validate_json(self.text)
+    def terms(self) -> Terms:
+        return Terms.model_validate_json(self.text)
 
     @property
     def in_use(self) -> bool:
         return self.adjustments.filter(sheet__isnull=False).exists()
 
 
+class AdjustmentQuerySet(models.QuerySet["Adjustment"]):
+    def approved(self) -> Self:
+        return self.filter(state=Adjustment.State.APPROVED)
+
+    def open(self) -> Self:
+        return self.filter(state__in=Adjustment.OPEN)
+
+    def serving(self, signing_year: int) -> Self:
+        """Keeps that year's own adjustments and those that all years share."""
+        return self.filter(signing_year__in=(ALL_YEARS, signing_year))
+
+
 class Adjustment(models.Model):
-    """A tariff's prices from one day on, for one signing year (0 where that does not matter).
+    """A tariff's prices from one day on, for one signing year or for ALL_YEARS.
 
     While it is open it is recalculated from the present data. `fingerprint` covers all that its
     sheet would say, so an approval can tell whether the clerk saw just that.
@@ -211,7 +230,7 @@ class Adjustment(models.Model):
     tariff = models.ForeignKey(Tariff, models.CASCADE, related_name="adjustments")
     version = models.ForeignKey(TariffVersion, models.RESTRICT, related_name="adjustments")
     date = models.DateField("Gültig ab")
-    signing_year = models.PositiveSmallIntegerField("Abschlussjahr", default=0)
+    signing_year = models.PositiveSmallIntegerField("Abschlussjahr", default=ALL_YEARS)
     state = models.CharField("Status", max_length=10, choices=State, default=State.WAITING)
     result = models.TextField(blank=True)
     fingerprint = models.CharField(max_length=64, blank=True)
@@ -223,6 +242,8 @@ class Adjustment(models.Model):
     reductions = models.JSONField(default=dict)
     remark = models.TextField("Hinweis auf dem Preisblatt", blank=True)
     checked_by = models.CharField(max_length=200, blank=True)
+
+    objects = AdjustmentQuerySet.as_manager()
 
     class Meta:
         ordering = ["date", "signing_year", "id"]
@@ -250,6 +271,9 @@ class Adjustment(models.Model):
     @property
     def is_open(self) -> bool:
         return self.state in self.OPEN
+
+    def serves(self, signing_year: int) -> bool:
+        return self.signing_year in (ALL_YEARS, signing_year)
 
     @cached_property
     def calculation(self) -> Calculation:
@@ -279,8 +303,8 @@ class PriceSheet(models.Model):
         return reverse("sheet", args=[self.pk])
 
     @cached_property
-    def content(self) -> Sheet:
-        return Sheet.model_validate_json(self.text)
+    def content(self) -> SheetContent:
+        return SheetContent.model_validate_json(self.text)
 
 
 class AcceptedFinding(models.Model):
@@ -300,7 +324,7 @@ class AcceptedFinding(models.Model):
 
 
 class KeptSheet(models.Model):
-    """The decision not to correct a sheet, which holds while its impact has this `mark`."""
+    """The decision not to correct a sheet. It holds while its impact's fingerprint is `mark`."""
 
     sheet = models.ForeignKey(PriceSheet, models.CASCADE, related_name="kept")
     mark = models.CharField(max_length=64)

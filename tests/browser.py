@@ -11,7 +11,7 @@ from axe_playwright_python.sync_playwright import Axe
 from django.db import connection, connections
 from playwright.sync_api import Locator, sync_playwright
 
-from common import jobs
+from common.background import jobs
 from common.models import Job
 from tests.support import PASSWORD, require
 

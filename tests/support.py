@@ -8,17 +8,17 @@ from decimal import Decimal
 import pytest
 from django.contrib.auth.models import User
 
-from common.access import set_role
 from common.periods import Period
+from common.roles import set_role
 from contracts.models import Contract, Customer
-from indices import importing
-from indices.data import IndexFile, Observation, SeriesData
-from indices.keys import SeriesKey
 from indices.models import Delivery
-from pricing.approval import approve
+from indices.series.data import IndexFile, Observation, SeriesData
+from indices.series.keys import SeriesKey
+from indices.storing import importing
+from pricing.adjustments.approval import approve
+from pricing.adjustments.drafting import prepare
 from pricing.clause.tariff_file import read_tariff
-from pricing.drafting import prepare
-from pricing.versions import store_version
+from pricing.tariffs.versions import store_version
 
 PASSWORD = "nur-für-Tests-1"
 

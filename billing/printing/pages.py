@@ -2,15 +2,15 @@
 
 from functools import cache
 
-from billing.content import Content, Usage, period_text
 from billing.printing import wording
+from billing.printing.content import BillContent, Usage, period_text
 from billing.printing.price_changes import PriceChanges
 from billing.printing.statements import draw_advice, draw_statements
 from common.german import format_date, format_number, percent
-from common.stamping.letter import SMALL, STRONG, SUBJECT, Column, LetterPages
-from common.stamping.pen import Pen
-from contracts.letters.recipients import begin_letter
+from common.printing.stamping.letter import SMALL, STRONG, SUBJECT, Column, LetterPages
+from common.printing.stamping.pen import Pen
 from contracts.models import Contract
+from contracts.post.recipients import begin_letter
 from pricing.clause.charge import Charge, Line
 
 _SUMS = (Column("", 140), Column("Euro", 25, right=True))
@@ -34,7 +34,7 @@ class Printer:
     def __init__(self) -> None:
         self._changes = cache(PriceChanges)
 
-    def pages(self, pen: Pen, contract: Contract, content: Content) -> list[str]:
+    def pages(self, pen: Pen, contract: Contract, content: BillContent) -> list[str]:
         seller, buyer = content.seller, content.buyer
         facts = [("Rechnung", content.number), ("Ihre Referenz", buyer.reference)]
         facts += [("Steuernummer", seller.number), ("USt-IdNr.", seller.vat_id)]
@@ -52,7 +52,7 @@ class Printer:
         return pages.operators()
 
 
-def _front(pages: LetterPages, content: Content) -> None:
+def _front(pages: LetterPages, content: BillContent) -> None:
     draft = " (vorläufige Preise)" if content.charge.provisional else ""
     pages.paragraph(f"{content.title} {content.number}{draft}", SUBJECT)
     pages.paragraph("Guten Tag,")

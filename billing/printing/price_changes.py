@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 
 from common.german import format_date, format_number
-from common.stamping.letter import CELL, SMALL, Column, LetterPages
+from common.printing.stamping.letter import CELL, SMALL, Column, LetterPages
 from pricing.clause.charge import Charge
 from pricing.clause.record import ComponentRecord
 from pricing.models import PriceSheet
 from pricing.sheet.derivation import derivation_of
 from pricing.sheet.index_blocks import Block, index_blocks, legend
-from pricing.sheet.price_table import Row, price_groups, price_name
+from pricing.sheet.price_table import PriceRow, price_groups, price_name
 from pricing.sheet.text import german_formula
 
 _PRICES = (
@@ -53,7 +53,7 @@ class PriceChanges:
         self._values = [row for block in blocks for row in _value_rows(block)]
         self._legend = "; ".join(f"{mark} {meaning}" for mark, meaning in legend(blocks))
 
-    def _explained(self, component: ComponentRecord, row: Row) -> Iterator[str]:
+    def _explained(self, component: ComponentRecord, row: PriceRow) -> Iterator[str]:
         if not component.adjusted_on:
             return
         derivation, price = derivation_of(component), row.price
@@ -109,7 +109,7 @@ def _value_rows(block: Block) -> Iterator[list[str]]:
         yield [german_formula(line.symbol), told, format_number(line.figure.value)]
 
 
-def _cells(row: Row) -> list[str]:
+def _cells(row: PriceRow) -> list[str]:
     price = row.price
     gross = format_number(price.gross)
     # § 14 PAngV wants the gross energy price per kWh.

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from billing.content import Content, Disclosure
+from billing.printing.content import BillContent, Disclosure
 from common.german import euros, format_number, percent
-from common.stamping.letter import CELL, LEFT, SMALL, Column, LetterPages
-from common.stamping.pen import BLUE, MM, box
+from common.printing.stamping.letter import CELL, LEFT, SMALL, Column, LetterPages
+from common.printing.stamping.pen import BLUE, MM, box
 
 _PALE = ".62 .7 .75"
 _LABEL_WIDTH, _BAR_WIDTH, _BAR_STEP = 58 * MM, 82 * MM, 16
@@ -35,7 +35,7 @@ _ADVICE = (
 )
 
 
-def draw_statements(pages: LetterPages, content: Content, figures: Disclosure) -> None:
+def draw_statements(pages: LetterPages, content: BillContent, figures: Disclosure) -> None:
     _comparison(pages, figures)
     pages.need(11 * CELL.leading)
     pages.heading(f"Ihre Wärme im Jahr {figures.year} (§ 5 FFVAV)")

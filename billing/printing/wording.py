@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from billing.content import Content, Earlier, Plan, gross
+from billing.printing.content import BillContent, Earlier, InstalmentPlan, gross
 from common.german import euros, format_date, format_number, join_words, percent
 from pricing.clause.charge import Charge, Tax
 
@@ -14,7 +14,7 @@ TERMS = (
 Row = tuple[str, str]
 
 
-def notices(content: Content) -> Iterator[str]:
+def notices(content: BillContent) -> Iterator[str]:
     if content.replaces:
         bills = "stornierten Rechnungen" if content.replaces[1:] else "stornierten Rechnung"
         yield f"Diese Rechnung tritt an die Stelle der {bills} {join_words(content.replaces)}."
@@ -48,7 +48,7 @@ def _cancellation(earlier: Earlier) -> Iterator[str]:
         )
 
 
-def outcome(content: Content) -> str:
+def outcome(content: BillContent) -> str:
     if content.cancels:
         return "Entfallenes Guthaben" if content.balance > 0 else "Entfallene Forderung"
     if content.balance < 0:
@@ -56,7 +56,7 @@ def outcome(content: Content) -> str:
     return "Nachzahlung" if content.paid or content.earlier else "Zu zahlen"
 
 
-def payment(content: Content) -> str:
+def payment(content: BillContent) -> str:
     amount = euros(abs(content.balance))
     if content.cancels and content.balance < 0:
         return (
@@ -80,7 +80,7 @@ def payment(content: Content) -> str:
     )
 
 
-def plan(proposed: Plan) -> str:
+def plan(proposed: InstalmentPlan) -> str:
     return (
         f"Ihr monatlicher Abschlag beträgt ab dem {format_date(proposed.first_due)} "
         f"{euros(proposed.gross)} ({euros(proposed.gross - proposed.vat)} netto und "
@@ -104,7 +104,7 @@ def charge_sums(charge: Charge) -> list[Row]:
     return [("Netto", format_number(charge.net)), *taxes, ("Brutto", format_number(charge.gross))]
 
 
-def deductions(content: Content) -> list[Row]:
+def deductions(content: BillContent) -> list[Row]:
     """From the gross charge to the balance, each with its VAT (§ 14 Abs. 5 UStG)."""
     if not (earlier := content.earlier):
         return list(_less("Gezahlte Abschläge", content.deducted))
@@ -118,12 +118,12 @@ def deductions(content: Content) -> list[Row]:
     return [*_less("Bisher berechnet", earlier.taxes), *changed]
 
 
-def sums(content: Content) -> list[Row]:
+def sums(content: BillContent) -> list[Row]:
     last = (outcome(content), format_number(abs(content.balance)))
     return [*([] if content.cancels else charge_sums(content.charge)), *deductions(content), last]
 
 
-def difference(content: Content) -> str:
+def difference(content: BillContent) -> str:
     """What a business must book for a correction."""
     return f"Unterschied zur bisherigen Berechnung: {'; '.join(map(_split, content.charged))}."
 

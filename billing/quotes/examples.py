@@ -4,10 +4,10 @@ from datetime import date
 from decimal import Decimal
 
 from billing.quotes.models import RateTable
-from billing.quotes.rates import ITEMS, Group, Rates
+from billing.quotes.rates import ITEMS, RateGroup, Rates
 from billing.quotes.tables import save_table
-from common import audit
 from common.exact import round_half_up
+from common.storage import audit
 from pricing.models import Network
 
 _AMOUNTS = {
@@ -27,7 +27,7 @@ def _euros(amount: int) -> Decimal:
 def add_examples(today: date) -> None:
     """For each network that has no table yet."""
     groups = tuple(
-        Group(area=area, upto_kw=Decimal(kw), **dict(zip(ITEMS, map(_euros, row), strict=True)))
+        RateGroup(area=area, upto_kw=Decimal(kw), **dict(zip(ITEMS, map(_euros, row), strict=True)))
         for (area, kw), row in _AMOUNTS.items()
     )
     rates, start = Rates(groups=groups, commissioning=_euros(100)), date(today.year, 1, 1)

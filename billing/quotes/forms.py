@@ -4,10 +4,10 @@ from typing import Any
 from django import forms
 
 from billing.quotes.models import Quote
-from billing.quotes.rates import AREAS, COMMISSIONING, ITEMS, Group, Rates
+from billing.quotes.rates import AREAS, COMMISSIONING, ITEMS, RateGroup, Rates
 from common.exact import round_half_up
-from common.forms import DayField, NumberField, text_area
-from contracts import rules
+from common.web.forms import DayField, NumberField, text_area
+from contracts.register import rules
 
 MOST_GROUPS = 60
 _MOST_AMOUNT = 10**7
@@ -69,7 +69,7 @@ class TableForm(forms.Form):
     @property
     def rates(self) -> Rates:
         filled = [
-            Group(**row)
+            RateGroup(**row)
             for row in self.groups.cleaned_data
             if any(isinstance(value, Decimal) for value in row.values())
         ]

@@ -6,16 +6,16 @@ from django.db import transaction
 
 from billing.quotes.letter import quote_pdf
 from billing.quotes.models import Quote
-from billing.quotes.rates import Site, cost
+from billing.quotes.rates import ConnectionSite, cost
 from billing.quotes.tables import LOCK
-from billing.vat import vat_rates
-from common import audit, documents
 from common.errors import Refusal
 from common.german import format_date
-from common.locks import lock
 from common.models import AuditEntry
-from contracts.letters.recipients import stationery
-from contracts.searching import searchable
+from common.storage import audit, documents
+from common.storage.locks import lock
+from contracts.models.searching import searchable
+from contracts.post.recipients import stationery
+from pricing.tariffs.usage import vat_rates
 
 
 def calculate(quote: Quote, today: date) -> Quote:
@@ -28,7 +28,7 @@ def calculate(quote: Quote, today: date) -> Quote:
             f"Für das Netz „{quote.network}“ gelten am {format_date(today)} keine "
             "Anschlusspreise. Bitte tragen Sie sie unter „Anschlusspreise“ ein."
         )
-    site = Site(quote.area, quote.kw, quote.metres, quote.commissionings)
+    site = ConnectionSite(quote.area, quote.kw, quote.metres, quote.commissionings)
     quote.costing = cost(table.rates, site, vat_rates("vat_standard")(today))
     quote.result = quote.costing.model_dump(mode="json")
     quote.gross_cents = int(quote.costing.charge.gross * 100)

@@ -2,8 +2,8 @@
 
 from billing.quotes.models import Quote
 from common.german import format_date, format_number
-from common.stamping.bundle import BundleReader, BundleWriter
-from common.stamping.letter import SMALL, STRONG, SUBJECT, Column, LetterPages
+from common.printing.stamping.bundle import BundleReader, BundleWriter
+from common.printing.stamping.letter import SMALL, STRONG, SUBJECT, Column, LetterPages
 from pricing.clause.charge import Charge, Line
 
 _COLUMNS = (

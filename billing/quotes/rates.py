@@ -23,7 +23,7 @@ ITEMS = {
 COMMISSIONING = "Inbetriebsetzung"
 
 
-class Group(Record):
+class RateGroup(Record):
     """Net rates for one area category up to a capacity, that included. None is a missing rate."""
 
     area: str
@@ -51,7 +51,7 @@ class Group(Record):
 
 
 class Rates(Record):
-    groups: tuple[Group, ...] = ()
+    groups: tuple[RateGroup, ...] = ()
     commissioning: Amount | None = None
     contribution_per_kw: bool = False
     civil_works_per_metre: bool = False
@@ -77,7 +77,7 @@ class Rates(Record):
         return [(g.name, list(zip(self.headings, g.amounts, strict=True))) for g in self.groups]
 
 
-class Site(NamedTuple):
+class ConnectionSite(NamedTuple):
     area: str
     kw: Decimal
     metres: Decimal
@@ -91,7 +91,7 @@ class Costing(Record):
     charge: Charge
 
 
-def cost(rates: Rates, site: Site, vat_rate: Decimal) -> Costing:
+def cost(rates: Rates, site: ConnectionSite, vat_rate: Decimal) -> Costing:
     fitting = [g for g in rates.groups if g.area == site.area and site.kw <= g.rank[1]]
     if not fitting:
         raise Refusal(
@@ -122,7 +122,7 @@ def cost(rates: Rates, site: Site, vat_rate: Decimal) -> Costing:
 
 
 def _positions(
-    rates: Rates, group: Group, site: Site
+    rates: Rates, group: RateGroup, site: ConnectionSite
 ) -> Iterator[tuple[str, str, Decimal | None, Decimal, str]]:
     """What is not ordered needs no rate."""
     quantities = {"kW": site.kw, "m": site.metres, "": Decimal(1)}

@@ -6,9 +6,11 @@ from django.urls import reverse
 from billing.quotes.forms import TableForm
 from billing.quotes.models import RateTable
 from billing.quotes.tables import delete_table, save_table
-from common import audit, clock
-from common.access import Role, actor_of, allow
-from common.pages import bound, done, form_page
+from common import clock
+from common.roles import Role
+from common.storage import audit
+from common.web.access import actor_of, allow
+from common.web.pages import bound, done, form_page
 from pricing.models import Network
 
 

@@ -7,11 +7,11 @@ from django.db import transaction
 
 from billing.quotes.models import RateTable
 from billing.quotes.rates import COMMISSIONING, ITEMS, Rates
-from common import audit
-from common.editing import locked
 from common.errors import Refusal
 from common.german import format_date
-from common.locks import lock
+from common.storage import audit
+from common.storage.locks import lock
+from common.storage.revisions import locked
 
 LOCK = "quotes"
 

@@ -16,12 +16,13 @@ from billing.quotes.forms import QuoteForm
 from billing.quotes.letter import cost_rows
 from billing.quotes.models import Quote
 from common import clock
-from common.access import Role, actor_of, allow
 from common.exact import scaled
 from common.german import format_number
-from common.listing import DayColumn, ExactColumn, ListPage, NumberColumn
-from common.pages import bound, document_response, done, form_page
-from contracts.searching import searchable
+from common.roles import Role
+from common.web.access import actor_of, allow
+from common.web.listing import DayColumn, ExactColumn, ListPage, NumberColumn
+from common.web.pages import bound, document_response, done, form_page
+from contracts.models.searching import searchable
 from pricing.models import Network
 
 USUAL_VALIDITY = timedelta(weeks=8)

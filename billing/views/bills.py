@@ -10,17 +10,19 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
-from billing import cancelling, corrections, issuing
-from billing.content import Content, Usage
-from billing.journal import journal_rows
+from billing.bills import issuing
+from billing.bills.journal import journal_rows
+from billing.corrections import cancelling, correcting
 from billing.models import Bill
 from billing.printing import wording
+from billing.printing.content import BillContent, Usage
 from billing.views.forms import SeenForm
 from common import clock
-from common.access import Role, actor_of, allow
-from common.forms import text_area
-from common.listing import DayColumn, DayFilter, ExactColumn
-from common.pages import bound, done, file_response, form_page
+from common.roles import Role
+from common.web.access import actor_of, allow
+from common.web.forms import text_area
+from common.web.listing import DayColumn, DayFilter, ExactColumn
+from common.web.pages import bound, done, file_response, form_page
 from contracts.views.rows import ContractRows, ContractSearch
 from pricing.clause.charge import Charge
 from pricing.models import PriceSheet
@@ -87,7 +89,7 @@ def charge_context(
     return {"charge": charge, "usage": usage, "parts": parts, "sums": sums}
 
 
-def content_context(content: Content) -> dict[str, Any]:
+def content_context(content: BillContent) -> dict[str, Any]:
     sheets = PriceSheet.objects.filter(pk__in=content.sheets).select_related("adjustment")
     shown = charge_context(content.charge, content.usage, list(sheets), wording.sums(content))
     plan = wording.plan(content.plan) if content.plan else ""
@@ -103,7 +105,7 @@ def bill(request: HttpRequest, pk: int) -> HttpResponse:
         "bill": stored,
         "original": original,
         "family": [original, *original.corrections.order_by("pk")],
-        "correction": corrections.correction_of(original, clock.today()),
+        "correction": correcting.correction_of(original, clock.today()),
         "can_rebill": original.is_cancelled and _is_unbilled(original),
     }
     return render(request, "billing/bill.html", context | content_context(stored.content))
@@ -143,12 +145,14 @@ def cancel(request: HttpRequest, pk: int) -> HttpResponse:
         del form.fields["withhold"]
 
     def issue() -> HttpResponse:
-        reason, seen = form.cleaned_data["reason"], form.cleaned_data["seen"]
+        reason, fingerprint = form.cleaned_data["reason"], form.cleaned_data["seen"]
         if "probe" in request.POST:
             draft = cancelling.cancellation_of(stored, reason, today)
             return file_response(issuing.sample(draft), "probestorno.pdf")
         actor, withhold = actor_of(request), form.cleaned_data.get("withhold", False)
-        issued = cancelling.cancel(stored, reason, actor, today, seen=seen, withhold=withhold)
+        issued = cancelling.cancel(
+            stored, reason, actor, today, fingerprint=fingerprint, withhold=withhold
+        )
         return done(request, f"Die {stored} ist storniert.", issued)
 
     return form_page(

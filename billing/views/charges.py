@@ -6,19 +6,20 @@ from django import forms
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 
-from billing import issuing
-from billing.content import Fee
-from billing.periods import new_bills, next_period
+from billing.bills import issuing
+from billing.bills.periods import new_bills, next_period
 from billing.printing import wording
+from billing.printing.content import Fee
 from billing.views.bills import charge_context
 from billing.views.forms import PeriodForm, SeenForm
 from common import clock
-from common.access import Role, actor_of, allow
-from common.forms import DayField
-from common.pages import bound, done, file_response, form_page
+from common.roles import Role
+from common.web.access import actor_of, allow
+from common.web.forms import DayField
+from common.web.pages import bound, done, file_response, form_page
 from contracts.models import Contract
+from pricing.adjustments.succession import approved_sheets
 from pricing.clause.units import Unit
-from pricing.in_force import approved_sheets
 
 
 class IssueForm(SeenForm):
@@ -40,14 +41,14 @@ def charge(request: HttpRequest, pk: int) -> HttpResponse:
         return file_response(issuing.sample(draft), "proberechnung.pdf")
     if draft.charge:
         sums = wording.sums(draft.content) if draft.content else wording.charge_sums(draft.charge)
-        context |= charge_context(draft.charge, draft.usage, [a.sheet for a in draft.sheets], sums)
+        sheets = [one.sheet for one in draft.adjustments]
+        context |= charge_context(draft.charge, draft.usage, sheets, sums)
     if draft.content and draft.content.plan:
         context["plan"] = wording.plan(draft.content.plan)
 
     def issue() -> HttpResponse:
-        bill = issuing.issue_heat_bill(
-            contract, first, last, actor_of(request), today, **form.cleaned_data
-        )
+        given = {"fingerprint": form.cleaned_data.pop("seen"), **form.cleaned_data}
+        bill = issuing.issue_heat_bill(contract, first, last, actor_of(request), today, **given)
         return done(request, f"Die {bill} ist ausgestellt.", bill)
 
     return form_page(request, form, issue, "billing/charge.html", draft=draft, **context)

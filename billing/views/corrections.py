@@ -10,16 +10,18 @@ from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 
-from billing import corrections, issuing, pending
+from billing.bills import issuing
+from billing.corrections import correcting, pending
 from billing.models import Bill, PendingCorrection
 from billing.views.bills import content_context
 from billing.views.forms import SeenForm
 from common import clock
-from common.access import Role, actor_of, allow
-from common.listing import ExactColumn, ListPage
 from common.models import Job
-from common.pages import bound, done, file_response, form_page
-from contracts.searching import searchable
+from common.roles import Role
+from common.web.access import actor_of, allow
+from common.web.listing import ExactColumn, ListPage
+from common.web.pages import bound, done, file_response, form_page
+from contracts.models.searching import searchable
 from pricing.models import Tariff
 
 
@@ -80,15 +82,17 @@ def issue_all(request: HttpRequest, up_to: int) -> HttpResponse:
 @allow(Role.READ, post=Role.APPROVE)
 def correction(request: HttpRequest, pk: int) -> HttpResponse:
     bill, today = get_object_or_404(Bill, pk=pk, corrects=None), clock.today()
-    if not (draft := corrections.correction_of(bill, today)):
+    if not (draft := correcting.correction_of(bill, today)):
         return done(request, f"An der {bill} ist nichts zu korrigieren.", bill)
     if "probe" in request.GET:
         return file_response(issuing.sample(draft), "probekorrektur.pdf")
     form = bound(request, SeenForm)
 
     def issue() -> HttpResponse:
-        seen = form.cleaned_data["seen"]
-        issued = corrections.issue_correction(bill, actor_of(request), today, seen=seen)
+        fingerprint = form.cleaned_data["seen"]
+        issued = correcting.issue_correction(
+            bill, actor_of(request), today, fingerprint=fingerprint
+        )
         return done(request, f"Die {issued} ist ausgestellt.", issued)
 
     context = content_context(draft.content) if draft.content else {}

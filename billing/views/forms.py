@@ -2,7 +2,7 @@ from typing import Any
 
 from django import forms
 
-from common.forms import DayField
+from common.web.forms import DayField
 
 
 class PeriodForm(forms.Form):
@@ -17,6 +17,6 @@ class PeriodForm(forms.Form):
 
 
 class SeenForm(forms.Form):
-    """Carries what the clerk looked at, so that nothing else is issued."""
+    """Carries the fingerprint of what the clerk looked at. Programs post it as `seen`."""
 
     seen = forms.CharField(widget=forms.HiddenInput)

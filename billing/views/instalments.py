@@ -6,17 +6,18 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 
-from billing import instalments
-from billing.instalment_file import Pass
+from billing.instalments.file import ImportInstalments
+from billing.instalments.paid import checked, store
 from billing.models import Instalment
 from common import clock
-from common.access import Role, actor_of, allow
-from common.forms import DayField, NumberField, UploadField
-from common.listing import DayColumn, DayFilter, ExactColumn
-from common.pages import bound, done, form_page
+from common.imports.pages import preview_page, upload_page
+from common.roles import Role
+from common.web.access import actor_of, allow
+from common.web.forms import DayField, NumberField, UploadField
+from common.web.listing import DayColumn, DayFilter, ExactColumn
+from common.web.pages import bound, done, form_page
 from contracts.models import Contract
 from contracts.views.rows import ContractRows, ContractSearch
-from contracts.views.table_imports import preview_page, upload_page
 
 MOST_BYTES = 10 * 10**6
 
@@ -68,15 +69,15 @@ def of_contract(request: HttpRequest, pk: int) -> HttpResponse:
     contract, form = get_object_or_404(Contract, pk=pk), bound(request, InstalmentForm)
 
     def save() -> HttpResponse:
-        one = instalments.checked(contract, **form.cleaned_data, today=clock.today())
-        instalments.store([one], actor_of(request))
+        one = checked(contract, **form.cleaned_data, today=clock.today())
+        store([one], actor_of(request))
         return done(request, "Gespeichert.", "contract_instalments", pk)
 
     context = {"title": "Gezahlte Abschläge", "contract": contract}
     return form_page(request, form, save, "billing/instalments.html", **context)
 
 
-class UploadForm(forms.Form):
+class InstalmentUploadForm(forms.Form):
     file = UploadField(
         label="Datei",
         limit=MOST_BYTES,
@@ -86,10 +87,14 @@ class UploadForm(forms.Form):
 
 @allow(Role.EDIT)
 def upload(request: HttpRequest) -> HttpResponse:
-    return upload_page(request, Pass, UploadForm, "billing/instalments_upload.html")
+    return upload_page(
+        request, ImportInstalments, InstalmentUploadForm, "billing/instalments_upload.html"
+    )
 
 
 @allow(Role.EDIT)
 def preview(request: HttpRequest, pk: int) -> HttpResponse:
     routes = {"list_page": "instalments", "upload_page": "import_instalments"}
-    return preview_page(request, Pass, pk, "billing/instalments_preview.html", **routes)
+    return preview_page(
+        request, ImportInstalments, pk, "billing/instalments_preview.html", **routes
+    )

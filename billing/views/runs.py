@@ -13,14 +13,15 @@ from django.template.loader import render_to_string
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 
-from billing import runs
-from billing.content import ZERO
+from billing.bills import runs
 from billing.models import Run, RunItem
+from billing.printing.content import ZERO
 from billing.views.forms import PeriodForm
 from common import clock
-from common.access import Role, actor_of, allow
-from common.listing import DayColumn, ExactColumn, ListPage, NumberColumn, StateColumn
-from common.pages import attempt, bound, form_page
+from common.roles import Role
+from common.web.access import actor_of, allow
+from common.web.listing import DayColumn, ExactColumn, ListPage, NumberColumn, StateColumn
+from common.web.pages import attempt, bound, form_page
 from contracts.views.rows import ContractRows, ContractSearch
 from pricing.models import Supplier, Tariff
 from pricing.views.networks import SupplierFilter
@@ -136,7 +137,7 @@ def preview(request: HttpRequest, pk: int) -> HttpResponse:
 @require_POST
 def issue(request: HttpRequest, pk: int, seen: int) -> HttpResponse:
     run = get_object_or_404(Run, pk=pk)
-    return _to_job(runs.start_issuing(run, actor_of(request), clock.today(), seen=seen))
+    return _to_job(runs.start_issuing(run, actor_of(request), clock.today(), preview_id=seen))
 
 
 @allow(Role.EDIT)

@@ -11,20 +11,20 @@
 Layouts without a single header row work on `read_sheets` and its rows.
 """
 
-from common.tabular.cells import Cell, Row, Sheet
+from common.tabular.cells import Cell, Row, Worksheet
 from common.tabular.files import read_file, read_sheets
 from common.tabular.problems import Problems
-from common.tabular.tables import Record, Table, find_table, read_table
+from common.tabular.tables import Table, TableRecord, find_table, read_table
 from common.tabular.values import Value, fold_heading
 
 __all__ = [
     "Cell",
     "Problems",
-    "Record",
     "Row",
-    "Sheet",
     "Table",
+    "TableRecord",
     "Value",
+    "Worksheet",
     "find_table",
     "fold_heading",
     "read_file",

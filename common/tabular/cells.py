@@ -26,7 +26,7 @@ def column_letters(index: int) -> str:
 
 
 @dataclass(eq=False)
-class Sheet:
+class Worksheet:
     """A worksheet, or a text file: that has no name, but a separator."""
 
     file: str
@@ -55,7 +55,7 @@ class Sheet:
 class Row:
     """`number` counts from 1, as a spreadsheet shows it; columns count from 0."""
 
-    sheet: Sheet
+    sheet: Worksheet
     number: int
     values: Sequence[Value]
 

@@ -8,7 +8,7 @@ from pathlib import Path, PurePosixPath
 
 from common.errors import Refusal
 from common.tabular import limits
-from common.tabular.cells import Sheet
+from common.tabular.cells import Worksheet
 from common.tabular.text import text_sheet
 from common.tabular.workbook import workbook_sheets
 
@@ -32,7 +32,7 @@ def read_file(path: Path) -> bytes:
         raise Refusal(f"{path}: Die Datei lässt sich nicht lesen ({error.strerror}).") from None
 
 
-def read_sheets(content: bytes, name: str) -> list[Sheet]:
+def read_sheets(content: bytes, name: str) -> list[Worksheet]:
     """All sheets that hold anything, from every file if it is an archive."""
     _check_size(len(content), name)
     try:
@@ -51,7 +51,7 @@ def _check_size(size: int, name: str) -> None:
         raise limits.too_large(name, limits.MAX_FILE_BYTES // limits.MEGABYTE, "MB")
 
 
-def _sheets(content: bytes, name: str, *, unpack: bool) -> list[Sheet]:
+def _sheets(content: bytes, name: str, *, unpack: bool) -> list[Worksheet]:
     if content.startswith(_XLS):
         return workbook_sheets(content, name)
     if not content.startswith(_ZIP):
@@ -89,7 +89,7 @@ def _is_litter(member: str) -> bool:
 
 def _member_sheets(
     archive: zipfile.ZipFile, members: list[zipfile.ZipInfo], name: str
-) -> list[Sheet]:
+) -> list[Worksheet]:
     sheets = []
     has_workbook = False
     for member in members:

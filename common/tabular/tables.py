@@ -6,7 +6,7 @@ from functools import cached_property
 
 from common.errors import Refusal
 from common.german import join_words
-from common.tabular.cells import Cell, Row, Sheet, column_letters, quoted
+from common.tabular.cells import Cell, Row, Worksheet, column_letters, quoted
 from common.tabular.files import read_sheets
 from common.tabular.problems import Problems
 from common.tabular.values import decimal_mark, fold_heading
@@ -37,7 +37,7 @@ class Table:
             if row.number > self.header.number and (row.text(0) != first or row.line != line):
                 yield row
 
-    def records(self, problems: Problems) -> Iterator["Record"]:
+    def records(self, problems: Problems) -> Iterator["TableRecord"]:
         """Rows whose cells have slipped out of their columns go to `problems` instead."""
         width = max(column for column, text in enumerate(self.headings) if text) + 1
         separator = self.header.sheet.separator
@@ -50,7 +50,7 @@ class Table:
                     )
                 )
             else:
-                yield Record(self, row)
+                yield TableRecord(self, row)
 
     def _slipped(self, row: Row, width: int) -> Cell | None:
         texts = row.texts
@@ -72,7 +72,7 @@ class Table:
 
 
 @dataclass(slots=True)
-class Record:
+class TableRecord:
     """A row whose cells are asked for by name. A column that the table lacks reads as empty."""
 
     table: Table
@@ -85,7 +85,7 @@ class Record:
         return self.row.cell(column, self.table.headings[column])
 
 
-def find_table(sheet: Sheet, headings: Headings, required: Collection[str]) -> Table | None:
+def find_table(sheet: Worksheet, headings: Headings, required: Collection[str]) -> Table | None:
     """The table under the first row that has all required headings."""
     for row, matches in _matches(sheet, headings):
         if matches and all(name in matches for name in required):
@@ -118,7 +118,7 @@ def read_table(content: bytes, name: str, headings: Headings, required: Collecti
     raise Refusal(f"{name}: In der Kopfzeile fehlt {join_words(missing)}.")
 
 
-def _matches(sheet: Sheet, headings: Headings) -> Iterator[tuple[Row, dict[str, list[int]]]]:
+def _matches(sheet: Worksheet, headings: Headings) -> Iterator[tuple[Row, dict[str, list[int]]]]:
     names = {fold_heading(alias): name for name, aliases in headings.items() for alias in aliases}
     for row in sheet.head:
         matches: dict[str, list[int]] = {}

@@ -9,7 +9,7 @@ from itertools import islice
 
 from common.errors import Refusal
 from common.tabular import limits
-from common.tabular.cells import Sheet
+from common.tabular.cells import Worksheet
 from common.tabular.encoding import Opener, detect_encoding
 
 _SEPARATORS = ("\t", ";", "|", ",")
@@ -17,14 +17,14 @@ _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?[;,\t]*\s*', re.IGNORECASE)
 _SAMPLE_LINES = 200
 
 
-def text_sheet(opener: Opener, name: str) -> Sheet:
+def text_sheet(opener: Opener, name: str) -> Worksheet:
     encoding = detect_encoding(opener, name)
     # Going through once puts the limits before any slow work on the rows.
     for _ in _lines(opener, encoding, name):
         pass
     sample = list(islice(filter(str.strip, _lines(opener, encoding, name)), _SAMPLE_LINES))
     separator = _find_separator(sample)
-    return Sheet(name, "", partial(_rows, opener, encoding, name, separator), separator)
+    return Worksheet(name, "", partial(_rows, opener, encoding, name, separator), separator)
 
 
 def _lines(opener: Opener, encoding: str, name: str) -> Iterator[str]:

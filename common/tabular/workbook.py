@@ -12,7 +12,7 @@ from functools import partial
 from common.errors import Refusal
 from common.german import format_number
 from common.tabular import limits, workbook_process
-from common.tabular.cells import Sheet
+from common.tabular.cells import Worksheet
 from common.tabular.values import Value
 
 _ROW = json.JSONDecoder(
@@ -22,13 +22,15 @@ _ROW = json.JSONDecoder(
 )
 
 
-def workbook_sheets(content: bytes, name: str) -> list[Sheet]:
+def workbook_sheets(content: bytes, name: str) -> list[Worksheet]:
     sheets = []
     lines: list[bytes] = []
     for line in _convert(content, name).splitlines():
         if line.startswith(b"{"):
             about, lines = json.loads(line), []
-            sheets.append(Sheet(name, about["name"], partial(_rows, lines), hidden=about["hidden"]))
+            sheets.append(
+                Worksheet(name, about["name"], partial(_rows, lines), hidden=about["hidden"])
+            )
         else:
             lines.append(line)
     return sheets

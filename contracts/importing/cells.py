@@ -12,12 +12,12 @@ from django.core.validators import validate_email
 
 from common import german
 from common.exact import places_of
-from common.exports import unguarded
 from common.tabular import Table, Value, fold_heading
 from common.tabular.times import parse_date
 from common.tabular.values import Unreadable, as_text, decimal_mark, parse_number
-from contracts import rules
+from common.web.exports import unguarded
 from contracts.models import Capacity, Contract, Customer
+from contracts.register import rules
 from pricing.models import Tariff
 
 Reader = Callable[[Value], Any]

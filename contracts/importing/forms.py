@@ -2,14 +2,14 @@ from typing import Any
 
 from django import forms
 
-from common.forms import DayField, UploadField
 from common.tabular.cells import column_letters
 from common.tabular.limits import MAX_FILE_BYTES
+from common.web.forms import DayField, UploadField
 from contracts.importing.columns import LABELS
 from contracts.models import ContractImport
 
 
-class UploadForm(forms.Form):
+class ContractUploadForm(forms.Form):
     file = UploadField(
         label="Datei",
         limit=MAX_FILE_BYTES,

@@ -11,16 +11,16 @@ from typing import Any
 
 from django.db.models import F, QuerySet
 
-from common import audit
 from common.german import format_date, format_number, join_words
-from contracts import rules
-from contracts.capacities import capacity_changes
+from common.imports.faults import Faults
+from common.storage import audit
 from contracts.importing.cells import EMPTY
 from contracts.importing.columns import EXPORTED, LABELS, NEEDED_FOR_NEW
-from contracts.importing.faults import Faults
-from contracts.importing.reading import Entry, Progress
-from contracts.measures import tariffs_needing
+from contracts.importing.reading import ContractEntry, Progress
 from contracts.models import Capacity, Contract, Customer
+from contracts.register import rules
+from contracts.register.capacities import capacity_changes
+from contracts.register.measures import tariffs_needing
 from pricing.models import Tariff
 
 BATCH = 900
@@ -33,7 +33,7 @@ _BLANK_CONTRACT = {name: EMPTY.get(name, "") for name in (*CONTRACT_FIELDS, *Cap
 
 
 @dataclass(slots=True)
-class Change:
+class PlannedRecord:
     """A customer or contract as it will be. `values` has an `id` if it is stored already.
 
     `capacities` are those to write, with an `id` where one is replaced.
@@ -50,23 +50,23 @@ class Change:
 
 
 @dataclass
-class Plan:
+class ImportPlan:
     """`customers` holds all that the file touches, by number, changed or not.
 
     `lacking` are the numbers of its contracts without a measure that their tariff prices by.
     """
 
     tariffs: dict[int, Tariff]
-    customers: dict[str, Change] = field(default_factory=dict)
-    new: list[Change] = field(default_factory=list)
-    changed: list[Change] = field(default_factory=list)
+    customers: dict[str, PlannedRecord] = field(default_factory=dict)
+    new: list[PlannedRecord] = field(default_factory=list)
+    changed: list[PlannedRecord] = field(default_factory=list)
     unchanged: int = 0
     lacking: list[str] = field(default_factory=list)
 
-    def customer_of(self, contract: Change) -> Change:
+    def customer_of(self, contract: PlannedRecord) -> PlannedRecord:
         return self.customers[contract.values["customer_number"]]
 
-    def all_changes(self, contract: Change) -> list[tuple[str, str, str]]:
+    def all_changes(self, contract: PlannedRecord) -> list[tuple[str, str, str]]:
         changes = self.customer_of(contract).changes | contract.changes
         return [(label, audit.as_text(a), audit.as_text(b)) for label, (a, b) in changes.items()]
 
@@ -90,13 +90,13 @@ class Planner:
 
     def __init__(self, faults: Faults, capacities_from: date, today: date) -> None:
         self.faults, self.capacities_from, self.today = faults, capacities_from, today
-        self.plan = Plan(Tariff.objects.in_bulk())
+        self.plan = ImportPlan(Tariff.objects.in_bulk())
         self._rows: dict[str, int] = {}
         self._missing = [name for name in NEEDED_FOR_NEW if name not in faults.table.columns]
         self._told_missing = False
         self._needing = tariffs_needing(today)
 
-    def run(self, entries: list[Entry], progress: Progress) -> Plan:
+    def run(self, entries: list[ContractEntry], progress: Progress) -> ImportPlan:
         contracts = Contract.objects.annotate(customer_number=F("customer__number"))
         for start in range(0, len(entries), BATCH):
             batch = entries[start : start + BATCH]
@@ -117,10 +117,10 @@ class Planner:
             progress(start, len(entries))
         return self.plan
 
-    def _fault(self, entry: Entry, name: str, message: str) -> None:
+    def _fault(self, entry: ContractEntry, name: str, message: str) -> None:
         self.faults.add(entry.row, name, audit.as_text(entry.values.get(name)), message)
 
-    def _admits(self, entry: Entry, values: Values, old: Values | None) -> bool:
+    def _admits(self, entry: ContractEntry, values: Values, old: Values | None) -> bool:
         before = self.faults.count
         if (first := self._rows.setdefault(values["number"], entry.row)) != entry.row:
             self._fault(entry, "number", f"Der Vertrag steht schon in Zeile {first}.")
@@ -136,7 +136,7 @@ class Planner:
             self._fault(entry, name, message)
         return self.faults.count == before
 
-    def _tell_missing(self, entry: Entry) -> None:
+    def _tell_missing(self, entry: ContractEntry) -> None:
         """Once, as it would be the same for every new contract."""
         if not self._told_missing:
             self._told_missing = True
@@ -154,14 +154,14 @@ class Planner:
             if number.isdigit()
         }
 
-    def _check_reformatted(self, entry: Entry, name: str) -> None:
+    def _check_reformatted(self, entry: ContractEntry, name: str) -> None:
         """A file saved by Excel would else store contract 01234 again, as 1234 or 1.234."""
         found = _AMOUNT.fullmatch(entry.values[name])
         digits = re.sub(r"\D", "", found[1]).lstrip("0") if found else ""
         if digits and (stored := self._all_digits.get((name, digits))):
             self._fault(entry, name, f"Es gibt schon „{stored}“. Hat Excel die Nummer verändert?")
 
-    def _customer(self, entry: Entry, number: str, stored: dict[str, Values]) -> None:
+    def _customer(self, entry: ContractEntry, number: str, stored: dict[str, Values]) -> None:
         given = {name: entry.values[name] for name in CUSTOMER_FIELDS if name in entry.values}
         if known := self.plan.customers.get(number):
             for name, value in given.items():
@@ -174,7 +174,7 @@ class Planner:
                     )
             return
         old = stored.get(number)
-        change = Change(entry.row, (old or _BLANK_CUSTOMER | {"number": number}) | given)
+        change = PlannedRecord(entry.row, (old or _BLANK_CUSTOMER | {"number": number}) | given)
         self.plan.customers[number] = change
         if old:
             change.changes = self._differences(old, change.values, given)
@@ -184,9 +184,9 @@ class Planner:
             self._check_reformatted(entry, "customer_number")
 
     def _contract(
-        self, entry: Entry, values: Values, old: Values | None, capacities: list[Values]
+        self, entry: ContractEntry, values: Values, old: Values | None, capacities: list[Values]
     ) -> None:
-        change = Change(entry.row, values)
+        change = PlannedRecord(entry.row, values)
         if not old:
             self.plan.new.append(change)
             self._note_lacking(values, values)
@@ -212,7 +212,7 @@ class Planner:
         ):
             self.plan.lacking.append(contract["number"])
 
-    def _fill_in(self, entry: Entry, change: Change, stored: list[Values]) -> None:
+    def _fill_in(self, entry: ContractEntry, change: PlannedRecord, stored: list[Values]) -> None:
         """A measure that was never known is no change: without it, the past cannot be billed."""
         found = {
             name: entry.values[name]
@@ -224,7 +224,9 @@ class Planner:
                 change.changes |= capacity_changes(one["since"], one, one | found)
                 one.update(found)
 
-    def _capacity(self, entry: Entry, change: Change, stored: list[Values]) -> list[Values]:
+    def _capacity(
+        self, entry: ContractEntry, change: PlannedRecord, stored: list[Values]
+    ) -> list[Values]:
         given = {name: entry.values[name] for name in Capacity.MEASURES if name in entry.values}
         own_date = entry.values.get("since")
         since = max(own_date or self.capacities_from, change.values["starts_on"])

@@ -3,22 +3,22 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from common.imports.faults import Faults
 from common.tabular import Table
 from contracts.importing import cells
 from contracts.importing.columns import LABELS, NEEDED_FOR_NEW, check_matching
-from contracts.importing.faults import Faults
 
 Progress = Callable[[int, int], None]
 
 
-class Entry(NamedTuple):
+class ContractEntry(NamedTuple):
     """One row. `values` has only the fields that the file has a column for."""
 
     row: int
     values: dict[str, Any]
 
 
-def read_entries(table: Table, faults: Faults, progress: Progress) -> list[Entry]:
+def read_entries(table: Table, faults: Faults, progress: Progress) -> list[ContractEntry]:
     """The rows that could be read. The others are in `faults`."""
     check_matching(table.columns)
     readers = cells.readers(table)
@@ -29,7 +29,7 @@ def read_entries(table: Table, faults: Faults, progress: Progress) -> list[Entry
         before = faults.count
         values = empty | faults.cells(row, readers, NEEDED_FOR_NEW)
         if faults.count == before:
-            entries.append(Entry(row.number, _joined(values, row.number, faults)))
+            entries.append(ContractEntry(row.number, _joined(values, row.number, faults)))
         if row.number % 2000 == 0:
             progress(row.number, total)
     return entries

@@ -4,28 +4,28 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
-from common import audit, bulk
-from common.batches import batches
 from common.models import AuditEntry
+from common.storage import audit, bulk
+from common.storage.bulk import batches
 from contracts.importing.planning import (
     BATCH,
     CONTRACT_FIELDS,
     CUSTOMER_FIELDS,
-    Change,
-    Plan,
+    ImportPlan,
+    PlannedRecord,
     Values,
 )
 from contracts.importing.reading import Progress
 from contracts.models import Capacity, Contract, Customer
 from contracts.models.contracts import list_keys
-from pricing.in_force import note_signing_years
+from pricing.adjustments.calendar import note_signing_years
 
 _DERIVED = ("revision", "sort_name", "search_text")
 _OWN_FIELDS = tuple(name for name in CONTRACT_FIELDS if name != "customer_number")
 
 
 class Writer:
-    def __init__(self, plan: Plan, actor: str, file_name: str) -> None:
+    def __init__(self, plan: ImportPlan, actor: str, file_name: str) -> None:
         self.plan, self.actor, self.source = plan, actor, f"Import „{file_name[-150:]}“"
 
     def run(self, progress: Progress) -> None:
@@ -47,7 +47,7 @@ class Writer:
         if len(contracts) > BATCH:
             bulk.analyze(Customer, Contract, Capacity)
 
-    def _customers(self, batch: Sequence[Change]) -> None:
+    def _customers(self, batch: Sequence[PlannedRecord]) -> None:
         renamed = {c.values["id"]: c.values for c in batch if "Name" in c.changes}
         self._write(
             Customer, CUSTOMER_FIELDS, batch, lambda one: list_keys(one["number"], one["name"], {})
@@ -58,7 +58,7 @@ class Writer:
             rows.append(contract | list_keys(customer["number"], customer["name"], contract))
         bulk.update(Contract, ("sort_name", "search_text"), rows)
 
-    def _contracts(self, batch: Sequence[Change]) -> None:
+    def _contracts(self, batch: Sequence[PlannedRecord]) -> None:
         def derived(contract: Values) -> Values:
             customer = self.plan.customers[contract["customer_number"]].values
             keys = list_keys(customer["number"], customer["name"], contract)
@@ -75,7 +75,7 @@ class Writer:
         self,
         model: Any,
         names: Sequence[str],
-        batch: Sequence[Change],
+        batch: Sequence[PlannedRecord],
         derived: Callable[[Values], Values],
     ) -> None:
         """Afterwards the new ones have their `id` too."""
@@ -91,7 +91,7 @@ class Writer:
             new[number]["id"] = pk
         bulk.insert(AuditEntry, self._entries(model, batch))
 
-    def _entries(self, model: Any, batch: Sequence[Change]) -> Iterable[Values]:
+    def _entries(self, model: Any, batch: Sequence[PlannedRecord]) -> Iterable[Values]:
         # One object stands in for each row in turn, and one entry for all new ones: building
         # 100,000 of each takes seconds.
         subject = model()

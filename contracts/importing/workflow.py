@@ -7,24 +7,24 @@ from typing import Any
 
 from django.db import transaction
 
-from common import audit, documents, jobs
+from common.background import jobs
 from common.errors import Refusal
-from common.locks import lock
+from common.imports.faults import Faults
+from common.imports.passes import CHECKED_AT_ONCE_BYTES
 from common.models import Job
+from common.storage import audit, documents
+from common.storage.locks import lock
 from common.tabular import Table
-from contracts.importing.columns import check_matching, open_table
-from contracts.importing.faults import Faults
-from contracts.importing.planning import Plan, Planner
+from contracts.importing.columns import LABELS, check_matching, open_table
+from contracts.importing.planning import ImportPlan, Planner
 from contracts.importing.reading import Progress, read_entries
 from contracts.importing.storing import Writer
-from contracts.measures import notice_naming
 from contracts.models import ContractImport
 from contracts.models.contracts import LOCK
+from contracts.register.measures import notice_naming
 
 SAMPLE_VALUES = 3
 SAMPLE_ROWS = 10
-# A file of this size is checked in well under a second, so nobody need wait for a worker.
-CHECKED_AT_ONCE_BYTES = 100_000
 
 
 def _unreported(done: int, total: int) -> None:
@@ -32,7 +32,7 @@ def _unreported(done: int, total: int) -> None:
 
 
 @dataclass
-class Run:
+class ContractFile:
     """One pass over a table, as a check or for good."""
 
     table: Table
@@ -41,10 +41,10 @@ class Run:
     progress: Progress = _unreported
 
     def __post_init__(self) -> None:
-        self.faults = Faults(self.table)
+        self.faults = Faults(self.table, LABELS)
         self._entries = read_entries(self.table, self.faults, self._part(0, 50))
 
-    def plan(self) -> Plan:
+    def plan(self) -> ImportPlan:
         planner = Planner(self.faults, self.capacities_from, self.today)
         return planner.run(self._entries, self._part(50, 65))
 
@@ -91,7 +91,7 @@ def start_check(
         if file.outcome or file.is_busy:
             raise Refusal("Die Datei wird gerade bearbeitet oder ist schon importiert.")
         file.columns, file.capacities_from, file.preview = columns, capacities_from, None
-        job = _start(file, Check, "prüfen", actor, today)
+        job = _start(file, CheckContracts, "prüfen", actor, today)
     if file.document.size <= CHECKED_AT_ONCE_BYTES:
         jobs.run_here(job)
 
@@ -106,7 +106,7 @@ def start_storing(file: ContractImport, fingerprint: str, actor: str, today: dat
         raise Refusal("Die Vorschau hat sich geändert. Bitte sehen Sie sie noch einmal durch.")
     if file.preview["fault_count"]:
         raise Refusal("Die Datei hat Fehler und lässt sich nicht importieren.")
-    _start(file, Store, "importieren", actor, today, fingerprint=fingerprint)
+    _start(file, StoreContracts, "importieren", actor, today, fingerprint=fingerprint)
 
 
 def _locked(pk: int) -> ContractImport:
@@ -130,15 +130,15 @@ def _start(
 
 
 class _OnFile(jobs.Work):
-    def read(self) -> Run:
+    def read(self) -> ContractFile:
         file = ContractImport.objects.get(pk=self.params["file"])
         table = open_table(documents.read(file.document), file.document.name)
         table.columns = dict(sorted(file.columns.items(), key=lambda item: item[1]))
         today = date.fromisoformat(self.params["today"])
-        return Run(table, file.capacities_from, today, self.report)
+        return ContractFile(table, file.capacities_from, today, self.report)
 
 
-class Check(_OnFile):
+class CheckContracts(_OnFile):
     def run(self, chunk: jobs.Params) -> str:
         run = self.read()
         plan = run.plan()
@@ -146,7 +146,7 @@ class Check(_OnFile):
         return "Die Datei ist geprüft. Gespeichert ist noch nichts."
 
 
-class Store(_OnFile):
+class StoreContracts(_OnFile):
     def run(self, chunk: jobs.Params) -> str:
         run = self.read()
         with transaction.atomic():
@@ -159,7 +159,7 @@ class Store(_OnFile):
         return file.outcome
 
 
-def _preview(plan: Plan, faults: Faults) -> dict[str, Any]:
+def _preview(plan: ImportPlan, faults: Faults) -> dict[str, Any]:
     return {
         "fingerprint": plan.fingerprint,
         "new": len(plan.new),

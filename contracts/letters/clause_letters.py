@@ -4,18 +4,19 @@ from datetime import date
 
 from django.db import transaction
 
-from common import audit, documents, jobs
+from common.background import jobs
 from common.german import format_date, format_long_date
 from common.models import Job
-from common.stamping.letter import BODY, SUBJECT
-from common.stamping.pen import Pen
-from contracts.letters.bundling import Content, WriteMailing, Written
-from contracts.letters.models import Mailing
-from contracts.letters.recipients import Recipient, begin_letter, stationery
+from common.printing.stamping.letter import BODY, SUBJECT
+from common.printing.stamping.pen import Pen
+from common.storage import audit, documents
 from contracts.models import Contract
 from contracts.models.contracts import ContractQuerySet
-from pricing.changes.message import frozen_message
+from contracts.post.bundling import MailingContent, WriteMailing, Written
+from contracts.post.models import Mailing
+from contracts.post.recipients import Recipient, begin_letter, stationery
 from pricing.changes.models import PriceChange
+from pricing.changes.notice import frozen_message
 
 
 def addressees(change: PriceChange) -> ContractQuerySet:
@@ -59,9 +60,9 @@ class WriteMessages(WriteMailing):
     def addressees(self) -> ContractQuerySet:
         return addressees(self.change)
 
-    def content(self) -> Content:
+    def content(self) -> MailingContent:
         assert self.mailing.message
-        return Content(self._letter, self.mailing.message, self.change.effective_on)
+        return MailingContent(self._letter, self.mailing.message, self.change.effective_on)
 
     def _letter(self, pen: Pen, recipient: Recipient) -> Written:
         pages = begin_letter(pen, recipient.contract, self.day)

@@ -7,16 +7,19 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.http import require_POST
 
-from common import clock, mail
-from common.access import Role, actor_of, allow
-from common.editing import EditForm
+from common import clock
+from common.background import mail
 from common.errors import Refusal
-from common.forms import text_area
-from common.pages import bound, done, file_response, form_page
+from common.roles import Role
+from common.web.access import actor_of, allow
+from common.web.editing import EditForm
+from common.web.forms import text_area
+from common.web.pages import bound, done, file_response, form_page
 from contracts.letters import clause_letters, wording, writing
-from contracts.letters.models import Mailing, Wording
-from contracts.measures import measures_notice
+from contracts.letters.models import Wording
 from contracts.models import Contract
+from contracts.post.models import Mailing
+from contracts.register.measures import measures_notice
 from pricing.changes.forms import RevisionForm
 from pricing.changes.models import PriceChange
 from pricing.models import Adjustment, PriceSheet
@@ -99,8 +102,8 @@ def messages(request: HttpRequest, pk: int) -> HttpResponse:
     form = bound(request, RevisionForm, initial={"revision": change.revision})
 
     def act() -> HttpResponse:
-        seen, actor = form.cleaned_data["revision"] or 0, actor_of(request)
-        return redirect(clause_letters.start_messages(change, seen, actor, clock.today()))
+        revision, actor = form.cleaned_data["revision"] or 0, actor_of(request)
+        return redirect(clause_letters.start_messages(change, revision, actor, clock.today()))
 
     return form_page(
         request,

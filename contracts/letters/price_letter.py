@@ -8,18 +8,18 @@ from fractions import Fraction
 from common.errors import Refusal
 from common.exact import round_half_up
 from common.german import euros, format_long_date, format_number, percent
-from common.stamping.letter import BODY, SMALL, STRONG, SUBJECT, Column
-from common.stamping.pen import Pen
-from common.stamping.typeface import printable
-from contracts.letters.bundling import Written
-from contracts.letters.recipients import Recipient, begin_letter
+from common.printing.stamping.letter import BODY, SMALL, STRONG, SUBJECT, Column
+from common.printing.stamping.pen import Pen
+from common.printing.stamping.typeface import printable
 from contracts.letters.wording import filled
-from pricing.approval import UNANNOUNCED
+from contracts.post.bundling import Written
+from contracts.post.recipients import Recipient, begin_letter
+from pricing.adjustments.approval import UNANNOUNCED
 from pricing.clause.charge import Charge, yearly_charge
 from pricing.clause.record import Calculation, Price
 from pricing.clause.units import Unit
 from pricing.sheet.price_table import comparable, price_name
-from pricing.sheet.sheet import PastPrice, PastSheet, Sheet
+from pricing.sheet.sheet import PastPrice, PastSheet, SheetContent
 
 
 class PriceLetter:
@@ -29,7 +29,7 @@ class PriceLetter:
     """
 
     def __init__(
-        self, sheet: Sheet, old: Calculation | None, wording: Mapping[str, str], day: date
+        self, sheet: SheetContent, old: Calculation | None, wording: Mapping[str, str], day: date
     ) -> None:
         self._new, self._old, self._day = sheet.calculation, old, day
         self._shared = {
@@ -81,13 +81,13 @@ def _paragraphs(text: str, values: Mapping[str, str]) -> list[str]:
     return [filled(part, values) for part in text.replace("\r", "").split("\n\n") if part.strip()]
 
 
-def contradicts(sheet: Sheet, old: Calculation) -> bool:
+def contradicts(sheet: SheetContent, old: Calculation) -> bool:
     """Whether the sheet prints other old prices than these, for the same day."""
     printed = sheet.previous
     return bool(printed and printed.valid_from == old.valid_from and printed != PastSheet.of(old))
 
 
-def _notices(sheet: Sheet, old: Calculation | None) -> Iterator[str]:
+def _notices(sheet: SheetContent, old: Calculation | None) -> Iterator[str]:
     if old and contradicts(sheet, old):
         yield (
             "Die bisherigen Preise wurden geändert, nachdem das beiliegende Preisblatt "

@@ -12,14 +12,16 @@ from django.template.loader import render_to_string
 from django.views.decorators.http import require_POST
 
 from common import clock
-from common.access import Role, actor_of, allow, request_role
 from common.german import format_number
-from common.listing import DayColumn, ListPage, NumberColumn, StateColumn
 from common.models import Job
-from common.pages import attempt, file_response
-from contracts.letters import dispatch, writing
-from contracts.letters.models import Bundle, Letter, Mailing
+from common.roles import Role
+from common.web.access import actor_of, allow, request_role
+from common.web.listing import DayColumn, ListPage, NumberColumn, StateColumn
+from common.web.pages import attempt, file_response
+from contracts.letters import writing
 from contracts.models import Contract
+from contracts.post import dispatch
+from contracts.post.models import Bundle, Letter, Mailing
 from contracts.views.rows import ContractRows, ContractSearch
 from pricing.views.networks import SupplierFilter
 

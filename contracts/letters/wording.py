@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from difflib import get_close_matches
 
 from common.errors import Refusal
-from common.stamping.typeface import printable
+from common.printing.stamping.typeface import printable
 from contracts.letters.models import Wording
 from pricing.models import Tariff
 

@@ -4,31 +4,32 @@ from datetime import date
 
 from django.db import transaction
 
-from common import audit, documents, jobs
+from common.background import jobs
 from common.german import format_date, format_long_date
-from common.locks import lock
 from common.models import Job
-from common.stamping.bundle import BundleWriter
-from contracts.letters import dispatch
-from contracts.letters.bundling import Content, WriteMailing
-from contracts.letters.models import Letter, Mailing, Wording
+from common.printing.stamping.bundle import BundleWriter
+from common.storage import audit, documents
+from common.storage.locks import lock
+from contracts.letters.models import Wording
 from contracts.letters.price_letter import PriceLetter, contradicts
-from contracts.letters.recipients import recipients, stationery
 from contracts.letters.wording import DEFAULTS, wording_of
 from contracts.models import Contract
 from contracts.models.contracts import ContractQuerySet
-from pricing.approval import draft_sheet, paid_before, render_sheet
+from contracts.post import dispatch
+from contracts.post.bundling import MailingContent, WriteMailing
+from contracts.post.models import Letter, Mailing
+from contracts.post.recipients import recipients, stationery
+from pricing.adjustments.approval import draft_sheet, render_sheet
+from pricing.adjustments.drafting import recalculate
+from pricing.adjustments.succession import current_and_coming, paid_before
 from pricing.clause.record import Calculation
-from pricing.drafting import recalculate
 from pricing.models import Adjustment, PriceSheet, Tariff
-from pricing.sheet.sheet import Sheet
+from pricing.sheet.sheet import SheetContent
 
 
 def addressees(adjustment: Adjustment) -> ContractQuerySet:
     """Those in supply on the first day; for a replacement, all who had the replaced prices."""
-    contracts = Contract.objects.filter(tariff=adjustment.tariff)
-    if adjustment.signing_year:
-        contracts = contracts.filter(signed_on__year=adjustment.signing_year)
+    contracts = Contract.objects.under(adjustment.tariff, adjustment.signing_year)
     if not adjustment.replaces_id:
         return contracts.in_supply(adjustment.date)
     until = adjustment.calculation.valid_until or date.max
@@ -43,15 +44,11 @@ def without_letter(adjustment: Adjustment) -> ContractQuerySet:
 
 def awaiting_letters(tariff: Tariff, today: date) -> list[Adjustment]:
     """Sheets in force or to come whose letters nobody has started. The past needs none."""
-    approved = tariff.adjustments.filter(state=Adjustment.State.APPROVED).defer("result")
-    begun = [one for one in approved if one.date <= today]
-    in_force = {one.signing_year: one.date for one in begun}
-    if any(in_force):
-        in_force[0] = date.max  # The signing years' own sheets have followed the shared ones.
+    current = current_and_coming(tariff, today)
     return [
         one
-        for one in approved.filter(sheet__mailing=None)
-        if (one.date >= in_force.get(one.signing_year, today) or one.replaces_id)
+        for one in tariff.adjustments.approved().filter(sheet__mailing=None).defer("result")
+        if (one in current or one.replaces_id)
         and one.version.terms.notice == "letter"
         and addressees(one).exists()
     ]
@@ -98,7 +95,7 @@ def sample(adjustment: Adjustment, contract: Contract, wording: Wording, today: 
     return writer.finish("Probebrief")
 
 
-def _compared_with(adjustment: Adjustment, sheet: Sheet) -> Adjustment | None:
+def _compared_with(adjustment: Adjustment, sheet: SheetContent) -> Adjustment | None:
     """Not an earlier draft that has moved since the sheet was frozen: nobody pays its prices."""
     old = paid_before(adjustment)
     return None if old and old.is_open and contradicts(sheet, old.calculation) else old
@@ -108,7 +105,7 @@ def _texts(wording: Wording) -> dict[str, str]:
     return {name: getattr(wording, name) for name in DEFAULTS}
 
 
-def _stamp(content: Sheet) -> str:
+def _stamp(content: SheetContent) -> str:
     return "MUSTER" if content.calculation.example else ""
 
 
@@ -136,8 +133,8 @@ class WriteLetters(WriteMailing):
     def addressees(self) -> ContractQuerySet:
         return addressees(self.sheet.adjustment)
 
-    def content(self) -> Content:
+    def content(self) -> MailingContent:
         params, sheet = self.params, self.sheet.content
         old = Calculation.model_validate_json(params["old"]) if params["old"] else None
         letter = PriceLetter(sheet, old, params["wording"], self.day)
-        return Content(letter.write, self.sheet.document, sheet.calculation.valid_from)
+        return MailingContent(letter.write, self.sheet.document, sheet.calculation.valid_from)

@@ -10,7 +10,7 @@ from django.db.models import Func, QuerySet, Value
 
 from common.errors import Refusal
 from common.german import format_date, format_number
-from contracts.meters.models import Meter, Reading, Unit
+from contracts.meters.models import Meter, MeterUnit, Reading
 from contracts.models import Contract
 
 MOST_VALUE = 10**11
@@ -20,7 +20,7 @@ TEMPERATURES = (Decimal(1), Decimal(150))
 _BEYOND_SUPPLY = timedelta(days=31)
 
 
-class Figures(NamedTuple):
+class MeterState(NamedTuple):
     value: Decimal
     estimated: bool = False
     return_temperature: Decimal | None = None
@@ -44,7 +44,7 @@ class Page:
     installed_on: date
     removed_on: date | None = None
     revision: int = 0
-    readings: dict[date, Figures] = field(default_factory=dict)
+    readings: dict[date, MeterState] = field(default_factory=dict)
     reading_ids: dict[date, int] = field(default_factory=dict)
     changes: dict[str, tuple[object, object]] = field(default_factory=dict)
     touched: set[date] = field(default_factory=set)
@@ -54,7 +54,7 @@ class Page:
             self._note(str(getattr(Meter, name).field.verbose_name), old, value)
             setattr(self, name, value)
 
-    def write(self, day: date, figures: Figures | None) -> None:
+    def write(self, day: date, figures: MeterState | None) -> None:
         """None deletes the day's reading."""
         if (old := self.readings.get(day)) == figures:
             return
@@ -113,7 +113,9 @@ class Book:
 
     def like(self, unit: str) -> list[Page]:
         """The meters for the same thing, heat or hot water, in order."""
-        same = [page for page in self.pages if (page.unit == Unit.M3) == (unit == Unit.M3)]
+        same = [
+            page for page in self.pages if (page.unit == MeterUnit.M3) == (unit == MeterUnit.M3)
+        ]
         return sorted(same, key=lambda page: page.installed_on)
 
     def numbered(self, number: str) -> Page | None:
@@ -207,8 +209,8 @@ def open_books(contract_ids: Collection[int]) -> dict[int, Book]:
         pages[row[1]] = Page(*row[1:])
         books[row[0]].pages.append(pages[row[1]])
     for meter, pk, day, *facts in Reading.objects.filter(meter__in=list(pages)).values_list(
-        "meter", "pk", "day", *Figures._fields
+        "meter", "pk", "day", *MeterState._fields
     ):
-        pages[meter].readings[day] = Figures(*facts)
+        pages[meter].readings[day] = MeterState(*facts)
         pages[meter].reading_ids[day] = pk
     return books

@@ -18,7 +18,7 @@ from itertools import pairwise
 from common.errors import Refusal
 from common.exact import round_half_up, up_to_places
 from common.german import format_date, format_number
-from contracts.meters.models import Meter, Reading, Unit
+from contracts.meters.models import Meter, MeterUnit, Reading
 from pricing.clause.charge import Metered
 
 DAY = timedelta(days=1)
@@ -41,7 +41,7 @@ class UsedReading:
     @property
     def kwh(self) -> int:
         """Readings are rounded, not their differences, so that periods add up."""
-        return int(round_half_up(self.value * (1000 if self.unit == Unit.MWH else 1), 0))
+        return int(round_half_up(self.value * (1000 if self.unit == MeterUnit.MWH else 1), 0))
 
     def __str__(self) -> str:
         mark = " (geschätzt)" if self.estimated else ""
@@ -126,13 +126,13 @@ def _load(periods: Mapping[int, tuple[date, date]]) -> dict[int, list[_Device]]:
 def _consumption(devices: Sequence[_Device], first: date, last: date) -> Consumption:
     if last < first:
         raise Refusal(f"Der Zeitraum endet vor seinem Anfang am {format_date(first)}.")
-    heat_meters = [device for device in devices if device.unit != Unit.M3]
+    heat_meters = [device for device in devices if device.unit != MeterUnit.M3]
     if not heat_meters:
         raise Refusal("Der Vertrag hat keinen Wärmezähler.")
     heat = _walk(heat_meters, first, last)
     if len(heat) == 1:
         raise _missing(heat_meters, "Ende", last, last + DAY)
-    water = _hot_water([device for device in devices if device.unit == Unit.M3], first, last)
+    water = _hot_water([device for device in devices if device.unit == MeterUnit.M3], first, last)
     previous = None
     with suppress(Refusal):
         before = _walk(heat_meters, _year_before(first), _year_before(last + DAY) - DAY)

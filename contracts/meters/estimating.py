@@ -9,8 +9,8 @@ from common.errors import Refusal
 from common.exact import round_half_up
 from common.german import format_date, format_number
 from contracts.meters.consumption import DAY, moment_of
-from contracts.meters.models import Meter, Reading, Unit
-from pricing.clause.sharing import season_weight
+from contracts.meters.models import Meter, MeterUnit, Reading
+from pricing.clause.degree_days import season_weight
 
 # A few summer weeks say nothing about a winter.
 _LEAST_SHARE_OF_YEAR = Fraction(1, 5)
@@ -38,16 +38,18 @@ def estimate(meter: Meter, day: date) -> Estimate:
             f"{format_number(used)} {meter.unit} zwischen den Ablesungen vom "
             f"{format_date(start.day)} und {format_date(end.day)}"
         )
-    elif meter.unit == Unit.M3:
+    elif meter.unit == MeterUnit.M3:
         raise Refusal("Für eine Schätzung ist der Zähler noch zu kurz abgelesen worden.")
     else:
         kwh = meter.contract.yearly_kwh
-        yearly = Fraction(kwh, 1000 if meter.unit == Unit.MWH else 1)
+        yearly = Fraction(kwh, 1000 if meter.unit == MeterUnit.MWH else 1)
         basis = f"der Jahresverbrauch laut Vertrag, {format_number(kwh)} kWh"
-    added = round_half_up(yearly * _share(meter, last.day, day), 0 if meter.unit == Unit.KWH else 3)
+    added = round_half_up(
+        yearly * _share(meter, last.day, day), 0 if meter.unit == MeterUnit.KWH else 3
+    )
     if after:
         added = min(added, after[0].value - last.value)
-    method = "Tagen" if meter.unit == Unit.M3 else "Gradtagszahlen"
+    method = "Tagen" if meter.unit == MeterUnit.M3 else "Gradtagszahlen"
     return Estimate(
         last.value + added,
         f"Zum Stand vom {format_date(last.day)} ({format_number(last.value)} {meter.unit}) kommen "
@@ -72,7 +74,7 @@ def _share(meter: Meter, earlier: date, later: date) -> Fraction:
     last = moment_of(later) - DAY
     if earlier == later or last < first:
         return Fraction(0)
-    if meter.unit == Unit.M3:
+    if meter.unit == MeterUnit.M3:
         return Fraction((last - first).days + 1, 365)
     profile = meter.contract.tariff.network.profile
     return season_weight(first, last, profile) / sum(profile)

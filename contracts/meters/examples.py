@@ -5,15 +5,15 @@ from decimal import Decimal
 
 from django.db import transaction
 
-from common import audit
-from common.batches import batches
-from common.locks import lock
-from contracts.meters.book import Book, Figures, open_books
-from contracts.meters.models import Unit
+from common.storage import audit
+from common.storage.bulk import batches
+from common.storage.locks import lock
+from contracts.meters.book import Book, MeterState, open_books
+from contracts.meters.models import MeterUnit
 from contracts.meters.storing import store
 from contracts.models import Contract
 from contracts.models.contracts import LOCK
-from pricing.clause.sharing import season_weight
+from pricing.clause.degree_days import season_weight
 
 _BATCH = 2000
 
@@ -32,8 +32,8 @@ def add_examples(today: date) -> None:
 
 
 def _fill(book: Book, yearly_kwh: int, today: date) -> None:
-    page = book.install(f"BEISPIEL-{book.contract_id}", Unit.KWH, book.starts_on)
-    page.write(book.starts_on, Figures(Decimal(0)))
+    page = book.install(f"BEISPIEL-{book.contract_id}", MeterUnit.KWH, book.starts_on)
+    page.write(book.starts_on, MeterState(Decimal(0)))
     value = 0
     for year in range(book.starts_on.year, today.year):
         first = max(book.starts_on, date(year, 1, 1))
@@ -41,4 +41,6 @@ def _fill(book: Book, yearly_kwh: int, today: date) -> None:
         if first < last:
             scatter = book.contract_id * 7 + year * 3
             value += yearly_kwh * season_weight(first, last) * (92 + scatter % 17) // 100_000
-            page.write(last, Figures(Decimal(value), scatter % 23 == 0, Decimal(44 + scatter % 11)))
+            page.write(
+                last, MeterState(Decimal(value), scatter % 23 == 0, Decimal(44 + scatter % 11))
+            )

@@ -2,20 +2,26 @@ from typing import Any
 
 from django import forms
 
-from common.forms import DayField, NumberField, UploadField
 from common.tabular.limits import MAX_FILE_BYTES
-from contracts.meters.book import MOST_VALUE, TEMPERATURES, VALUE_PLACES, Figures, meters_numbered
-from contracts.meters.models import Meter, Unit
+from common.web.forms import DayField, NumberField, UploadField
+from contracts.meters.book import (
+    MOST_VALUE,
+    TEMPERATURES,
+    VALUE_PLACES,
+    MeterState,
+    meters_numbered,
+)
+from contracts.meters.models import Meter, MeterUnit
 from contracts.models import Contract
 
 
 def _value_field(label: str, unit: str | None, **kwargs: Any) -> NumberField:
     """With fewer than three places, 27.000 kWh needs no query."""
-    places = 2 if unit == Unit.KWH else VALUE_PLACES
+    places = 2 if unit == MeterUnit.KWH else VALUE_PLACES
     return NumberField(label=label, places=places, minimum=0, maximum=MOST_VALUE, **kwargs)
 
 
-class RevisionForm(forms.Form):
+class MeterRevisionForm(forms.Form):
     revision = forms.IntegerField(widget=forms.HiddenInput)
 
 
@@ -34,7 +40,7 @@ class ReadingForm(DayForm):
         self.fields["estimated"] = forms.BooleanField(
             label="Geschätzt, nicht abgelesen", required=False
         )
-        if meter.unit != Unit.M3:
+        if meter.unit != MeterUnit.M3:
             self.fields["return_temperature"] = NumberField(
                 label="Rücklauftemperatur in °C",
                 help_text="Das Mittel seit dem vorigen Stand. Nur nötig, wenn der Tarif einen "
@@ -45,12 +51,12 @@ class ReadingForm(DayForm):
             )
 
     @property
-    def figures(self) -> Figures:
+    def figures(self) -> MeterState:
         data = self.cleaned_data
-        return Figures(data["value"], data["estimated"], data.get("return_temperature"))
+        return MeterState(data["value"], data["estimated"], data.get("return_temperature"))
 
 
-class MendForm(ReadingForm, RevisionForm):
+class MendForm(ReadingForm, MeterRevisionForm):
     pass
 
 
@@ -60,7 +66,11 @@ class ExchangeForm(ReadingForm):
 
     def __init__(self, *args: Any, meter: Meter, **kwargs: Any) -> None:
         super().__init__(*args, meter=meter, **kwargs)
-        units = [one for one in Unit.choices if (one[0] == Unit.M3) == (meter.unit == Unit.M3)]
+        units = [
+            one
+            for one in MeterUnit.choices
+            if (one[0] == MeterUnit.M3) == (meter.unit == MeterUnit.M3)
+        ]
         self.fields |= {
             "number": forms.CharField(label="Neue Zählernummer", max_length=40, required=False),
             "unit": forms.ChoiceField(label="Einheit", choices=units, initial=meter.unit),
@@ -76,7 +86,9 @@ class ExchangeForm(ReadingForm):
 
 class _DeviceForm(forms.Form):
     number = forms.CharField(label="Zählernummer", max_length=40)
-    unit = forms.ChoiceField(label="Einheit", choices=Unit, help_text="Wie am Zähler angezeigt.")
+    unit = forms.ChoiceField(
+        label="Einheit", choices=MeterUnit, help_text="Wie am Zähler angezeigt."
+    )
 
 
 class InstallForm(_DeviceForm):
@@ -90,7 +102,7 @@ class InstallForm(_DeviceForm):
         self.fields["value"] = _value_field("Anfangsstand", self.data.get("unit"))
 
 
-class MeterForm(_DeviceForm, RevisionForm):
+class MeterForm(_DeviceForm, MeterRevisionForm):
     installed_on = DayField(label="Eingebaut am")
     removed_on = DayField(label="Ausgebaut am", required=False)
 
@@ -107,7 +119,7 @@ class FindForm(forms.Form):
         return found
 
 
-class UploadForm(forms.Form):
+class ReadingUploadForm(forms.Form):
     file = UploadField(
         label="Datei",
         limit=MAX_FILE_BYTES,

@@ -5,12 +5,11 @@ from django.utils import timezone
 
 from common.fields import ExactField
 from common.german import format_date
-from common.models import Revisioned
+from common.models import Revisioned, TableImport
 from contracts.models import Contract
-from contracts.models.imports import TableImport
 
 
-class Unit(models.TextChoices):
+class MeterUnit(models.TextChoices):
     KWH = "kWh", "kWh"
     MWH = "MWh", "MWh"
     M3 = "m³", "m³ (Warmwasser)"
@@ -24,7 +23,7 @@ class Meter(Revisioned):
 
     contract = models.ForeignKey(Contract, models.PROTECT, related_name="meters", db_index=False)
     number = models.CharField("Zählernummer", max_length=40, db_index=True)
-    unit = models.CharField("Einheit", max_length=3, choices=Unit, default=Unit.KWH)
+    unit = models.CharField("Einheit", max_length=3, choices=MeterUnit, default=MeterUnit.KWH)
     installed_on = models.DateField("Eingebaut am")
     removed_on = models.DateField("Ausgebaut am", null=True, blank=True)
 

@@ -7,12 +7,12 @@ from typing import Any
 
 from django.db import transaction
 
-from common import audit
-from common.editing import Conflict
 from common.errors import Refusal
 from common.german import format_date
-from common.locks import lock
-from contracts.meters.book import Book, Figures, Page, open_books, require_past
+from common.storage import audit
+from common.storage.locks import lock
+from common.storage.revisions import Conflict
+from contracts.meters.book import Book, MeterState, Page, open_books, require_past
 from contracts.meters.models import Change, Meter, Reading
 from contracts.meters.storing import store
 from contracts.models import Contract
@@ -26,7 +26,7 @@ def install(
     """A meter from before another is taken to have served until that one came."""
     book = _book(contract.pk)
     until = next((one.installed_on for one in book.like(unit) if one.installed_on > day), None)
-    _put(book, book.install(number, unit, day, until), day, Figures(value), today)
+    _put(book, book.install(number, unit, day, until), day, MeterState(value), today)
     return _close(book, actor, "eingebaut")
 
 
@@ -34,7 +34,7 @@ def install(
 def exchange(
     meter: Meter,
     day: date,
-    final: Figures,
+    final: MeterState,
     successor: tuple[str, str, Decimal] | None,
     actor: str,
     today: date,
@@ -48,11 +48,13 @@ def exchange(
     if (stored := old.readings.get(day)) and not stored.estimated:
         if stored.value != final.value:
             _require_unread(old, day)
-        final = Figures(stored.value, False, final.return_temperature or stored.return_temperature)
+        final = MeterState(
+            stored.value, False, final.return_temperature or stored.return_temperature
+        )
     _put(book, old, day, final, today)
     if successor:
         number, unit, value = successor
-        _put(book, book.install(number, unit, day), day, Figures(value), today)
+        _put(book, book.install(number, unit, day), day, MeterState(value), today)
     return _close(book, actor, "gewechselt" if successor else "ausgebaut")
 
 
@@ -80,7 +82,7 @@ def delete_meter(meter: Meter, actor: str) -> None:
 
 
 @transaction.atomic
-def record(meter: Meter, day: date, figures: Figures, actor: str, today: date) -> list[str]:
+def record(meter: Meter, day: date, figures: MeterState, actor: str, today: date) -> list[str]:
     book, page = _page(meter)
     if page.readings.get(day) != figures:
         _require_unread(page, day)
@@ -90,7 +92,7 @@ def record(meter: Meter, day: date, figures: Figures, actor: str, today: date) -
 
 @transaction.atomic
 def mend(
-    reading: Reading, day: date, figures: Figures, revision: int, actor: str, today: date
+    reading: Reading, day: date, figures: MeterState, revision: int, actor: str, today: date
 ) -> list[str]:
     """`revision` is the meter's, as it was when the form was opened."""
     book, page = _page(reading.meter, revision)
@@ -132,7 +134,7 @@ def _require_unread(page: Page, day: date) -> None:
         )
 
 
-def _put(book: Book, page: Page, day: date, figures: Figures, today: date) -> None:
+def _put(book: Book, page: Page, day: date, figures: MeterState, today: date) -> None:
     book.admit(page, day, today)
     page.write(day, figures)
 

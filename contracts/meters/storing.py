@@ -5,13 +5,13 @@ from typing import Any
 
 from django.utils import timezone
 
-from common import audit, bulk
 from common.models import AuditEntry
-from contracts.meters.book import Book, Figures, Page
+from common.storage import audit, bulk
+from contracts.meters.book import Book, MeterState, Page
 from contracts.meters.models import Change, Meter, Reading
 
 _METER_FIELDS = ("number", "unit", "installed_on", "removed_on", "revision")
-_READING_FIELDS = (*Figures._fields, "entered_by", "entered_at")
+_READING_FIELDS = (*MeterState._fields, "entered_by", "entered_at")
 Changed = list[tuple[Book, Page]]
 
 

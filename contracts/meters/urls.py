@@ -1,13 +1,14 @@
 from django.urls import path
 
-from contracts.meters.views import imports, lists, meters, readings
+from contracts.meters.views import lists, meters, readings
+from contracts.meters.views.readings import preview, upload
 
 urlpatterns = [
     path("zaehler/", lists.ReadingList.as_view(), name="readings"),
     path("zaehler/ableseliste/", lists.reading_round, name="reading_round"),
     path("zaehler/erfassen/", readings.find, name="reading_find"),
-    path("zaehler/import/", imports.upload, name="reading_import"),
-    path("zaehler/import/<int:pk>/", imports.preview, name="reading_import_preview"),
+    path("zaehler/import/", upload, name="reading_import"),
+    path("zaehler/import/<int:pk>/", preview, name="reading_import_preview"),
     path("vertraege/<int:pk>/zaehler/", meters.install, name="meter_new"),
     path("zaehler/<int:pk>/", meters.meter, name="meter"),
     path("zaehler/<int:pk>/bearbeiten/", meters.edit, name="meter_edit"),

@@ -4,14 +4,15 @@ from typing import Any
 
 from django.db import models
 from django.db.models import F, OuterRef, Q, Subquery
+from django.dispatch import receiver
 from django.urls import reverse
 
 from common.fields import ExactField
 from common.german import format_date
 from common.models import Revisioned
-from contracts.searching import SORT_LENGTH, searchable, sortable
+from contracts.models.searching import SORT_LENGTH, searchable, sortable
 from pricing.clause.quantities import Connection
-from pricing.models import Tariff
+from pricing.models import ALL_YEARS, Tariff, has_customers
 
 # Taken by all that write customers or contracts, so that an import compares with what stays.
 LOCK = "contracts"
@@ -69,6 +70,11 @@ class ContractQuerySet(models.QuerySet["Contract"]):
     def in_supply(self, day: date) -> "ContractQuerySet":
         """The first and the last day of supply both count."""
         return self.filter(Q(ends_on=None) | Q(ends_on__gte=day), starts_on__lte=day)
+
+    def under(self, tariff: Tariff, signing_year: int) -> "ContractQuerySet":
+        """Keeps those that the tariff's sheets for that signing year apply to."""
+        year = Q() if signing_year == ALL_YEARS else Q(signed_on__year=signing_year)
+        return self.filter(year, tariff=tariff)
 
     def with_capacity(self, day: date) -> "ContractQuerySet":
         """Adds `kw`, `meter` and `area` as on `day`, or as at the start if that is later."""
@@ -185,3 +191,8 @@ class Capacity(models.Model):
 
     def as_connection(self) -> Connection:
         return Connection(self.kw, self.meter, self.area, self.since)
+
+
+@receiver(has_customers)
+def _has_contracts(sender: Tariff, **_: object) -> bool:
+    return sender.contracts.exists()

@@ -1,26 +1,7 @@
 from django.db import models
 from django.urls import reverse
 
-from common.models import Document, Job
-
-
-class TableImport(models.Model):
-    """An uploaded table. `job` is its latest check or its storing; `outcome` is set once stored."""
-
-    document = models.ForeignKey(Document, models.PROTECT, related_name="+")
-    preview = models.JSONField(null=True)
-    job = models.ForeignKey(Job, models.SET_NULL, null=True, related_name="+")
-    outcome = models.TextField(blank=True)
-
-    class Meta:
-        abstract = True
-
-    def get_absolute_url(self) -> str:
-        raise NotImplementedError
-
-    @property
-    def is_busy(self) -> bool:
-        return self.job is not None and self.job.state == Job.State.RUNNING
+from common.models import TableImport
 
 
 class ContractImport(TableImport):

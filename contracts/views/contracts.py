@@ -1,17 +1,20 @@
+from django import forms
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 
-from common import audit, clock
-from common.access import Role, actor_of, allow
-from common.pages import attempt, bound, done, edit_page, form_page
-from contracts.capacities import capacity_on, remove_capacity, set_capacity
-from contracts.forms import CapacityForm, ContractForm, NewContractForm
+from common import clock
+from common.roles import Role
+from common.storage import audit
+from common.web.access import actor_of, allow
+from common.web.pages import attempt, bound, done, edit_page, form_page
 from contracts.models import Capacity, Contract, Customer
 from contracts.models.contracts import POSTAL_ADDRESS
-from contracts.own_prices import price_history
-from contracts.views.deleting import delete_page
+from contracts.register import changing
+from contracts.register.capacities import capacity_on, remove_capacity, set_capacity
+from contracts.register.forms import CapacityForm, ContractForm, NewContractForm
+from contracts.register.own_prices import price_history
 
 FORM = "contracts/contract_form.html"
 
@@ -93,3 +96,21 @@ def capacity_removal(request: HttpRequest, pk: int) -> HttpResponse:
         return "Die Änderung ist zurückgenommen."
 
     return attempt(request, act, stored.contract)
+
+
+def delete_page(
+    request: HttpRequest, record: Contract | Customer, lead: str, then: str
+) -> HttpResponse:
+    def act() -> HttpResponse:
+        changing.delete(record, actor_of(request))
+        return done(request, f"{record} ist gelöscht.", then)
+
+    return form_page(
+        request,
+        bound(request, forms.Form),
+        act,
+        title=f"{record} löschen?",
+        lead=lead,
+        submit="Endgültig löschen",
+        back=record.get_absolute_url(),
+    )

@@ -2,13 +2,15 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 
-from common import audit, clock
-from common.access import Role, actor_of, allow
-from common.pages import bound, done, edit_page, form_page
-from contracts import changing
-from contracts.forms import CustomerForm, MoveForm
+from common import clock
+from common.roles import Role
+from common.storage import audit
+from common.web.access import actor_of, allow
+from common.web.pages import bound, done, edit_page, form_page
 from contracts.models import Customer
-from contracts.views.deleting import delete_page
+from contracts.register import changing
+from contracts.register.forms import CustomerForm, MoveForm
+from contracts.views.contracts import delete_page
 
 MOST_CONTRACTS_SHOWN = 100
 

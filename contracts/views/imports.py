@@ -2,14 +2,16 @@ from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 
-from common import clock, jobs
-from common.access import Role, actor_of, allow
+from common import clock
+from common.background import jobs
 from common.errors import Refusal
-from common.exports import export_response
-from common.pages import bound, form_page
+from common.roles import Role
+from common.web.access import actor_of, allow
+from common.web.exports import export_response
+from common.web.pages import bound, form_page
 from contracts.importing import workflow
 from contracts.importing.columns import EXPORTED, LABELS, NEEDED_FOR_NEW, unread_headings
-from contracts.importing.forms import MatchingForm, UploadForm
+from contracts.importing.forms import ContractUploadForm, MatchingForm
 from contracts.models import ContractImport
 from pricing.models import Tariff
 
@@ -18,7 +20,7 @@ TITLE = "Verträge importieren"
 
 @allow(Role.EDIT)
 def upload(request: HttpRequest) -> HttpResponse:
-    form = bound(request, UploadForm)
+    form = bound(request, ContractUploadForm)
 
     def act() -> HttpResponse:
         file = form.cleaned_data["file"]
@@ -66,8 +68,8 @@ def preview(request: HttpRequest, pk: int) -> HttpResponse:
     problems = []
     if request.method == "POST":
         try:
-            seen = request.POST.get("fingerprint", "")
-            workflow.start_storing(file, seen, actor_of(request), clock.today())
+            fingerprint = request.POST.get("fingerprint", "")
+            workflow.start_storing(file, fingerprint, actor_of(request), clock.today())
             return redirect(file)
         except Refusal as refusal:
             problems = refusal.problems

@@ -7,14 +7,14 @@ from django.db.models import Count, Exists, OuterRef, Q, QuerySet, Subquery
 from django.db.models.functions import Coalesce
 
 from common import clock
-from common.access import Role
-from common.listing import DayColumn, ListPage, NumberColumn
+from common.roles import Role
+from common.web.listing import DayColumn, ListPage, NumberColumn
 from contracts.importing.columns import EXPORTED, LABELS
 from contracts.importing.planning import CUSTOMER_FIELDS
-from contracts.measures import lacking_measures
 from contracts.models import Contract, Customer
 from contracts.models.contracts import ContractQuerySet
-from contracts.searching import searchable
+from contracts.models.searching import searchable
+from contracts.register.measures import lacking_measures
 from pricing.models import Tariff
 
 

@@ -3,8 +3,8 @@
 import django_tables2 as tables
 from django.db.models import Q
 
-from common.listing import ListPage
-from contracts.searching import searchable
+from common.web.listing import ListPage
+from contracts.models.searching import searchable
 
 
 class ContractRows(tables.Table):

@@ -1,6 +1,5 @@
 """The job that fetches from GENESIS and hands the answers to the import."""
 
-import hashlib
 import logging
 from collections.abc import Iterable
 from dataclasses import replace
@@ -11,18 +10,21 @@ from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils import timezone
 
-from common import audit, clock, jobs
-from common.access import Role
+from common import clock
+from common.background import jobs
 from common.errors import Refusal
-from common.locks import lock
 from common.models import Job
-from indices import deliveries, importing
-from indices.comparison import Comparison, compare, summary
-from indices.data import IndexFile
+from common.roles import Role
+from common.storage import audit
+from common.storage.locks import lock
+from common.storage.revisions import fingerprint_of
 from indices.genesis import client
 from indices.genesis.requests import is_asked_for, requests_for, selection
 from indices.models import Delivery, GenesisRequest
 from indices.readers import read_index_file
+from indices.series.data import IndexFile
+from indices.storing import deliveries, importing
+from indices.storing.comparison import SeriesComparison, compare, summary
 
 logger = logging.getLogger(__name__)
 _KEY = "genesis"
@@ -121,7 +123,11 @@ def _delivery(request: GenesisRequest, content: bytes, **hints: object) -> Deliv
 
 
 def _hold(
-    request: GenesisRequest, doubtful: list[Comparison], file: IndexFile, content: bytes, actor: str
+    request: GenesisRequest,
+    doubtful: list[SeriesComparison],
+    file: IndexFile,
+    content: bytes,
+    actor: str,
 ) -> str:
     """The same values are put before the clerk only once, even if they were discarded."""
     values = [
@@ -129,7 +135,7 @@ def _hold(
         for one in doubtful
         for period in one.incoming
     ]
-    fingerprint = hashlib.sha256("\n".join(values).encode()).hexdigest()
+    fingerprint = fingerprint_of("\n".join(values))
     earlier = Delivery.objects.filter(pk=request.held_id or 0).first()
     if earlier and earlier.hints["fingerprint"] == fingerprint:
         if earlier.state != Delivery.State.WAITING:

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterable
 
-from indices.data import SeriesData
-from indices.keys import OVERALL_INDEX, SeriesKey
 from indices.models import GenesisRequest
+from indices.series.data import SeriesData
+from indices.series.keys import OVERALL_INDEX, SeriesKey
 
 FIRST_YEAR = 2015
 _TABLES = {

@@ -6,19 +6,19 @@ from datetime import date
 
 from django.db import transaction
 
-from common import audit
 from common.errors import Refusal
 from common.german import format_date, format_number
-from common.locks import lock
 from common.models import AuditEntry
 from common.periods import Frequency
+from common.storage import audit
+from common.storage.locks import lock
 from common.tabular import Problems
-from indices.by_hand import create_series
-from indices.data import SeriesData
-from indices.keys import SeriesKey
 from indices.models import CostEntry, CostIndex
 from indices.own_costs.reading import Purchase
-from indices.stored import row_of
+from indices.series.data import SeriesData
+from indices.series.keys import SeriesKey
+from indices.storing.by_hand import create_series
+from indices.storing.stored import row_of
 
 UNIT = "€/MWh"
 

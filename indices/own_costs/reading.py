@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from common.errors import Refusal
 from common.exact import places_of
-from common.tabular import Cell, Problems, Record, read_table
+from common.tabular import Cell, Problems, TableRecord, read_table
 from common.tabular.limits import too_large
 
 MOST_ROWS = 20_000
@@ -68,7 +68,7 @@ def read_purchases(content: bytes, name: str) -> list[Purchase]:
     return purchases
 
 
-def _is_total_or_remark(record: Record, names: set[str]) -> bool:
+def _is_total_or_remark(record: TableRecord, names: set[str]) -> bool:
     """`names` collects what only looks like a sum's label: a supplier may be called Total."""
     day, labels = record["day"].text, set(filter(_TOTAL.match, record.row.texts))
     if day[:1].isdigit():
@@ -78,7 +78,7 @@ def _is_total_or_remark(record: Record, names: set[str]) -> bool:
     return not has_figures or (day in labels if day else bool(labels - names))
 
 
-def _purchase(record: Record, marks: dict[str, str]) -> Purchase:
+def _purchase(record: TableRecord, marks: dict[str, str]) -> Purchase:
     quantity, voucher = record["quantity"], record["voucher"]
     if len(voucher.text) > _LONGEST_VOUCHER:
         raise voucher.refusal(f"ist länger als {_LONGEST_VOUCHER} Zeichen.")

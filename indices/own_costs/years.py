@@ -8,15 +8,16 @@ from fractions import Fraction
 
 from django.db import transaction
 
-from common import audit, documents
 from common.errors import Refusal
 from common.exact import places_of, round_half_up
 from common.german import format_number
 from common.periods import Period
-from indices import importing
-from indices.data import Observation
+from common.storage import audit, documents
+from common.storage.revisions import fingerprint_of
 from indices.models import CostEntry, CostIndex, CostStatement, Delivery, Value
 from indices.own_costs.entries import lock_entries
+from indices.series.data import Observation
+from indices.storing import importing
 
 DEFAULT_PLACES = 2
 
@@ -56,7 +57,7 @@ class CostYear:
             (str(one.day), Fraction(one.cost), Fraction(one.mwh)) for one in self.entries
         )
         text = ";".join(f"{day} {cost} {mwh}" for day, cost, mwh in figures)
-        return hashlib.sha256(text.encode()).hexdigest()
+        return fingerprint_of(text)
 
     @property
     def stored(self) -> CostStatement | None:
@@ -103,19 +104,19 @@ def cost_years(index: CostIndex) -> list[CostYear]:
 def store_year(
     index: CostIndex,
     year: int,
-    seen: str,
+    fingerprint: str,
     actor: str,
     today: date,
     *,
     places: int = DEFAULT_PLACES,
     confirmed: bool = False,
 ) -> Decimal:
-    """`seen` is the fingerprint of the entries that the clerk looked at."""
+    """`fingerprint` is that of the entries that the clerk looked at."""
     lock_entries(index)
     costs = cost_year(index, year)
     if year >= today.year:
         raise Refusal(f"Das Jahr {year} ist noch nicht zu Ende.")
-    if seen != costs.fingerprint:
+    if fingerprint != costs.fingerprint:
         raise Refusal("Die Lieferungen wurden inzwischen geändert. Bitte noch einmal prüfen.")
     if (value := costs.price(places)) is None:
         raise Refusal(
@@ -127,7 +128,7 @@ def store_year(
     importing.store_one(data, delivery, actor, today, confirmed)
     before = costs.stored.value if costs.stored else None
     if costs.changed_since_stored or before != value:
-        index.statements.create(year=year, value=value, fingerprint=seen, stored_by=actor)
+        index.statements.create(year=year, value=value, fingerprint=fingerprint, stored_by=actor)
         audit.record(actor, "Jahreswert gespeichert", index, {str(year): (before, value)})
     return value
 

@@ -3,8 +3,7 @@
 from pathlib import Path
 
 from common.errors import Refusal
-from common.tabular import Sheet, read_file, read_sheets
-from indices.data import IndexFile
+from common.tabular import Worksheet, read_file, read_sheets
 from indices.readers.energy import read_energy_workbook
 from indices.readers.energy_old import read_old_energy_workbook
 from indices.readers.findings import Findings
@@ -13,6 +12,7 @@ from indices.readers.genesis_table import read_genesis_table
 from indices.readers.naming import Hints
 from indices.readers.own_cross import read_cross_table
 from indices.readers.own_list import read_list
+from indices.series.data import IndexFile
 
 __all__ = ["read_index_file", "read_index_path"]
 
@@ -44,7 +44,7 @@ def read_index_path(path: Path, *, series: str = "", base_year: int | None = Non
     return read_index_file(read_file(path), path.name, series=series, base_year=base_year)
 
 
-def _read_sheet(sheet: Sheet, findings: Findings, hints: Hints) -> None:
+def _read_sheet(sheet: Worksheet, findings: Findings, hints: Hints) -> None:
     if sheet.hidden:
         findings.pass_over(sheet.place, "Das Blatt ist ausgeblendet.")
     elif not (

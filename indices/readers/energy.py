@@ -5,10 +5,10 @@ Both are read: they check each other, and a few series have a different code on 
 
 from common.errors import Refusal
 from common.periods import Frequency
-from common.tabular import Record, Row, Sheet, Table, find_table
+from common.tabular import Row, Table, TableRecord, Worksheet, find_table
 from common.tabular.times import parse_part_of_year
 from indices.readers import energy_editions
-from indices.readers.findings import Findings, Target
+from indices.readers.findings import Findings, TargetSeries
 from indices.readers.head_rows import column_headings
 from indices.readers.signs import is_value
 from indices.readers.wording import split_base, split_code
@@ -27,7 +27,7 @@ _HEADINGS = {
 _REQUIRED = ("statistic", "product", "unit", "month", "year", "value")
 
 
-def read_energy_workbook(sheets: list[Sheet], findings: Findings) -> bool:
+def read_energy_workbook(sheets: list[Worksheet], findings: Findings) -> bool:
     tables = {sheet: _csv_table(sheet) for sheet in sheets}
     heads = {sheet: _display_head(sheet) for sheet in sheets}
     if not any(tables.values()) and not any(heads.values()):
@@ -46,7 +46,7 @@ def read_energy_workbook(sheets: list[Sheet], findings: Findings) -> bool:
     return True
 
 
-def _csv_table(sheet: Sheet) -> Table | None:
+def _csv_table(sheet: Worksheet) -> Table | None:
     # A clerk's own table may have the same headings, but not a statistic's name below them.
     table = find_table(sheet, _HEADINGS, _REQUIRED)
     first = next(table.rows(), None) if table else None
@@ -69,7 +69,7 @@ def _read_csv_sheet(table: Table, findings: Findings) -> None:
         findings.check_size()
 
 
-def _target(record: Record) -> Target:
+def _target(record: TableRecord) -> TargetSeries:
     statistic = energy_editions.statistic_named(record["statistic"].text)
     if not statistic:
         raise record["statistic"].refusal("ist keine bekannte Preisstatistik.")
@@ -87,7 +87,7 @@ def _target(record: Record) -> Target:
     )
 
 
-def _display_head(sheet: Sheet) -> list[Row]:
+def _display_head(sheet: Worksheet) -> list[Row]:
     """The three rows of base year, statistic and product, if this is a sheet of indices."""
     for position, row in enumerate(sheet.head[:-2]):
         if (
@@ -99,7 +99,7 @@ def _display_head(sheet: Sheet) -> list[Row]:
     return []
 
 
-def _read_display_sheet(sheet: Sheet, head: list[Row], findings: Findings) -> None:
+def _read_display_sheet(sheet: Worksheet, head: list[Row], findings: Findings) -> None:
     targets = {}
     for column, (base, heading, product) in column_headings(head, 1).items():
         if not head[-1].text(column):

@@ -3,11 +3,11 @@
 import re
 
 from common.german import join_words
-from common.tabular import Sheet
+from common.tabular import Worksheet
 from common.tabular.cells import quoted
-from indices.keys import SeriesKey
-from indices.readers.findings import Findings, Target
+from indices.readers.findings import Findings, TargetSeries
 from indices.readers.wording import split_code
+from indices.series.keys import SeriesKey
 
 TITLE = "Daten zur Energiepreisentwicklung"
 
@@ -27,20 +27,20 @@ def statistic_named(text: str) -> str:
     return next((number for words, number in _STATISTICS if words in text.lower()), "")
 
 
-def index_target(statistic: str, base_year: int, product: str) -> Target:
+def index_target(statistic: str, base_year: int, product: str) -> TargetSeries:
     """`product` is code and label, or only a label for the timber indices."""
     code, label = split_code(product)
     label = _FOOTNOTES.sub("", label).removeprefix("darunter ")
-    return Target(SeriesKey(statistic, code or label), base_year, label)
+    return TargetSeries(SeriesKey(statistic, code or label), base_year, label)
 
 
-def price_target(product: str, where: str) -> Target:
+def price_target(product: str, where: str) -> TargetSeries:
     """Prices have no code. The market is part of the name, so that none stands in for another."""
     name = " ".join(f"{product} {where}".replace("/", " ").split())
-    return Target(SeriesKey("61241", name), None, name, "EUR/hl")
+    return TargetSeries(SeriesKey("61241", name), None, name, "EUR/hl")
 
 
-def pass_over_sheets(sheets: list[Sheet], findings: Findings) -> None:
+def pass_over_sheets(sheets: list[Worksheet], findings: Findings) -> None:
     """Text pages and half-yearly prices. The title page among them has the date."""
     for sheet in sheets:
         for row in sheet.head:

@@ -3,10 +3,10 @@
 import re
 from decimal import ROUND_HALF_UP, Decimal
 
-from common.tabular import Row, Sheet
+from common.tabular import Row, Worksheet
 from common.tabular.times import PartOfYear, parse_part_of_year
 from indices.readers import energy_editions
-from indices.readers.findings import Findings, Target
+from indices.readers.findings import Findings, TargetSeries
 from indices.readers.signs import is_value
 from indices.readers.wording import split_base, split_code
 
@@ -17,7 +17,7 @@ _HEATING_OIL = {
 }
 
 
-def read_old_energy_workbook(sheets: list[Sheet], findings: Findings) -> bool:
+def read_old_energy_workbook(sheets: list[Worksheet], findings: Findings) -> bool:
     headers = {sheet: _month_row(sheet) for sheet in sheets}
     if not any(
         header and any(_is_index_heading(row.text(1)) for row in sheet.head)
@@ -36,7 +36,7 @@ def _is_index_heading(text: str) -> bool:
     return bool(energy_editions.statistic_named(text) and split_base(text)[0])
 
 
-def _month_row(sheet: Sheet) -> Row | None:
+def _month_row(sheet: Worksheet) -> Row | None:
     for above, row in zip(sheet.head, sheet.head[1:], strict=False):
         if above.text(1) == "Berichtsmonat" and len(_months(row)) == 12:
             return row
@@ -56,7 +56,7 @@ class _Blocks:
         oil = (name for words, name in _HEATING_OIL.items() if words in title)
         self.heating_oil = next(oil, "") if "Heizöl - Euro/Hektoliter" in title else ""
 
-    def target_under(self, heading: str) -> Target | None:
+    def target_under(self, heading: str) -> TargetSeries | None:
         if self.heating_oil:
             return energy_editions.price_target(self.heating_oil, heading)
         base_year, rest = split_base(heading)

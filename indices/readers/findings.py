@@ -11,12 +11,12 @@ from common.periods import Frequency, Period
 from common.tabular import Cell, Problems, Row
 from common.tabular.cells import quoted
 from common.tabular.limits import too_large
-from indices.data import DESTATIS, IndexFile, Observation, SeriesData
-from indices.keys import SeriesKey, family
 from indices.readers.signs import is_no_value, read_flag, read_value
 from indices.readers.wording import is_money, stated_date
-from indices.statutory import fits_per_cent, is_per_cent
-from indices.units import units_differ
+from indices.series.data import DESTATIS, IndexFile, Observation, SeriesData
+from indices.series.keys import SeriesKey, family
+from indices.series.statutory import fits_per_cent, is_per_cent
+from indices.series.units import units_differ
 
 MAX_VALUES = 1_000_000
 MAX_SERIES = 50_000
@@ -26,7 +26,7 @@ _MAX_DIGITS = 30
 
 
 @dataclass(slots=True)
-class Target:
+class TargetSeries:
     """The series that values go to. Their periods settle its frequency."""
 
     key: SeriesKey
@@ -49,11 +49,11 @@ class TargetCache:
     """Working out a series takes far longer than reading a value, and rows repeat them."""
 
     def __init__(self) -> None:
-        self._known: dict[Hashable, Target | None] = {}
+        self._known: dict[Hashable, TargetSeries | None] = {}
 
     def get(
-        self, identity: Hashable, make: Callable[..., Target | None], *arguments: object
-    ) -> Target | None:
+        self, identity: Hashable, make: Callable[..., TargetSeries | None], *arguments: object
+    ) -> TargetSeries | None:
         """None stands for a series that is passed over."""
         if identity not in self._known:
             if len(self._known) > MAX_SERIES:
@@ -114,7 +114,7 @@ class Findings:
 
     def add(
         self,
-        target: Target,
+        target: TargetSeries,
         period: Period,
         cell: Cell,
         decimal_mark: str,
@@ -156,7 +156,7 @@ class Findings:
             raise too_large(self.name, MAX_SERIES, "Reihen")
 
     def _values(
-        self, target: Target, frequency: Frequency, cell: Cell
+        self, target: TargetSeries, frequency: Frequency, cell: Cell
     ) -> dict[Period, Observation]:
         identity = (target.identity, target.base_year, frequency)
         series = self._series.get(identity)
@@ -201,7 +201,7 @@ class Findings:
         return day
 
 
-def _read(cell: Cell, decimal_mark: str, target: Target) -> tuple[Decimal, str]:
+def _read(cell: Cell, decimal_mark: str, target: TargetSeries) -> tuple[Decimal, str]:
     value, flag = read_value(cell, decimal_mark)
     official = target.publisher == DESTATIS
     if abs(value.adjusted()) > _MAX_DIGITS:

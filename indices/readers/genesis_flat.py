@@ -7,10 +7,10 @@ from itertools import islice
 
 from common.errors import Refusal
 from common.periods import Frequency, Period
-from common.tabular import Cell, Record, Row, Sheet, Table, find_table, fold_heading
+from common.tabular import Cell, Row, Table, TableRecord, Worksheet, find_table, fold_heading
 from common.tabular.times import parse_part_of_year
 from common.tabular.values import decimal_mark
-from indices.readers.findings import Findings, Target, TargetCache
+from indices.readers.findings import Findings, TargetCache, TargetSeries
 from indices.readers.genesis_keys import Named, genesis_target, reason_to_pass_over
 
 _HEADINGS = {
@@ -51,7 +51,7 @@ class _ValueColumn:
     unit: str = ""
 
 
-def read_flat(sheet: Sheet, findings: Findings) -> bool:
+def read_flat(sheet: Worksheet, findings: Findings) -> bool:
     table = find_table(sheet, _HEADINGS, ["statistic"]) if _looks_flat(sheet) else None
     if table is None:
         return False
@@ -65,7 +65,7 @@ def read_flat(sheet: Sheet, findings: Findings) -> bool:
     return True
 
 
-def _looks_flat(sheet: Sheet) -> bool:
+def _looks_flat(sheet: Worksheet) -> bool:
     marks = {fold_heading(heading) for heading in _HEADINGS["statistic"]}
     return any(fold_heading(text) in marks for row in sheet.head for text in row.texts)
 
@@ -127,7 +127,7 @@ class _FlatReader:
                 self._read_record(record)
             self.findings.check_size()
 
-    def _read_record(self, record: Record) -> None:
+    def _read_record(self, record: TableRecord) -> None:
         row = record.row
         if not re.fullmatch(r"\d{5}", record["statistic"].text):
             if sum(map(bool, row.texts)) > 2 or re.match(r"\d", row.line):
@@ -158,7 +158,7 @@ class _FlatReader:
     def _cell(self, row: Row, column: int) -> Cell:
         return row.cell(column, self.table.headings[column])
 
-    def _period(self, record: Record, within_year: _Variable | None) -> Period:
+    def _period(self, record: TableRecord, within_year: _Variable | None) -> Period:
         if within_year is None:
             return record["time"].period()
         time, code = record["time"], self._cell(record.row, within_year.code)
@@ -171,8 +171,8 @@ class _FlatReader:
         return self.periods[time.value, code.value]
 
     def _target(
-        self, record: Record, value: _ValueColumn, variables: list[_Variable]
-    ) -> Target | None:
+        self, record: TableRecord, value: _ValueColumn, variables: list[_Variable]
+    ) -> TargetSeries | None:
         row = record.row
         measure = value.measure or Named(
             record["measure"].text.upper(), record["measure_label"].text

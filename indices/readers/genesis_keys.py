@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from indices.keys import SeriesKey, wage_measure
-from indices.readers.findings import Target
+from indices.readers.findings import TargetSeries
 from indices.readers.wording import RATE_OF_CHANGE, is_money, is_rate, split_base, split_code
+from indices.series.keys import SeriesKey, wage_measure
 
 # Each of these has one index per product, so its measure adds nothing to a key.
 PRICE_STATISTICS = {"61111", "61231", "61241", "61411", "61421"}
@@ -28,7 +28,7 @@ def reason_to_pass_over(measure: str, unit: str) -> str:
 
 def genesis_target(
     statistic: str, measure: Named, unit: str, traits: Sequence[Named], regions: Sequence[Named]
-) -> Target:
+) -> TargetSeries:
     """`traits` are product, branch and the like; `regions` leave out Germany as a whole."""
     base_year = split_base(unit)[0]
     if statistic in _WAGE_STATISTICS and base_year and (name := wage_measure(measure.label)):
@@ -46,4 +46,4 @@ def genesis_target(
         code if split_code(code)[0] else code.replace("/", " "),
         tuple(qualifier.replace("/", " ") for qualifier in qualifiers if qualifier),
     )
-    return Target(key, base_year, ", ".join(part.label for part in parts if part.label), unit)
+    return TargetSeries(key, base_year, ", ".join(part.label for part in parts if part.label), unit)

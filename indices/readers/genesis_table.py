@@ -6,15 +6,15 @@ from dataclasses import dataclass, fields, replace
 
 from common.errors import Refusal
 from common.periods import Period
-from common.tabular import Cell, Row, Sheet, fold_heading
+from common.tabular import Cell, Row, Worksheet, fold_heading
 from common.tabular.times import PartOfYear, parse_part_of_year, parse_year, period_or_none
 from common.tabular.values import decimal_mark
-from indices.keys import land_code
 from indices.readers import wording
-from indices.readers.findings import Findings, Target, TargetCache
+from indices.readers.findings import Findings, TargetCache, TargetSeries
 from indices.readers.genesis_keys import Named, genesis_target, reason_to_pass_over
 from indices.readers.head_rows import column_headings, spread
 from indices.readers.signs import is_no_value, is_value
+from indices.series.keys import land_code
 
 _TABLE = re.compile(r"(?:GENESIS-)?(?:Tabelle|Table): ?(\d{5})-\d{4}", re.IGNORECASE)
 _SHEET_NAME = re.compile(r"(\d{5})-\d{4}")
@@ -63,7 +63,7 @@ class _Facts:
         )
 
 
-def read_genesis_table(sheet: Sheet, findings: Findings) -> bool:
+def read_genesis_table(sheet: Worksheet, findings: Findings) -> bool:
     named = next(filter(None, (_TABLE.match(row.line) for row in sheet.head)), None)
     named = named or _SHEET_NAME.match(sheet.name)
     first = next((row for row in sheet.head if _has_values(row)), None)
@@ -171,10 +171,10 @@ class _TableReader:
                 self.context = self.context.overlaid(found)
         self.targets = TargetCache()
 
-    def _body(self, sheet: Sheet) -> Iterator[Row]:
+    def _body(self, sheet: Worksheet) -> Iterator[Row]:
         return (row for row in sheet.rows() if row.number > self.body_start)
 
-    def read(self, sheet: Sheet) -> None:
+    def read(self, sheet: Worksheet) -> None:
         width = self.stub_width
         mark = decimal_mark(value for row in self._body(sheet) for value in row.values[width:])
         labels = [""] * width
@@ -213,7 +213,7 @@ class _TableReader:
                     flag = row.cell(column + 1) if column + 1 in self.flag_columns else None
                     self.findings.add(target, _period(facts, above, cell), cell, mark, flag=flag)
 
-    def _new_target(self, beside: _Facts, above: _Facts, cell: Cell) -> Target | None:
+    def _new_target(self, beside: _Facts, above: _Facts, cell: Cell) -> TargetSeries | None:
         facts = beside.joined(above)
         reason = reason_to_pass_over(facts.measure, facts.unit)
         if any(wording.is_summary(word) and "gesamt" not in word.lower() for word in facts.words):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from common.errors import Refusal
-from common.tabular import Row, Sheet, Table, Value, find_table, fold_heading
+from common.tabular import Row, Table, Value, Worksheet, find_table, fold_heading
 from common.tabular.times import period_or_none
 from common.tabular.values import as_text, decimal_mark
 from indices.readers import naming, wording
@@ -54,7 +54,7 @@ class ValueColumn:
     decimal_mark: str
 
 
-def find_list(sheet: Sheet) -> Table | None:
+def find_list(sheet: Worksheet) -> Table | None:
     return _headed_table(sheet) or _table_by_content(sheet)
 
 
@@ -69,7 +69,7 @@ def second_table(place: str) -> Refusal:
     )
 
 
-def _headed_table(sheet: Sheet) -> Table | None:
+def _headed_table(sheet: Worksheet) -> Table | None:
     tables = [table for name in _TIME_HEADINGS if (table := find_table(sheet, _HEADINGS, [name]))]
     # A line above the header may read "Jahr; 2024", so the fullest candidate wins.
     return max(
@@ -83,7 +83,7 @@ def _headed_table(sheet: Sheet) -> Table | None:
     )
 
 
-def _table_by_content(sheet: Sheet) -> Table | None:
+def _table_by_content(sheet: Worksheet) -> Table | None:
     """A table whose first column has periods under any heading, or two bare columns."""
     above = None
     for row in sheet.head:

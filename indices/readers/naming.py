@@ -7,13 +7,13 @@ from itertools import islice
 
 from common.errors import Refusal
 from common.german import join_words
-from common.tabular import Cell, Row, Sheet, fold_heading
+from common.tabular import Cell, Row, Worksheet, fold_heading
 from common.tabular.cells import quoted
 from common.tabular.times import parse_formatted_year, parse_year
-from indices.keys import SeriesKey
 from indices.readers import wording
-from indices.readers.findings import Findings, Target
+from indices.readers.findings import Findings, TargetSeries
 from indices.readers.signs import is_no_value
+from indices.series.keys import SeriesKey
 
 SERIES_HEADINGS = (
     "series", "Reihe", "Zeitreihe", "Indexreihe", "Serie", "Code", "Schlüssel", "key", "Kürzel",
@@ -97,7 +97,7 @@ class Hints:
         if self.base_year is not None and not parse_year(str(self.base_year)):
             raise Refusal(f"„{self.base_year}“ ist kein Basisjahr. Erwartet wird etwa 2021.")
 
-    def series_for(self, caption: Caption, sheet: Sheet) -> str:
+    def series_for(self, caption: Caption, sheet: Worksheet) -> str:
         """The hint replaces one free wording, but no second one and no Destatis code."""
         if not self.series or wording.split_code(caption.name)[0]:
             return ""
@@ -140,7 +140,7 @@ def own_target(
     *,
     is_only: bool,
     is_plain: bool = False,
-) -> Target | None:
+) -> TargetSeries | None:
     """None for rates of change. `cell_of` gives the row's series, label, base and unit.
 
     The hint names only a series that `is_only` one in its table.
@@ -174,7 +174,7 @@ def own_target(
     base_year = hints.base_year_for(caption, header.place)
     if (base := cell_of("base")).column is not None:
         findings.note_base(parsed, base_year, caption.unit, base)
-    return Target(parsed, base_year, label, caption.unit, publisher="")
+    return TargetSeries(parsed, base_year, label, caption.unit, publisher="")
 
 
 def _with_cells(caption: Caption, base: Cell, unit: Cell) -> Caption:

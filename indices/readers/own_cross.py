@@ -7,7 +7,7 @@ from functools import partial
 from itertools import pairwise
 
 from common.periods import Frequency, Period
-from common.tabular import Cell, Row, Sheet, Value, fold_heading
+from common.tabular import Cell, Row, Value, Worksheet, fold_heading
 from common.tabular.cells import HEAD_ROWS
 from common.tabular.times import (
     PartOfYear,
@@ -18,7 +18,7 @@ from common.tabular.times import (
 )
 from common.tabular.values import decimal_mark
 from indices.readers import naming, wording
-from indices.readers.findings import Findings, Target
+from indices.readers.findings import Findings, TargetSeries
 from indices.readers.naming import Caption, Hints
 from indices.readers.signs import is_no_value, is_value
 
@@ -66,7 +66,7 @@ class _Header:
         return Cell(row, None, "") if column is None else row.cell(column, self.row.text(column))
 
 
-def read_cross_table(sheet: Sheet, findings: Findings, hints: Hints) -> bool:
+def read_cross_table(sheet: Worksheet, findings: Findings, hints: Hints) -> bool:
     for row in sheet.head:
         if _header(row):
             break
@@ -129,7 +129,7 @@ def _is_time(text: str) -> bool:
 class _CrossReader:
     """Text above a header, or between two runs of rows, is the title of what follows."""
 
-    def __init__(self, sheet: Sheet, findings: Findings, hints: Hints) -> None:
+    def __init__(self, sheet: Worksheet, findings: Findings, hints: Hints) -> None:
         self.sheet = sheet
         self.findings = findings
         self.hints = hints
@@ -226,7 +226,7 @@ class _CrossReader:
                 names.append(cell.text)
         return year, part, names
 
-    def _target(self, row: Row, header: _Header, names: list[str]) -> Target | None:
+    def _target(self, row: Row, header: _Header, names: list[str]) -> TargetSeries | None:
         own = Caption.of(" ".join(names) or header.cell(row, "label").text)
         return naming.own_target(
             own.under(self.title),

@@ -4,7 +4,7 @@ import re
 
 from common.errors import Refusal
 from common.periods import Frequency, Period
-from common.tabular import Cell, Record, Row, Sheet
+from common.tabular import Cell, Row, TableRecord, Worksheet
 from common.tabular.cells import quoted
 from common.tabular.times import (
     PartOfYear,
@@ -13,7 +13,7 @@ from common.tabular.times import (
     period_or_none,
 )
 from indices.readers import naming, wording
-from indices.readers.findings import Findings, Target, TargetCache
+from indices.readers.findings import Findings, TargetCache, TargetSeries
 from indices.readers.list_layout import (
     ListLayout,
     ValueColumn,
@@ -23,14 +23,14 @@ from indices.readers.list_layout import (
 )
 from indices.readers.naming import Caption, Hints
 from indices.readers.signs import is_no_value, is_value
-from indices.units import units_differ
+from indices.series.units import units_differ
 
 _FREQUENCIES = {"quarter": Frequency.QUARTER, "year": Frequency.YEAR}
 _YES = {"ja", "j", "yes", "y", "true", "wahr", "1", "x", "beispiel", "example"}
 _NO = {"", "nein", "n", "no", "false", "falsch", "0", "-"}
 
 
-def read_list(sheet: Sheet, findings: Findings, hints: Hints) -> bool:
+def read_list(sheet: Worksheet, findings: Findings, hints: Hints) -> bool:
     table = find_list(sheet)
     if table is None:
         return False
@@ -66,7 +66,7 @@ class _ListReader:
                 self._read_record(record)
             self.findings.check_size()
 
-    def _read_record(self, record: Record) -> None:
+    def _read_record(self, record: TableRecord) -> None:
         row = record.row
         cells = [row.cell(v.column, self.table.headings[v.column]) for v in self.layout.columns]
         if record["year"].text:
@@ -98,7 +98,7 @@ class _ListReader:
                         example=example,
                     )
 
-    def _has_time(self, record: Record) -> bool:
+    def _has_time(self, record: TableRecord) -> bool:
         cell = record[self.time]
         return bool(
             period_or_none(cell.value)
@@ -106,7 +106,7 @@ class _ListReader:
             or re.fullmatch(r"\d{5,8}", cell.text)
         )
 
-    def _read_text(self, record: Record, cells: list[Cell]) -> None:
+    def _read_text(self, record: TableRecord, cells: list[Cell]) -> None:
         """A row with neither period nor value is a remark, unless it looks like lost data."""
         row = record.row
         if self.findings.note_date(row.line):
@@ -136,7 +136,7 @@ class _ListReader:
             return any(not one.unit or units_differ(said.unit, one.unit) for one in captions)
         return not naming.is_note(line) and bool(said.rate or self.layout.is_named_by_title)
 
-    def _period(self, record: Record) -> Period:
+    def _period(self, record: TableRecord) -> Period:
         cell = record[self.time]
         frequency = _FREQUENCIES.get(self.time, Frequency.MONTH)
         numbered = frequency if self.time in ("month", "quarter") else None
@@ -153,7 +153,7 @@ class _ListReader:
             )
         return part.of(self.year)
 
-    def _turns_year(self, record: Record, part: PartOfYear) -> bool:
+    def _turns_year(self, record: TableRecord, part: PartOfYear) -> bool:
         """Months may run up or down, but within a year they neither turn round nor wrap."""
         series = (self.year, *map(record.row.text, self.naming_columns))
         last, direction = self.course.get(series, (part.number, 0))
@@ -161,11 +161,11 @@ class _ListReader:
         self.course[series] = part.number, step or direction
         return step * direction < 0 or abs(step) == 12 // part.frequency.months - 1
 
-    def _target_of(self, record: Record, value: ValueColumn) -> Target | None:
+    def _target_of(self, record: TableRecord, value: ValueColumn) -> TargetSeries | None:
         identity = (value.column, *map(record.row.text, self.naming_columns))
         return self.targets.get(identity, self._new_target, record, value)
 
-    def _new_target(self, record: Record, value: ValueColumn) -> Target | None:
+    def _new_target(self, record: TableRecord, value: ValueColumn) -> TargetSeries | None:
         return naming.own_target(
             value.caption,
             record.__getitem__,

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from common.tabular import Cell, Value, fold_heading
 from common.tabular.values import Unreadable, as_text, parse_number
-from indices.data import FLAGS
+from indices.series.data import FLAGS
 
 _NO_VALUE = {
     "", "...", "…", "..", ".", "-", "--", "–", "—", "−", "/", "x",

@@ -12,9 +12,9 @@ from pathlib import Path
 from django.conf import settings
 from django.db import connection
 
-from common import documents
 from common.errors import Refusal
 from common.models import Document
+from common.storage import documents
 from office.archive import tables
 
 FORMAT = 1

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from common import documents
 from common.errors import Refusal
 from common.models import Document
+from common.storage import documents
 from pricing.clause.recheck import discrepancies
 from pricing.models import PriceSheet
 

@@ -14,9 +14,10 @@ from django.core.management import call_command
 from django.db import DataError, IntegrityError
 from django.db.models import AutoField, Max
 
-from common import documents, liveness
+from common.background import liveness
 from common.errors import Refusal
 from common.models import Job
+from common.storage import documents
 from office.archive import tables
 from office.archive.backup import FORMAT, MANIFEST, back_up
 

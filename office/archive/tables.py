@@ -13,7 +13,7 @@ from django.apps import apps
 from django.db import connection, models, transaction
 from django.db.migrations.executor import MigrationExecutor
 
-from common import bulk
+from common.storage import bulk
 
 Model = type[models.Model]
 Migration = tuple[str, str]

@@ -10,9 +10,9 @@ import yaml
 
 from common.exact import round_half_up
 from common.periods import Frequency, Period, whole_periods
-from indices.data import DESTATIS, IndexFile, Observation, SeriesData
-from indices.keys import SeriesKey
-from indices.publication import expected_on
+from indices.series.data import DESTATIS, IndexFile, Observation, SeriesData
+from indices.series.keys import SeriesKey
+from indices.series.publication import expected_on
 
 FIRST_MONTH = Period.month(2017, 1).start
 # After its last support point an example series rises by this much a month.

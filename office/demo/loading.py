@@ -7,26 +7,28 @@ from pathlib import Path
 from django.contrib.auth.models import User
 from django.db import transaction
 
-from billing import examples as bill_examples
+from billing.bills import examples as bill_examples
 from billing.quotes import examples as quote_examples
-from common import documents, jobs
-from common.access import Role, set_role
+from common.background import jobs
+from common.roles import Role, set_role
+from common.storage import documents
 from config.secret import stored_secret
-from contracts.letters.dispatch import mark_posted
-from contracts.letters.models import Mailing
 from contracts.letters.writing import awaiting_letters, start_letters
 from contracts.meters import examples as meter_examples
-from indices import importing
+from contracts.post.dispatch import mark_posted
+from contracts.post.models import Mailing
 from indices.models import Delivery, Rate
+from indices.storing import importing
 from office.demo.contracts import SIGNING_YEARS, add_contracts
 from office.demo.index_values import example_file, published_file
-from pricing import examples, rebased_versions
-from pricing.amendments import start_correction
-from pricing.approval import approve
-from pricing.drafting import prepare
+from pricing import examples
+from pricing.adjustments.approval import approve
+from pricing.adjustments.corrections import start_correction
+from pricing.adjustments.drafting import prepare
 from pricing.models import Adjustment, PriceSheet, Supplier, Tariff
-from pricing.rebasing import Plan
-from pricing.versions import store_version
+from pricing.rebasing.restating import RebasingPlan
+from pricing.rebasing.versions import apply
+from pricing.tariffs.versions import store_version
 
 ACTOR = "Demo"
 USER = "demo"
@@ -99,8 +101,8 @@ def _rebase_to_published(tariff: Tariff, today: date) -> None:
     """Weilheim's gas and power indices have ended, and their sequels are at hand."""
     published = {str(one.key.code): one for one in published_file().series}
     for symbol, code in _REBASINGS.get(tariff.key, {}).items():
-        plan = Plan(symbol, published[code], "long_series", date(2024, 7, 1))
-        rebased_versions.apply(tariff, plan, ACTOR, today)
+        plan = RebasingPlan(symbol, published[code], "long_series", date(2024, 7, 1))
+        apply(tariff, plan, ACTOR, today)
 
 
 def _approve_past(tariff: Tariff, today: date) -> None:

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 
-from common.charts import Line, line_chart
 from common.periods import Frequency, Period, month_number, whole_periods
+from common.printing.charts import Curve, line_chart
 from office.forecast.comparison import Track
 from pricing.clause.cases import case_costs
 from pricing.clause.record import Calculation
@@ -16,10 +16,10 @@ from pricing.sheet.price_table import price_name
 def charts(real: Track, imagined: Sequence[Track], first: date, last: date) -> list[Chart]:
     """Approved prices are drawn solid and all others dashed."""
     months = whole_periods(month_number(first), month_number(last), Frequency.MONTH)
-    lines: dict[str, list[Line]] = {}
+    lines: dict[str, list[Curve]] = {}
     for colour, track in enumerate([real, *imagined]):
         for title, values in _monthly(track, months).items():
-            lines.setdefault(title, []).append(Line(track.label, values, colour, colour > 0))
+            lines.setdefault(title, []).append(Curve(track.label, values, colour, colour > 0))
     return [
         Chart(title, line_chart(title, found))
         for title, found in lines.items()

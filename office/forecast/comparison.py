@@ -7,34 +7,34 @@ from decimal import Decimal
 from fractions import Fraction
 
 from common.exact import round_half_up
-from office.effects import Change, case_changes
+from office.effects.prices import Difference, case_changes
+from office.effects.revenue import Revenue
 from office.forecast.course import Course, Step, step_on
 from office.forecast.outlook import Knowledge
-from office.revenue import Revenue
+from pricing.adjustments.impact import price_shifts
 from pricing.clause.cases import CASES, CaseCost
 from pricing.clause.record import Calculation
-from pricing.impact import price_shifts
 
 
 @dataclass
-class Row:
+class ComparedDay:
     day: date
     before: Calculation | None
     after: Calculation | None
     problems: list[str]
-    revenue: Change = field(default_factory=lambda: Change(None, None))
+    revenue: Difference = field(default_factory=lambda: Difference(None, None))
     knowledge: Knowledge | None = None
 
     @property
-    def cases(self) -> list[tuple[CaseCost, Change]]:
+    def cases(self) -> list[tuple[CaseCost, Difference]]:
         return case_changes(self.before, self.after) if self.after else []
 
     @property
-    def prices(self) -> list[tuple[str, str, Change]]:
+    def prices(self) -> list[tuple[str, str, Difference]]:
         if self.after is None:
             return []
         return [
-            (one.name, one.unit, Change(one.before if self.before else None, one.after))
+            (one.name, one.unit, Difference(one.before if self.before else None, one.after))
             for one in price_shifts(self.before or self.after, self.after, as_charged=True)
         ]
 
@@ -48,10 +48,10 @@ class Track:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class CourseComparison:
     before: Track
     after: Track
-    rows: list[Row]
+    rows: list[ComparedDay]
     revenue: Revenue
     last: date
     cases = CASES
@@ -61,7 +61,7 @@ class Comparison:
         return any(row.after.example for row in self.rows if row.after)
 
     @property
-    def mean_revenue(self) -> Change | None:
+    def mean_revenue(self) -> Difference | None:
         """A year's revenue on average, by days, over the time for which both have prices."""
         ends = [*(row.day for row in self.rows), self.last + timedelta(days=1)][1:]
         days, before, after = 0, Fraction(0), Fraction(0)
@@ -73,7 +73,7 @@ class Comparison:
                 after += length * Fraction(row.revenue.after)
         if not days:
             return None
-        return Change(round_half_up(before / days, 0), round_half_up(after / days, 0))
+        return Difference(round_half_up(before / days, 0), round_half_up(after / days, 0))
 
 
 def compare(
@@ -82,7 +82,7 @@ def compare(
     first: date,
     last: date,
     revenue_at: Callable[[Sequence[Calculation]], Revenue],
-) -> Comparison:
+) -> CourseComparison:
     """A row for each day from `first` on which either course has a step."""
     days = sorted({max(step.day, first) for step in (*before.course, *after.course)})
     rows = [_row(day, before, after) for day in days if step_on(after.course, day)]
@@ -94,15 +94,15 @@ def compare(
         return next(amounts) if prices and revenue.contracts else None
 
     for row in rows:
-        row.revenue = Change(amount(row.before), amount(row.after))
-    return Comparison(before, after, rows, revenue, last)
+        row.revenue = Difference(amount(row.before), amount(row.after))
+    return CourseComparison(before, after, rows, revenue, last)
 
 
-def _row(day: date, before: Track, after: Track) -> Row:
+def _row(day: date, before: Track, after: Track) -> ComparedDay:
     old, new = (step_on(track.course, day) or Step(day, None) for track in (before, after))
     problems = [
         problem if problem in old.problems else f"{after.label}: {problem}"
         for problem in new.problems
     ]
     problems += [f"{before.label}: {one}" for one in old.problems if one not in new.problems]
-    return Row(day, old.prices, new.prices, problems)
+    return ComparedDay(day, old.prices, new.prices, problems)

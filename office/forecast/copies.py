@@ -5,18 +5,18 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from pricing.clause.tariff import Component, Symbol, Tariff
+from pricing.clause.terms import Component, Symbol, Terms
 
 
-def with_components(terms: Tariff, change: Callable[[str, Component], Component]) -> Tariff:
+def with_components(terms: Terms, change: Callable[[str, Component], Component]) -> Terms:
     components = {key: change(key, one) for key, one in terms.components.items()}
     return terms.model_copy(update={"components": components})
 
 
-def with_symbols(terms: Tariff, change: Callable[[str, Symbol], Symbol]) -> Tariff:
+def with_symbols(terms: Terms, change: Callable[[str, Symbol], Symbol]) -> Terms:
     """Changes the tariff's symbols and those that components set for themselves."""
 
-    def changed(holder: Tariff | Component) -> dict[str, Any]:
+    def changed(holder: Terms | Component) -> dict[str, Any]:
         return {"symbols": {key: change(key, one) for key, one in holder.symbols.items()}}
 
     terms = with_components(terms, lambda _, one: one.model_copy(update=changed(one)))
@@ -32,14 +32,14 @@ def with_base_prices(component: Component, bases: Sequence[Decimal]) -> Componen
     return component.model_copy(update={"zones" if component.zones else "brackets": tiers})
 
 
-def carrying_forward(terms: Tariff) -> Tariff:
+def carrying_forward(terms: Terms) -> Terms:
     """The last known value stands in for each missing one, whatever the contract says."""
     return with_symbols(
         terms, lambda _, one: one.model_copy(update={"if_missing": "carry_forward"})
     )
 
 
-def backdated(terms: Tariff, start: date) -> Tariff:
+def backdated(terms: Terms, start: date) -> Terms:
     """As if the clause had applied from `start`. A levy with days of its own keeps them."""
     if terms.valid_from <= start:
         return terms

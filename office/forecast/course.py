@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from datetime import date
 
 from common.errors import Refusal
-from pricing.calendar import Due, governing
+from pricing.adjustments.calendar import Due, governing
+from pricing.adjustments.succession import Chain
 from pricing.clause.calculator import sheet_days
 from pricing.clause.record import Calculation
 from pricing.clause.sources import Sources
-from pricing.clause.tariff import Tariff
+from pricing.clause.terms import Terms
 from pricing.models import TariffVersion
 
 
@@ -30,7 +31,7 @@ def step_on(course: Course, day: date) -> Step | None:
 
 
 def run(
-    versions: Sequence[Tariff],
+    versions: Sequence[Terms],
     sources: Sources,
     signing_year: int,
     first: date,
@@ -42,18 +43,16 @@ def run(
     dues = [due for due in _dues(versions, sources, signing_year, last) if due.day > after]
     # Sheets before the first are not shown, and the calculator walks a chain by itself.
     begun = sum(due.day <= first for due in dues)
-    steps = []
+    chain, steps = Chain(sources, {signing_year: issued}), []
     for due in dues[max(begun - 1, 0) :]:
         try:
-            issued = due.calculate(sources, signing_year, issued)
+            steps.append(Step(due.day, chain.calculate(signing_year, due)))
         except Refusal as refusal:
             steps.append(Step(due.day, None, refusal.problems))
-        else:
-            steps.append(Step(due.day, issued))
     return steps
 
 
-def _dues(versions: Sequence[Tariff], sources: Sources, year: int, last: date) -> list[Due]:
+def _dues(versions: Sequence[Terms], sources: Sources, year: int, last: date) -> list[Due]:
     copies = [TariffVersion(valid_from=terms.valid_from) for terms in versions]
     for copy, terms in zip(copies, versions, strict=True):
         copy.terms = terms

@@ -6,11 +6,11 @@ from typing import Any
 
 from django import forms
 
-from common.forms import DayField, NumberField
+from common.web.forms import DayField, NumberField
 from office.forecast.scenario import Shift, movable_symbols
 from office.forecast.studies import present_version
-from pricing.calendar import signing_years
-from pricing.models import Tariff
+from pricing.adjustments.calendar import signing_years
+from pricing.models import ALL_YEARS, Tariff
 
 HORIZONS = (12, 24, 36)
 
@@ -27,7 +27,7 @@ class StudyForm(forms.Form):
             one for one in tariff.current_versions() if one.valid_from >= self.present.valid_from
         ]
         years = {year for version in self.versions for year in signing_years(tariff, version)}
-        self._years = sorted(years - {0})
+        self._years = sorted(years - {ALL_YEARS})
         if self._years:
             self.offer("signing_year", [(year, str(year)) for year in self._years])
         else:
@@ -38,7 +38,7 @@ class StudyForm(forms.Form):
 
     @property
     def year(self) -> int:
-        return self.cleaned_data.get("signing_year") or next(iter(self._years), 0)
+        return self.cleaned_data.get("signing_year") or next(iter(self._years), ALL_YEARS)
 
 
 class ForecastForm(StudyForm):

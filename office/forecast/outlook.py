@@ -9,14 +9,14 @@ from office.forecast.copies import carrying_forward
 from office.forecast.course import Step, run
 from pricing.clause.record import Calculation, Figure
 from pricing.clause.sources import Sources
-from pricing.clause.tariff import Tariff
+from pricing.clause.terms import Terms
 
 
 @dataclass(frozen=True)
 class Basis:
     """All that a forecast starts from. `issued` is the last approved sheet."""
 
-    versions: Sequence[Tariff]
+    versions: Sequence[Terms]
     sources: Sources
     signing_year: int
     issued: Calculation | None

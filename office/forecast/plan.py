@@ -9,16 +9,17 @@ from office.forecast.copies import backdated, with_base_prices, with_components
 from office.forecast.course import Step, run
 from pricing.clause.clauses import depends_on_signing_year
 from pricing.clause.sources import Sources
-from pricing.clause.tariff import Component, Symbol, Tariff
 from pricing.clause.tariff_file import tariff_from_data
+from pricing.clause.terms import Component, Symbol, Terms
+from pricing.models import ALL_YEARS
 
 
 def planned_terms(
-    present: Tariff,
+    present: Terms,
     formulas: Mapping[str, str],
     bases: Mapping[str, Sequence[Decimal]],
     new_symbols: Mapping[str, Symbol],
-) -> Tariff:
+) -> Terms:
     """`formulas` and `bases` are by component. The result is checked as a tariff file is."""
 
     def changed(key: str, component: Component) -> Component:
@@ -33,8 +34,8 @@ def planned_terms(
 
 
 def look_back(
-    terms: Tariff, sources: Sources, signing_year: int, start: date, today: date
+    terms: Terms, sources: Sources, signing_year: int, start: date, today: date
 ) -> list[Step]:
     """From the index values alone, so that two clauses differ only where their terms do."""
-    year = (signing_year or start.year) if depends_on_signing_year(terms) else 0
+    year = (signing_year or start.year) if depends_on_signing_year(terms) else ALL_YEARS
     return run([backdated(terms, start)], sources, year, start, today)

@@ -8,14 +8,14 @@ from typing import Any
 from django import forms
 
 from common.errors import Refusal
-from common.forms import NumberField, UploadField
+from common.web.forms import NumberField, UploadField
 from indices.models import Series
 from office.forecast.forms import StudyForm
 from office.forecast.plan import planned_terms
 from pricing.clause.clauses import Clause, clauses_of
 from pricing.clause.prices import base_record
-from pricing.clause.tariff import Symbol, Tariff
 from pricing.clause.tariff_file import MAX_BYTES, read_tariff
+from pricing.clause.terms import Symbol, Terms
 from pricing.clause.units import Unit
 from pricing.sheet.price_table import price_name
 
@@ -111,7 +111,7 @@ class PlanForm(StudyForm):
         else:
             self.add_error(None, problem)
 
-    def _typed_terms(self) -> Tariff:
+    def _typed_terms(self) -> Terms:
         data = self.cleaned_data
         formulas = {one.key: data[f"formula.{one.key}"] for one in self._clauses}
         typed = {one.key: [data[f.name] for f in self._base_fields(one)] for one in self._clauses}

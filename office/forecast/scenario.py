@@ -9,14 +9,14 @@ from fractions import Fraction
 from common.errors import Refusal
 from common.exact import places_of, up_to_places
 from common.periods import Period, first_day, month_number
-from indices.data import DatedValue, Observation, SeriesData
+from indices.series.data import DatedValue, Observation, SeriesData
 from office.forecast.copies import with_symbols
 from office.forecast.course import Course, Step, step_on
 from office.forecast.outlook import Basis, forecast
 from pricing.clause.clauses import clauses_of
 from pricing.clause.fields import AT_DATE
 from pricing.clause.sources import Sources
-from pricing.clause.tariff import Symbol, Tariff
+from pricing.clause.terms import Symbol, Terms
 from pricing.clause.timeline import Timeline
 
 _MOST_PLACES = 20
@@ -36,7 +36,7 @@ class Shift:
         return up_to_places(moved, _MOST_PLACES, places_of(old))
 
 
-def movable_symbols(versions: Iterable[Tariff]) -> dict[str, Symbol]:
+def movable_symbols(versions: Iterable[Terms]) -> dict[str, Symbol]:
     """Constants without a base, such as an efficiency, are part of the clause and stay."""
     return {
         key: symbol
@@ -86,13 +86,13 @@ def _settled_bases(step: Step | None) -> dict[tuple[str, str], tuple[str, Fracti
     }
 
 
-def _used_symbols(versions: Iterable[Tariff]) -> Iterator[tuple[str, Symbol]]:
+def _used_symbols(versions: Iterable[Terms]) -> Iterator[tuple[str, Symbol]]:
     for terms in versions:
         for clause in clauses_of(terms).values():
             yield from clause.symbols.items()
 
 
-def _with_moved_values(terms: Tariff, shifts: Mapping[str, Shift], start: date) -> Tariff:
+def _with_moved_values(terms: Terms, shifts: Mapping[str, Shift], start: date) -> Terms:
     """For the symbols whose values stand in the tariff itself."""
 
     def moved(key: str, symbol: Symbol) -> Symbol:

@@ -7,26 +7,27 @@ from functools import partial
 
 from common.errors import Refusal
 from common.periods import first_day, month_number
+from office.effects.revenue import revenue
 from office.forecast.charts import charts
-from office.forecast.comparison import Comparison, Track, compare
+from office.forecast.comparison import CourseComparison, Track, compare
 from office.forecast.course import Course, Step, step_on
 from office.forecast.outlook import Basis, forecast, knowledge
 from office.forecast.plan import look_back
 from office.forecast.scenario import Shift, require_same_bases, scenario
-from office.revenue import revenue
-from pricing.calendar import governing, stored_sources
-from pricing.clause import tariff as schema
-from pricing.in_force import approved_sheets
+from pricing.adjustments.calendar import governing
+from pricing.adjustments.succession import approved_sheets
+from pricing.clause.terms import Terms
 from pricing.models import Tariff, TariffVersion
 from pricing.sheet.content import Chart
-from pricing.versions import require_usable
+from pricing.tariffs.usage import stored_sources
+from pricing.tariffs.versions import require_usable
 
 _YEARS_DRAWN_BACK = 2
 
 
 @dataclass(frozen=True)
 class Study:
-    comparison: Comparison
+    comparison: CourseComparison
     charts: list[Chart]
 
 
@@ -63,7 +64,7 @@ def study_scenario(
 
 
 def study_plan(
-    tariff: Tariff, signing_year: int, first_year: int, today: date, planned: schema.Tariff
+    tariff: Tariff, signing_year: int, first_year: int, today: date, planned: Terms
 ) -> Study:
     require_usable(planned)
     if signing_year > today.year:
@@ -102,7 +103,7 @@ def _study_ahead(
     return Study(comparison, charts(real, tracks, first, date(basis.until.year, 12, 31)))
 
 
-def _tell_what_is_known(comparison: Comparison, plain: Course, basis: Basis) -> None:
+def _tell_what_is_known(comparison: CourseComparison, plain: Course, basis: Basis) -> None:
     """From the plain forecast, as a scenario's made-up months would count as known."""
     before = basis.issued
     for row in comparison.rows:

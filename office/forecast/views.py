@@ -4,8 +4,9 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
 from common import clock
-from common.access import Role, allow
-from common.pages import bound, form_page
+from common.roles import Role
+from common.web.access import allow
+from common.web.pages import bound, form_page
 from office.forecast.forms import ForecastForm, ScenarioForm, StudyForm
 from office.forecast.plan_form import PlanForm
 from office.forecast.studies import Study, study_forecast, study_plan, study_scenario

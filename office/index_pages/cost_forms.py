@@ -3,8 +3,8 @@ from datetime import date
 from django import forms
 
 from common import clock
-from common.editing import EditForm
-from common.forms import DayField, NumberField, UploadField
+from common.web.editing import EditForm
+from common.web.forms import DayField, NumberField, UploadField
 from indices.models import CostEntry
 from office.index_pages.fields import ConfirmingForm, SeriesNameField
 
@@ -30,7 +30,7 @@ class EntryForm(EditForm):
         return day
 
 
-class YearForm(ConfirmingForm):
+class CostYearForm(ConfirmingForm):
     seen = forms.CharField(widget=forms.HiddenInput)
     places = forms.TypedChoiceField(
         label="Nachkommastellen",

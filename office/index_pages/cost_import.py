@@ -9,10 +9,11 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
 from common import clock
-from common.access import Role, actor_of, allow
 from common.errors import Refusal
 from common.german import format_number
-from common.pages import attempt, bound, form_page
+from common.roles import Role
+from common.web.access import actor_of, allow
+from common.web.pages import attempt, bound, form_page
 from indices.models import CostIndex
 from indices.own_costs import entries, years
 from indices.own_costs.reading import Purchase, read_purchases

@@ -5,7 +5,7 @@ from datetime import date
 
 from common.models import Job
 from indices.genesis import client, fetching
-from pricing.usage import uses
+from pricing.tariffs.usage import uses
 
 
 def start_daily_fetch(today: date) -> Job | None:

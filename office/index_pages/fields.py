@@ -4,12 +4,12 @@ from typing import Any
 
 from django import forms
 
-from common.forms import UploadField, text_area
 from common.tabular.limits import MAX_FILE_BYTES, MEGABYTE
-from indices.importing import ASKING
-from indices.keys import SeriesKey
+from common.web.forms import UploadField, text_area
 from indices.models import PASTED
 from indices.readers.findings import MAX_KEY_LENGTH
+from indices.series.keys import SeriesKey
+from indices.storing.importing import ASKING
 
 _MEGABYTES = MAX_FILE_BYTES // MEGABYTE
 

@@ -7,10 +7,11 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 
 from common import clock
-from common.access import Role, actor_of, allow
-from common.editing import EditForm
 from common.errors import Refusal
-from common.pages import edit_page
+from common.roles import Role
+from common.web.access import actor_of, allow
+from common.web.editing import EditForm
+from common.web.pages import edit_page
 from indices.genesis import client, fetching
 from indices.genesis.requests import requests_for
 from indices.models import GenesisRequest

@@ -8,15 +8,16 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 
 from common import clock
-from common.access import Role, actor_of, allow
 from common.errors import Refusal
-from common.listing import DayColumn, ListPage, StateColumn
-from common.pages import attempt, bound, document_response, done, form_page, show_refusal
-from indices import deliveries
+from common.roles import Role
+from common.web.access import actor_of, allow
+from common.web.listing import DayColumn, ListPage, StateColumn
+from common.web.pages import attempt, bound, document_response, done, form_page, show_refusal
 from indices.genesis.client import is_configured
 from indices.models import Delivery, Series
-from indices.statutory import STATUTES
-from indices.stored import as_series, replaced_by
+from indices.series.statutory import STATUTES
+from indices.storing import deliveries
+from indices.storing.stored import as_series, replaced_by
 from office.index_pages.fields import SeriesNameField, TableSourceForm, base_year_field
 from office.index_pages.preview import DecisionForm, preview
 from office.index_pages.touched import touched_since

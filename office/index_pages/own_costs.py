@@ -6,16 +6,18 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 
-from common import audit, clock
-from common.access import Role, actor_of, allow
+from common import clock
 from common.german import format_number
-from common.listing import DayColumn, ListPage, NumberColumn
-from common.pages import bound, document_response, done, edit_page, form_page
-from indices.keys import SeriesKey
+from common.roles import Role
+from common.storage import audit
+from common.web.access import actor_of, allow
+from common.web.listing import DayColumn, ListPage, NumberColumn
+from common.web.pages import bound, document_response, done, edit_page, form_page
 from indices.models import CostEntry, CostIndex, CostStatement
 from indices.own_costs import entries, years
 from indices.own_costs.reading import Purchase
-from office.index_pages.cost_forms import ConfirmationForm, CostIndexForm, EntryForm, YearForm
+from indices.series.keys import SeriesKey
+from office.index_pages.cost_forms import ConfirmationForm, CostIndexForm, CostYearForm, EntryForm
 
 
 class CostIndexTable(tables.Table):
@@ -104,7 +106,7 @@ def edit_entry(request: HttpRequest, pk: int) -> HttpResponse:
 def cost_year(request: HttpRequest, pk: int, year: int) -> HttpResponse:
     index, today = get_object_or_404(CostIndex, pk=pk), clock.today()
     costs = _year(index, year)
-    form = bound(request, YearForm, initial={"places": costs.places})
+    form = bound(request, CostYearForm, initial={"places": costs.places})
 
     def store() -> HttpResponse:
         data = form.cleaned_data

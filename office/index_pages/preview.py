@@ -7,10 +7,10 @@ from typing import Any
 
 from django import forms
 
-from indices import deliveries, importing
-from indices.comparison import Comparison, compare, summary
-from indices.keys import fold
 from indices.models import Delivery
+from indices.series.keys import fold
+from indices.storing import deliveries, importing
+from indices.storing.comparison import SeriesComparison, compare, summary
 from office.index_pages.fields import ConfirmingForm
 from office.index_pages.touched import touched_by
 from office.index_pages.usage import Readers
@@ -23,8 +23,8 @@ SAMPLE_ROWS = 8
 
 
 @dataclass(frozen=True)
-class Row:
-    comparison: Comparison
+class IncomingSeries:
+    comparison: SeriesComparison
     tariffs: list[Tariff]
     ticked: bool
 
@@ -69,8 +69,8 @@ def preview(delivery: Delivery, form: DecisionForm, today: date) -> dict[str, An
 
 
 def _rows(
-    compared: list[Comparison], ticked: Collection[str] | None, query: str, today: date
-) -> list[Row]:
+    compared: list[SeriesComparison], ticked: Collection[str] | None, query: str, today: date
+) -> list[IncomingSeries]:
     # A new base year counts as used: the tariff will have to move to it.
     readers = Readers(today, any_base_year=True)
     found = [(one, readers.tariffs(one.data)) for one in compared]
@@ -78,7 +78,7 @@ def _rows(
         ticked = {one.token for one, tariffs in found if tariffs}
         if not ticked and len(found) <= OTHER_ROWS:
             ticked = {one.token for one in compared}
-    rows = [Row(one, tariffs, one.token in ticked) for one, tariffs in found]
+    rows = [IncomingSeries(one, tariffs, one.token in ticked) for one, tariffs in found]
     first = sorted(
         (row for row in rows if row.tariffs or row.ticked), key=lambda row: not row.tariffs
     )

@@ -7,16 +7,17 @@ from django.shortcuts import render
 from django.urls import reverse
 
 from common import clock
-from common.access import Role, actor_of, allow
-from common.forms import DayField, NumberField
-from common.pages import bound, done, form_page
-from indices import by_hand
-from indices.data import DatedValue
+from common.roles import Role
+from common.web.access import actor_of, allow
+from common.web.forms import DayField, NumberField
+from common.web.pages import bound, done, form_page
 from indices.models import Rate
-from indices.statutory import STATUTES, Statute
+from indices.series.data import DatedValue
+from indices.series.statutory import STATUTES, Statute
+from indices.storing import by_hand
 from office.index_pages.touched import touched_by_rate
-from pricing.calendar import stored_sources
 from pricing.clause.timeline import Timeline
+from pricing.tariffs.usage import stored_sources
 
 
 class RateForm(forms.Form):
@@ -116,9 +117,9 @@ def _entry_page(
     def store() -> HttpResponse:
         span = form.span()
         by_hand.check_rate(key, span)
-        seen = f"{span.first} {span.last} {span.value}"
-        if request.POST.get("seen") != seen and (impacts := touched_by_rate(key, span)):
-            shown = {"form": form, "impacts": impacts, "seen": seen, **context}
+        fingerprint = f"{span.first} {span.last} {span.value}"
+        if request.POST.get("seen") != fingerprint and (impacts := touched_by_rate(key, span)):
+            shown = {"form": form, "impacts": impacts, "fingerprint": fingerprint, **context}
             return render(request, "indices/rate_preview.html", shown)
         by_hand.add_rate(key, span, actor_of(request))
         return done(request, message, "rates")

@@ -6,18 +6,19 @@ from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 
 from common import clock
-from common.access import Role, actor_of, allow
-from common.editing import EditForm
-from common.forms import NumberField
-from common.pages import bound, done, edit_page, form_page
 from common.periods import Frequency, Period
+from common.roles import Role
 from common.tabular.times import parse_period
 from common.tabular.values import Unreadable
-from indices import by_hand
-from indices.data import FLAGS, Observation, SeriesData
-from indices.keys import SeriesKey
+from common.web.access import actor_of, allow
+from common.web.editing import EditForm
+from common.web.forms import NumberField
+from common.web.pages import bound, done, edit_page, form_page
 from indices.models import FREQUENCIES, Delivery, Series
-from indices.stored import replaced_by
+from indices.series.data import FLAGS, Observation, SeriesData
+from indices.series.keys import SeriesKey
+from indices.storing import by_hand
+from indices.storing.stored import replaced_by
 from office.index_pages.fields import ConfirmingForm, SeriesNameField, base_year_field
 from office.index_pages.series_content import series_content
 

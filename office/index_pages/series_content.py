@@ -6,12 +6,12 @@ from datetime import date
 from itertools import groupby, pairwise
 from typing import Any
 
-from common.charts import Line, line_chart
 from common.german import MONTHS
 from common.periods import Frequency, Period, describe_periods, describe_span, whole_periods
-from indices.data import FLAGS
+from common.printing.charts import Curve, line_chart
 from indices.models import Delivery, Series, Value
-from indices.publication import expected_on
+from indices.series.data import FLAGS
+from indices.series.publication import expected_on
 from office.index_pages.usage import Readers
 
 _HEADS = {
@@ -22,7 +22,7 @@ _HEADS = {
 
 
 @dataclass(frozen=True)
-class Cell:
+class ValueCell:
     value: Value | None
     is_gap: bool
 
@@ -66,13 +66,13 @@ def series_content(series: Series, today: date) -> dict[str, Any]:
 
 def _years(
     current: dict[Period, Value], gaps: set[Period], frequency: Frequency
-) -> Iterator[tuple[str, list[Cell]]]:
+) -> Iterator[tuple[str, list[ValueCell]]]:
     for year in range(max(current).year, min(current).year - 1, -1):
         periods = whole_periods(year * 12, year * 12 + 11, frequency)
-        yield str(year), [Cell(current.get(period), period in gaps) for period in periods]
+        yield str(year), [ValueCell(current.get(period), period in gaps) for period in periods]
 
 
-def _lines(all_series: list[Series]) -> Iterator[Line]:
+def _lines(all_series: list[Series]) -> Iterator[Curve]:
     for colour, series in enumerate(all_series):
         values = list(series.values.filter(current=True))
         name = f"{series.base_year} = 100" if series.base_year else series.unit or "Werte"
@@ -80,7 +80,7 @@ def _lines(all_series: list[Series]) -> Iterator[Line]:
             name += f", {series.get_frequency_display()}"
         for example in (False, True):
             if points := {one.period: one.value for one in values if one.example == example}:
-                yield Line(f"{name}, Beispielwerte" if example else name, points, colour, example)
+                yield Curve(f"{name}, Beispielwerte" if example else name, points, colour, example)
 
 
 def _sources(current: dict[Period, Value]) -> Iterator[tuple[Delivery, str]]:

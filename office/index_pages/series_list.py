@@ -6,9 +6,9 @@ from django.db.models import Case, CharField, Count, Max, Min, OuterRef, Q, Quer
 from django.db.models import Value as Constant
 
 from common import clock
-from common.access import Role
-from common.listing import ListPage, NumberColumn
 from common.periods import Frequency, Period
+from common.roles import Role
+from common.web.listing import ListPage, NumberColumn
 from indices.models import FREQUENCIES, Delivery, Series, Value
 from office.index_pages.usage import Readers
 

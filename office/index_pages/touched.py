@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from datetime import date
 
 from common.german import format_number
-from indices.data import DatedValue, SeriesData
-from indices.withdrawing import Step, trial
+from indices.series.data import DatedValue, SeriesData
+from indices.storing.withdrawing import WithdrawnValue, trial
 from office.index_pages.usage import Readers, is_statutory
-from pricing.impact import Impact, impacts
+from pricing.adjustments.impact import Impact, impacts
 from pricing.models import Tariff
 
 
@@ -26,7 +26,7 @@ def touched_by_rate(key: str, span: DatedValue) -> list[Impact]:
     return _beyond(impacts(rates={key: span}), impacts())
 
 
-def touched_by_withdrawal(steps: Sequence[Step]) -> list[Impact]:
+def touched_by_withdrawal(steps: Sequence[WithdrawnValue]) -> list[Impact]:
     """For values that are not withdrawn yet."""
     readers = Readers(date.min, any_base_year=True)
     series = {step.value.series for step in steps}

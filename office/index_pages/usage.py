@@ -2,12 +2,12 @@
 
 from datetime import date
 
-from indices.data import SeriesData
-from indices.keys import SeriesKey, family, fold
 from indices.models import Series
-from indices.statutory import STATUTES
+from indices.series.data import SeriesData
+from indices.series.keys import SeriesKey, family, fold
+from indices.series.statutory import STATUTES
 from pricing.models import Tariff
-from pricing.usage import Use, uses
+from pricing.tariffs.usage import Use, uses
 
 
 def is_statutory(series: SeriesData) -> bool:

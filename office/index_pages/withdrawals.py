@@ -5,11 +5,12 @@ from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
-from common.access import Role, actor_of, allow
 from common.errors import Refusal
-from common.pages import bound, done, show_refusal
-from indices import withdrawing
+from common.roles import Role
+from common.web.access import actor_of, allow
+from common.web.pages import bound, done, show_refusal
 from indices.models import Delivery, Series, Value
+from indices.storing import withdrawing
 from office.index_pages.imports import MOST_SHOWN
 from office.index_pages.touched import touched_by_withdrawal
 
@@ -46,9 +47,9 @@ def _page(
 ) -> HttpResponse:
     form = bound(request, ReasonForm)
     if form.is_valid():
-        reason, seen = form.cleaned_data["reason"], request.POST.get("seen", "")
+        reason, fingerprint = form.cleaned_data["reason"], request.POST.get("seen", "")
         try:
-            withdrawal = withdrawing.withdraw(subject, reason, seen, actor_of(request))
+            withdrawal = withdrawing.withdraw(subject, reason, fingerprint, actor_of(request))
             return done(request, "Die Rücknahme ist gespeichert.", withdrawal)
         except Refusal as refusal:
             show_refusal(form, refusal)

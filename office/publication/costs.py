@@ -6,8 +6,8 @@ from typing import Any
 
 from django import forms
 
-from common.forms import NumberField
 from common.german import format_number
+from common.web.forms import NumberField
 from office.publication.selection import Publication
 from pricing.clause.cases import Case, CaseCost, case_cost
 from pricing.clause.charge import Charge, yearly_charge

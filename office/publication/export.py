@@ -11,8 +11,8 @@ from urllib.parse import urlsplit
 from django.conf import settings
 from django.urls import reverse
 
-from common import documents
 from common.errors import Refusal
+from common.storage import documents
 from office.publication.selection import Publication
 from office.publication.site import Site
 from pricing.models import Tariff

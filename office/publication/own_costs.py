@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from common.periods import Frequency, Period
-from indices.keys import SeriesKey
 from indices.models import CostIndex
 from indices.own_costs.years import cost_year
+from indices.series.keys import SeriesKey
 from pricing.clause.record import Calculation, Observed
 
 

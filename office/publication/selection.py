@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 
-from pricing.models import Adjustment, Network, PriceSheet, Tariff
-from pricing.sheet.sheet import PastSheet, Sheet
+from pricing.models import ALL_YEARS, Adjustment, Network, PriceSheet, Tariff
+from pricing.sheet.sheet import PastSheet, SheetContent
 
 
 @dataclass(frozen=True)
@@ -27,18 +27,19 @@ class Publication:
 
     @cached_property
     def current(self) -> dict[int, PriceSheet]:
-        """By signing year, newest first; 0 if one sheet serves all.
+        """By signing year, newest first; ALL_YEARS if one sheet serves all.
 
         Before any has begun, the first to come takes its place.
         """
-        years = sorted({one.adjustment.signing_year for one in self.sheets} - {0}, reverse=True)
+        years = {one.adjustment.signing_year for one in self.sheets} - {ALL_YEARS}
         found = {}
-        for year in years or [0]:
+        for year in sorted(years, reverse=True) or [ALL_YEARS]:
             standing = self._standing(year)
             begun = [one for one in standing if one.adjustment.date <= self.today]
             found[year] = begun[0] if begun else standing[-1]
         sheets = list(found.values())
-        return found if any(one.adjustment.signing_year for one in sheets) else {0: sheets[0]}
+        by_year = any(one.adjustment.signing_year for one in sheets)
+        return found if by_year else {ALL_YEARS: sheets[0]}
 
     @cached_property
     def usual_year(self) -> int:
@@ -70,7 +71,7 @@ class Publication:
             return "künftig"
         return "aktuell" if sheet in self.current.values() else "früher"
 
-    def content(self, sheet: PriceSheet) -> Sheet:
+    def content(self, sheet: PriceSheet) -> SheetContent:
         """A sheet that was approved ahead of an earlier one has that draft in its history."""
         history = tuple(past for past in sheet.content.history if past in self._approved_prices)
         return sheet.content.model_copy(update={"history": history})
@@ -93,6 +94,5 @@ class Publication:
         return [
             one
             for one in self.sheets
-            if one.adjustment.state == Adjustment.State.APPROVED
-            and one.adjustment.signing_year in (0, year)
+            if one.adjustment.state == Adjustment.State.APPROVED and one.adjustment.serves(year)
         ]

@@ -12,8 +12,8 @@ from django.template.loader import render_to_string
 
 from common.errors import Refusal
 from common.exact import round_half_up
-from common.rate_limit import RateLimit
-from indices.data import DESTATIS
+from common.web.rate_limit import RateLimit
+from indices.series.data import DESTATIS
 from office.forecast.copies import with_base_prices, with_components
 from office.publication.costs import CalculatorForm, typical_costs
 from office.publication.own_costs import own_costs
@@ -22,7 +22,7 @@ from pricing.clause.cases import case_costs
 from pricing.clause.clauses import clauses_of
 from pricing.models import PriceSheet
 from pricing.sheet.content import sheet_context
-from pricing.terms_view import ComponentTerms, describe_terms
+from pricing.tariffs.wording import ComponentTerms, describe_terms
 
 CALCULATOR_LIMIT = RateLimit("calculator", per_minute=30)
 
@@ -50,7 +50,7 @@ class Site:
             "archive": [
                 (one, publication.status(one))
                 for one in publication.sheets
-                if not year or one.adjustment.signing_year in (0, year)
+                if not year or one.adjustment.serves(year)
             ],
         }
         context["has_destatis"] = any(DESTATIS in block.source for block in context["blocks"])

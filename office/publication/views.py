@@ -7,14 +7,15 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
 from common import clock
-from common.access import Role, allow, request_role
-from common.pages import document_response, file_response
+from common.roles import Role
+from common.web.access import allow, request_role
+from common.web.pages import document_response, file_response
+from office.accounts.second_factor import is_passed
 from office.publication.costs import CalculatorForm
 from office.publication.export import export_zip, public_url
 from office.publication.gaps import gaps
 from office.publication.selection import Publication
 from office.publication.site import CALCULATOR_LIMIT, Site
-from office.second_factor import is_passed
 from pricing.models import PriceSheet, Tariff
 
 

@@ -12,10 +12,12 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 
-from common.access import Role, actor_of, allow, granted_role
-from common.listing import DayColumn, ListPage
-from common.pages import bound, done, form_page
-from office import accounts, second_factor
+from common.roles import Role, granted_role
+from common.web.access import actor_of, allow
+from common.web.listing import DayColumn, ListPage
+from common.web.pages import bound, done, form_page
+from office.accounts import second_factor
+from office.accounts.users import account_fingerprint, change_password, may_set_up, save_account
 
 ROLE_MEANINGS = {
     Role.READ: "sieht alles und ändert nichts",
@@ -98,7 +100,7 @@ class AccountForm(forms.ModelForm):
                 self.fields["lost_phone"] = forms.BooleanField(
                     label="Zweiten Faktor ausschalten", required=False
                 )
-            self.initial["seen"] = accounts.account_mark(self.instance)
+            self.initial["seen"] = account_fingerprint(self.instance)
         else:
             del self.fields["is_active"]
 
@@ -117,8 +119,8 @@ def user(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     def save() -> HttpResponse:
         data = form.cleaned_data
         form.data = {**request.POST.dict(), "seen": form.initial.get("seen", "")}
-        accounts.save_account(
-            account, data["role"], data["new_password"], actor_of(request), seen=data["seen"]
+        save_account(
+            account, data["role"], data["new_password"], actor_of(request), fingerprint=data["seen"]
         )
         if data.get("lost_phone"):
             second_factor.switch_off(account, actor_of(request))
@@ -132,7 +134,7 @@ def user(request: HttpRequest, pk: int | None = None) -> HttpResponse:
 
 @login_not_required
 def setup(request: HttpRequest, token: str) -> HttpResponse:
-    if not accounts.may_set_up(token):
+    if not may_set_up(token):
         raise Http404
     form = bound(request, AccountForm)
     del form.fields["role"]
@@ -140,7 +142,7 @@ def setup(request: HttpRequest, token: str) -> HttpResponse:
     def create() -> HttpResponse:
         account = form.instance
         password = form.cleaned_data["new_password"]
-        accounts.save_account(account, Role.ADMINISTER, password, account.username)
+        save_account(account, Role.ADMINISTER, password, account.username)
         login(request, account, "django.contrib.auth.backends.ModelBackend")
         return done(request, "Willkommen! Ihr Konto ist angelegt.", "home")
 
@@ -168,7 +170,7 @@ def password(request: HttpRequest) -> HttpResponse:
     form = PasswordForm(request)
 
     def change() -> HttpResponse:
-        accounts.change_password(form.user, form.cleaned_data["new_password1"])
+        change_password(form.user, form.cleaned_data["new_password1"])
         update_session_auth_hash(request, form.user)
         return done(request, "Ihr Passwort ist geändert.", "home")
 

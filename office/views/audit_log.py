@@ -4,8 +4,8 @@ from django.db.models import QuerySet
 from django.utils.html import format_html_join
 from django.utils.text import Truncator
 
-from common.listing import DayColumn, DayFilter, ListPage
 from common.models import AuditEntry
+from common.web.listing import DayColumn, DayFilter, ListPage
 
 AREAS = {
     "pricing.": "Tarife und Preise",

@@ -1,18 +1,20 @@
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
-from common import clock, liveness
-from common.access import Role, allow
-from office import overview
+from common import clock
+from common.background import liveness
+from common.roles import Role
+from common.web.access import allow
+from office.overview.agenda import first_steps, open_adjustments, tasks
 from pricing.models import Adjustment
 
 
 @allow(Role.READ)
 def home(request: HttpRequest) -> HttpResponse:
     today = clock.today()
-    tasks = overview.tasks(today)
-    upcoming = overview.open_adjustments(today)
-    steps = overview.first_steps()
+    found = tasks(today)
+    upcoming = open_adjustments(today)
+    steps = first_steps()
     context = {
         "title": "Übersicht",
         "today": today,
@@ -20,7 +22,7 @@ def home(request: HttpRequest) -> HttpResponse:
         "next_step": next((step for step in steps if not step.done), None),
         "drafts": [one for one in upcoming if one.adjustment.state == Adjustment.State.DRAFT],
         "waiting": [one for one in upcoming if one.adjustment.state == Adjustment.State.WAITING],
-        "tasks": tasks,
+        "tasks": found,
         "processes": {
             "Worker": liveness.is_alive(liveness.WORKER),
             "Zeitgeber": liveness.is_alive(liveness.BEAT),

@@ -4,12 +4,13 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
-from common import jobs
-from common.access import Role, actor_of, allow, request_role
+from common.background import jobs
 from common.errors import Refusal
-from common.listing import DayColumn, ListPage, StateColumn
 from common.models import Job
-from common.pages import attempt
+from common.roles import Role
+from common.web.access import actor_of, allow, request_role
+from common.web.listing import DayColumn, ListPage, StateColumn
+from common.web.pages import attempt
 
 
 class JobTable(tables.Table):

@@ -5,10 +5,11 @@ from django.views.decorators.http import require_POST
 
 from billing.quotes.models import Quote
 from common import clock
-from common.access import Role, actor_of, allow
-from common.pages import bound, done, file_response, form_page
+from common.roles import Role
+from common.web.access import actor_of, allow
+from common.web.pages import bound, done, file_response, form_page
 from contracts.models import Customer
-from office import privacy
+from office.archive import privacy
 
 
 class EraseForm(forms.Form):

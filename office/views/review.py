@@ -4,17 +4,18 @@ from typing import Any
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
-from common import audit, clock
-from common.access import Role, allow
-from office.effects import Change, case_changes, contribution_charts
-from office.revenue import revenue
-from pricing.approval import approved_after, draft_sheet, open_before, paid_before
-from pricing.auto_approval import objections
-from pricing.drafting import prepare_if_stale
-from pricing.findings import findings_for
+from common import clock
+from common.roles import Role
+from common.storage import audit
+from common.web.access import allow
+from office.effects.prices import Difference, case_changes, contribution_charts
+from office.effects.revenue import revenue
+from pricing.adjustments.approval import draft_sheet, objections
+from pricing.adjustments.drafting import lacks_of, prepare_if_stale
+from pricing.adjustments.succession import approved_after, open_before, paid_before
 from pricing.models import Adjustment
+from pricing.tariffs.findings import findings_for
 from pricing.views.sheets import screen_context
-from pricing.waiting import lacks_of
 
 
 @allow(Role.READ)
@@ -48,5 +49,5 @@ def _review(adjustment: Adjustment, today: date) -> dict[str, Any]:
         "contributions": contribution_charts(new),
         "cases": case_changes(old, new),
         "revenue": total,
-        "revenue_change": Change(total.amounts[0] if old else None, total.amounts[-1]),
+        "revenue_change": Difference(total.amounts[0] if old else None, total.amounts[-1]),
     }

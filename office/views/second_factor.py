@@ -6,9 +6,10 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils.http import url_has_allowed_host_and_scheme
 
-from common.access import Role, actor_of, allow
-from common.pages import bound, done, form_page
-from office import second_factor
+from common.roles import Role
+from common.web.access import actor_of, allow
+from common.web.pages import bound, done, form_page
+from office.accounts import second_factor
 
 
 class CodeForm(forms.Form):

@@ -1,19 +1,19 @@
 """A change held against its tariff as that stands now."""
 
-import hashlib
 from dataclasses import dataclass, replace
 from datetime import date
 
 from common.errors import Refusal
 from common.exact import round_half_up
-from pricing.calendar import governing
+from common.storage.revisions import fingerprint_of
+from pricing.adjustments.calendar import governing
 from pricing.changes.effects import Effect, effect_of
 from pricing.changes.models import PriceChange
-from pricing.changes.prices import Comparison
+from pricing.changes.prices import PriceComparison
 from pricing.clause import change_rules
 from pricing.clause.change_rules import CLAUSE_LAW, Bound, Planned, Verdict
 from pricing.clause.record import Amount, Record
-from pricing.clause.tariff import ChangeRule
+from pricing.clause.terms import ChangeRule
 from pricing.models import Adjustment, PriceSheet, Tariff, TariffVersion
 
 
@@ -25,7 +25,7 @@ class Summary(Record):
     earliest: date
     latest: Bound | None
     cost_change: Amount | None
-    prices: Comparison
+    prices: PriceComparison
     sentences: tuple[str, ...]
     clause_changes: dict[str, tuple[str, str]]
 
@@ -58,8 +58,12 @@ class Assessment:
     @property
     def fingerprint(self) -> str:
         """Lets enacting tell whether the clerk saw just this."""
-        seen = (self.change.revision, self.summary.model_dump_json(), [s.pk for s in self.replaced])
-        return hashlib.sha256(repr(seen).encode()).hexdigest()
+        shown = (
+            self.change.revision,
+            self.summary.model_dump_json(),
+            [s.pk for s in self.replaced],
+        )
+        return fingerprint_of(repr(shown))
 
     @property
     def lacks(self) -> list[str]:

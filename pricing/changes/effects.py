@@ -7,15 +7,15 @@ from decimal import Decimal
 from common.errors import Refusal
 from common.german import format_date, format_number
 from pricing.changes.models import PriceChange
-from pricing.changes.prices import Comparison, compare_prices
+from pricing.changes.prices import PriceComparison, compare_prices
 from pricing.clause import change_terms
-from pricing.clause import tariff as schema
 from pricing.clause.change_rules import CLAUSE_LAW, DAY, cited, covered, plain_matter
 from pricing.clause.clauses import Clause, clauses_of
 from pricing.clause.fields import Months
+from pricing.clause.terms import ChangeRule, Terms
 from pricing.clause.units import Unit
-from pricing.editor.comparison import differences
 from pricing.models import TariffVersion
+from pricing.tariffs.comparison import differences
 
 Action = PriceChange.Action
 
@@ -24,13 +24,13 @@ Action = PriceChange.Action
 class Effect:
     """`terms` are the new version and the later ones, which must carry the change on."""
 
-    terms: list[schema.Tariff] = field(default_factory=list)
-    prices: Comparison = field(default_factory=Comparison)
+    terms: list[Terms] = field(default_factory=list)
+    prices: PriceComparison = field(default_factory=PriceComparison)
     sentences: list[str] = field(default_factory=list)
     clause_changes: dict[str, tuple[str, str]] = field(default_factory=dict)
 
 
-def effect_of(change: PriceChange, rule: schema.ChangeRule, basis: TariffVersion) -> Effect:
+def effect_of(change: PriceChange, rule: ChangeRule, basis: TariffVersion) -> Effect:
     """`basis` is the version in force on the change's first day."""
     versions, day = change.tariff.current_versions(), change.effective_on
     if day <= versions[0].valid_from:
@@ -63,14 +63,14 @@ def effect_of(change: PriceChange, rule: schema.ChangeRule, basis: TariffVersion
     return effect
 
 
-def drafted_clause(change: PriceChange, basis: TariffVersion) -> schema.Tariff | None:
+def drafted_clause(change: PriceChange, basis: TariffVersion) -> Terms | None:
     """None if there is no draft, or the tariff has changed under it."""
     if change.clause_basis != basis.text:
         return None
-    return schema.Tariff.model_validate_json(change.clause_text)
+    return Terms.model_validate_json(change.clause_text)
 
 
-def _new_clause(change: PriceChange, basis: TariffVersion, later: list[schema.Tariff]) -> Effect:
+def _new_clause(change: PriceChange, basis: TariffVersion, later: list[Terms]) -> Effect:
     if later:
         raise _later_version(later[0])
     if not (draft := drafted_clause(change, basis)):
@@ -90,12 +90,12 @@ def _new_clause(change: PriceChange, basis: TariffVersion, later: list[schema.Ta
     return Effect([new], compare_prices(change.tariff, new, keys), [timing], changed)
 
 
-def _essence(terms: schema.Tariff, key: str) -> object:
+def _essence(terms: Terms, key: str) -> object:
     clause = clauses_of(terms).get(key)
     return clause and (clause.component, clause.symbols, clause.adjust_on, clause.stages)
 
 
-def _later_version(terms: schema.Tariff) -> Refusal:
+def _later_version(terms: Terms) -> Refusal:
     return Refusal(
         f"Die Fassung ab dem {format_date(terms.valid_from)} regelt diese Preise anders und würde "
         "die Änderung wieder aufheben. Wählen Sie einen Tag ab dann, oder löschen Sie zuerst "
@@ -103,7 +103,7 @@ def _later_version(terms: schema.Tariff) -> Refusal:
     )
 
 
-def _clause(change: PriceChange, terms: schema.Tariff, key: str) -> Clause:
+def _clause(change: PriceChange, terms: Terms, key: str) -> Clause:
     clause = clauses_of(terms).get(key)
     if not clause or not clause.in_force(change.effective_on):
         name = clause.name if clause else key
@@ -111,9 +111,7 @@ def _clause(change: PriceChange, terms: schema.Tariff, key: str) -> Clause:
     return clause
 
 
-def _require_not_charged(
-    change: PriceChange, rule: schema.ChangeRule, versions: list[schema.Tariff]
-) -> None:
+def _require_not_charged(change: PriceChange, rule: ChangeRule, versions: list[Terms]) -> None:
     """On any day of the new levy, under any of the versions that would get it."""
     for terms in versions:
         for clause in clauses_of(terms).values():
@@ -130,9 +128,7 @@ def _require_not_charged(
                 )
 
 
-def _new_levy(
-    change: PriceChange, rule: schema.ChangeRule, sentences: list[str]
-) -> change_terms.Fields:
+def _new_levy(change: PriceChange, rule: ChangeRule, sentences: list[str]) -> change_terms.Fields:
     day, unit = change.effective_on, Unit(change.unit)
     if rule.by_consumption and not unit.is_energy:
         raise Refusal(f"Abgaben werden nach Verbrauch weitergegeben ({rule.paragraph}).")
@@ -150,7 +146,7 @@ def _new_levy(
 
 
 def _other_levy(
-    change: PriceChange, rule: schema.ChangeRule, terms: schema.Tariff, sentences: list[str]
+    change: PriceChange, rule: ChangeRule, terms: Terms, sentences: list[str]
 ) -> change_terms.Replacements:
     clause = _clause(change, terms, change.component)
     old = change_terms.stated_levy(clause, change.effective_on)
@@ -168,7 +164,7 @@ def _other_levy(
 
 
 def _recalculation(
-    change: PriceChange, rule: schema.ChangeRule, terms: schema.Tariff, sentences: list[str]
+    change: PriceChange, rule: ChangeRule, terms: Terms, sentences: list[str]
 ) -> change_terms.Replacements:
     if not change.prices:
         raise Refusal("Bitte mindestens einen neuen Preis angeben.")
@@ -186,7 +182,7 @@ def _recalculation(
 
 
 def _moved_bases(
-    change: PriceChange, rule: schema.ChangeRule, clause: Clause, prices: list[Decimal]
+    change: PriceChange, rule: ChangeRule, clause: Clause, prices: list[Decimal]
 ) -> Iterator[str]:
     bases, tiers = clause.base_prices(None), clause.component.tiers
     for step in [n for n, old in enumerate(bases) if old != prices[n]] or [0]:
@@ -202,7 +198,7 @@ def _moves(what: str, old: Decimal, new: Decimal, unit: Unit) -> str:
 
 
 def _require_prices_as_entered(
-    change: PriceChange, rule: schema.ChangeRule, terms: schema.Tariff, prices: Comparison
+    change: PriceChange, rule: ChangeRule, terms: Terms, prices: PriceComparison
 ) -> None:
     """The calculator has the last word: the sheet must say what the notice says."""
     clauses = clauses_of(terms)
@@ -226,7 +222,7 @@ def _require_prices_as_entered(
 
 
 def _require_direction(
-    change: PriceChange, rule: schema.ChangeRule, name: str, old: Decimal, new: Decimal
+    change: PriceChange, rule: ChangeRule, name: str, old: Decimal, new: Decimal
 ) -> None:
     if new == old:
         raise Refusal(f"{name}: Der Betrag {format_number(new)} ändert nichts.")

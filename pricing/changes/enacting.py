@@ -4,18 +4,18 @@ from datetime import date
 
 from django.db import transaction
 
-from common import audit, documents
 from common.errors import Refusal
 from common.german import format_date
-from pricing.amendments import start_correction
+from common.storage import audit, documents
+from pricing.adjustments.corrections import start_correction
+from pricing.adjustments.drafting import prepare
 from pricing.changes import notice
 from pricing.changes.assessment import Assessment, assess
 from pricing.changes.models import PriceChange
 from pricing.changes.recording import locked_change, require_open, require_second_person
 from pricing.clause.change_rules import cited
-from pricing.drafting import prepare
 from pricing.models import TariffVersion
-from pricing.versions import store_version
+from pricing.tariffs.versions import store_version
 
 
 @transaction.atomic
@@ -24,10 +24,10 @@ def enact(
     actor: str,
     today: date,
     *,
-    seen: str | None = None,
+    fingerprint: str | None = None,
     has_appeared: bool = False,
 ) -> PriceChange:
-    """Enacting again changes nothing. `seen` is the fingerprint of what the clerk looked at.
+    """Enacting again changes nothing. `fingerprint` is that of what the clerk looked at.
 
     `has_appeared` is the clerk's word that a notice dated in the past did appear on its day.
     """
@@ -39,7 +39,7 @@ def enact(
     assessment = assess(change, today)
     if problems := assessment.problems + assessment.lacks:
         raise Refusal(problems)
-    if seen not in (None, assessment.fingerprint):
+    if fingerprint not in (None, assessment.fingerprint):
         raise Refusal("Die Grundlagen haben sich inzwischen geändert. Bitte noch einmal prüfen.")
     if change.published_on < today and not has_appeared:
         raise Refusal(

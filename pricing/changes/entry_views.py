@@ -6,19 +6,15 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
 from common import clock
-from common.access import Role, actor_of, allow
-from common.pages import bound, done, form_page
+from common.roles import Role
+from common.web.access import actor_of, allow
+from common.web.pages import bound, done, form_page
 from pricing.changes import recording
-from pricing.changes.assessment import is_duty, require_lawful, version_on
-from pricing.changes.effects import drafted_clause
+from pricing.changes.assessment import is_duty, require_lawful
 from pricing.changes.forms import ChangeForm, DropForm, EvidenceForm
 from pricing.changes.models import PriceChange
-from pricing.clause import tariff as schema
 from pricing.clause.change_rules import KIND_NAMES, STATUTORY, describe_rule, rule_for
-from pricing.clause.change_terms import amended
-from pricing.editor.page import continue_editor, open_editor
-from pricing.editor.saving import Purpose, Target
-from pricing.editor.tariff_forms import TariffForm
+from pricing.clause.terms import ChangeKind, ChangeRule
 from pricing.models import Tariff
 
 _ENTRY = "pricing/changes/entry.html"
@@ -61,7 +57,7 @@ def start(request: HttpRequest, key: str) -> HttpResponse:
     return render(request, "pricing/changes/start.html", context)
 
 
-def _rules(rule: schema.ChangeRule, kind: schema.ChangeKind) -> dict[str, Any]:
+def _rules(rule: ChangeRule, kind: ChangeKind) -> dict[str, Any]:
     return {
         "name": KIND_NAMES[kind],
         "rule": rule,
@@ -104,24 +100,6 @@ def _entry(request: HttpRequest, change: PriceChange) -> HttpResponse:
         return render(request, _ENTRY, {"form": form, "summary": summary, **context})
 
     return form_page(request, form, act, _ENTRY, **context)
-
-
-@allow(Role.EDIT)
-def clause(request: HttpRequest, pk: int) -> HttpResponse:
-    change = get_object_or_404(PriceChange, pk=pk, action=PriceChange.Action.CLAUSE)
-    recording.require_open(change)
-
-    def keep(terms: schema.Tariff, revision: int) -> HttpResponse:
-        change.revision = revision
-        recording.draft_clause(change, terms, actor_of(request), clock.today())
-        return done(request, "Die neue Klausel ist als Entwurf gespeichert.", change)
-
-    target = Target(Purpose.DRAFT, change.tariff.key, keep=keep)
-    if request.method == "POST":
-        return continue_editor(request, target)
-    basis = version_on(change.tariff, change.effective_on)
-    terms = amended(drafted_clause(change, basis) or basis.terms, change.effective_on, {})
-    return open_editor(request, target, TariffForm.values_of(terms), revision=change.revision)
 
 
 @allow(Role.EDIT)

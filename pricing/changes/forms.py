@@ -5,7 +5,7 @@ from typing import Any
 
 from django import forms
 
-from common.forms import DayField, NumberField, text_area
+from common.web.forms import DayField, NumberField, text_area
 from pricing.changes.models import PriceChange
 from pricing.clause.change_rules import rule_for
 from pricing.clause.change_terms import can_restart, may_be_levy, stated_levy
@@ -14,7 +14,7 @@ from pricing.clause.fields import Months
 from pricing.clause.prices import base_record
 from pricing.clause.units import Unit
 from pricing.sheet.price_table import price_name
-from pricing.views.fields import MonthsField
+from pricing.tariffs.forms.fields import MonthsField
 
 Action = PriceChange.Action
 _NOT_COVERED = "-"

@@ -8,7 +8,7 @@ from django.urls import reverse
 from common.fields import ExactField
 from common.models import Document, Revisioned
 from pricing.clause.change_rules import Planned
-from pricing.clause.tariff import ChangeKind
+from pricing.clause.terms import ChangeKind
 from pricing.models import Tariff, TariffVersion
 
 

@@ -1,9 +1,18 @@
-"""The public notice of a change, as a PDF."""
+"""The public notice of a change, and the message in text form that a new clause needs."""
 
-from common import documents
-from common.pdf import render_pdf
-from pricing.changes.assessment import Summary
+from copy import copy
+from datetime import date
+
+from django.db import transaction
+
+from common.errors import Refusal
+from common.models import Document
+from common.printing.pdf import render_pdf
+from common.storage import audit, documents
+from pricing.changes import notice
+from pricing.changes.assessment import Summary, enacted_summary, require_lawful
 from pricing.changes.models import PriceChange
+from pricing.changes.recording import locked_change, require_open, require_second_person
 
 
 def notice_pdf(
@@ -24,3 +33,43 @@ def notice_pdf(
 
 def file_name(change: PriceChange, label: str = "bekanntgabe") -> str:
     return f"{label}-{change.tariff.key}-{change.effective_on}.pdf"
+
+
+def message_pdf(change: PriceChange, today: date) -> bytes:
+    """As it went to the customers, or else as it would."""
+    if change.message:
+        return documents.read(change.message)
+    summary = (
+        enacted_summary(change) if change.is_enacted else require_lawful(change, today).summary
+    )
+    _require_clause(bool(summary.clause_changes))
+    return notice.notice_pdf(change, summary, to_customers=True)
+
+
+@transaction.atomic
+def frozen_message(change: PriceChange, revision: int, actor: str, today: date) -> Document:
+    """For sending today. It stands until the change or its clause is edited."""
+    change = locked_change(change)
+    if change.revision != revision:
+        raise Refusal("Die Änderung wurde inzwischen bearbeitet. Bitte noch einmal prüfen.")
+    if not change.review_on:
+        raise Refusal("Bitte zuerst die rechtliche Prüfung vermerken.")
+    if not change.is_enacted:
+        require_open(change)
+        require_second_person(change, actor)
+        # Letters that leave too late would name a day on which the clause cannot begin.
+        received = copy(change)
+        received.text_form_on = change.text_form_on or today
+        _require_clause(bool(require_lawful(received, today).effect.clause_changes))
+    if not change.message:
+        name = notice.file_name(change, "mitteilung")
+        change.message = documents.store(message_pdf(change, today), name)
+        change.save(update_fields=["message"])
+        facts = {"Prüfsumme": ("", change.message.sha256)}
+        audit.record(actor, "Mitteilung festgeschrieben", change, facts)
+    return change.message
+
+
+def _require_clause(is_drafted: bool) -> None:
+    if not is_drafted:
+        raise Refusal("Der Tarif hat sich geändert. Bitte die neue Klausel noch einmal erfassen.")

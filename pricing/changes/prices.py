@@ -1,16 +1,17 @@
 """The prices that a change touches, on the day before it and on its first day."""
 
-from collections.abc import Collection, Sequence
-from datetime import date
+from collections.abc import Collection
 
 from common.errors import Refusal
-from pricing.calendar import governing, signing_years, stored_sources
-from pricing.clause import tariff as schema
+from pricing.adjustments.calendar import governing, signing_years
+from pricing.adjustments.succession import Chain, last_approved_before
 from pricing.clause.change_rules import DAY
 from pricing.clause.clauses import clauses_of
 from pricing.clause.record import Amount, Calculation, Record
-from pricing.models import Adjustment, Tariff, TariffVersion
+from pricing.clause.terms import Terms
+from pricing.models import Tariff, TariffVersion
 from pricing.sheet.price_table import price_name
+from pricing.tariffs.usage import stored_sources
 
 
 class Amounts(Record):
@@ -28,7 +29,7 @@ class PriceLine(Record):
     after: Amounts | None
 
 
-class Comparison(Record):
+class PriceComparison(Record):
     """`lacks` says why a side cannot be calculated yet."""
 
     lines: tuple[PriceLine, ...] = ()
@@ -36,19 +37,23 @@ class Comparison(Record):
     lacks: tuple[str, ...] = ()
 
 
-def compare_prices(tariff: Tariff, new: schema.Tariff, keys: Collection[str]) -> Comparison:
+def compare_prices(tariff: Tariff, new: Terms, keys: Collection[str]) -> PriceComparison:
     """Only `keys` are calculated, so that a levy need not wait for another price's indices."""
     day = new.valid_from
     earlier = [v.terms for v in tariff.current_versions() if v.valid_from < day]
     versions = [_narrowed(terms, keys) for terms in (*earlier, new)]
     years = [year for year in signing_years(tariff, versions[-1]) if year <= day.year]
+    # A notice is binding, so it prints no price that rests on stand-ins.
+    sources = stored_sources(version.terms for version in versions).without_stand_ins()
     lines, rates, lacks = [], set(), []
     for year in years:
-        issued = _last_issued(tariff, year, day)
+        last = last_approved_before(tariff, year, day)
+        chain = Chain(sources, {year: last.calculation if last else None})
         sides: list[Calculation | None] = []
-        for when in (day - DAY, day):
+        for due in (governing(versions, day - DAY), governing(versions, day)):
+            assert due
             try:
-                sides.append(issued := _calculate(versions, when, year, issued))
+                sides.append(chain.calculate(year, due))
             except Refusal as refusal:
                 sides.append(None)
                 lacks += refusal.problems
@@ -64,12 +69,12 @@ def compare_prices(tariff: Tariff, new: schema.Tariff, keys: Collection[str]) ->
             for row in before | after
         ]
         rates |= {one.vat_rate for side in sides if side for one in side.components}
-    return Comparison(
+    return PriceComparison(
         lines=tuple(lines), vat_rates=tuple(sorted(rates)), lacks=tuple(dict.fromkeys(lacks))
     )
 
 
-def _narrowed(terms: schema.Tariff, keys: Collection[str]) -> TariffVersion:
+def _narrowed(terms: Terms, keys: Collection[str]) -> TariffVersion:
     clauses = clauses_of(terms)
     needed = [key for key in clauses if key in keys]
     for key in needed:  # Grows while it is read.
@@ -78,22 +83,6 @@ def _narrowed(terms: schema.Tariff, keys: Collection[str]) -> TariffVersion:
     components = {key: one for key, one in terms.components.items() if key in needed}
     version.terms = terms.model_copy(update={"components": components})
     return version
-
-
-def _last_issued(tariff: Tariff, year: int, day: date) -> Calculation | None:
-    approved = tariff.adjustments.filter(state=Adjustment.State.APPROVED, date__lt=day)
-    last = (approved.filter(signing_year__in=(0, year)) if year else approved).last()
-    return last.calculation if last else None
-
-
-def _calculate(
-    versions: Sequence[TariffVersion], day: date, year: int, issued: Calculation | None
-) -> Calculation:
-    due = governing(versions, day)
-    assert due
-    # A notice is binding, so it prints no price that rests on stand-ins.
-    sources = stored_sources(version.terms for version in versions).without_stand_ins()
-    return due.calculate(sources, year, issued)
 
 
 def _amounts(calculation: Calculation | None, year: int) -> dict[tuple[str, str, str], Amounts]:

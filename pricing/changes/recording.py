@@ -7,15 +7,15 @@ from typing import Literal
 
 from django.db import transaction
 
-from common import audit
-from common.editing import locked, shown_value
 from common.errors import Refusal
 from common.german import format_date
+from common.storage import audit
+from common.storage.revisions import locked, shown_value
 from pricing.changes.assessment import is_duty, require_lawful, rule_of, version_on
 from pricing.changes.models import PriceChange
 from pricing.clause import change_rules
-from pricing.clause import tariff as schema
-from pricing.versions import require_usable
+from pricing.clause.terms import Terms
+from pricing.tariffs.versions import require_usable
 
 Evidence = Literal["review", "text_form", "appearance"]
 _UNLOGGED = (
@@ -61,7 +61,7 @@ def record(change: PriceChange, actor: str, today: date) -> PriceChange:
 
 
 @transaction.atomic
-def draft_clause(change: PriceChange, terms: schema.Tariff, actor: str, today: date) -> None:
+def draft_clause(change: PriceChange, terms: Terms, actor: str, today: date) -> None:
     """`change.revision` is the one that the clerk opened. A new wording needs a new review."""
     old = locked_change(change, change.revision)
     require_open(old)

@@ -7,19 +7,19 @@ from typing import Any
 
 from django.db import transaction
 
-from common import audit
 from common.german import format_date, join_words
-from pricing.calendar import governing
+from common.storage import audit
+from pricing.adjustments.calendar import governing
 from pricing.changes.models import PriceChange
 from pricing.clause import change_rules
-from pricing.clause import tariff as schema
 from pricing.clause.change_rules import DAY, KIND_NAMES, Planned
 from pricing.clause.change_terms import may_be_levy
 from pricing.clause.clauses import Clause, clauses_of
+from pricing.clause.terms import ChangeKind, Terms
 from pricing.clause.timeline import Timeline
 from pricing.clause.tree import write
-from pricing.models import Tariff, TariffVersion
-from pricing.versions import Stored, locked_tariff, store_version
+from pricing.models import Tariff, TariffVersion, has_customers
+from pricing.tariffs.versions import Stored, locked_tariff, store_version
 
 ADVICE = (
     "Was sich für die Kunden ändern soll, erfassen Sie beim Tarif unter „Änderung außerhalb der "
@@ -32,7 +32,7 @@ _NO_CLAUSE = {"name", "role", "unit", "source", "example", "values"}
 
 @transaction.atomic
 def store_with_cautions(
-    terms: schema.Tariff,
+    terms: Terms,
     actor: str,
     today: date,
     *,
@@ -54,10 +54,10 @@ def store_with_cautions(
 
 
 def _is_in_use(tariff: Tariff) -> bool:
-    return tariff.sheets.exists() or tariff.contracts.exists()
+    return tariff.sheets.exists() or any(yes for _, yes in has_customers.send(tariff))
 
 
-def _departures(version: TariffVersion, terms: schema.Tariff, today: date) -> Iterator[str]:
+def _departures(version: TariffVersion, terms: Terms, today: date) -> Iterator[str]:
     if version.valid_from != terms.valid_from or _changed(version.terms, terms, [today.year]):
         for change in PriceChange.objects.filter(version=version):
             yield (
@@ -67,9 +67,7 @@ def _departures(version: TariffVersion, terms: schema.Tariff, today: date) -> It
             )
 
 
-def _too_soon(
-    old: schema.Tariff, new: schema.Tariff, years: Sequence[int], today: date
-) -> Iterator[str]:
+def _too_soon(old: Terms, new: Terms, years: Sequence[int], today: date) -> Iterator[str]:
     for (kind, day), names in _changed(old, new, years).items():
         rule = change_rules.rule_for(old, kind)
         plan = Planned(kind, "", falls=False, arises_on=day, notice_on=today)
@@ -83,8 +81,8 @@ def _too_soon(
 
 
 def _changed(
-    old: schema.Tariff, new: schema.Tariff, years: Sequence[int]
-) -> dict[tuple[schema.ChangeKind, date], list[str]]:
+    old: Terms, new: Terms, years: Sequence[int]
+) -> dict[tuple[ChangeKind, date], list[str]]:
     """The prices that differ for contracts of `years`, by kind of change and its first day."""
     before, after = clauses_of(old), clauses_of(new)
     found = defaultdict(list)
@@ -93,7 +91,7 @@ def _changed(
         turns = {day for one in pair if one for day in _turns(one) if day > new.valid_from}
         for day in sorted({new.valid_from, *turns}):
             was, now = (one if one and one.in_force(day) else None for one in pair)
-            kind: schema.ChangeKind
+            kind: ChangeKind
             if was and now and _wording(was, day) != _wording(now, day):
                 kind = "clause"
             elif _amounts(was, day, years) != _amounts(now, day, years):

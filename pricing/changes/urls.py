@@ -11,7 +11,6 @@ urlpatterns = [
     path("aenderungen/neu/<slug:key>/<slug:action>/", entry_views.create, name="price_change_new"),
     path(_ONE, views.page, name="price_change"),
     path(_ONE + "bearbeiten/", entry_views.edit, name="price_change_edit"),
-    path(_ONE + "klausel/", entry_views.clause, name="price_change_clause"),
     path(_ONE + "verwerfen/", entry_views.drop, name="price_change_drop"),
     path(_ONE + "beschliessen/", views.enact, name="price_change_enact"),
     path(_ONE + "bekanntgabe/", views.notice_pdf, name="price_change_notice"),

@@ -9,15 +9,17 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.views.decorators.http import require_POST
 
-from common import audit, clock
-from common.access import Role, actor_of, allow
-from common.listing import DayColumn, ListPage
-from common.pages import attempt, document_response, file_response
-from pricing.changes import enacting, message, notice
+from common import clock
+from common.roles import Role
+from common.storage import audit
+from common.web.access import actor_of, allow
+from common.web.listing import DayColumn, ListPage
+from common.web.pages import attempt, document_response, file_response
+from pricing.adjustments.drafting import prepare_if_stale
+from pricing.changes import enacting, notice
 from pricing.changes.assessment import assess, enacted_summary, require_lawful
 from pricing.changes.models import PriceChange
 from pricing.changes.progress import open_items, sheets_of
-from pricing.drafting import prepare_if_stale
 from pricing.models import Tariff
 
 
@@ -91,7 +93,7 @@ def notice_pdf(request: HttpRequest, pk: int) -> HttpResponse:
 @allow(Role.READ)
 def message_pdf(request: HttpRequest, pk: int) -> HttpResponse:
     change = get_object_or_404(PriceChange, pk=pk, dropped_for="", review_on__isnull=False)
-    pdf = message.message_pdf(change, clock.today())
+    pdf = notice.message_pdf(change, clock.today())
     return file_response(pdf, notice.file_name(change, "mitteilung"))
 
 
@@ -105,7 +107,7 @@ def enact(request: HttpRequest, pk: int) -> HttpResponse:
             change,
             actor_of(request),
             clock.today(),
-            seen=request.POST.get("fingerprint", ""),
+            fingerprint=request.POST.get("fingerprint", ""),
             has_appeared="has_appeared" in request.POST,
         )
         return "Die Änderung ist beschlossen. Bitte veröffentlichen Sie nun die Bekanntgabe."

@@ -8,7 +8,7 @@ from pricing.checks import bases, elements, plausibility, stages, timing
 from pricing.checks.findings import Finding, Subject
 from pricing.clause.clauses import clauses_of
 from pricing.clause.sources import Sources
-from pricing.clause.tariff import Tariff
+from pricing.clause.terms import Terms
 
 __all__ = ["Finding", "check_tariff"]
 
@@ -27,7 +27,7 @@ _CHECKS = (
 
 
 def check_tariff(
-    tariff: Tariff, sources: Sources, today: date, given: Mapping[str, Decimal] | None = None
+    tariff: Terms, sources: Sources, today: date, given: Mapping[str, Decimal] | None = None
 ) -> list[Finding]:
     subject = Subject(tariff, clauses_of(tariff), sources, today, given or {})
     return [finding for check in _CHECKS for finding in check(subject)]

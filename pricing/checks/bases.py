@@ -14,7 +14,7 @@ from pricing.clause.fields import Months
 from pricing.clause.record import Figure
 from pricing.clause.rounding import Rule
 from pricing.clause.sources import Sources
-from pricing.clause.tariff import Symbol
+from pricing.clause.terms import Symbol
 from pricing.clause.tree import Moment, Ref
 from pricing.clause.windows import SeriesReader
 

@@ -8,11 +8,11 @@ from datetime import date
 from decimal import Decimal
 from typing import Literal
 
-from indices.keys import fold
-from indices.statutory import STATUTES
+from indices.series.keys import fold
+from indices.series.statutory import STATUTES
 from pricing.clause.clauses import Clause
 from pricing.clause.sources import Sources
-from pricing.clause.tariff import Symbol, Tariff
+from pricing.clause.terms import Symbol, Terms
 
 Severity = Literal["error", "warning", "info"]
 SEVERITY_NAMES = {"error": "Fehler", "warning": "Warnung", "info": "Hinweis"}
@@ -40,7 +40,7 @@ class Finding:
 
 @dataclass(frozen=True)
 class Subject:
-    tariff: Tariff
+    tariff: Terms
     clauses: dict[str, Clause]
     sources: Sources
     today: date

@@ -6,10 +6,10 @@ from decimal import Decimal
 from fractions import Fraction
 
 from common.german import format_number, join_words
-from indices.keys import SeriesKey, fold
+from indices.series.keys import SeriesKey, fold
 from pricing.checks.findings import Finding, Subject, is_add_on, is_index
 from pricing.clause.clauses import Clause
-from pricing.clause.tariff import Symbol
+from pricing.clause.terms import Symbol
 from pricing.clause.tree import Moment
 from pricing.clause.units import EUR_PER_KWH, Unit
 

@@ -11,14 +11,14 @@ from pricing.clause.clauses import clauses_of
 from pricing.clause.record import Calculation
 from pricing.clause.rounding import STAGE_NAMES, Rule
 from pricing.clause.sources import Sources
-from pricing.clause.tariff import Rounding, Tariff
+from pricing.clause.terms import Rounding, Terms
 
 _STAGES = [stage for stage in STAGE_NAMES if stage != "price"]
 MOST_DAYS_TRIED = 40
 
 
 @dataclass(frozen=True)
-class Reading:
+class RoundingReading:
     """The first tier's net price if only `stage` is rounded; `exact` rounds none."""
 
     component: str
@@ -31,7 +31,7 @@ class Reading:
 
 
 def latest_calculation(
-    tariff: Tariff,
+    tariff: Terms,
     sources: Sources,
     today: date,
     signing_year: int | None,
@@ -48,8 +48,8 @@ def latest_calculation(
 
 
 def other_readings(
-    tariff: Tariff, result: Calculation, sources: Sources, given: Mapping[str, Decimal]
-) -> list[Reading]:
+    tariff: Terms, result: Calculation, sources: Sources, given: Mapping[str, Decimal]
+) -> list[RoundingReading]:
     """`result` is the calculation by the tariff's own reading."""
     found = []
     for key, clause in clauses_of(tariff).items():
@@ -72,14 +72,14 @@ def other_readings(
             net, price = other.prices[0].net, own.prices[0]
             difference = net - price.by_formula
             found.append(
-                Reading(key, own.name, stage, description, net, difference, price.unit.german)
+                RoundingReading(
+                    key, own.name, stage, description, net, difference, price.unit.german
+                )
             )
     return found
 
 
-def _variants(
-    tariff: Tariff, key: str, rules: dict[str, Rule]
-) -> Iterator[tuple[str, str, Tariff]]:
+def _variants(tariff: Terms, key: str, rules: dict[str, Rule]) -> Iterator[tuple[str, str, Terms]]:
     rule = next(iter(rules.values()))
     component = tariff.components[key]
     for stage in ("exact", *_STAGES):

@@ -5,14 +5,14 @@ from datetime import date
 
 from common.errors import Refusal
 from common.periods import Frequency
-from indices.keys import SeriesKey
-from indices.publication import expected_on
+from indices.series.keys import SeriesKey
+from indices.series.publication import expected_on
 from pricing.checks.findings import Finding, Subject, is_index
+from pricing.checks.series_health import ending_of
 from pricing.clause.clauses import Clause
 from pricing.clause.fields import ON_CHANGE
-from pricing.clause.tariff import Symbol
+from pricing.clause.terms import Symbol
 from pricing.clause.windows import window_on
-from pricing.series_health import ending_of
 
 _QUARTERLY_STATISTICS = ("62221",)
 _CONSEQUENCES = {

@@ -8,14 +8,14 @@ from common.errors import Refusal
 from common.german import format_date
 from pricing.clause.binding import resolve
 from pricing.clause.clauses import Clause, clauses_of
+from pricing.clause.contributions import shares_of
 from pricing.clause.figures import Figures, gather, no_base, stated
 from pricing.clause.parser import FormulaError, plain_name
 from pricing.clause.prices import base_record, carried_record, formula_record, with_vat
 from pricing.clause.record import Calculation, ComponentRecord, Figure
 from pricing.clause.schedule import Schedule
-from pricing.clause.shares import shares_of
 from pricing.clause.sources import Sources
-from pricing.clause.tariff import Tariff
+from pricing.clause.terms import Terms
 from pricing.clause.tree import Moment, Ref, refs, walk
 from pricing.clause.windows import Gap, MissingValues, window_on
 
@@ -25,7 +25,7 @@ MAX_WORK = 80_000
 
 
 def calculate(
-    tariff: Tariff,
+    tariff: Terms,
     day: date,
     sources: Sources | None = None,
     *,
@@ -48,7 +48,7 @@ def calculate(
 
 
 def sheet_days(
-    tariff: Tariff, sources: Sources, until: date, signing_year: int | None = None
+    tariff: Terms, sources: Sources, until: date, signing_year: int | None = None
 ) -> list[date]:
     """The days up to `until` on which a price sheet of this tariff begins."""
     start = first_day(tariff, signing_year)
@@ -56,14 +56,14 @@ def sheet_days(
     return [day for day in days if day <= until]
 
 
-def first_day(tariff: Tariff, signing_year: int | None) -> date:
+def first_day(tariff: Terms, signing_year: int | None) -> date:
     return max(tariff.valid_from, date(signing_year, 1, 1) if signing_year else date.min)
 
 
 class _Calculator:
     def __init__(
         self,
-        tariff: Tariff,
+        tariff: Terms,
         day: date,
         sources: Sources,
         signing_year: int | None,

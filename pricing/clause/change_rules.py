@@ -9,7 +9,7 @@ from fractions import Fraction
 
 from common.exact import up_to_places
 from common.german import format_date, format_number
-from pricing.clause.tariff import ChangeKind, ChangeRule, Tariff
+from pricing.clause.terms import ChangeKind, ChangeRule, Terms
 
 KIND_NAMES: dict[ChangeKind, str] = {
     "levy": "Steuern und Abgaben",
@@ -68,7 +68,7 @@ class Verdict:
         return max(bound.day for bound in self.bounds)
 
 
-def rule_for(tariff: Tariff, kind: ChangeKind) -> ChangeRule:
+def rule_for(tariff: Terms, kind: ChangeKind) -> ChangeRule:
     return tariff.changes.get(kind, STATUTORY)
 
 

@@ -17,8 +17,8 @@ from pricing.clause.evaluation import Evaluation
 from pricing.clause.fields import ON_CHANGE, Months
 from pricing.clause.parser import FormulaError
 from pricing.clause.schedule import describe_schedule
-from pricing.clause.tariff import Tariff
 from pricing.clause.tariff_file import tariff_from_data
+from pricing.clause.terms import Terms
 from pricing.clause.timeline import Timeline
 from pricing.clause.tree import Moment, Ref, refs, write
 from pricing.clause.units import Unit
@@ -37,7 +37,7 @@ _STATUTORY_NAMES = {
 }
 
 
-def amended(terms: Tariff, day: date, replacements: Replacements) -> Tariff:
+def amended(terms: Terms, day: date, replacements: Replacements) -> Terms:
     """The version that begins on `day`."""
     data: Fields = terms.as_data() | {"valid_from": day.isoformat()}
     if terms.first_adjustment and terms.first_adjustment < day:
@@ -51,7 +51,7 @@ def amended(terms: Tariff, day: date, replacements: Replacements) -> Tariff:
     return tariff_from_data(data)
 
 
-def free_key(name: str, versions: Sequence[Tariff]) -> str:
+def free_key(name: str, versions: Sequence[Terms]) -> str:
     """A sign for a new levy, which no formula can take for another's base."""
     taken: set[str] = set()
     for terms in versions:
@@ -90,7 +90,7 @@ def stated_levy(clause: Clause, day: date) -> Decimal | None:
     return span.value if span else None
 
 
-def changed_levy(terms: Tariff, clause: Clause, day: date, amount: Decimal) -> Replacements:
+def changed_levy(terms: Terms, clause: Clause, day: date, amount: Decimal) -> Replacements:
     """A dated value joins the table that the clerk keeps, unless another price reads that too."""
     fields: Fields = terms.as_data()["components"][clause.key]
     if not clause.formula:
@@ -125,7 +125,7 @@ def can_restart(clause: Clause) -> bool:
 
 
 def recalculated(
-    terms: Tariff, clause: Clause, day: date, prices: Sequence[Decimal], cost_level: Months | None
+    terms: Terms, clause: Clause, day: date, prices: Sequence[Decimal], cost_level: Months | None
 ) -> tuple[Fields, str]:
     """The component with new base prices, and a sentence on how its formula goes on.
 
@@ -170,7 +170,7 @@ def recalculated(
     )
 
 
-def _require_own_base(terms: Tariff, clause: Clause, prices: Sequence[Decimal]) -> None:
+def _require_own_base(terms: Terms, clause: Clause, prices: Sequence[Decimal]) -> None:
     holders: tuple[Any, ...] = (clause.component, *clause.component.tiers)
     if len(prices) != len(clause.base_prices(None)):
         raise Refusal(f"{clause.name}: Bitte für jede Stufe einen Preis angeben.")

@@ -12,7 +12,7 @@ from itertools import pairwise
 from common.errors import Refusal
 from common.exact import places_of, round_half_up, up_to_places
 from common.german import format_date, format_number
-from pricing.clause import sharing
+from pricing.clause import degree_days
 from pricing.clause.evaluation import Evaluation
 from pricing.clause.parser import FormulaError, parse_line
 from pricing.clause.quantities import Connection, Demand, in_euros, quantity, tier_shares
@@ -103,13 +103,15 @@ class Charge(Record):
 
 
 def charge(
-    sheets: Sequence[Calculation], supply: Supply, profile: sharing.Profile = sharing.DEGREE_DAYS
+    sheets: Sequence[Calculation],
+    supply: Supply,
+    profile: degree_days.Profile = degree_days.DEGREE_DAYS,
 ) -> Charge:
     """`sheets` are the prices in order of their first days. Those outside the period do no harm."""
     first, last = _checked_period(supply)
     spans = list(_spans(sheets, supply, first, last))
     heat = _heat([(start, end) for start, end, _, _ in spans], supply.metered, profile)
-    years = _total(sharing.years_between(first, last))
+    years = _total(degree_days.years_between(first, last))
     yearly_mwh = Fraction(sum(one.kwh for one in supply.metered), 1000) / years
     edges = {one.first for one in supply.metered} | {last + _DAY}
     lines: list[Line] = []
@@ -118,7 +120,7 @@ def charge(
         by_days = Fraction((end - start).days + 1, (last - first).days + 1)
         m3 = None if supply.m3 is None else Fraction(supply.m3) * by_days
         demand = Demand(connection, Fraction(kwh), yearly_mwh, m3)
-        time = sharing.years_between(start, end), sharing.months_between(start, end)
+        time = degree_days.years_between(start, end), degree_days.months_between(start, end)
         lines += _lines(sheet, demand, *time, supply.return_temperature, start, end)
         stretches.append(
             Stretch(
@@ -234,7 +236,7 @@ def _payable(sheet: Calculation) -> list[object]:
 
 
 def _heat(
-    spans: list[tuple[date, date]], metered: Sequence[Metered], profile: sharing.Profile
+    spans: list[tuple[date, date]], metered: Sequence[Metered], profile: degree_days.Profile
 ) -> list[int]:
     heat = [0] * len(spans)
     for one in metered:
@@ -243,10 +245,12 @@ def _heat(
             for number, (start, end) in enumerate(spans)
             if start <= one.last and one.first <= end
         }
-        weights = [sharing.season_weight(start, end, profile) for start, end in overlaps.values()]
+        weights = [
+            degree_days.season_weight(start, end, profile) for start, end in overlaps.values()
+        ]
         if not any(weights):
             weights = [Fraction((end - start).days + 1) for start, end in overlaps.values()]
-        for number, kwh in zip(overlaps, sharing.apportion(one.kwh, weights), strict=True):
+        for number, kwh in zip(overlaps, degree_days.apportion(one.kwh, weights), strict=True):
             heat[number] += kwh
     return heat
 

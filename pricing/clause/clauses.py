@@ -13,7 +13,7 @@ from pricing.clause.binding import bind
 from pricing.clause.fields import AT_DATE, ON_CHANGE, MonthDay
 from pricing.clause.parser import FormulaError
 from pricing.clause.rounding import Stages
-from pricing.clause.tariff import Component, GrossFrom, IfMissing, Symbol, Tariff, Vat
+from pricing.clause.terms import Component, GrossFrom, IfMissing, Symbol, Terms, Vat
 from pricing.clause.tree import Moment, Name, Number, Product, Ratio, Ref, Sum, refs, walk
 
 _BASE_FIELDS = ("base", "base_period", "base_window")
@@ -101,11 +101,11 @@ class Clause:
         return self.valid_from <= day <= (self.component.valid_until or date.max)
 
 
-def depends_on_signing_year(tariff: Tariff) -> bool:
+def depends_on_signing_year(tariff: Terms) -> bool:
     return any(clause.depends_on_signing_year for clause in clauses_of(tariff).values())
 
 
-def clauses_of(tariff: Tariff, signing_year: int | None = None) -> dict[str, Clause]:
+def clauses_of(tariff: Terms, signing_year: int | None = None) -> dict[str, Clause]:
     """Raises a Refusal that lists every fault found."""
     clauses, problems = {}, []
     for key, component in tariff.components.items():
@@ -135,7 +135,7 @@ def missing_bases(clauses: dict[str, Clause]) -> Iterator[tuple[str, str]]:
                 yield clause.key, key
 
 
-def _clause(tariff: Tariff, key: str, component: Component) -> Clause:
+def _clause(tariff: Terms, key: str, component: Component) -> Clause:
     rules = {
         stage: rule
         for rounding in (tariff.rounding, component.rounding)
@@ -165,7 +165,7 @@ def _clause(tariff: Tariff, key: str, component: Component) -> Clause:
     )
 
 
-def merged_symbols(tariff: Tariff, component: Component) -> dict[str, Symbol]:
+def merged_symbols(tariff: Terms, component: Component) -> dict[str, Symbol]:
     """An override that says where its value comes from replaces the symbol; others amend it."""
     symbols = dict(tariff.symbols)
     for key, own in component.symbols.items():
@@ -179,7 +179,7 @@ def merged_symbols(tariff: Tariff, component: Component) -> dict[str, Symbol]:
 
 
 def _formulas(
-    tariff: Tariff, key: str, component: Component
+    tariff: Terms, key: str, component: Component
 ) -> tuple[Sum | None, dict[str, Symbol], dict[str, Sum]]:
     available = merged_symbols(tariff, component)
     bases = {name: one.base for name, one in available.items() if one.base is not None}

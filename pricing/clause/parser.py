@@ -10,18 +10,7 @@ from lark import Lark, Token, Transformer, UnexpectedCharacters, UnexpectedToken
 
 from common import german
 from common.exact import places_of, scaled
-from pricing.clause.tree import (
-    Bracket,
-    Call,
-    Name,
-    Node,
-    Number,
-    Power,
-    Product,
-    Ref,
-    Sum,
-    Term,
-)
+from pricing.clause.tree import Bracket, Call, Name, Node, Number, Power, Product, Ref, Sum, Term
 
 MAX_LENGTH = 2000
 MAX_DEPTH = 20

@@ -13,8 +13,8 @@ from pricing.clause.evaluation import Evaluation
 from pricing.clause.record import ComponentRecord, Figure, Price, Surcharge, SymbolRecord
 from pricing.clause.rounding import STAGE_NAMES
 from pricing.clause.schedule import describe_schedule
-from pricing.clause.steps import FEWEST_PLACES, Task, parts_of, print_steps, shown
-from pricing.clause.tariff import GrossFrom
+from pricing.clause.steps import FEWEST_PLACES, PrintedFormula, parts_of, print_steps, shown
+from pricing.clause.terms import GrossFrom
 from pricing.clause.tree import Moment, Ref, Sum, write
 from pricing.clause.units import Unit, in_cents_per_kwh
 
@@ -82,7 +82,7 @@ def formula_record(
         net = rule.apply(value)
         return net, amounts(net, value, Unit.EUR, vat_rate, clause.gross_from)["gross"]
 
-    tasks = [Task(clause.formula, figures, outcome, rule.places) for figures in tiers]
+    tasks = [PrintedFormula(clause.formula, figures, outcome, rule.places) for figures in tiers]
     computed = [
         key for key, s in symbols.items() if s.current is not None and s.current.origin == "formula"
     ]
@@ -126,11 +126,13 @@ def _exact(clause: Clause, formula: Sum, figures: Mapping[Ref, Figure]) -> Fract
     return Evaluation(formula, lambda ref: figures[ref].exact, clause.stages).value
 
 
-def _helper_task(clause: Clause, key: str, figures: Mapping[Ref, Figure]) -> Task:
+def _helper_task(clause: Clause, key: str, figures: Mapping[Ref, Figure]) -> PrintedFormula:
     """A symbol that is not rounded has no outcome of its own: the price's is what counts."""
     rule = clause.symbols[key].round
     outcome = rule.apply if rule else lambda _: None
-    return Task(clause.helpers[key], figures, outcome, rule.places if rule else FEWEST_PLACES)
+    return PrintedFormula(
+        clause.helpers[key], figures, outcome, rule.places if rule else FEWEST_PLACES
+    )
 
 
 def _as_printed(symbol: SymbolRecord, places: int) -> dict[str, Any]:

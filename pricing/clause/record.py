@@ -11,7 +11,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, PlainSerializer, PlainValidator
 
-from pricing.clause.tariff import GrossFrom, Role, Vat
+from pricing.clause.terms import GrossFrom, Role, Vat
 from pricing.clause.units import Measure, Unit
 
 Amount = Annotated[Decimal, PlainSerializer(lambda value: f"{value:f}", when_used="json")]

@@ -5,9 +5,9 @@ from dataclasses import replace
 from datetime import date, timedelta
 
 from common.errors import Refusal
-from indices.data import DatedValue, SeriesData
-from indices.keys import SeriesKey, fold, land_code
-from indices.statutory import STATUTES, Statute
+from indices.series.data import DatedValue, SeriesData
+from indices.series.keys import SeriesKey, fold, land_code
+from indices.series.statutory import STATUTES, Statute
 from pricing.clause.timeline import Timeline, spans_of
 
 

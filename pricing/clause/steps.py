@@ -33,7 +33,7 @@ PART_PLACES = 10
 
 
 @dataclass(frozen=True)
-class Task:
+class PrintedFormula:
     """A formula to print. A reader must get the same `outcome` as the exact calculation did."""
 
     formula: Sum
@@ -57,7 +57,7 @@ def shown(figure: Figure, places: int) -> Decimal:
     return up_to_places(figure.exact, places)
 
 
-def print_steps(tasks: Sequence[Task], stages: Stages) -> tuple[int, list[Printed]]:
+def print_steps(tasks: Sequence[PrintedFormula], stages: Stages) -> tuple[int, list[Printed]]:
     """The fewest places for the inputs with which every task comes out, and its steps."""
     truths = [_evaluate(task, stages) for task in tasks]
     for places in range(FEWEST_PLACES, MOST_PLACES + 1):
@@ -72,7 +72,7 @@ def print_steps(tasks: Sequence[Task], stages: Stages) -> tuple[int, list[Printe
     return MOST_PLACES, [_in_fractions(t, truth) for t, truth in zip(tasks, truths, strict=True)]
 
 
-def parts_of(task: Task, stages: Stages) -> tuple[Part, ...]:
+def parts_of(task: PrintedFormula, stages: Stages) -> tuple[Part, ...]:
     """Each ratio, term and bracket sum of the exact calculation, innermost first."""
     trace = _evaluate(task, stages).trace
     kinds: dict[Node, Literal["ratio", "term", "factor"]] = {}
@@ -93,12 +93,14 @@ def parts_of(task: Task, stages: Stages) -> tuple[Part, ...]:
     )
 
 
-def _evaluate(task: Task, stages: Stages, fixed: dict[Node, Decimal] | None = None) -> Evaluation:
+def _evaluate(
+    task: PrintedFormula, stages: Stages, fixed: dict[Node, Decimal] | None = None
+) -> Evaluation:
     given = {node: Fraction(value) for node, value in (fixed or {}).items()}
     return Evaluation(task.formula, lambda ref: task.figures[ref].exact, stages, given)
 
 
-def _follow(task: Task, truth: Evaluation, stages: Stages, places: int) -> Printed | None:
+def _follow(task: PrintedFormula, truth: Evaluation, stages: Stages, places: int) -> Printed | None:
     """Work from line to line as a reader would; None if that leads to other cents."""
     numbers: dict[Node, Decimal] = {
         node: shown(task.figures[node.ref], places)
@@ -144,7 +146,7 @@ def _height(node: Node) -> int:
     return below + (isinstance(node, Bracket) and node.staged)
 
 
-def _result(task: Task, value: Fraction) -> Decimal:
+def _result(task: PrintedFormula, value: Fraction) -> Decimal:
     """The unrounded result, with places enough that rounding it again does no harm."""
     for places in range(task.result_places + EXTRA_PLACES, 40):
         result = up_to_places(value, places, least=task.result_places)
@@ -153,7 +155,7 @@ def _result(task: Task, value: Fraction) -> Decimal:
     return result
 
 
-def _in_fractions(task: Task, truth: Evaluation) -> Printed:
+def _in_fractions(task: PrintedFormula, truth: Evaluation) -> Printed:
     def text(figure: Figure) -> str:
         value = shown(figure, MOST_PLACES)
         if Fraction(value) == figure.exact:

@@ -12,9 +12,17 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from common.errors import Refusal
-from pricing.clause import tariff as schema
 from pricing.clause.clauses import clauses_of
-from pricing.clause.tariff import Tariff
+from pricing.clause.terms import (
+    ChangeRule,
+    Component,
+    ReturnTemperature,
+    Rounding,
+    Section,
+    Symbol,
+    Terms,
+    Tier,
+)
 
 MAX_BYTES = 500_000
 MAX_DEPTH = 12
@@ -31,7 +39,7 @@ _EXPECTED = {
 Lines = dict[tuple[str, ...], int]
 
 
-def read_tariff(content: bytes | str, name: str = "Tarif") -> Tariff:
+def read_tariff(content: bytes | str, name: str = "Tarif") -> Terms:
     """The tariff in a YAML or JSON file, checked as a whole."""
     lines: Lines = {}
     try:
@@ -43,19 +51,19 @@ def read_tariff(content: bytes | str, name: str = "Tarif") -> Tariff:
         raise Refusal(_located(problem, name, lines) for problem in refusal.problems) from None
 
 
-def tariff_from_data(data: object) -> Tariff:
+def tariff_from_data(data: object) -> Terms:
     """Each problem starts with the path of its field, such as `symbols.L.window: `."""
     if not isinstance(data, dict):
         raise Refusal("Das ist keine Tarifdatei: Erwartet werden Felder wie „key“ und „name“.")
     try:
-        tariff = Tariff.model_validate(data)
+        tariff = Terms.model_validate(data)
     except ValidationError as error:
         raise Refusal(map(_explain, error.errors())) from None
     clauses_of(tariff)
     return tariff
 
 
-def write_tariff(tariff: Tariff) -> str:
+def write_tariff(tariff: Terms) -> str:
     return yaml.dump(
         tariff.as_data(), Dumper=_Dumper, allow_unicode=True, sort_keys=False, width=100
     )
@@ -237,14 +245,14 @@ def _unknown_field(path: list[str], value: object) -> str:
     return f"Das Feld „{name}“ gibt es hier nicht. {hint}"
 
 
-def _model_at(path: list[str]) -> type[schema.Part]:
-    by_field: dict[str, type[schema.Part]] = {
-        "symbols": schema.Symbol,
-        "components": schema.Component,
-        "zones": schema.Tier,
-        "brackets": schema.Tier,
-        "changes": schema.ChangeRule,
-        "rounding": schema.Rounding,
-        "return_temperature": schema.ReturnTemperature,
+def _model_at(path: list[str]) -> type[Section]:
+    by_field: dict[str, type[Section]] = {
+        "symbols": Symbol,
+        "components": Component,
+        "zones": Tier,
+        "brackets": Tier,
+        "changes": ChangeRule,
+        "rounding": Rounding,
+        "return_temperature": ReturnTemperature,
     }
-    return next((by_field[name] for name in reversed(path) if name in by_field), Tariff)
+    return next((by_field[name] for name in reversed(path) if name in by_field), Terms)

@@ -9,7 +9,7 @@ from itertools import pairwise
 from typing import Self
 
 from common.periods import Frequency
-from indices.data import DatedValue, SeriesData
+from indices.series.data import DatedValue, SeriesData
 
 _DAY = timedelta(days=1)
 

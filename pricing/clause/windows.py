@@ -10,14 +10,14 @@ from common.errors import Refusal
 from common.exact import up_to_places
 from common.german import format_date, join_words
 from common.periods import Frequency, Period, describe_periods, describe_span, month_number
-from indices.data import Observation, SeriesData
-from indices.keys import fold
-from indices.statutory import STATUTES
+from indices.series.data import Observation, SeriesData
+from indices.series.keys import fold
+from indices.series.statutory import STATUTES
 from pricing.clause.fields import AT_DATE, Months, Offsets
 from pricing.clause.record import Figure, Observed
 from pricing.clause.rounding import Rule
 from pricing.clause.sources import Sources
-from pricing.clause.tariff import IfMissing, Symbol
+from pricing.clause.terms import IfMissing, Symbol
 from pricing.clause.timeline import Timeline, spans_of
 
 SHOWN_PLACES = 6

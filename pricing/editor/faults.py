@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from common.errors import Refusal
 from pricing.clause.clauses import clauses_of, missing_bases
 from pricing.clause.soundness import constant_faults
-from pricing.clause.tariff import Tariff
 from pricing.clause.tariff_file import tariff_from_data
-from pricing.editor.parts import Part, Values
-from pricing.editor.tariff_forms import TariffForm
+from pricing.clause.terms import Terms
+from pricing.tariffs.forms.parts import FormPart, Values
+from pricing.tariffs.forms.tariff_forms import TariffForm
 
 _WORDS = {"at_date": "Wert am Anpassungstag", "zones": "Zonen", "brackets": "Stufen"}
 _QUOTED = re.compile(r"„([a-z_]+)“")
@@ -18,7 +18,7 @@ _NO_DAYS = "„adjust_on“"
 
 
 @dataclass(frozen=True)
-class Fault:
+class FieldFault:
     """`target` is the id of the field on the page."""
 
     place: str
@@ -26,19 +26,19 @@ class Fault:
     target: str
 
 
-def faults_of(form: TariffForm) -> list[Fault]:
+def faults_of(form: TariffForm) -> list[FieldFault]:
     faults = []
     for part in form.walk():
         for name, messages in part.errors.items():
             field = part[name if name in part.fields else part.first_field]
             place = f"{part.title}, {field.label}" if name in part.fields else part.title
-            faults += [Fault(place, str(message), field.auto_id) for message in messages]
+            faults += [FieldFault(place, str(message), field.auto_id) for message in messages]
     return faults
 
 
 def checked(
-    form: TariffForm, only: Collection[Part] | None = None, stand_ins: Values | None = None
-) -> Tariff | None:
+    form: TariffForm, only: Collection[FormPart] | None = None, stand_ins: Values | None = None
+) -> Terms | None:
     """The tariff, or `only` some of it, if it is sound. The fields themselves must be valid."""
     try:
         terms = tariff_from_data(form.content(only) | (stand_ins or {}))
@@ -53,7 +53,7 @@ def checked(
     return terms
 
 
-def _no_base(terms: Tariff, component: str, key: str) -> str:
+def _no_base(terms: Terms, component: str, key: str) -> str:
     if key in terms.components:
         return f"components.{key}.base: Die Formel braucht den Basispreis {key}0."
     own = f"components.{component}." if key in terms.components[component].symbols else ""
@@ -89,7 +89,7 @@ def _mark(form: TariffForm, problem: str) -> None:
         part.add_error(field, message)
 
 
-def _part_at(part: Part, path: list[str]) -> tuple[Part, list[str]]:
+def _part_at(part: FormPart, path: list[str]) -> tuple[FormPart, list[str]]:
     if len(path) >= 2:
         group = "tiers" if path[0] in ("zones", "brackets") else path[0]
         for row in part.rows.get(group, ()):

@@ -8,21 +8,22 @@ from django.shortcuts import render
 from django.urls import reverse
 
 from common import clock
-from common.access import actor_of
 from common.errors import Refusal
-from common.forms import text_area
-from common.pages import done, show_refusal
+from common.web.access import actor_of
+from common.web.forms import text_area
+from common.web.pages import done, show_refusal
 from pricing.changes.unannounced import ADVICE
-from pricing.clause.tariff import Tariff
-from pricing.editor import fields, saving
+from pricing.clause.terms import Terms
+from pricing.editor import saving
 from pricing.editor.faults import faults_of
-from pricing.editor.parts import Values
 from pricing.editor.preview import preview_of
 from pricing.editor.rows import match_symbols, press
 from pricing.editor.saving import Purpose, Target
 from pricing.editor.starts import suggestions
-from pricing.editor.tariff_forms import TariffForm
 from pricing.editor.trial import TrialForm
+from pricing.tariffs.forms import fields
+from pricing.tariffs.forms.parts import Values
+from pricing.tariffs.forms.tariff_forms import TariffForm
 
 _PAGES = {
     Purpose.CREATE: ("Neuer Tarif", ""),
@@ -78,11 +79,13 @@ def continue_editor(request: HttpRequest, target: Target) -> HttpResponse:
         typed["key"] = target.key
     form, extra = TariffForm(typed), SaveForm(typed)
     button = typed.get("button", "")
-    verb, _, heeded = button.partition(" ")
+    verb, _, fingerprint = button.partition(" ")
     is_saving = verb == "save"
     extra.fields["correction"].required = is_saving and target.purpose is Purpose.CORRECT
     press(form, button)
-    return _respond(request, target, form, extra, request.path, is_saving=is_saving, heeded=heeded)
+    return _respond(
+        request, target, form, extra, request.path, is_saving=is_saving, fingerprint=fingerprint
+    )
 
 
 def _respond(
@@ -93,7 +96,7 @@ def _respond(
     action: str,
     *,
     is_saving: bool = False,
-    heeded: str = "",
+    fingerprint: str = "",
 ) -> HttpResponse:
     if target.purpose is Purpose.FOLLOW:
         form.continue_earlier_version()
@@ -110,7 +113,7 @@ def _respond(
     unheeded = None
     try:
         if terms:
-            return _save(request, target, terms, extra, heeded)
+            return _save(request, target, terms, extra, fingerprint)
     except saving.Taken as taken:
         form.add_error(taken.field, str(taken))
     except saving.Unheeded as cautions:
@@ -142,10 +145,12 @@ def _respond(
 
 
 def _save(
-    request: HttpRequest, target: Target, terms: Tariff, extra: SaveForm, heeded: str
+    request: HttpRequest, target: Target, terms: Terms, extra: SaveForm, fingerprint: str
 ) -> HttpResponse:
     data = extra.cleaned_data
     if target.keep:
         return target.keep(terms, data["revision"] or 0)
-    stored = saving.save(terms, target, actor_of(request), clock.today(), heeded=heeded, **data)
+    stored = saving.save(
+        terms, target, actor_of(request), clock.today(), fingerprint=fingerprint, **data
+    )
     return done(request, f"{stored.version}: {stored.outcome}.", stored.version.tariff)

@@ -7,7 +7,6 @@ from django.utils.safestring import SafeString
 
 from common.errors import Refusal
 from common.german import format_date
-from pricing.calendar import stored_sources
 from pricing.clause.binding import bind, resolve
 from pricing.clause.calculator import calculate
 from pricing.clause.clauses import clauses_of, depends_on_signing_year
@@ -16,24 +15,25 @@ from pricing.clause.parser import FormulaError
 from pricing.clause.record import ComponentRecord, Figure, Price
 from pricing.clause.schedule import Schedule
 from pricing.clause.sources import Sources
-from pricing.clause.tariff import Symbol, Tariff
+from pricing.clause.terms import Symbol, Terms
 from pricing.clause.tree import write
 from pricing.clause.windows import MissingValues, window_on
-from pricing.editor.faults import Fault, checked, faults_of
-from pricing.editor.parts import Part
+from pricing.editor.faults import FieldFault, checked, faults_of
 from pricing.editor.rows import needed_by
-from pricing.editor.tariff_forms import TariffForm
 from pricing.editor.trial import TrialForm, days_around
-from pricing.findings import Weighed, findings_for
 from pricing.sheet.price_table import tier_label
 from pricing.sheet.typeset import typeset
+from pricing.tariffs.findings import Weighed, findings_for
+from pricing.tariffs.forms.parts import FormPart
+from pricing.tariffs.forms.tariff_forms import TariffForm
+from pricing.tariffs.usage import stored_sources
 
 # No price depends on these, so the preview does not wait for them.
 _STAND_INS = {"key": "vorschau", "name": "Vorschau", "supplier": "Vorschau"}
 
 
 @dataclass(frozen=True)
-class Reading:
+class SymbolValue:
     symbol: str
     span: str
     figure: Figure | None
@@ -41,9 +41,9 @@ class Reading:
 
 @dataclass
 class PricePreview:
-    row: Part
+    row: FormPart
     formula: SafeString | None
-    readings: list[Reading] = field(default_factory=list)
+    readings: list[SymbolValue] = field(default_factory=list)
     record: ComponentRecord | None = None
     problems: list[str] = field(default_factory=list)
 
@@ -54,19 +54,19 @@ class PricePreview:
 
 
 @dataclass(frozen=True)
-class Preview:
+class EditorPreview:
     """`terms` is the whole tariff, once it has no faults. `gaps` are the missing index values."""
 
     day: date
-    terms: Tariff | None
-    faults: list[Fault]
+    terms: Terms | None
+    faults: list[FieldFault]
     prices: list[PricePreview]
     gaps: list[str]
     signing_year: int | None
     findings: list[Weighed]
 
 
-def preview_of(form: TariffForm, trial: TrialForm, today: date) -> Preview:
+def preview_of(form: TariffForm, trial: TrialForm, today: date) -> EditorPreview:
     """Also marks the form's faults and gives each symbol the echo of its window."""
     for each in (*form.walk(), trial):
         each.full_clean()
@@ -104,10 +104,10 @@ def preview_of(form: TariffForm, trial: TrialForm, today: date) -> Preview:
                 price.problems = [p.replace("„base_year“", "„Basisjahr“") for p in refusal.problems]
     findings = findings_for(terms, today) if terms else []
     gaps = list(dict.fromkeys(gaps))
-    return Preview(day, terms, faults_of(form), prices, gaps, signing_year, findings)
+    return EditorPreview(day, terms, faults_of(form), prices, gaps, signing_year, findings)
 
 
-def _typeset(row: Part, keys: list[str]) -> SafeString | None:
+def _typeset(row: FormPart, keys: list[str]) -> SafeString | None:
     try:
         return typeset(write(bind(row.text("formula"), keys, ())))
     except FormulaError:
@@ -116,7 +116,7 @@ def _typeset(row: Part, keys: list[str]) -> SafeString | None:
 
 def _work_out(
     price: PricePreview,
-    terms: Tariff,
+    terms: Terms,
     day: date,
     sources: Sources,
     signing_year: int | None,
@@ -125,7 +125,7 @@ def _work_out(
     key, clauses = price.row.sign, clauses_of(terms, signing_year)
     if adjusted_on := Schedule(clauses, sources, day).last_adjustment(key, day):
         price.readings = [
-            Reading(name, _span(symbol, adjusted_on), None)
+            SymbolValue(name, _span(symbol, adjusted_on), None)
             for name, symbol in clauses[key].symbols.items()
             if symbol.series
         ]
@@ -136,7 +136,9 @@ def _work_out(
         raise Refusal("Diesen Preis gibt es an diesem Tag nicht.")
     price.record = record
     price.readings = [
-        Reading(one.symbol, one.current.span, one.current) for one in record.symbols if one.current
+        SymbolValue(one.symbol, one.current.span, one.current)
+        for one in record.symbols
+        if one.current
     ]
 
 
@@ -145,7 +147,7 @@ def _span(symbol: Symbol, day: date) -> str:
     return f"am {format_date(window)}" if isinstance(window, date) else window.german
 
 
-def _echo_windows(form: TariffForm, needs: dict[Part, list[Part]], day: date) -> None:
+def _echo_windows(form: TariffForm, needs: dict[FormPart, list[FormPart]], day: date) -> None:
     last = {
         row: max((one for one in days_around(row, day) if one <= day), default=day) for row in needs
     }

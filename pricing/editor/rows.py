@@ -3,16 +3,16 @@
 from dataclasses import dataclass
 
 from pricing.clause.units import Unit
-from pricing.editor.names import keys_in, names_in
-from pricing.editor.parts import Part
-from pricing.editor.symbol_forms import SymbolForm
-from pricing.editor.tariff_forms import TariffForm
+from pricing.tariffs.forms.names import keys_in, names_in
+from pricing.tariffs.forms.parts import FormPart
+from pricing.tariffs.forms.symbol_forms import SymbolForm
+from pricing.tariffs.forms.tariff_forms import TariffForm
 
 
 @dataclass(frozen=True)
 class Matched:
-    added: list[Part]
-    removed: list[Part]
+    added: list[FormPart]
+    removed: list[FormPart]
 
 
 def press(form: TariffForm, button: str) -> None:
@@ -34,7 +34,7 @@ def press(form: TariffForm, button: str) -> None:
             _focus(siblings[max(position - 2, 0)] if siblings else row.parent)
 
 
-def _add_tier(component: Part) -> Part:
+def _add_tier(component: FormPart) -> FormPart:
     if component.rows["tiers"]:
         return component.add_row("tiers", {})
     # One tier makes no scale, and the price typed so far is the first tier's.
@@ -44,14 +44,14 @@ def _add_tier(component: Part) -> Part:
     return first
 
 
-def _focus(part: Part) -> None:
+def _focus(part: FormPart) -> None:
     part.fields[part.first_field].widget.attrs["autofocus"] = True
-    holder: Part | None = part
+    holder: FormPart | None = part
     while holder:
         holder.is_open, holder = True, holder.parent
 
 
-def _formula(part: Part) -> str:
+def _formula(part: FormPart) -> str:
     return "" if "formula" in part.unused() else part.text("formula")
 
 
@@ -83,7 +83,7 @@ def match_symbols(form: TariffForm) -> Matched:
     return Matched(added, removed)
 
 
-def needed_by(form: TariffForm, component: Part) -> list[Part]:
+def needed_by(form: TariffForm, component: FormPart) -> list[FormPart]:
     """The component, and all symbols and other components that its price rests on."""
     shared = [*form.rows["components"], *form.rows["symbols"]]
     keys = [part.sign for part in form.walk() if part.sign]

@@ -1,6 +1,5 @@
 """Stores what the editor made, and brings the tariff's open adjustments in step."""
 
-import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
@@ -11,11 +10,12 @@ from django.http import HttpResponse
 
 from common.errors import Refusal
 from common.german import format_date
+from common.storage.revisions import fingerprint_of
+from pricing.adjustments.drafting import prepare
 from pricing.changes.unannounced import store_with_cautions
-from pricing.clause import tariff as schema
-from pricing.drafting import prepare
+from pricing.clause.terms import Terms
 from pricing.models import Tariff, TariffVersion
-from pricing.versions import Stored, delete_version, locked_tariff
+from pricing.tariffs.versions import Stored, delete_version, locked_tariff
 
 
 class Purpose(Enum):
@@ -36,7 +36,7 @@ class Target:
     purpose: Purpose
     key: str = ""
     version_id: int | None = None
-    keep: Callable[[schema.Tariff, int], HttpResponse] | None = None
+    keep: Callable[[Terms, int], HttpResponse] | None = None
 
 
 class Taken(Refusal):
@@ -48,16 +48,16 @@ class Taken(Refusal):
 
 
 class Unheeded(Refusal):
-    """Cautions that the clerk has not seen yet. `token` stands for just these."""
+    """Cautions that the clerk has not seen yet."""
 
     @property
-    def token(self) -> str:
-        return hashlib.sha256(str(self).encode()).hexdigest()[:16]
+    def fingerprint(self) -> str:
+        return fingerprint_of(str(self))[:16]
 
 
 @transaction.atomic
 def save(
-    terms: schema.Tariff,
+    terms: Terms,
     target: Target,
     actor: str,
     today: date,
@@ -65,9 +65,9 @@ def save(
     revision: int | None,
     remark: str | None,
     correction: str | None,
-    heeded: str,
+    fingerprint: str,
 ) -> Stored:
-    """`heeded` is the token of the cautions in spite of which the clerk saves."""
+    """`fingerprint` is that of the cautions which the clerk has read and saves in spite of."""
     editing = None
     if target.purpose in (Purpose.EDIT, Purpose.CORRECT):
         editing = TariffVersion(pk=target.version_id, revision=revision or 0)
@@ -76,13 +76,13 @@ def save(
     stored, cautions = store_with_cautions(
         terms, actor, today, remark=remark or "", correction=correction or "", editing=editing
     )
-    if cautions and (unheeded := Unheeded(cautions)).token != heeded:
+    if cautions and (unheeded := Unheeded(cautions)).fingerprint != fingerprint:
         raise unheeded
     prepare(stored.version.tariff, today)
     return stored
 
 
-def _require_free(terms: schema.Tariff, purpose: Purpose, remark: str) -> None:
+def _require_free(terms: Terms, purpose: Purpose, remark: str) -> None:
     tariff = locked_tariff(terms.key)
     if tariff is None:
         return

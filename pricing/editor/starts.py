@@ -3,13 +3,13 @@
 from datetime import date
 
 from indices.models import Series
-from indices.statutory import STATUTES
+from indices.series.statutory import STATUTES
 from pricing import examples
-from pricing.editor.fields import DAY_SUGGESTIONS, RULE_SUGGESTIONS
-from pricing.editor.parts import Values
-from pricing.editor.tariff_forms import TariffForm
 from pricing.models import Network, Supplier, TariffVersion
-from pricing.rebased_versions import first_open_day
+from pricing.rebasing.versions import first_open_day
+from pricing.tariffs.forms.fields import DAY_SUGGESTIONS, RULE_SUGGESTIONS
+from pricing.tariffs.forms.parts import Values
+from pricing.tariffs.forms.tariff_forms import TariffForm
 
 
 def new_tariff(example: str) -> Values:

@@ -6,10 +6,10 @@ from decimal import Decimal
 from django import forms
 
 from pricing.clause.fields import ON_CHANGE
-from pricing.editor import fields
-from pricing.editor.parts import Part
-from pricing.editor.symbol_forms import SymbolForm
-from pricing.editor.tariff_forms import TariffForm
+from pricing.tariffs.forms import fields
+from pricing.tariffs.forms.parts import FormPart
+from pricing.tariffs.forms.symbol_forms import SymbolForm
+from pricing.tariffs.forms.tariff_forms import TariffForm
 
 _VALUE = "value-"
 
@@ -66,7 +66,7 @@ class TrialForm(forms.Form):
         return min((day for day in days if day >= start), default=start)
 
 
-def days_around(component: Part, day: date) -> list[date]:
+def days_around(component: FormPart, day: date) -> list[date]:
     """Its adjustment days from the year before `day` to the year after, as far as typed."""
     assert component.parent
     days = component.cleaned_data.get("adjust_on") or component.parent.cleaned_data.get("adjust_on")

@@ -19,4 +19,5 @@ urlpatterns = [
         name="version_correct",
     ),
     path(_VERSION + "loeschen/", views.delete, name="version_delete"),
+    path("aenderungen/<int:pk>/klausel/", views.clause, name="price_change_clause"),
 ]

@@ -7,21 +7,26 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 
 from common import clock
-from common.access import Role, actor_of, allow
 from common.errors import Refusal
-from common.forms import UploadField
-from common.pages import bound, done, form_page
+from common.roles import Role
+from common.web.access import actor_of, allow
+from common.web.forms import UploadField
+from common.web.pages import bound, done, form_page
 from pricing import examples
+from pricing.changes import recording
+from pricing.changes.assessment import version_on
+from pricing.changes.effects import drafted_clause
 from pricing.changes.models import PriceChange
-from pricing.clause import tariff as schema
+from pricing.clause.change_terms import amended
 from pricing.clause.tariff_file import MAX_BYTES, read_tariff
+from pricing.clause.terms import Terms
 from pricing.editor import saving, starts
-from pricing.editor.comparison import compare
 from pricing.editor.page import continue_editor, open_editor
 from pricing.editor.saving import Purpose, Target
-from pricing.editor.tariff_forms import TariffForm
 from pricing.models import Tariff, TariffVersion
-from pricing.versions import stored_before
+from pricing.tariffs.comparison import compare
+from pricing.tariffs.forms.tariff_forms import TariffForm
+from pricing.tariffs.versions import stored_before
 
 _ROUTES = {
     Purpose.FOLLOW: "version_new",
@@ -30,14 +35,14 @@ _ROUTES = {
 }
 
 
-class UploadForm(forms.Form):
+class TariffUploadForm(forms.Form):
     file = UploadField(
         label="Tarifdatei",
         limit=MAX_BYTES,
         help_text="YAML oder JSON, etwa der Export eines Tarifs. Gespeichert wird erst im Editor.",
     )
 
-    def terms(self) -> schema.Tariff:
+    def terms(self) -> Terms:
         upload = self.cleaned_data["file"]
         return read_tariff(upload.read(), upload.name)
 
@@ -52,7 +57,7 @@ def _version(key: str, pk: int) -> TariffVersion:
 
 @allow(Role.EDIT)
 def start(request: HttpRequest) -> HttpResponse:
-    form = bound(request, UploadForm)
+    form = bound(request, TariffUploadForm)
 
     def act() -> HttpResponse:
         values = TariffForm.values_of(form.terms())
@@ -75,7 +80,7 @@ def create(request: HttpRequest) -> HttpResponse:
 @allow(Role.EDIT)
 def upload(request: HttpRequest, key: str) -> HttpResponse:
     """The file's first day says whether it is a new version or takes the place of one."""
-    tariff, form = get_object_or_404(Tariff, key=key), bound(request, UploadForm)
+    tariff, form = get_object_or_404(Tariff, key=key), bound(request, TariffUploadForm)
 
     def act() -> HttpResponse:
         terms, versions = form.terms(), tariff.current_versions()
@@ -163,3 +168,21 @@ def _consequences(version: TariffVersion) -> Iterator[str]:
         yield f"Die beschlossene Änderung „{enacted.matter}“ ist dann wieder nur geplant."
         if versions[-1] != version:
             yield "Die späteren Fassungen behalten sie; bitte bearbeiten Sie diese auch."
+
+
+@allow(Role.EDIT)
+def clause(request: HttpRequest, pk: int) -> HttpResponse:
+    change = get_object_or_404(PriceChange, pk=pk, action=PriceChange.Action.CLAUSE)
+    recording.require_open(change)
+
+    def keep(terms: Terms, revision: int) -> HttpResponse:
+        change.revision = revision
+        recording.draft_clause(change, terms, actor_of(request), clock.today())
+        return done(request, "Die neue Klausel ist als Entwurf gespeichert.", change)
+
+    target = Target(Purpose.DRAFT, change.tariff.key, keep=keep)
+    if request.method == "POST":
+        return continue_editor(request, target)
+    basis = version_on(change.tariff, change.effective_on)
+    terms = amended(drafted_clause(change, basis) or basis.terms, change.effective_on, {})
+    return open_editor(request, target, TariffForm.values_of(terms), revision=change.revision)

@@ -2,8 +2,8 @@
 
 from importlib.resources import files
 
-from pricing.clause.tariff import Tariff
 from pricing.clause.tariff_file import read_tariff
+from pricing.clause.terms import Terms
 
 KEYS = ("oehringen", "friedberg", "gettorf", "soltau", "weilheim")
 
@@ -12,5 +12,5 @@ def example_text(key: str) -> str:
     return files(__name__).joinpath(f"{key}.yaml").read_text(encoding="utf-8")
 
 
-def example(key: str) -> Tariff:
+def example(key: str) -> Terms:
     return read_tariff(example_text(key), key)

@@ -7,19 +7,19 @@ from decimal import Decimal
 from typing import Any
 
 from common import german
-from common.commands import Command, date_option, existing_file
 from common.errors import Refusal
-from indices.merging import merge_files
+from common.management.base import Command, date_option, existing_file
 from indices.readers import read_index_path
+from indices.readers.merging import merge_files
 from pricing import examples, models
 from pricing.clause.sources import Sources
-from pricing.clause.tariff import Tariff
 from pricing.clause.tariff_file import MAX_BYTES, read_tariff
+from pricing.clause.terms import Terms
 
 
 @dataclass(frozen=True)
 class Inputs:
-    tariff: Tariff
+    tariff: Terms
     sources: Sources
     given: dict[str, Decimal]
     signing_year: int | None
@@ -55,7 +55,7 @@ class TariffCommand(Command):
         )
 
 
-def load_tariff(name: str) -> Tariff:
+def load_tariff(name: str) -> Terms:
     """`name` is a file or the key of a shipped example."""
     # Unlike pathlib, os.path does not raise for a name that is too long or out of reach.
     if not os.path.isfile(name):  # noqa: PTH113

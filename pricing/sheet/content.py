@@ -5,14 +5,14 @@ from typing import Any
 
 from django.utils.safestring import SafeString
 
-from common.charts import Bar, column_chart
 from common.german import format_number, join_words
-from common.pdf import render_pdf
+from common.printing.charts import Bar, column_chart
+from common.printing.pdf import render_pdf
 from pricing.clause.record import Calculation, ComponentRecord
 from pricing.sheet.derivation import derivation_of
 from pricing.sheet.index_blocks import index_blocks, legend
 from pricing.sheet.price_table import comparable, price_groups, tier_label
-from pricing.sheet.sheet import Sheet
+from pricing.sheet.sheet import SheetContent
 from pricing.sheet.typeset import typeset, typeset_name
 
 CHART_COLUMNS = 7
@@ -24,7 +24,7 @@ class Chart:
     svg: SafeString
 
 
-def sheet_context(sheet: Sheet) -> dict[str, Any]:
+def sheet_context(sheet: SheetContent) -> dict[str, Any]:
     calculation = sheet.calculation
     groups = price_groups(sheet)
     prices = [group for group in groups if not group.is_fee]
@@ -53,12 +53,12 @@ def sheet_context(sheet: Sheet) -> dict[str, Any]:
     }
 
 
-def sheet_pdf(sheet: Sheet, logo: bytes | None = None) -> bytes:
+def sheet_pdf(sheet: SheetContent, logo: bytes | None = None) -> bytes:
     context = sheet_context(sheet) | {"has_logo": logo is not None}
     return render_pdf("print/sheet.html", context, {"logo": logo} if logo else {})
 
 
-def _vat_sentence(sheet: Sheet) -> str:
+def _vat_sentence(sheet: SheetContent) -> str:
     components = [one for one in sheet.calculation.components if one.unit != "EUR"]
     by_rate: dict[str, list[str]] = {}
     for one in components:
@@ -88,7 +88,7 @@ def _tier_sentences(calculation: Calculation) -> list[str]:
     ]
 
 
-def _charts(sheet: Sheet, components: list[ComponentRecord]) -> list[Chart]:
+def _charts(sheet: SheetContent, components: list[ComponentRecord]) -> list[Chart]:
     """One row, as each page costs postage: the first energy price and the first other price."""
     charts: dict[bool, Chart] = {}
     for one in components:
@@ -97,7 +97,7 @@ def _charts(sheet: Sheet, components: list[ComponentRecord]) -> list[Chart]:
     return list(charts.values())
 
 
-def _chart(sheet: Sheet, component: ComponentRecord) -> Chart | None:
+def _chart(sheet: SheetContent, component: ComponentRecord) -> Chart | None:
     """The first tier's net price at each of its last changes."""
     price = component.prices[0]
     points = [] if price.base is None else [("Basis", price.base)]

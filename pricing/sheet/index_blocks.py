@@ -8,12 +8,12 @@ from django.utils.safestring import SafeString
 from common.exact import places_of
 from common.german import format_number, join_words
 from common.periods import Period
-from indices.data import DESTATIS, FLAGS
-from indices.keys import SeriesKey
-from indices.statutory import STATUTES
+from indices.series.data import DESTATIS, FLAGS
+from indices.series.keys import SeriesKey
+from indices.series.statutory import STATUTES
 from pricing.clause.record import Calculation, Figure, Observed, SymbolRecord
 from pricing.clause.rounding import Rule
-from pricing.clause.tariff import ROLE_NAMES
+from pricing.clause.terms import ROLE_NAMES
 from pricing.sheet.typeset import typeset_name
 
 CELLS_PER_ROW = 12
@@ -21,7 +21,7 @@ MARKS = {"*": "Beispielwert, frei erfunden", "†": "fortgeschrieben, der eigene
 
 
 @dataclass(frozen=True)
-class Cell:
+class MonthCell:
     heading: str
     value: Decimal
     marks: str
@@ -29,7 +29,7 @@ class Cell:
 
 
 @dataclass
-class Line:
+class FigureLine:
     """X, X0 or X_alt, with where it came from and the prices that use it."""
 
     symbol: str
@@ -43,12 +43,12 @@ class Line:
         return typeset_name(self.symbol)
 
     @property
-    def rows(self) -> list[list[Cell]]:
+    def rows(self) -> list[list[MonthCell]]:
         observations = self.figure.observations
         if len(observations) == 1 and not _marks(observations[0]):
             return []
         cells = [
-            Cell(Period.parse(one.period).short, one.value, ", ".join(_marks(one)), one.weight)
+            MonthCell(Period.parse(one.period).short, one.value, ", ".join(_marks(one)), one.weight)
             for one in observations
         ]
         return [cells[n : n + CELLS_PER_ROW] for n in range(0, len(cells), CELLS_PER_ROW)]
@@ -82,7 +82,7 @@ class Line:
 @dataclass
 class Block:
     symbol: SymbolRecord
-    lines: list[Line] = field(default_factory=list)
+    lines: list[FigureLine] = field(default_factory=list)
     url: str = ""
 
     @property
@@ -127,7 +127,7 @@ def index_blocks(calculation: Calculation) -> list[Block]:
                 ("_0", "Basiswert", symbol.base),
             ):
                 if figure:
-                    line = Line(symbol.symbol + suffix, figure, kind)
+                    line = FigureLine(symbol.symbol + suffix, figure, kind)
                     _merged(block, line).users.append(component.component)
     for block in blocks.values():
         users = {user for line in block.lines for user in line.users}
@@ -136,7 +136,7 @@ def index_blocks(calculation: Calculation) -> list[Block]:
     return sorted(blocks.values(), key=lambda block: not block.is_index)
 
 
-def _merged(block: Block, new: Line) -> Line:
+def _merged(block: Block, new: FigureLine) -> FigureLine:
     for line in block.lines:
         old = line.figure
         if (line.kind, old.exact, old.span) == (new.kind, new.figure.exact, new.figure.span):

@@ -8,11 +8,11 @@ from common.exact import round_half_up
 from common.german import format_number
 from pricing.clause.record import ComponentRecord, Price
 from pricing.clause.units import Measure, Unit, in_cents_per_kwh
-from pricing.sheet.sheet import PastPrice, Sheet
+from pricing.sheet.sheet import PastPrice, SheetContent
 
 
 @dataclass(frozen=True)
-class Row:
+class PriceRow:
     """One tier. Without an earlier sheet, the old price is the base price, which has no gross."""
 
     price: Price
@@ -40,28 +40,28 @@ class Row:
 
 
 @dataclass(frozen=True)
-class Group:
+class PriceGroup:
     component: ComponentRecord
-    rows: list[Row]
+    rows: list[PriceRow]
 
     @property
     def is_fee(self) -> bool:
         return self.component.unit is Unit.EUR
 
 
-def price_groups(sheet: Sheet) -> list[Group]:
+def price_groups(sheet: SheetContent) -> list[PriceGroup]:
     return [
-        Group(component, [_row(sheet, component, price) for price in component.prices])
+        PriceGroup(component, [_row(sheet, component, price) for price in component.prices])
         for component in sheet.calculation.components
     ]
 
 
-def _row(sheet: Sheet, component: ComponentRecord, price: Price) -> Row:
+def _row(sheet: SheetContent, component: ComponentRecord, price: Price) -> PriceRow:
     label = tier_label(component, price)
     if sheet.previous is None:
-        return Row(price, label, price.base if component.adjusted_on else None, None)
+        return PriceRow(price, label, price.base if component.adjusted_on else None, None)
     old = comparable(sheet.previous.prices.get(component.component, ()), price)
-    return Row(price, label, old.net if old else None, old.gross if old else None)
+    return PriceRow(price, label, old.net if old else None, old.gross if old else None)
 
 
 def comparable(past: tuple[PastPrice, ...], price: Price) -> PastPrice | None:

@@ -47,7 +47,7 @@ class Letterhead(Record):
     logo: int | None = None
 
 
-class Sheet(Record):
+class SheetContent(Record):
     """`history` holds the sheets before, oldest first. Only an approved sheet has a number."""
 
     calculation: Calculation

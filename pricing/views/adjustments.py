@@ -8,21 +8,42 @@ from django.contrib import messages
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
+from django.utils.html import format_html
 from django.views.decorators.http import require_POST
 
 from common import clock
-from common.access import Role, actor_of, allow
-from common.errors import Refusal
-from common.faults import guarded
-from common.forms import NumberField, text_area
+from common.errors import Refusal, guarded
 from common.german import format_number
-from common.listing import DayColumn, ListPage
-from common.pages import attempt, bound, done, file_response, form_page
-from pricing import amendments, approval
-from pricing.drafting import prepare_if_stale
+from common.roles import Role
+from common.web.access import actor_of, allow
+from common.web.forms import NumberField, text_area
+from common.web.listing import DayColumn, ListPage
+from common.web.pages import attempt, bound, done, file_response, form_page
+from pricing.adjustments import approval, corrections, reductions
+from pricing.adjustments.drafting import prepare_if_stale
 from pricing.models import Adjustment, PriceSheet, Tariff
 from pricing.sheet.price_table import price_name
-from pricing.views.columns import SigningYearColumn, StatusColumn
+
+
+class SigningYearColumn(tables.Column):
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__("Verträge von", **kwargs)
+
+    def render(self, value: int) -> str:
+        return str(value or "alle")
+
+
+class StatusColumn(tables.Column):
+    def render(self, record: Adjustment | PriceSheet) -> str:
+        state = _adjustment(record).state
+        return format_html('<span class="state state-{}">{}</span>', state, self.value(record))
+
+    def value(self, record: Adjustment | PriceSheet) -> str:
+        return _adjustment(record).status
+
+
+def _adjustment(record: Adjustment | PriceSheet) -> Adjustment:
+    return record if isinstance(record, Adjustment) else record.adjustment
 
 
 class AdjustmentTable(tables.Table):
@@ -73,9 +94,9 @@ def draft_pdf(request: HttpRequest, pk: int) -> HttpResponse:
 @require_POST
 def approve(request: HttpRequest, pk: int) -> HttpResponse:
     draft = get_object_or_404(Adjustment, pk=pk)
-    seen = request.POST.get("fingerprint", "")
+    fingerprint = request.POST.get("fingerprint", "")
     try:
-        sheet = approval.approve(draft, actor_of(request), clock.today(), seen=seen)
+        sheet = approval.approve(draft, actor_of(request), clock.today(), fingerprint=fingerprint)
     except Refusal as refusal:
         messages.error(request, str(refusal))
         return redirect(draft if Adjustment.objects.filter(pk=pk).exists() else draft.tariff)
@@ -87,7 +108,7 @@ def approve(request: HttpRequest, pk: int) -> HttpResponse:
 class AmendForm(forms.Form):
     def __init__(self, *args: Any, draft: Adjustment, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.prices = amendments.reducible(draft.calculation)
+        self.prices = reductions.reducible(draft.calculation)
         for key, (component, price) in self.prices.items():
             self.fields[key] = NumberField(
                 label=price_name(component, price),
@@ -108,7 +129,7 @@ class AmendForm(forms.Form):
     def clean(self) -> None:
         for key, (_, price) in self.prices.items():
             net = self.cleaned_data.get(key)
-            if net is not None and (fault := amendments.reduction_fault(price, net)):
+            if net is not None and (fault := reductions.reduction_fault(price, net)):
                 self.add_error(key, fault)
 
 
@@ -121,8 +142,8 @@ def amend(request: HttpRequest, pk: int) -> HttpResponse:
         data = form.cleaned_data
         # Should it be refused, the page shows the present prices, and saving again will do.
         form.data = {**request.POST.dict(), "seen": draft.fingerprint}
-        amendments.amend(
-            draft, data, data["remark"], actor_of(request), clock.today(), seen=data["seen"]
+        reductions.amend(
+            draft, data, data["remark"], actor_of(request), clock.today(), fingerprint=data["seen"]
         )
         return done(request, "Der Entwurf ist geändert.", draft)
 
@@ -153,7 +174,7 @@ def correct(request: HttpRequest, pk: int) -> HttpResponse:
 
     def start() -> HttpResponse:
         reason = form.cleaned_data["reason"]
-        draft = amendments.start_correction(sheet, reason, actor_of(request), clock.today())
+        draft = corrections.start_correction(sheet, reason, actor_of(request), clock.today())
         return done(request, "Die Berichtigung ist vorbereitet. Bitte prüfen.", draft)
 
     return form_page(
@@ -174,7 +195,7 @@ def drop_correction(request: HttpRequest, pk: int) -> HttpResponse:
     correction = get_object_or_404(Adjustment, pk=pk)
 
     def drop() -> str:
-        amendments.drop_correction(correction, actor_of(request), clock.today())
+        corrections.drop_correction(correction, actor_of(request), clock.today())
         return "Die Berichtigung ist verworfen."
 
     return attempt(request, drop, correction.tariff)

@@ -12,12 +12,13 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 
 from common import clock
-from common.access import Role, allow
-from common.editing import EditForm
-from common.forms import NumberField
-from common.listing import ListPage
-from common.pages import edit_page
-from pricing.clause.sharing import DEGREE_DAYS
+from common.roles import Role
+from common.web.access import allow
+from common.web.editing import EditForm
+from common.web.forms import NumberField
+from common.web.listing import ListPage
+from common.web.pages import edit_page
+from pricing.clause.degree_days import DEGREE_DAYS
 from pricing.models import Network, NetworkYear, Supplier
 
 
@@ -97,7 +98,7 @@ _FIGURES = {
 }
 
 
-class YearForm(EditForm):
+class NetworkYearForm(EditForm):
     year = forms.IntegerField(label="Jahr", min_value=2000, max_value=2199)
 
     class Meta:
@@ -135,4 +136,4 @@ def year(request: HttpRequest, pk: int, year: int | None = None) -> HttpResponse
     else:
         figures = get_object_or_404(stored.years, year=year)
     title = f"Kennzahlen für {stored}"
-    return edit_page(request, YearForm, figures, title=title, back=stored.get_absolute_url())
+    return edit_page(request, NetworkYearForm, figures, title=title, back=stored.get_absolute_url())

@@ -5,16 +5,18 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
 from common import clock
-from common.access import Role, actor_of, allow
-from common.forms import DayField, NumberField
-from common.pages import bound, done, form_page
+from common.roles import Role
+from common.web.access import actor_of, allow
+from common.web.forms import DayField, NumberField
+from common.web.pages import bound, done, form_page
 from indices.models import Series
-from indices.stored import row_of
-from pricing import rebased_versions
+from indices.storing.stored import row_of
 from pricing.models import Tariff
-from pricing.rebasing import Plan
-from pricing.usage import index_symbols
-from pricing.views.fields import MonthsField
+from pricing.rebasing import versions
+from pricing.rebasing.restating import RebasingPlan
+from pricing.rebasing.versions import apply, endings, first_open_day
+from pricing.tariffs.forms.fields import MonthsField
+from pricing.tariffs.usage import index_symbols
 
 TEMPLATE = "pricing/rebase.html"
 
@@ -78,9 +80,9 @@ class RebaseForm(forms.Form):
         elif len(chaining) > 1:
             self.add_error("factor", "Bitte nur eines angeben, Zeitraum oder Faktor.")
 
-    def plan(self, symbol: str) -> Plan:
+    def plan(self, symbol: str) -> RebasingPlan:
         fields = dict(self.cleaned_data)
-        return Plan(symbol=symbol, target=fields.pop("target").as_data(), **fields)
+        return RebasingPlan(symbol=symbol, target=fields.pop("target").as_data(), **fields)
 
 
 @allow(Role.EDIT)
@@ -89,10 +91,10 @@ def rebase(request: HttpRequest, key: str, symbol: str) -> HttpResponse:
     definition = dict(index_symbols(tariff.current_versions()[-1].terms)).get(symbol)
     if definition is None:
         raise Http404
-    ending = rebased_versions.endings(tariff, today).get(symbol)
+    ending = endings(tariff, today).get(symbol)
     initial = {
         "target": row_of(ending.sequel) if ending and ending.sequel else None,
-        "valid_from": rebased_versions.first_open_day(tariff, today),
+        "valid_from": first_open_day(tariff, today),
     }
     form = bound(request, RebaseForm, initial=initial)
     if definition.base_period or definition.base is None:
@@ -107,12 +109,16 @@ def rebase(request: HttpRequest, key: str, symbol: str) -> HttpResponse:
 
     def act() -> HttpResponse:
         plan = form.plan(symbol)
-        preview = rebased_versions.preview(tariff, plan, today)
-        seen = preview.rebased.fingerprint
-        if request.POST.get("save") == seen:
-            version = rebased_versions.apply(tariff, plan, actor_of(request), today)
+        preview = versions.preview(tariff, plan, today)
+        fingerprint = preview.rebased.fingerprint
+        if request.POST.get("save") == fingerprint:
+            version = apply(tariff, plan, actor_of(request), today)
             return done(request, f"Gespeichert: {version}.", tariff)
-        shown = {"preview": preview, "seen": seen, "has_changed": "save" in request.POST}
+        shown = {
+            "preview": preview,
+            "fingerprint": fingerprint,
+            "has_changed": "save" in request.POST,
+        }
         return render(request, TEMPLATE, {"form": form, **shown, **context})
 
     return form_page(request, form, act, TEMPLATE, **context)

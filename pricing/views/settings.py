@@ -5,10 +5,11 @@ from django import forms
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 
-from common.access import Role, allow
-from common.editing import EditForm
-from common.forms import DayField, NumberField
-from common.pages import edit_page
+from common.roles import Role
+from common.web.access import allow
+from common.web.editing import EditForm
+from common.web.forms import DayField, NumberField
+from common.web.pages import edit_page
 from pricing.clause.clauses import depends_on_signing_year
 from pricing.models import Tariff
 

@@ -3,24 +3,28 @@ from typing import Any
 
 import django_filters
 import django_tables2 as tables
+from django import forms
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 
-from common.access import Role, allow
-from common.exports import export_response
-from common.listing import DayColumn, ListPage
-from common.pages import document_response
-from indices.keys import SeriesKey
+from common.german import format_date
+from common.roles import Role
+from common.web.access import actor_of, allow
+from common.web.exports import export_response
+from common.web.forms import text_area
+from common.web.listing import DayColumn, ListPage
+from common.web.pages import bound, document_response, done, form_page
 from indices.models import Series
-from pricing.approval import approved_after
-from pricing.impact import impacts
+from indices.series.keys import SeriesKey
+from pricing.adjustments.impact import impacts, keep_sheets, undecided
+from pricing.adjustments.price_export import price_rows
+from pricing.adjustments.succession import approved_after
 from pricing.models import Adjustment, PriceSheet, Tariff
-from pricing.price_export import price_rows
 from pricing.sheet.content import sheet_context
-from pricing.sheet.sheet import Sheet
-from pricing.views.columns import SigningYearColumn, StatusColumn
+from pricing.sheet.sheet import SheetContent
+from pricing.views.adjustments import SigningYearColumn, StatusColumn
 
 
 class SheetTable(tables.Table):
@@ -75,7 +79,7 @@ class SheetList(ListPage):
         return sheets.defer("text", "adjustment__result").order_by("-adjustment__date", "-number")
 
 
-def screen_context(content: Sheet) -> dict[str, Any]:
+def screen_context(content: SheetContent) -> dict[str, Any]:
     """The sheet as printed, with each index linked to its series."""
     context = sheet_context(content)
     for block in context["blocks"]:
@@ -98,7 +102,7 @@ def sheet(request: HttpRequest, pk: int) -> HttpResponse:
         .first(),
         "adjustment": stored.adjustment,
         "successor": successor,
-        "replacement": stored.adjustment.replacements.filter(state__in=Adjustment.OPEN).first(),
+        "replacement": stored.adjustment.replacements.open().first(),
         "impacts": [one for one in impacts([stored.tariff]) if one.sheet == stored],
     }
     return render(request, "pricing/sheet.html", screen_context(stored.content) | context)
@@ -113,3 +117,42 @@ def sheet_pdf(request: HttpRequest, pk: int) -> HttpResponse:
 def price_export(request: HttpRequest) -> HttpResponseBase:
     kind = "xlsx" if request.GET.get("export") == "xlsx" else "csv"
     return export_response(price_rows(), "preise", kind)
+
+
+class KeepForm(forms.Form):
+    sheets = forms.MultipleChoiceField(
+        label="Diese Preisblätter nicht berichtigen",
+        widget=forms.CheckboxSelectMultiple,
+        error_messages={"invalid_choice": "Inzwischen hat sich etwas geändert. Bitte neu wählen."},
+    )
+    reason = forms.CharField(label="Begründung", max_length=2000, widget=text_area())
+
+
+@allow(Role.APPROVE)
+def keep(request: HttpRequest, key: str) -> HttpResponse:
+    tariff = get_object_or_404(Tariff, key=key)
+    if not (found := undecided(tariff)):
+        return done(request, "Über alle betroffenen Preisblätter ist entschieden.", tariff)
+    form = bound(request, KeepForm, initial={"sheets": [one.fingerprint for one in found]})
+    form.fields["sheets"].choices = [  # type: ignore[attr-defined]
+        (one.fingerprint, f"Nr. {one.sheet.number}, ab {format_date(one.sheet.adjustment.date)}")
+        for one in found
+    ]
+
+    def save() -> HttpResponse:
+        data = form.cleaned_data
+        keep_sheets(tariff, set(data["sheets"]), data["reason"], actor_of(request))
+        return done(request, "Vermerkt.", tariff)
+
+    return form_page(
+        request,
+        form,
+        save,
+        "pricing/keep.html",
+        title="Preisblätter belassen",
+        lead=f"{tariff}. Die Übersicht erinnert erst wieder an sie, wenn sich die neu gerechneten "
+        "Preise noch einmal ändern.",
+        impacts=found,
+        submit="Belassen",
+        back=tariff.get_absolute_url(),
+    )

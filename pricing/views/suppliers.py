@@ -8,13 +8,15 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 
-from common import documents, images
-from common.access import Role, allow
-from common.editing import EditForm
 from common.errors import Refusal
-from common.forms import UploadField, text_area
-from common.listing import ListPage, NumberColumn
-from common.pages import document_response, edit_page
+from common.printing import images
+from common.roles import Role
+from common.storage import documents
+from common.web.access import allow
+from common.web.editing import EditForm
+from common.web.forms import UploadField, text_area
+from common.web.listing import ListPage, NumberColumn
+from common.web.pages import document_response, edit_page
 from pricing.models import Supplier
 
 IMAGES = {"logo": "Logo", "signature": "Unterschrift"}

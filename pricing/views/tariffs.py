@@ -5,15 +5,16 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
 from common import clock
-from common.access import Role, allow
-from common.listing import DayColumn, ListPage
-from common.pages import file_response
+from common.roles import Role
+from common.web.access import allow
+from common.web.listing import DayColumn, ListPage
+from common.web.pages import file_response
+from pricing.adjustments.impact import impacts
 from pricing.clause.tariff_file import write_tariff
-from pricing.impact import impacts
 from pricing.models import Adjustment, Supplier, Tariff, TariffVersion
-from pricing.rebased_versions import endings
-from pricing.terms_view import describe_terms
-from pricing.usage import index_symbols
+from pricing.rebasing.versions import endings
+from pricing.tariffs.usage import index_symbols
+from pricing.tariffs.wording import describe_terms
 
 
 class TariffTable(tables.Table):

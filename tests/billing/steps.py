@@ -3,9 +3,11 @@
 from datetime import date
 from decimal import Decimal
 
-from billing import instalments, issuing, pending, runs
-from billing.examples import FIGURES
-from common import jobs
+from billing.bills import issuing, runs
+from billing.bills.examples import FIGURES
+from billing.corrections import pending
+from billing.instalments.paid import checked, store
+from common.background import jobs
 from contracts.meters.models import Change, Meter, Reading
 from pricing.models import NetworkYear, Supplier, Tariff
 from tests.pricing.sheet.reading import pdf_text
@@ -50,8 +52,8 @@ def metered(tariff, kwh=27_000, *, business=False, **fields):
 
 
 def pay(contract, day, gross, rate=None):
-    one = instalments.checked(contract, date.fromisoformat(day), Decimal(gross), rate, TODAY)
-    instalments.store([one], "test")
+    one = checked(contract, date.fromisoformat(day), Decimal(gross), rate, TODAY)
+    store([one], "test")
 
 
 def bill_year(contract, **options):

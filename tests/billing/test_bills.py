@@ -11,16 +11,17 @@ from decimal import Decimal
 import pytest
 from django.db import IntegrityError, transaction
 
-from billing import cancelling, corrections, issuing
-from billing.content import Fee
-from billing.examples import add_examples
-from billing.journal import journal_rows
+from billing.bills import issuing
+from billing.bills.examples import add_examples
+from billing.bills.journal import journal_rows
+from billing.corrections import cancelling, correcting
 from billing.models import Bill
+from billing.printing.content import Fee
 from common.errors import Refusal
 from pricing import examples
-from pricing.in_force import note_signing_years
+from pricing.adjustments.calendar import note_signing_years
 from pricing.models import NetworkYear, Supplier
-from pricing.versions import store_version
+from pricing.tariffs.versions import store_version
 from tests.billing.steps import TODAY, YEAR, bill_year, equip, metered, pay, read, text_of
 from tests.support import (
     BY_YEAR,
@@ -135,9 +136,9 @@ def test_friedbergs_fees(db):
     with pytest.raises(Refusal, match="kein Preis freigegeben"):
         fee("Entsperrung", date(2021, 1, 5))
 
-    assert corrections.correction_of(bills[3], TODAY) is None
+    assert correcting.correction_of(bills[3], TODAY) is None
     assert cancelling.cancel(bills[3], "Kulanz", "t", TODAY).balance == Decimal("-62.34")
-    assert corrections.correction_of(bills[3], TODAY) is None
+    assert correcting.correction_of(bills[3], TODAY) is None
     assert fee("Entsperrung").number == "R-000006"
 
 

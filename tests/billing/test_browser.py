@@ -14,13 +14,14 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
-from billing import issuing
+from billing.bills import issuing
 from billing.models import Bill
-from common import clock, jobs
-from common.access import Role
+from common import clock
+from common.background import jobs
 from common.models import Job
+from common.roles import Role
 from pricing import examples
-from pricing.versions import store_version
+from pricing.tariffs.versions import store_version
 from tests.billing.steps import TODAY, equip, metered, read, text_of
 from tests.browser import inspect, log_in, open_page, worker
 from tests.contracts.steps import follow

@@ -7,16 +7,18 @@ import pytest
 from django.db import IntegrityError, transaction
 from django.urls import reverse
 
-from billing import corrections, issuing, pending
-from billing.cancelling import cancel
-from billing.journal import journal_rows
+from billing.bills import issuing
+from billing.bills.journal import journal_rows
+from billing.bills.periods import next_period
+from billing.corrections import correcting, pending
+from billing.corrections.cancelling import cancel
 from billing.models import Bill, RunItem
-from billing.periods import next_period
-from common import audit, clock
-from common.access import Role
+from common import clock
 from common.errors import Refusal
-from contracts.letters import dispatch
+from common.roles import Role
+from common.storage import audit
 from contracts.models import Contract, Customer
+from contracts.post import dispatch
 from pricing.models import Tariff
 from tests.billing.steps import (
     TODAY,
@@ -52,7 +54,7 @@ def test_a_bill_under_the_wrong_tariff_is_cancelled_and_issued_afresh(tariff):
     wrong = bill_year(contract)
     read(contract, "2025-12-31", 77_000)
     pay(contract, "2025-04-15", 2380)
-    corrections.issue_correction(wrong, "test", TODAY)
+    correcting.issue_correction(wrong, "test", TODAY)
     right = store_tariff(TARIFF.replace("key: beispiel", "key: billig").replace("40.00", "20.00"))
     approved_on(right, "2025-01-01"), approved_on(right, "2025-07-01")
     Tariff.objects.update(network=tariff.network)
@@ -95,7 +97,7 @@ def test_a_cancelled_bill_is_not_corrected_any_more(tariff):
     assert "zahlen Sie" not in text
     read(contract, "2025-12-31", 71_000)
     look()
-    assert (pending.corrections_waiting(), corrections.correction_of(bill, TODAY)) == (0, None)
+    assert (pending.corrections_waiting(), correcting.correction_of(bill, TODAY)) == (0, None)
 
 
 def test_a_cancelled_period_between_others_must_be_billed_first(tariff):
@@ -148,7 +150,7 @@ def test_corrections_and_cancellations_go_to_the_customer_who_was_billed(tariff,
     bill = bill_year(contract)
     hand_over(contract)
     read(contract, "2025-12-31", 70_000)
-    correction = corrections.issue_correction(bill, "test", TODAY)
+    correction = correcting.issue_correction(bill, "test", TODAY)
     for one in (correction, cancel(bill, "Falscher Kunde", "test", TODAY)):
         text = text_of(one)
         assert all(part in text for part in ("Erste Firma", "Beispielweg 1", "K1"))
@@ -164,7 +166,7 @@ def test_a_correction_follows_a_customer_who_moved_and_was_renumbered(tariff):
     Customer.objects.update(number="10001")
     Contract.objects.update(street="Neuer Weg 9")
     read(contract, "2025-12-31", 70_000)
-    assert "Neuer Weg 9" in text_of(corrections.issue_correction(bill, "test", TODAY))
+    assert "Neuer Weg 9" in text_of(correcting.issue_correction(bill, "test", TODAY))
 
 
 def test_the_page_cancels_once_and_only_what_it_showed(tariff, client_as, monkeypatch):
@@ -174,7 +176,7 @@ def test_the_page_cancels_once_and_only_what_it_showed(tariff, client_as, monkey
     url = reverse("cancel_bill", args=[bill.pk])
     data = {"seen": client.get(url).context["content"].fingerprint, "reason": "Falscher Kunde"}
     read(contract, "2025-12-31", 77_000)
-    corrections.issue_correction(bill, "test", TODAY)
+    correcting.issue_correction(bill, "test", TODAY)
     hand_over(contract)
     page = client.post(url, data)
     assert "seit der Vorschau geändert" in page.text

@@ -4,13 +4,14 @@ from decimal import Decimal
 
 import pytest
 
-from billing import corrections, issuing, pending
-from billing.content import by_rate
+from billing.bills import issuing
+from billing.corrections import correcting, pending
 from billing.models import Bill, PendingCorrection
-from common import jobs
+from billing.printing.content import by_rate
+from common.background import jobs
 from common.errors import Refusal
-from pricing.amendments import start_correction
-from pricing.approval import approve
+from pricing.adjustments.approval import approve
+from pricing.adjustments.corrections import start_correction
 from pricing.models import Network, Supplier
 from tests.billing.steps import TODAY, bill_year, look, metered, pay, read, text_of
 from tests.support import series, store_series
@@ -49,7 +50,7 @@ def test_a_replaced_sheet_finds_the_bills_it_touches(tariff):
         assert expected in text_of(correction)
     assert pending.corrections_waiting() == 0
     with pytest.raises(Refusal, match="nichts mehr zu korrigieren"):
-        corrections.issue_correction(bill, "test", TODAY)
+        correcting.issue_correction(bill, "test", TODAY)
 
 
 def test_a_mended_reading_corrects_the_bills_on_both_sides(tariff):

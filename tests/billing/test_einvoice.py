@@ -11,11 +11,12 @@ import pytest
 from lxml import etree
 from saxonche import PySaxonProcessor
 
-from billing import cancelling, corrections, issuing
-from billing.content import Fee
+from billing.bills import issuing
+from billing.corrections import cancelling, correcting
 from billing.models import Bill
+from billing.printing.content import Fee
 from common.errors import Refusal
-from contracts.letters.dispatch import letter_pdf
+from contracts.post.dispatch import letter_pdf
 from pricing.models import Supplier
 from tests.billing.steps import TODAY, bill_year, equip, issued, metered, pay, previewed, read
 from tests.support import TARIFF, approved_on, series, store_series, store_tariff
@@ -68,7 +69,7 @@ def test_bills_corrections_and_fees_are_valid(db, broken_rules):
     bill = issuing.issue_heat_bill(contract, date(2024, 1, 1), date(2024, 6, 30), "test", TODAY)
     for kwh in (12_345, 14_001):
         read(contract, "2024-06-30", kwh)
-        corrections.issue_correction(bill, "test", TODAY)
+        correcting.issue_correction(bill, "test", TODAY)
     cancelling.cancel(bill, "Falsche Anschrift", "test", TODAY)
     pay(contract, "2024-03-15", 1070)
     credit = issuing.issue_heat_bill(contract, bill.first, bill.last, "test", TODAY)

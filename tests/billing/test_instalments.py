@@ -5,10 +5,10 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
-from billing.instalment_file import InstalmentFile, open_table
+from billing.instalments.file import InstalmentFile, open_table
 from billing.models import Instalment
-from common.access import Role
 from common.errors import Refusal
+from common.roles import Role
 from indices.models import Rate
 from tests.billing.steps import TODAY, pay
 from tests.support import add_contract, store_tariff

@@ -3,7 +3,7 @@ from django.urls import reverse
 
 from billing.models import Bill, PendingCorrection
 from common import clock
-from common.access import Role
+from common.roles import Role
 from tests.billing.steps import TODAY, bill_year, metered, pay, previewed, read
 from tests.support import TARIFF, store_tariff
 

@@ -3,12 +3,13 @@ from datetime import date
 
 import pytest
 
-from billing import cancelling, issuing, runs
+from billing.bills import issuing, runs
+from billing.corrections import cancelling
 from billing.models import Bill, RunItem
-from common import jobs
+from common.background import jobs
 from common.errors import Refusal
 from common.models import Job
-from contracts.letters.models import Letter
+from contracts.post.models import Letter
 from tests.billing.steps import TODAY, bill_year, issued, metered, pay, previewed, read
 from tests.support import add_contract
 

@@ -1,4 +1,4 @@
-from common import documents
+from common.storage import documents
 
 
 def test_a_file_goes_with_its_last_row(db, django_capture_on_commit_callbacks):

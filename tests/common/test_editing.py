@@ -1,9 +1,10 @@
 import pytest
 
-from common import audit
-from common.editing import Conflict, EditForm
 from common.errors import Refusal
-from common.pages import show_refusal
+from common.storage import audit
+from common.storage.revisions import Conflict
+from common.web.editing import EditForm
+from common.web.pages import show_refusal
 from pricing.models import Supplier
 
 

@@ -5,7 +5,7 @@ from decimal import Decimal
 import openpyxl
 import pytest
 
-from common.exports import csv_chunks, export_response, unguarded
+from common.web.exports import csv_chunks, export_response, unguarded
 
 # Closing a response tells Django that the request has ended, which touches the database.
 pytestmark = pytest.mark.django_db

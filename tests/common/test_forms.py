@@ -5,7 +5,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.forms import ValidationError
 
-from common.forms import DayField, NumberField, UploadField
+from common.web.forms import DayField, NumberField, UploadField
 
 
 @pytest.mark.parametrize(

@@ -3,10 +3,10 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
-from common import jobs
-from common.access import Role
+from common.background import jobs
 from common.errors import Refusal
 from common.models import Job
+from common.roles import Role
 
 pytestmark = pytest.mark.django_db
 FAULTS = {}

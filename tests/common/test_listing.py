@@ -5,8 +5,8 @@ import django_filters
 import django_tables2 as tables
 import pytest
 
-from common.listing import ExactColumn, ListPage, StateColumn
 from common.models import Job
+from common.web.listing import ExactColumn, ListPage, StateColumn
 from indices.models import Rate
 
 

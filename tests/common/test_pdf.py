@@ -4,7 +4,7 @@ import pytest
 from PIL import Image
 from weasyprint.urls import FatalURLFetchingError
 
-from common import pdf
+from common.printing import pdf
 from tests.pricing.sheet.reading import pdf_text
 
 

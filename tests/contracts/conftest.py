@@ -1,7 +1,7 @@
 import pytest
 
 from common import clock
-from common.access import Role
+from common.roles import Role
 from contracts.models import Contract
 from tests.contracts.files import TODAY, row, store
 from tests.support import ready_tariff

@@ -3,7 +3,7 @@
 from datetime import date
 
 from contracts.importing.columns import open_table
-from contracts.importing.workflow import Run
+from contracts.importing.workflow import ContractFile
 
 TODAY = date(2025, 8, 15)
 ROW = {
@@ -34,7 +34,7 @@ def csv(*rows):
 
 
 def load(content, since=TODAY):
-    return Run(open_table(content, "liste.csv"), since, TODAY).store("test")
+    return ContractFile(open_table(content, "liste.csv"), since, TODAY).store("test")
 
 
 def store(*rows, since=TODAY):

@@ -1,7 +1,7 @@
 import pytest
 
 from benchmarks.made_up import contracts_file
-from common.access import Role
+from common.roles import Role
 from tests.browser import inspect, log_in, open_page, worker
 from tests.contracts.files import csv, row
 from tests.contracts.steps import check_contracts, follow, import_contracts

@@ -6,9 +6,9 @@ import openpyxl
 import pytest
 from django.core.management import CommandError, call_command
 
-from common import audit
 from common.errors import Refusal
 from common.models import AuditEntry
+from common.storage import audit
 from contracts.models import Contract, Customer
 from tests.common.table_files import xlsx
 from tests.contracts.files import ROW, capacities, csv, load, row, store

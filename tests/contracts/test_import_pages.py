@@ -1,7 +1,7 @@
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from common import jobs
+from common.background import jobs
 from common.models import Job
 from contracts.importing import workflow
 from contracts.models import Contract, ContractImport
@@ -36,7 +36,7 @@ def test_preview_then_job_and_a_double_click_imports_once(clerk, contract):
     confirm(clerk)
     assert (Job.objects.count(), Contract.objects.count()) == (2, 1)
     assert "1 neu, 1 geändert, 0 unverändert" in finish(clerk)
-    assert "1 neu, 1 geändert" in workflow.Store(Job.objects.first()).run({})
+    assert "1 neu, 1 geändert" in workflow.StoreContracts(Job.objects.first()).run({})
     assert Contract.objects.count() == 2
 
 

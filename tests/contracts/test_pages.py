@@ -6,10 +6,10 @@ from django.db import IntegrityError, connection, transaction
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
-from common import audit
-from common.access import Role
+from common.roles import Role
+from common.storage import audit
 from contracts.models import Contract, Customer
-from contracts.own_prices import price_history
+from contracts.register.own_prices import price_history
 from tests.contracts.files import capacities, row, store
 from tests.support import TARIFF, approved_on, store_tariff
 

@@ -4,11 +4,11 @@ from datetime import date, timedelta
 
 import pytest
 
-from common import jobs
-from indices import deliveries, importing
+from common.background import jobs
 from indices.genesis import client, fetching
 from indices.genesis.requests import requests_for
 from indices.models import Delivery, GenesisRequest, Series, Value
+from indices.storing import deliveries, importing
 from tests.indices.genesis_server import SILENCE, TOKEN, serving, status, table
 from tests.indices.layouts import FLAT
 

@@ -4,14 +4,14 @@ from decimal import Decimal
 
 import pytest
 
-from common import documents
 from common.errors import Refusal
 from common.models import AuditEntry, Document
 from common.periods import Period
-from indices import by_hand, deliveries, importing
-from indices.comparison import compare
-from indices.data import IndexFile, Observation
+from common.storage import documents
 from indices.models import Delivery, Series, Value
+from indices.series.data import IndexFile, Observation
+from indices.storing import by_hand, deliveries, importing
+from indices.storing.comparison import compare
 from tests.indices.layouts import FLAT, FLAT_HEADER, flat_row
 from tests.support import series, store_series
 

@@ -1,6 +1,6 @@
 import pytest
 
-from indices.keys import SeriesKey, short_names
+from indices.series.keys import SeriesKey, short_names
 
 
 def key(text, base_year=2021):

@@ -4,8 +4,8 @@ from itertools import permutations
 import pytest
 
 from common.errors import Refusal
-from indices.data import IndexFile
-from indices.merging import merge_files
+from indices.readers.merging import merge_files
+from indices.series.data import IndexFile
 from tests.pricing.clause.builders import series
 
 

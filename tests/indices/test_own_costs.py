@@ -4,10 +4,10 @@ from decimal import Decimal
 import pytest
 
 from common.errors import Refusal
-from indices.importing import NeedsConfirmation
-from indices.keys import SeriesKey
 from indices.own_costs import entries, years
 from indices.own_costs.reading import Purchase, read_purchases
+from indices.series.keys import SeriesKey
+from indices.storing.importing import NeedsConfirmation
 
 TODAY = date(2026, 2, 1)
 # 31,000.50 € for 400 MWh is 77.50125 €/MWh; the mean of the two prices would be 75.

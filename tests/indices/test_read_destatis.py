@@ -4,8 +4,8 @@ from datetime import date
 
 import pytest
 
-from indices.data import DESTATIS
-from indices.keys import SeriesKey
+from indices.series.data import DESTATIS
+from indices.series.keys import SeriesKey
 from tests.common.table_files import xlsx, zipped
 from tests.indices import layouts
 from tests.indices.layouts import FLAT, FLAT_HEADER, GERMANY, flat_row, read, refusal, values

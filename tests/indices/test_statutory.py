@@ -3,7 +3,7 @@ from decimal import Decimal
 
 import pytest
 
-from indices.statutory import STATUTES
+from indices.series.statutory import STATUTES
 
 # Series, day of the change, value the day before, value that day; ? is unknown.
 EDGES = """

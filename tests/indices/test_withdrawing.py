@@ -8,10 +8,10 @@ from django.db import connection
 
 from common.errors import Refusal
 from common.models import AuditEntry
-from indices import deliveries, importing
 from indices.models import Delivery, Series, Value
-from indices.stored import replaced_by
-from indices.withdrawing import plan_for, withdraw
+from indices.storing import deliveries, importing
+from indices.storing.stored import replaced_by
+from indices.storing.withdrawing import plan_for, withdraw
 from tests.support import series, store_series
 
 

@@ -5,13 +5,13 @@ from datetime import date
 import pytest
 from django.urls import reverse
 
-from common import jobs, mail
-from common.access import Role
+from common.background import jobs, mail
 from common.errors import Refusal
 from common.models import Job
-from contracts.letters import dispatch
+from common.roles import Role
 from contracts.letters.clause_letters import start_messages
-from contracts.letters.models import Letter, Mailing
+from contracts.post import dispatch
+from contracts.post.models import Letter, Mailing
 from pricing.changes import recording
 from pricing.changes.models import PriceChange
 from pricing.models import Tariff

@@ -13,17 +13,20 @@ from django.core.management import CommandError, call_command
 from django.db import connection
 from django.urls import reverse
 
-from common import documents, jobs, mail
-from common.access import Role
+from common.background import jobs, mail
 from common.errors import Refusal
-from contracts.letters import dispatch, writing
-from contracts.letters.models import Bundle, Letter, Mailing, Wording
+from common.roles import Role
+from common.storage import documents
+from contracts.letters import writing
+from contracts.letters.models import Wording
 from contracts.models import Contract
-from indices.by_hand import add_rate
-from indices.data import DatedValue
-from pricing.amendments import start_correction
-from pricing.approval import approve
-from pricing.in_force import note_signing_years
+from contracts.post import dispatch
+from contracts.post.models import Bundle, Letter, Mailing
+from indices.series.data import DatedValue
+from indices.storing.by_hand import add_rate
+from pricing.adjustments.approval import approve
+from pricing.adjustments.calendar import note_signing_years
+from pricing.adjustments.corrections import start_correction
 from pricing.models import PriceSheet
 from tests.pricing.sheet.reading import pdf_text
 from tests.support import (

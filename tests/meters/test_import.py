@@ -9,11 +9,13 @@ from django.urls import reverse
 from django.utils import timezone
 from openpyxl import load_workbook
 
-from common import audit, jobs
-from common.access import Role
+from common.background import jobs
+from common.imports import passes
 from common.models import AuditEntry, Job
-from contracts.importing import passes
-from contracts.meters.importing import run, workflow
+from common.roles import Role
+from common.storage import audit
+from contracts.meters.importing import file as run
+from contracts.meters.importing.file import ImportReadings
 from contracts.meters.models import Meter, Reading
 from tests.common.table_files import xlsx
 from tests.meters.changes import changed_since
@@ -190,7 +192,7 @@ def test_a_large_file_waits_for_a_worker(contract, client_as, monkeypatch):
         client.post(page)
     assert (Job.objects.count(), stored()) == (2, [])
     jobs.run_here(job := Job.objects.first())
-    assert "1 neu" in workflow.Pass(job).run({})
+    assert "1 neu" in ImportReadings(job).run({})
     assert stored() == [("A", "2024-12-31", 5)]
 
 

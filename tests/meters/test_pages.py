@@ -6,9 +6,9 @@ from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils import timezone
 
-from common import audit
-from common.access import Role
 from common.errors import Refusal
+from common.roles import Role
+from common.storage import audit
 from contracts.meters.consumption import consumption
 from contracts.meters.estimating import estimate
 from contracts.meters.examples import add_examples

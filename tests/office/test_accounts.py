@@ -6,10 +6,10 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 from PIL import Image
 
-from common.access import Role, role_of
 from common.errors import Refusal
 from common.models import AuditEntry
-from office import accounts
+from common.roles import Role, role_of
+from office.accounts.users import save_account, setup_path
 from pricing.models import Supplier
 from tests.support import PASSWORD, TARIFF, approved_on, make_user, ready_tariff, store_tariff
 
@@ -30,9 +30,9 @@ def picture(size=(40, 20), kind="PNG"):
 
 def test_the_first_account_needs_the_printed_address_and_there_is_only_one(client):
     assert client.post(reverse("setup", args=["geraten"]), NEW).status_code == 404
-    assert "Unternehmen eintragen" in client.post(accounts.setup_path(), NEW, follow=True).text
+    assert "Unternehmen eintragen" in client.post(setup_path(), NEW, follow=True).text
     assert role_of(User.objects.get()) == Role.ADMINISTER
-    assert client.get(accounts.setup_path()).status_code == 404
+    assert client.get(setup_path()).status_code == 404
 
 
 def test_five_wrong_passwords_lock_that_account_alone(client):
@@ -57,9 +57,9 @@ def test_accounts_are_managed_and_audited_without_the_password(client_as):
 
 
 def test_an_account_sent_twice_is_made_once():
-    accounts.save_account(User(username="erste"), Role.ADMINISTER, PASSWORD, "test")
+    save_account(User(username="erste"), Role.ADMINISTER, PASSWORD, "test")
     with pytest.raises(Refusal, match="schon angelegt"):
-        accounts.save_account(User(username="erste"), Role.ADMINISTER, PASSWORD, "test")
+        save_account(User(username="erste"), Role.ADMINISTER, PASSWORD, "test")
 
 
 def test_the_last_administrator_stays(client_as):

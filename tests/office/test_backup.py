@@ -8,9 +8,10 @@ from django.apps import apps
 from django.core.management import CommandError, call_command
 from django.db import IntegrityError, connection
 
-from common import audit, documents, jobs, liveness
-from common.access import Role
+from common.background import jobs, liveness
 from common.models import AuditEntry, Job
+from common.roles import Role
+from common.storage import audit, documents
 from contracts.letters import writing
 from contracts.models import Contract, Customer
 from office.archive import tables

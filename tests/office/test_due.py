@@ -8,14 +8,14 @@ from decimal import Decimal
 import pytest
 from django.core.management import CommandError, call_command
 
-from common import jobs
-from common.access import Role
+from common.background import jobs
 from common.models import Job
-from contracts.letters.models import Letter
-from office import due
+from common.roles import Role
+from contracts.post.models import Letter
+from office.scheduler import due
 from pricing import examples
-from pricing.findings import findings_for, weigh
 from pricing.models import Adjustment, PriceSheet, Tariff, TariffVersion
+from pricing.tariffs.findings import findings_for, weigh
 from tests.support import (
     TARIFF,
     add_contract,

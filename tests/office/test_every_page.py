@@ -9,8 +9,8 @@ import pytest
 from django.core.management import call_command
 from django.urls import resolve, reverse
 
-from common.access import Role
 from common.models import AuditEntry, Job
+from common.roles import Role
 from office.demo import loading
 from pricing.models import Adjustment
 from tests.browser import inspect, log_in, open_page

@@ -14,10 +14,11 @@ import httpx
 import pytest
 from django.db.models import Count
 
-from common import documents, jobs, liveness
+from common.background import jobs, liveness
 from common.models import Job
+from common.storage import documents
 from contracts.letters import writing
-from contracts.letters.models import Bundle, Letter
+from contracts.post.models import Bundle, Letter
 from pricing.models import Adjustment, PriceSheet, Tariff
 from tests.installation import wait_for
 from tests.mail_server import free_port

@@ -7,7 +7,7 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
 from common import clock
-from common.access import Role
+from common.roles import Role
 from indices.models import Series
 from tests.browser import inspect, log_in, open_page
 from tests.support import TARIFF, add_contract, approved_on, make_user, ready_tariff

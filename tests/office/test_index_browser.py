@@ -2,8 +2,8 @@ from datetime import date
 
 import pytest
 
-from common.access import Role
-from indices import deliveries, importing
+from common.roles import Role
+from indices.storing import deliveries, importing
 from tests.browser import inspect, log_in, open_page
 from tests.support import approved_on, make_user, ready_tariff
 

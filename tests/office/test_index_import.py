@@ -9,9 +9,9 @@ from django.core.management import CommandError, call_command
 from django.db import connection
 from django.urls import reverse
 
-from common.access import Role
-from indices import deliveries, importing
+from common.roles import Role
 from indices.models import Delivery, Series, Value
+from indices.storing import deliveries, importing
 from pricing.models import Adjustment
 from tests.support import approved_on, nets, ready_tariff
 

@@ -4,12 +4,12 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
-from common import jobs
-from common.access import Role
+from common.background import jobs
 from common.models import AuditEntry, Job
+from common.roles import Role
 from indices.models import CostEntry, CostStatement, Rate, Series
 from office.index_pages.fetching import start_daily_fetch
-from pricing.calendar import stored_sources
+from pricing.tariffs.usage import stored_sources
 from tests.indices.genesis_server import serving, table
 from tests.support import TARIFF, approved_on, ready_tariff, series, store_series, store_tariff
 

@@ -3,15 +3,15 @@ from datetime import date
 import pytest
 from django.urls import reverse
 
-from common.access import Role
 from common.errors import Refusal
 from common.models import AuditEntry
+from common.roles import Role
 from indices.models import Delivery, Series, Value
-from pricing.approval import approve
-from pricing.calendar import stored_sources
-from pricing.drafting import prepare_if_stale
+from pricing.adjustments.approval import approve
+from pricing.adjustments.drafting import prepare_if_stale
+from pricing.checks.series_health import ending_of
 from pricing.models import Adjustment
-from pricing.series_health import ending_of
+from pricing.tariffs.usage import stored_sources
 from tests.support import approved_on, draft_on, nets, ready_tariff, series, store_series
 
 JANUARY = date(2025, 1, 1)

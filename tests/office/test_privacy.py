@@ -9,14 +9,16 @@ from django.db import IntegrityError, transaction
 from django.urls import reverse
 
 from billing.models import Bill
-from common import audit, documents, jobs
-from common.access import Role
+from common.background import jobs
 from common.errors import Refusal
 from common.models import AuditEntry
-from contracts.letters import dispatch, writing
-from contracts.letters.models import Bundle, Letter
+from common.roles import Role
+from common.storage import audit, documents
+from contracts.letters import writing
 from contracts.models import Contract, Customer
-from office import privacy
+from contracts.post import dispatch
+from contracts.post.models import Bundle, Letter
+from office.archive import privacy
 from pricing.models import PriceSheet
 from tests.billing.conftest import tariff  # noqa: F401
 from tests.billing.steps import bill_year, metered

@@ -10,13 +10,13 @@ import pytest
 from django.utils import timezone
 
 from common import clock
-from common.access import Role
-from indices.keys import SeriesKey
+from common.roles import Role
 from indices.own_costs import entries, years
 from indices.own_costs.reading import Purchase
+from indices.series.keys import SeriesKey
 from office.publication.export import export_zip
-from pricing import approval
-from pricing.amendments import start_correction
+from pricing.adjustments import approval
+from pricing.adjustments.corrections import start_correction
 from tests.browser import inspect, open_page
 from tests.support import TARIFF, add_contract, approved_on, draft_on, ready_tariff, store_tariff
 

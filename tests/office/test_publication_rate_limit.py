@@ -4,7 +4,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 from django.test import RequestFactory
 
-from common.rate_limit import RateLimit
+from common.web.rate_limit import RateLimit
 
 NOW = datetime(2025, 6, 20, 9, 0, 45, tzinfo=UTC)
 

@@ -7,9 +7,9 @@ import pytest
 from django.urls import reverse
 
 from common import clock
-from common.access import Role
 from common.models import AuditEntry
-from office.revenue import revenue
+from common.roles import Role
+from office.effects.revenue import revenue
 from pricing.clause.charge import yearly_charge
 from pricing.clause.quantities import Connection
 from pricing.models import Adjustment, PriceSheet

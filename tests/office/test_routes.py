@@ -5,7 +5,8 @@ import re
 import pytest
 from django.urls import get_resolver
 
-from common.access import Role, required_role
+from common.roles import Role
+from common.web.access import required_role
 from tests.support import make_user
 
 # The role needed to open a route, and to send a form to it.

@@ -12,8 +12,8 @@ from django.urls import reverse
 from django_otp.oath import totp
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
-from common import liveness
-from common.access import Role
+from common.background import liveness
+from common.roles import Role
 from config.logs import DiscreetFormatter
 from tests.conftest import ROOT
 from tests.support import PASSWORD, approved_on, ready_tariff

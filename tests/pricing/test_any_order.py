@@ -8,13 +8,14 @@ from decimal import ROUND_HALF_UP, Decimal
 import pytest
 
 from common.errors import Refusal
-from indices.by_hand import add_rate
-from indices.data import DatedValue
-from pricing import approval
-from pricing.amendments import amend, drop_correction, start_correction
-from pricing.drafting import prepare
-from pricing.impact import impacts
-from pricing.in_force import approved_sheets
+from indices.series.data import DatedValue
+from indices.storing.by_hand import add_rate
+from pricing.adjustments import approval
+from pricing.adjustments.corrections import drop_correction, start_correction
+from pricing.adjustments.drafting import prepare
+from pricing.adjustments.impact import impacts
+from pricing.adjustments.reductions import amend
+from pricing.adjustments.succession import approved_sheets
 from pricing.models import Adjustment
 from tests.support import series, store_series, store_tariff
 
@@ -92,7 +93,14 @@ class Year:
                 with suppress(Refusal):
                     drop_correction(draft, "test", self.today)
             case "m" if draft := self.any_of("draft"):
-                amend(draft, {"AP.1": Decimal(50)}, "", "test", self.today, seen=draft.fingerprint)
+                amend(
+                    draft,
+                    {"AP.1": Decimal(50)},
+                    "",
+                    "test",
+                    self.today,
+                    fingerprint=draft.fingerprint,
+                )
         prepare(self.tariff, self.today)
 
     def settle(self):

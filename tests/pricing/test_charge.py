@@ -12,12 +12,12 @@ from common.errors import Refusal
 from pricing.clause.calculator import calculate
 from pricing.clause.cases import case_costs
 from pricing.clause.charge import Metered, Supply, charge, yearly_charge
+from pricing.clause.degree_days import apportion
 from pricing.clause.quantities import Connection
-from pricing.clause.sharing import apportion
 from pricing.clause.sources import Sources
 from pricing.clause.tariff_file import read_tariff
 from pricing.examples import example
-from pricing.offline import offline_prices
+from pricing.sheet.offline import offline_prices
 
 PRINTED = {"I": "122.4", "L": "106.3", "HHS": "105.6", "EG": "215.3", "ST": "145.5", "W": "169.0"}
 WEILHEIM = [

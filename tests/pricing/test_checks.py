@@ -9,14 +9,14 @@ import pytest
 from django.core.management import call_command
 from django.urls import reverse
 
-from common.access import Role
+from common.roles import Role
 from indices.readers import read_index_path
-from pricing.auto_approval import objections
+from pricing.adjustments.approval import objections
 from pricing.checks import check_tariff
 from pricing.clause.sources import Sources
 from pricing.clause.tariff_file import read_tariff, write_tariff
 from pricing.examples import example_text
-from pricing.findings import findings_for
+from pricing.tariffs.findings import findings_for
 from tests.support import draft_on, ready_tariff, series
 
 TODAY = date(2026, 12, 1)

@@ -5,13 +5,13 @@ from datetime import date
 import pytest
 from django.db import IntegrityError, transaction
 
-from common import documents
 from common.errors import Refusal
 from common.models import AuditEntry, Document
-from pricing.amendments import start_correction
-from pricing.approval import approve, draft_sheet
-from pricing.drafting import prepare
-from pricing.impact import impacts
+from common.storage import documents
+from pricing.adjustments.approval import approve, draft_sheet
+from pricing.adjustments.corrections import start_correction
+from pricing.adjustments.drafting import prepare
+from pricing.adjustments.impact import impacts
 from pricing.models import Adjustment, PriceSheet
 from tests.support import (
     TARIFF,

@@ -5,14 +5,13 @@ from datetime import date
 import pytest
 from django.urls import reverse
 
-from common.access import Role
 from common.models import AuditEntry
-from indices import withdrawing
+from common.roles import Role
 from indices.models import Value
-from office import overview
-from pricing.amendments import start_correction
-from pricing.impact import impacts
-from pricing.keeping import undecided
+from indices.storing import withdrawing
+from office.overview.agenda import tasks
+from pricing.adjustments.corrections import start_correction
+from pricing.adjustments.impact import impacts, undecided
 from pricing.models import KeptSheet
 from tests.support import (
     TARIFF,
@@ -31,7 +30,7 @@ URL = reverse("keep_sheets", args=["beispiel"])
 
 
 def is_on_the_overview():
-    return any(task.label == "revidiert" for task in overview.tasks(JULY))
+    return any(task.label == "revidiert" for task in tasks(JULY))
 
 
 @pytest.fixture

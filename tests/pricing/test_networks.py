@@ -3,7 +3,7 @@ from fractions import Fraction
 
 from django.urls import reverse
 
-from common.access import Role
+from common.roles import Role
 from pricing.models import Network
 from tests.support import store_tariff
 

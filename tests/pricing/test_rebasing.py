@@ -4,18 +4,18 @@ from decimal import Decimal as D
 import pytest
 from django.urls import reverse
 
-from common.access import Role
 from common.errors import Refusal
+from common.roles import Role
 from indices.models import Series
 from indices.readers import read_index_path
+from pricing.checks.series_health import ending_of
 from pricing.clause.clauses import clauses_of
 from pricing.clause.fields import Months
 from pricing.clause.sources import Sources
-from pricing.clause.tariff import Symbol
 from pricing.clause.tariff_file import read_tariff
+from pricing.clause.terms import Symbol
 from pricing.examples import example, example_text
-from pricing.rebasing import Plan, rebase
-from pricing.series_health import ending_of
+from pricing.rebasing.restating import RebasingPlan, rebase
 from tests.support import TARIFF, approved_on, draft_on, nets, ready_tariff, series, store_series
 
 JULY = date(2025, 7, 1)
@@ -25,7 +25,7 @@ WITH_PERIOD = TARIFF.replace("base: 100, role: fuel", "base: 127.50, base_period
 
 
 def rebased(text=TARIFF, method="chaining", target=NEW, **options):
-    plan = Plan("G", target, method, JULY, **options)
+    plan = RebasingPlan("G", target, method, JULY, **options)
     return rebase(read_tariff(text), plan, Sources([OLD, target]))
 
 
@@ -37,9 +37,11 @@ def test_oehringen_gas_base_by_long_series(real_files):
     )
     sources = Sources([*old, *new])
     by_year = {one.base_year: one for one in sources.find("GP19-352222")}
-    on_2015 = rebase(example("oehringen"), Plan("EG", by_year[2015], "long_series", JULY), sources)
+    on_2015 = rebase(
+        example("oehringen"), RebasingPlan("EG", by_year[2015], "long_series", JULY), sources
+    )
     assert on_2015.terms.symbols["EG"].base == D("90.82")
-    result = rebase(on_2015.terms, Plan("EG", by_year[2021], "long_series", JULY), sources)
+    result = rebase(on_2015.terms, RebasingPlan("EG", by_year[2021], "long_series", JULY), sources)
     assert (result.bases[0].old, result.bases[0].new) == (D("90.82"), D("89.62"))
     assert result.terms.symbols["EG"] == example("oehringen").symbols["EG"]
 
@@ -67,12 +69,12 @@ def test_chaining(options, base):
 
 def test_a_successor_keeps_the_table_and_restates_each_base():
     successor = series("GP-X008", 2021, "2017-10", *[95.5] * 12)
-    plan = Plan("Inv", successor, "long_series", JULY)
+    plan = RebasingPlan("Inv", successor, "long_series", JULY)
     symbol = rebase(example("oehringen"), plan, Sources([successor])).terms.symbols["Inv"]
     assert (symbol.series, str(symbol.base)) == ("61241-0004/GP-X008", "95.50")
 
     wages = series("62231/WZ08-D", 2025, "2025-01", 100)
-    plan = Plan("L", wages, "chaining", JULY, factor=D("0.5"))
+    plan = RebasingPlan("L", wages, "chaining", JULY, factor=D("0.5"))
     clauses = clauses_of(rebase(example("oehringen"), plan, Sources([wages])).terms)
     bases = {key: clauses[key].symbols["L"] for key in ("AP", "LP")}
     assert {key: (str(s.base), s.base_year) for key, s in bases.items()} == {
@@ -84,7 +86,7 @@ def test_a_successor_keeps_the_table_and_restates_each_base():
 def test_a_first_adjustment_that_has_passed_is_dropped():
     heat = series("CC13-77", 2020, "2019-07", *[101.5] * 12)
     terms = read_tariff(example_text("friedberg"))
-    result = rebase(terms, Plan("WM", heat, "long_series", JULY), Sources([heat]))
+    result = rebase(terms, RebasingPlan("WM", heat, "long_series", JULY), Sources([heat]))
     assert (result.terms.first_adjustment, result.terms.symbols["WM"].base) == (None, D("101.5"))
 
 
@@ -178,7 +180,9 @@ def test_the_new_reference_finds_the_series_that_was_chosen():
         for region in ("", "/09")
     )
     sources = Sources([germany, bavaria])
-    result = rebase(read_tariff(text), Plan("G", bavaria, "chaining", JULY, factor=D(1)), sources)
+    result = rebase(
+        read_tariff(text), RebasingPlan("G", bavaria, "chaining", JULY, factor=D(1)), sources
+    )
     assert sources.find(result.terms.symbols["G"].series) == [bavaria]
 
 

@@ -9,14 +9,16 @@ from django.core.management import CommandError, call_command
 from django.db import connection, transaction
 
 from common.errors import Refusal
-from pricing.amendments import amend, start_correction
-from pricing.approval import approve, paid_before
+from pricing.adjustments.approval import approve
+from pricing.adjustments.calendar import note_signing_years, paid_before
+from pricing.adjustments.corrections import start_correction
+from pricing.adjustments.drafting import prepare
+from pricing.adjustments.impact import impacts
+from pricing.adjustments.reductions import amend
+from pricing.adjustments.succession import approved_sheets
 from pricing.clause.tariff_file import read_tariff
-from pricing.drafting import prepare
-from pricing.impact import impacts
-from pricing.in_force import approved_sheets, note_signing_years
 from pricing.models import Tariff
-from pricing.versions import delete_version, locked_tariff, store_version
+from pricing.tariffs.versions import delete_version, locked_tariff, store_version
 from pricing.views.settings import SettingsForm
 from tests.support import (
     BY_YEAR,
@@ -40,7 +42,7 @@ def beginning(text, day):
 
 def reduce(draft, **prices):
     charged = {f"{key}.1": net and Decimal(net) for key, net in prices.items()}
-    amend(draft, charged, "", "test", draft.date, seen=draft.fingerprint)
+    amend(draft, charged, "", "test", draft.date, fingerprint=draft.fingerprint)
     return draft.tariff.adjustments.get(pk=draft.pk)
 
 

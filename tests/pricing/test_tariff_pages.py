@@ -1,7 +1,7 @@
 import pytest
 from django.urls import reverse
 
-from common.access import Role
+from common.roles import Role
 from pricing.clause.tariff_file import read_tariff
 from pricing.examples import example_text
 from tests.pricing.editor.pages import version_url

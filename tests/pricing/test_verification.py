@@ -9,11 +9,11 @@ import pytest
 from django.core.management import CommandError, call_command
 from django.urls import reverse
 
-from common.access import Role
+from common.roles import Role
+from pricing.checks.verification import Published, Verifier
 from pricing.clause.sources import Sources
 from pricing.clause.tariff_file import read_tariff
 from pricing.examples import example_text
-from pricing.verification import Published, Verifier
 from tests.support import TARIFF, series, store_tariff
 
 INDICES = ["I=122.4", "L=106.3", "HHS=105.6", "EG=215.3", "ST=145.5", "W=169.0"]

@@ -1,6 +1,6 @@
 import pytest
 
-from common.access import Role
+from common.roles import Role
 from tests.browser import inspect, log_in, open_page
 from tests.support import make_user
 

@@ -8,10 +8,10 @@ from django.urls import reverse
 
 from billing.quotes.issuing import calculate, issue
 from billing.quotes.models import Quote, RateTable
-from common import audit, documents
-from common.access import Role
 from common.errors import Refusal
-from office.privacy import erase_quote
+from common.roles import Role
+from common.storage import audit, documents
+from office.archive.privacy import erase_quote
 from tests.pricing.sheet.reading import pdf_text
 
 # By the example rates: 1,500 + 1,000 + 10 × 200 + 1,000 + 200 + 4,000 + 100 = 9,800 € net.

@@ -2,18 +2,18 @@ from decimal import Decimal
 
 import pytest
 
-from billing.quotes.rates import Group, Rates, Site, cost
+from billing.quotes.rates import ConnectionSite, RateGroup, Rates, cost
 from common.errors import Refusal
 
-SMALL = Group(
+SMALL = RateGroup(
     area="new", upto_kw=25, contribution=80, base=1000, pipe="99.99",
     civil_works=50, wall_opening=0, station=4000,
 )  # fmt: skip
-LARGE = Group(area="new", contribution=70, base=2000, civil_works=60)
+LARGE = RateGroup(area="new", contribution=70, base=2000, civil_works=60)
 
 
 def costing(kw="25", metres="12.5", area="new", commissionings=0, **options):
-    site = Site(area, Decimal(kw), Decimal(metres), commissionings)
+    site = ConnectionSite(area, Decimal(kw), Decimal(metres), commissionings)
     return cost(Rates(groups=(LARGE, SMALL), **options), site, Decimal(19)).charge
 
 

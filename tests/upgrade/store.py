@@ -15,15 +15,15 @@ from benchmarks.scratch import installation
 
 
 def fill():
-    from billing import cancelling, corrections
+    from billing.corrections import cancelling, correcting
     from billing.quotes import examples, issuing
     from billing.quotes.models import Quote
-    from common import jobs
-    from common.access import Role
+    from common.background import jobs
+    from common.roles import Role
     from contracts.letters.writing import start_letters
-    from indices import withdrawing
     from indices.models import Delivery
-    from pricing.drafting import prepare
+    from indices.storing import withdrawing
+    from pricing.adjustments.drafting import prepare
     from tests.billing.steps import TODAY, bill_year, equip, metered, pay
     from tests.billing.test_corrections import revise_july
     from tests.pricing.changes.steps import enacted, ruled_tariff
@@ -39,7 +39,7 @@ def fill():
     bill = bill_year(household)
     e_invoice = bill_year(business)
     revise_july(tariff, 100)
-    corrections.issue_correction(bill, "test", TODAY)
+    correcting.issue_correction(bill, "test", TODAY)
     cancelling.cancel(e_invoice, "Beispiel", "test", TODAY)
     store_series(series("irrtum", 2021, "2025-01", 100))
     mistake = Delivery.objects.latest("pk")

@@ -11,6 +11,7 @@ import importlib
 import inspect
 import io
 import json
+import re
 import sys
 import tempfile
 import zipfile
@@ -96,6 +97,9 @@ def python_fault(fact):
         thing = getattr(thing, member) if member else thing
     except (ImportError, AttributeError):
         return "is gone"
+    function = thing.__init__ if inspect.isclass(thing) else thing
+    for old, new in getattr(function, "former_parameters", {}).items():
+        parameters = re.sub(rf"\b{old}\b", new, parameters)
     return _call_fault(_signature(thing), parameters) if is_called else ""
 
 

@@ -5,7 +5,7 @@ import importlib
 import pytest
 from django.utils.module_loading import import_string
 
-from common import jobs
+from common.background import jobs
 from tests.upgrade import surface
 
 SURFACES = sorted(surface.FOLDER.glob("*.txt"))

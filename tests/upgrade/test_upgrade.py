@@ -12,11 +12,11 @@ from django.apps import apps
 from django.core.management import call_command
 from django.db import DatabaseError, transaction
 
-from billing import issuing
+from billing.bills import issuing
 from billing.models import Bill
 from billing.quotes.models import Quote
-from contracts.letters import dispatch
-from contracts.letters.models import Letter
+from contracts.post import dispatch
+from contracts.post.models import Letter
 from indices.models import Series
 from pricing.clause.tariff_file import read_tariff
 from pricing.models import PriceSheet

@@ -1,15 +1,16 @@
 from argparse import ArgumentParser
 from typing import Any
 
-from common import clock, commands
+from common import clock
+from common.management import base
 from common.tabular import read_file
 from contracts.importing.columns import open_table, unread_headings
-from contracts.importing.workflow import SAMPLE_ROWS, Run
-from contracts.measures import measures_notice, notice_naming
+from contracts.importing.workflow import SAMPLE_ROWS, ContractFile
 from contracts.models import Contract
+from contracts.register.measures import measures_notice, notice_naming
 
 
-class Command(commands.Command):
+class Command(base.Command):
     help = "Importiert Kunden und Verträge aus einer CSV- oder Excel-Datei, ganz oder gar nicht."
     needs_database = True
 
@@ -23,12 +24,12 @@ class Command(commands.Command):
     def run(self, **options: Any) -> None:
         today = since = clock.today()
         if options["capacities_from"]:
-            since = commands.date_option("--capacities-from", options["capacities_from"])
-        path = commands.existing_file(options["file"])
+            since = base.date_option("--capacities-from", options["capacities_from"])
+        path = base.existing_file(options["file"])
         table = open_table(read_file(path), path.name)
         if unread := unread_headings(table.headings, table.columns):
             self.say(f"Nicht gelesene Spalten: {', '.join(unread)}")
-        run = Run(table, since, today)
+        run = ContractFile(table, since, today)
         if not options["dry_run"]:
             self.say(run.store(self.actor))
             if notice := measures_notice(Contract.objects.all(), today):

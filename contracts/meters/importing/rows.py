@@ -10,17 +10,17 @@ from typing import Any, NamedTuple
 from common.errors import Refusal
 from common.exact import places_of
 from common.german import could_be_thousands, format_number
+from common.imports.faults import Faults
 from common.tabular import Row, Table, Value, fold_heading, read_table
 from common.tabular.times import parse_date
 from common.tabular.values import Unreadable, as_text, parse_number
 from contracts.importing import columns as contract_columns
 from contracts.importing.cells import YES_NO, read_choice, read_key, within
-from contracts.importing.faults import Faults
 from contracts.meters.book import MOST_VALUE, TEMPERATURES, VALUE_PLACES
-from contracts.meters.models import Unit
+from contracts.meters.models import MeterUnit
 
-_UNITS = {fold_heading(text): unit.value for unit in Unit for text in (unit.value, unit.label)}
-_UNITS |= dict.fromkeys(("m3", "cbm"), Unit.M3.value)
+_UNITS = {fold_heading(text): unit.value for unit in MeterUnit for text in (unit.value, unit.label)}
+_UNITS |= dict.fromkeys(("m3", "cbm"), MeterUnit.M3.value)
 _VALUE = ("Zählerstand", "Stand", "Ablesewert", "Zählwerksstand", "Wert")
 _VALUE_WITH_UNIT = {
     fold_heading(f"{word} {link} {spelling}"): unit
@@ -47,7 +47,7 @@ _MARKS = YES_NO | {"geschatzt": True, "schatzung": True, "abgelesen": False, "ab
 _TRAILING_UNIT = re.compile(r"(.*?\d) ?(kWh|MWh|m³|m3)", re.IGNORECASE)
 
 
-class Entry(NamedTuple):
+class ReadingEntry(NamedTuple):
     """`value` is still the cell's: what 1.234 means depends on the meter's unit."""
 
     row: int
@@ -84,10 +84,10 @@ class Rows:
             "return_temperature": lru_cache(_temperature),
         }
 
-    def __iter__(self) -> Iterator[Entry]:
+    def __iter__(self) -> Iterator[ReadingEntry]:
         return filter(None, map(self._entry, self.faults.rows()))
 
-    def _entry(self, row: Row) -> Entry | None:
+    def _entry(self, row: Row) -> ReadingEntry | None:
         before = self.faults.count
         cells = _EMPTY | self.faults.cells(row, self._readers)
         if self.faults.count > before:
@@ -100,9 +100,9 @@ class Rows:
             needed.append("number" if "number" in self.table.columns else "meter_number")
         for name in needed:
             self.faults.add(row.number, name, "", "Die Zelle ist leer.")
-        return None if needed else self._with_unit(Entry(row.number, **cells))
+        return None if needed else self._with_unit(ReadingEntry(row.number, **cells))
 
-    def _with_unit(self, entry: Entry) -> Entry | None:
+    def _with_unit(self, entry: ReadingEntry) -> ReadingEntry | None:
         """The unit may stand in its column, behind the number or in the heading."""
         value, units = entry.value, {entry.unit, self._unit} - {""}
         if match := _TRAILING_UNIT.fullmatch(text := as_text(value)):
@@ -117,7 +117,7 @@ class Rows:
     def number(self, value: Value, unit: str) -> Decimal:
         """Meters show whole kWh, but MWh and m³ with three places."""
         mark, text = self._mark, as_text(value)
-        if unit == Unit.KWH:
+        if unit == MeterUnit.KWH:
             if could_be_thousands(text):
                 mark = "" if mark == "." else ","
         elif not mark:

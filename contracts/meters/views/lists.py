@@ -8,13 +8,14 @@ from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 
 from common import clock
-from common.access import Role, allow
-from common.exports import export_response
-from common.listing import DayColumn, DayFilter, ExactColumn, ListPage
+from common.roles import Role
+from common.web.access import allow
+from common.web.exports import export_response
+from common.web.listing import DayColumn, DayFilter, ExactColumn, ListPage
 from contracts.meters.importing.rows import LABELS
 from contracts.meters.models import Meter, Reading
 from contracts.models import Contract
-from contracts.searching import searchable
+from contracts.models.searching import searchable
 from pricing.models import Tariff
 
 _NO_WRAP = {"td": {"class": "text-nowrap"}}

@@ -3,9 +3,11 @@ from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
-from common import audit, clock
-from common.access import Role, actor_of, allow
-from common.pages import bound, done, form_page
+from common import clock
+from common.roles import Role
+from common.storage import audit
+from common.web.access import actor_of, allow
+from common.web.pages import bound, done, form_page
 from contracts.meters import recording
 from contracts.meters.forms import ExchangeForm, InstallForm, MeterForm
 from contracts.meters.models import Meter

@@ -3,12 +3,22 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 
 from common import clock
-from common.access import Role, actor_of, allow
 from common.errors import Refusal
-from common.pages import bound, form_page
+from common.imports.pages import preview_page, upload_page
+from common.roles import Role
+from common.web.access import actor_of, allow
+from common.web.pages import bound, form_page
 from contracts.meters import recording
 from contracts.meters.estimating import estimate
-from contracts.meters.forms import DayForm, FindForm, MendForm, ReadingForm, RevisionForm
+from contracts.meters.forms import (
+    DayForm,
+    FindForm,
+    MendForm,
+    MeterRevisionForm,
+    ReadingForm,
+    ReadingUploadForm,
+)
+from contracts.meters.importing.file import ImportReadings
 from contracts.meters.models import Meter, Reading
 from contracts.meters.views.meters import saved
 
@@ -98,7 +108,7 @@ def _proposal(
 @allow(Role.EDIT)
 def delete(request: HttpRequest, pk: int) -> HttpResponse:
     reading = get_object_or_404(Reading.objects.select_related("meter"), pk=pk)
-    form = bound(request, RevisionForm, initial={"revision": reading.meter.revision})
+    form = bound(request, MeterRevisionForm, initial={"revision": reading.meter.revision})
 
     def act() -> HttpResponse:
         warnings = recording.delete_reading(
@@ -115,3 +125,14 @@ def delete(request: HttpRequest, pk: int) -> HttpResponse:
         submit="Stand löschen",
         back=reading.meter.get_absolute_url(),
     )
+
+
+@allow(Role.EDIT)
+def upload(request: HttpRequest) -> HttpResponse:
+    return upload_page(request, ImportReadings, ReadingUploadForm, "meters/upload.html")
+
+
+@allow(Role.EDIT)
+def preview(request: HttpRequest, pk: int) -> HttpResponse:
+    routes = {"list_page": "readings", "upload_page": "reading_import"}
+    return preview_page(request, ImportReadings, pk, "meters/preview.html", **routes)

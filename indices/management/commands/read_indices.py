@@ -4,16 +4,16 @@ import sys
 from argparse import ArgumentParser
 from typing import Any
 
-from common import commands
 from common.errors import Refusal
+from common.management import base
 from common.tabular.times import parse_year
-from indices.data import SeriesData
-from indices.keys import short_names
 from indices.readers import read_index_path
 from indices.readers.list_layout import PLAIN_HEADER
+from indices.series.data import SeriesData
+from indices.series.keys import short_names
 
 
-class Command(commands.Command):
+class Command(base.Command):
     help = "Liest eine Indexdatei und gibt ihre Werte als einfache Indexdatei aus."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
@@ -27,7 +27,7 @@ class Command(commands.Command):
 
     def run(self, **options: Any) -> None:
         found = read_index_path(
-            commands.existing_file(options["file"]),
+            base.existing_file(options["file"]),
             series=options["series"],
             base_year=_base_year(options["base_year"]),
         )

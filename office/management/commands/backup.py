@@ -4,13 +4,13 @@ from typing import Any
 
 from django.utils import timezone
 
-from common import commands
 from common.errors import Refusal
+from common.management import base
 from office.archive import tables
 from office.archive.backup import back_up
 
 
-class Command(commands.Command):
+class Command(base.Command):
     help = "Sichert Datenbank und Dokumente in eine Datei, auch im laufenden Betrieb."
 
     def add_arguments(self, parser: ArgumentParser) -> None:

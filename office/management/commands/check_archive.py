@@ -1,13 +1,13 @@
 from typing import Any
 
-from common import commands
 from common.errors import Refusal
+from common.management import base
 from common.models import Document
 from office.archive import integrity
 from pricing.models import PriceSheet
 
 
-class Command(commands.Command):
+class Command(base.Command):
     help = "Prüft jedes Dokument gegen seine Prüfsumme und rechnet jedes Preisblatt nach."
     needs_database = True
 

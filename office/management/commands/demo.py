@@ -5,13 +5,14 @@ from django.conf import settings
 from django.core.management import call_command
 from django.db import connections
 
-from common import clock, commands
+from common import clock
 from common.errors import Refusal
-from office import serving
+from common.management import base
 from office.demo import loading
+from office.management import serving
 
 
-class Command(commands.Command):
+class Command(base.Command):
     help = "Richtet die Demo mit fünf Beispieltarifen ein und startet sie."
 
     def add_arguments(self, parser: ArgumentParser) -> None:

@@ -6,17 +6,18 @@ from typing import Any
 
 from django.db import transaction
 
-from common import clock, commands
+from common import clock
+from common.management import base
 from common.tabular import read_file
-from indices import importing
-from indices.comparison import Comparison, compare, summary
-from indices.data import DESTATIS, IndexFile
 from indices.models import Delivery
 from indices.readers import read_index_file
+from indices.series.data import DESTATIS, IndexFile
+from indices.storing import importing
+from indices.storing.comparison import SeriesComparison, compare, summary
 from office.index_pages.touched import describe, touched_since
 
 
-class Command(commands.Command):
+class Command(base.Command):
     help = "Übernimmt Indexwerte aus Dateien, alle oder keine."
     needs_database = True
 
@@ -33,7 +34,7 @@ class Command(commands.Command):
     def run(self, **options: Any) -> None:
         hints = {"series": options["series"], "base_year": options["base_year"]}
         read = []
-        for path in map(commands.existing_file, options["files"]):
+        for path in map(base.existing_file, options["files"]):
             content = read_file(path)
             file = read_index_file(content, path.name, **hints).received_on(clock.today())
             read.append((path, content, file, self._choices(file, options)))
@@ -87,5 +88,5 @@ def _agrees(question: str) -> bool:
         return False
 
 
-def _doubts(comparisons: list[Comparison]) -> list[str]:
+def _doubts(comparisons: list[SeriesComparison]) -> list[str]:
     return [f"Bitte prüfen: {line}" for line in importing.list_doubts(comparisons)]

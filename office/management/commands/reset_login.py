@@ -4,12 +4,12 @@ from typing import Any
 from axes.utils import reset as lift_lockout
 from django.contrib.auth.models import User
 
-from common import commands
 from common.errors import Refusal
-from office import second_factor
+from common.management import base
+from office.accounts import second_factor
 
 
-class Command(commands.Command):
+class Command(base.Command):
     help = "Hebt die Sperre eines Kontos auf und schaltet seinen zweiten Faktor aus."
     needs_database = True
 

@@ -3,11 +3,11 @@ from typing import Any
 
 from django.utils import timezone
 
-from common import commands
+from common.management import base
 from office.archive.restoring import restore
 
 
-class Command(commands.Command):
+class Command(base.Command):
     help = "Spielt eine Sicherung ein, auch von SQLite nach PostgreSQL."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
@@ -15,7 +15,7 @@ class Command(commands.Command):
         parser.add_argument("--overwrite", action="store_true", help="vorhandene Daten ersetzen")
 
     def run(self, **options: Any) -> None:
-        source = commands.existing_file(options["file"])
+        source = base.existing_file(options["file"])
         replaced = restore(source, self.actor, timezone.now(), overwrite=options["overwrite"])
         if replaced:
             self.say(f"Die bisherigen Daten liegen in {replaced}.")

@@ -1,12 +1,13 @@
 from argparse import ArgumentParser
 from typing import Any
 
-from common import clock, commands
-from office.due import run_due
+from common import clock
+from common.management import base
+from office.scheduler.due import run_due
 from pricing.models import Adjustment
 
 
-class Command(commands.Command):
+class Command(base.Command):
     help = "Erledigt jetzt, was der Zeitgeber erledigen würde, und nennt alle Anpassungen."
     needs_database = True
 
@@ -15,7 +16,7 @@ class Command(commands.Command):
         parser.add_argument("--json", action="store_true", help="als JSON ausgeben")
 
     def run(self, **options: Any) -> None:
-        given = options["today"] and commands.date_option("--today", options["today"])
+        given = options["today"] and base.date_option("--today", options["today"])
         problems = run_due(given or clock.today())
         for problem in problems:
             self.stderr.write(problem)

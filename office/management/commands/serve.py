@@ -4,11 +4,12 @@ from typing import Any
 from django.contrib.auth.models import User
 from django.db import connections
 
-from common import commands
-from office import accounts, serving
+from common.management import base
+from office.accounts.users import setup_path
+from office.management import serving
 
 
-class Command(commands.Command):
+class Command(base.Command):
     help = "Startet Webserver, Worker und Zeitgeber auf diesem Rechner."
     needs_database = True
 
@@ -17,7 +18,7 @@ class Command(commands.Command):
 
     def run(self, **options: Any) -> None:
         if not User.objects.exists():
-            address = serving.address(options["port"]) + accounts.setup_path()
+            address = serving.address(options["port"]) + setup_path()
             self.say(f"Das erste Benutzerkonto legen Sie hier an: {address}")
         connections.close_all()
         serving.serve(options["port"], self.say)

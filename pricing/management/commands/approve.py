@@ -1,14 +1,16 @@
 from argparse import ArgumentParser
 from typing import Any
 
-from common import clock, commands
+from common import clock
 from common.errors import Refusal
 from common.german import format_date
-from pricing.approval import approve, drafts_on, open_before
+from common.management import base
+from pricing.adjustments.approval import approve, drafts_on
+from pricing.adjustments.succession import open_before
 from pricing.management.base import stored_tariff
 
 
-class Command(commands.Command):
+class Command(base.Command):
     help = "Gibt den Entwurf eines Tarifs zu einem Tag frei, für jedes Abschlussjahr."
     needs_database = True
 
@@ -17,7 +19,7 @@ class Command(commands.Command):
         parser.add_argument("date", metavar="DATE", help="erster Tag des Preisblatts")
 
     def run(self, **options: Any) -> None:
-        day, today = commands.date_option("DATE", options["date"]), clock.today()
+        day, today = base.date_option("DATE", options["date"]), clock.today()
         problems = []
         for draft in drafts_on(stored_tariff(options["key"]), day, today):
             try:

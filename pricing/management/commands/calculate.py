@@ -3,12 +3,12 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
-from common.commands import date_option, write_file
 from common.errors import Refusal
+from common.management.base import date_option, write_file
 from pricing.clause.calculator import calculate
 from pricing.management.base import TariffCommand
-from pricing.offline import offline_sheet
 from pricing.sheet.content import sheet_pdf
+from pricing.sheet.offline import offline_sheet
 from pricing.sheet.text import as_text
 
 

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
 
-from common.commands import date_option
 from common.errors import Refusal
 from common.german import could_be_thousands, format_date, format_number
+from common.management.base import date_option
 from pricing.clause.charge import Charge, Metered, Supply, charge
 from pricing.clause.quantities import Connection
 from pricing.management.base import TariffCommand, number_option
-from pricing.offline import offline_prices
+from pricing.sheet.offline import offline_prices
 
 _QUANTITIES = {
     "kw": "Leistung in kW",

@@ -3,8 +3,8 @@ from dataclasses import asdict
 from typing import Any
 
 from common import clock
-from common.commands import date_option
 from common.german import format_date, format_number
+from common.management.base import date_option
 from pricing.checks import check_tariff
 from pricing.checks.readings import latest_calculation, other_readings
 from pricing.management.base import TariffCommand

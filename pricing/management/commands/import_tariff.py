@@ -3,12 +3,13 @@ from typing import Any
 
 from django.db import transaction
 
-from common import clock, commands
+from common import clock
+from common.management import base
 from pricing.changes.unannounced import ADVICE, store_with_cautions
 from pricing.management.base import load_tariff
 
 
-class Command(commands.Command):
+class Command(base.Command):
     help = "Speichert einen Tarif oder eine neue Fassung davon."
     needs_database = True
 

@@ -1,11 +1,11 @@
 from argparse import ArgumentParser
 from typing import Any
 
-from common.commands import date_option, existing_file
 from common.german import format_number
+from common.management.base import date_option, existing_file
 from common.tabular import read_file
+from pricing.checks.verification import VerifiedPrice, Verifier, read_published
 from pricing.management.base import TariffCommand
-from pricing.verification import Row, Verifier, read_published
 
 
 class Command(TariffCommand):
@@ -33,7 +33,7 @@ class Command(TariffCommand):
             self.say(f"{row.name}: {printed} gegen {computed} {row.unit}, {row.verdict_name}{size}")
 
 
-def _as_json(row: Row) -> dict[str, object]:
+def _as_json(row: VerifiedPrice) -> dict[str, object]:
     amounts = {"published": row.published.net} | {
         name: getattr(row, name) for name in ("computed", "difference", "lowest", "highest")
     }

@@ -1,10 +1,10 @@
 import pytest
 from playwright.sync_api import expect
 
-from common import jobs
-from common.access import Role
+from common.background import jobs
 from common.models import Job
-from contracts.letters import dispatch
+from common.roles import Role
+from contracts.post import dispatch
 from pricing.models import Supplier
 from tests.browser import inspect, log_in, open_page
 from tests.pricing.sheet.reading import pdf_text

@@ -3,8 +3,8 @@ from decimal import Decimal
 
 import pytest
 
-from common import documents
 from common.errors import Refusal
+from common.storage import documents
 from pricing.changes import recording
 from pricing.changes.assessment import assess, enacted_summary
 from pricing.changes.enacting import enact
@@ -14,7 +14,7 @@ from pricing.clause.calculator import calculate
 from pricing.clause.charge import yearly_charge
 from pricing.clause.quantities import Connection
 from pricing.examples import example_text
-from pricing.versions import delete_version
+from pricing.tariffs.versions import delete_version
 from tests.pricing.changes.steps import RULES, TODAY, enacted, record
 from tests.pricing.sheet.reading import pdf_text
 from tests.support import TARIFF, approved_on, draft_on, nets, series, store_series, store_tariff
@@ -120,11 +120,11 @@ def test_a_levy_does_not_move_another_price_out_of_turn(tariff):
 def test_enacting_needs_what_was_seen_and_a_notice_that_did_appear(tariff):
     change = record(tariff)
     with pytest.raises(Refusal, match="inzwischen geändert"):
-        enact(change, "test", TODAY, seen="anders")
+        enact(change, "test", TODAY, fingerprint="anders")
     assert "Beschluss fehlt noch" in open_items(date(2025, 7, 20))[0].text
     with pytest.raises(Refusal, match="Bestätigen Sie"):
         enact(change, "test", date(2025, 7, 20))
-    change = enact(change, "test", TODAY, seen=assess(change, TODAY).fingerprint)
+    change = enact(change, "test", TODAY, fingerprint=assess(change, TODAY).fingerprint)
     with pytest.raises(Refusal, match="zu spät"):
         recording.attest(change, "appearance", date(2025, 7, 4), "Amtsblatt", "test", AUGUST)
     delete_version(change.version, "test")

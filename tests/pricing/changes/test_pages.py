@@ -2,14 +2,14 @@ from decimal import Decimal
 
 from django.urls import reverse
 
-from common import audit
-from common.access import Role
+from common.roles import Role
+from common.storage import audit
 from pricing.changes import recording
 from pricing.changes.models import PriceChange
 from pricing.changes.progress import open_items
 from pricing.clause.tariff_file import read_tariff
-from pricing.editor.comparison import differences
 from pricing.models import Tariff
+from pricing.tariffs.comparison import differences
 from tests.pricing.changes.steps import RULES, TODAY, record
 from tests.pricing.editor.pages import Page, new_page
 from tests.pricing.sheet.reading import pdf_text

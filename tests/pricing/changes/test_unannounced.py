@@ -2,7 +2,7 @@
 
 import pytest
 
-from common.access import Role
+from common.roles import Role
 from pricing.changes.unannounced import store_with_cautions
 from pricing.clause.tariff_file import read_tariff
 from pricing.examples import example_text

@@ -6,8 +6,8 @@ from decimal import Decimal
 import yaml
 
 from common.periods import Period
-from indices.data import Observation, SeriesData
-from indices.keys import SeriesKey
+from indices.series.data import Observation, SeriesData
+from indices.series.keys import SeriesKey
 from pricing.clause.calculator import calculate
 from pricing.clause.sources import Sources
 from pricing.clause.tariff_file import read_tariff

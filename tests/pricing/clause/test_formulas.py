@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from common.errors import Refusal
 from pricing.clause.parser import FormulaError, parse
 from pricing.sheet.content import sheet_context
-from pricing.sheet.sheet import Letterhead, Sheet
+from pricing.sheet.sheet import Letterhead, SheetContent
 from tests.pricing.clause.builders import nets, run, tariff
 
 SYMBOLS = {"I": {"value": "120", "base": "100"}, "CO2": {"value": "45", "base": "30"}}
@@ -97,4 +97,6 @@ FORMULAS = st.recursive(
 @given(FORMULAS)
 def test_any_formula_is_typeset_or_refused(formula):
     with suppress(Refusal):
-        sheet_context(Sheet(calculation=calculated(formula), letterhead=Letterhead(name="Muster")))
+        sheet_context(
+            SheetContent(calculation=calculated(formula), letterhead=Letterhead(name="Muster"))
+        )

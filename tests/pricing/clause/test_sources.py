@@ -6,7 +6,7 @@ from decimal import Decimal
 import pytest
 
 from common.errors import Refusal
-from indices.data import DatedValue
+from indices.series.data import DatedValue
 from pricing.clause.calculator import calculate
 from pricing.clause.sources import Sources
 from pricing.clause.windows import MissingValues

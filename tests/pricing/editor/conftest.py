@@ -2,7 +2,7 @@ from datetime import date
 
 import pytest
 
-from common.access import Role
+from common.roles import Role
 
 
 @pytest.fixture(autouse=True)

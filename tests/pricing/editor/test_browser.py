@@ -1,7 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from common.access import Role
+from common.roles import Role
 from pricing.examples import example
 from pricing.models import TariffVersion
 from tests.browser import inspect, log_in, open_page

@@ -6,10 +6,10 @@ import pytest
 from django.urls import reverse
 from django.utils.html import strip_tags
 
-from common.access import Role
+from common.roles import Role
 from pricing.clause.clauses import clauses_of
-from pricing.editor.names import keys_in, own_key
 from pricing.models import Supplier, Tariff, TariffVersion
+from pricing.tariffs.forms.names import keys_in, own_key
 from tests.pricing.editor.pages import new_page, version_page
 from tests.support import ready_tariff, store_tariff
 

@@ -8,11 +8,11 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
 from pricing import examples
-from pricing.clause import tariff as schema
 from pricing.clause.clauses import clauses_of
 from pricing.clause.tariff_file import read_tariff
-from pricing.editor.tariff_forms import TariffForm
+from pricing.clause.terms import ChangeRule, Component, Rounding, Symbol, Terms, Tier
 from pricing.models import TariffVersion
+from pricing.tariffs.forms.tariff_forms import TariffForm
 from tests.pricing.editor.pages import Page, new_page
 from tests.support import TARIFF
 
@@ -44,17 +44,17 @@ def test_the_made_up_tariff_does_use_every_field():
     data = yaml.safe_load(EVERY_FIELD)
     components = data["components"].values()
     for model, groups in (
-        (schema.Component, components),
-        (schema.Symbol, data["symbols"].values()),
-        (schema.Tier, data["components"]["AP"]["zones"]),
-        (schema.ChangeRule, data["changes"].values()),
-        (schema.Rounding, [data["rounding"]]),
+        (Component, components),
+        (Symbol, data["symbols"].values()),
+        (Tier, data["components"]["AP"]["zones"]),
+        (ChangeRule, data["changes"].values()),
+        (Rounding, [data["rounding"]]),
     ):
         assert {name for group in groups for name in group} == set(model.model_fields)
 
 
 def test_a_field_that_the_form_does_not_know_is_carried_over():
-    class Later(schema.Tariff):
+    class Later(Terms):
         connection: dict[str, list[str]] = {}
 
     extra = {"connection": {"Länge": ["1.50", "2"]}}

@@ -6,7 +6,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
-from common import audit
+from common.storage import audit
 from pricing.models import Tariff, TariffVersion
 from tests.pricing.editor.pages import Page, version_page, version_url
 from tests.support import TARIFF, approved_on, nets, ready_tariff, store_tariff

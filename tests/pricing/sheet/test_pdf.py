@@ -6,9 +6,9 @@ from datetime import date
 from pricing.clause.reductions import reduced
 from pricing.clause.sources import Sources
 from pricing.examples import example
-from pricing.offline import offline_sheet
 from pricing.sheet.content import sheet_pdf
-from pricing.sheet.sheet import Letterhead, Sheet
+from pricing.sheet.offline import offline_sheet
+from pricing.sheet.sheet import Letterhead, SheetContent
 from tests.pricing.clause.builders import decimals, run, sources, tariff
 from tests.pricing.sheet.reading import pdf_text
 
@@ -77,7 +77,9 @@ def test_oehringen_fits_on_both_sides_of_one_leaf():
 
 def test_a_reduced_draft():
     calculation = reduced(run(tariff(TERMS), "2025-01-01", GAS), {"AP.1": "85"})
-    sheet = Sheet(calculation=calculation, letterhead=Letterhead(name="M"), draft=True, replaces=6)
+    sheet = SheetContent(
+        calculation=calculation, letterhead=Letterhead(name="M"), draft=True, replaces=6
+    )
     text = pdf_text(sheet_pdf(sheet))
     assert "ENTWURF" in text
     assert "Ersetzt das Preisblatt Nr. 6" in text

@@ -4,19 +4,22 @@ from typing import Any
 
 from django.db.models import Q
 
-from common import clock, commands, documents, jobs
+from common import clock
+from common.background import jobs
 from common.errors import Refusal
+from common.management import base
 from common.models import Job
+from common.storage import documents
 from contracts.letters import writing
-from contracts.letters.models import Letter
 from contracts.models import Contract
-from pricing.approval import approved_on
+from contracts.post.models import Letter
+from pricing.adjustments.succession import approved_on
 from pricing.management.base import stored_tariff
 
 MOST_LISTED = 50
 
 
-class Command(commands.Command):
+class Command(base.Command):
     help = "Schreibt die fehlenden Briefe zu einem Preisblatt und legt alle Druckdateien ab."
     needs_database = True
 
@@ -29,7 +32,7 @@ class Command(commands.Command):
         )
 
     def run(self, **options: Any) -> None:
-        day = commands.date_option("DATE", options["date"])
+        day = base.date_option("DATE", options["date"])
         tariff, today = stored_tariff(options["key"]), clock.today()
         sheets = approved_on(tariff, day)
         problems = [
@@ -46,7 +49,7 @@ class Command(commands.Command):
                 # What went by e-mail is kept apart, so that nobody posts it a second time.
                 folder = "per-e-mail" if bundle.channel == Contract.Channel.EMAIL else ""
                 path = Path(options["out"], folder, bundle.document.name)
-                commands.write_file(path, documents.read(bundle.document))
+                base.write_file(path, documents.read(bundle.document))
                 self.say(str(path))
             doubtful = sheet.mailing.letters.filter(
                 Q(state__in=Letter.NEEDS_A_CLERK) | Q(yearly_after=None)

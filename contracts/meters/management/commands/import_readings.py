@@ -1,14 +1,15 @@
 from argparse import ArgumentParser
 from typing import Any
 
-from common import clock, commands
+from common import clock
+from common.management import base
 from common.tabular import read_file
 from contracts.importing.columns import unread_headings
+from contracts.meters.importing.file import ReadingFile
 from contracts.meters.importing.rows import open_table
-from contracts.meters.importing.run import Run
 
 
-class Command(commands.Command):
+class Command(base.Command):
     help = "Importiert Zählerstände aus einer CSV- oder Excel-Datei, ganz oder gar nicht."
     needs_database = True
 
@@ -17,8 +18,8 @@ class Command(commands.Command):
         parser.add_argument("--dry-run", action="store_true", help="nur die Vorschau zeigen")
 
     def run(self, **options: Any) -> None:
-        path = commands.existing_file(options["file"])
-        run = Run(open_table(read_file(path), path.name), clock.today())
+        path = base.existing_file(options["file"])
+        run = ReadingFile(open_table(read_file(path), path.name), clock.today())
         for heading in unread_headings(run.table.headings, run.table.columns):
             self.say(f"Die Spalte „{heading}“ wird nicht gelesen.")
         if options["dry_run"]:

@@ -1,0 +1,1 @@
+"""Working out and issuing bills, singly or in runs."""

@@ -1,0 +1,327 @@
+"""Works out bills, many at a time, and stores none. Previews, runs and corrections ask here."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from datetime import date, timedelta
+from fractions import Fraction
+from functools import cache
+from typing import Any
+
+from billing.bills.disclosure import NetworkFigures, Profile, year_shares
+from billing.models import Bill, Instalment
+from billing.printing.content import (
+    BillContent,
+    Fee,
+    InstalmentPlan,
+    MeterReading,
+    Party,
+    Usage,
+    by_rate,
+    included_tax,
+)
+from common.errors import Refusal
+from common.exact import round_half_up
+from common.german import format_date, format_number
+from contracts.meters.consumption import NEGLIGIBLE_KWH, Consumption, consumption
+from contracts.models import Capacity, Contract
+from pricing.adjustments.drafting import prepare_if_stale
+from pricing.adjustments.succession import PriceBook
+from pricing.clause.charge import Charge, Line, Metered, Supply, Tax, charge, summed
+from pricing.clause.quantities import Connection, Demand, tier_shares
+from pricing.clause.record import ComponentRecord
+from pricing.clause.units import Unit
+from pricing.models import Adjustment, Supplier, Tariff
+
+# § 27 AVBFernwärmeV gives two weeks from receipt; the third is for printing and the post.
+TIME_TO_PAY = timedelta(days=21)
+# A shorter period says too little about a year, so the contract's own figure counts instead.
+_TELLING_SHARE = Fraction(1, 2)
+_UNEXPECTED_FACTOR = 3
+
+
+@dataclass
+class Draft:
+    """A period of a contract. It can be issued once it has `content` and no `problems`.
+
+    `charge` is there whenever readings and prices are. `doubt` needs a clerk's confirmation.
+    `passed_over` names a cancelled period that would stay unbilled, which no run may decide.
+    """
+
+    contract: Contract
+    tariff_id: int
+    first: date
+    last: date
+    profile: Profile | None = None
+    corrects: Bill | None = None
+    edition: int = 0
+    replaces: Sequence[str] = ()
+    usage: Usage | None = None
+    adjustments: Sequence[Adjustment] = ()
+    charge: Charge | None = None
+    paid: Sequence[Tax] = ()
+    content: BillContent | None = None
+    problems: list[str] = field(default_factory=list)
+    doubt: str = ""
+    passed_over: str = ""
+
+    @classmethod
+    def within_supply(cls, contract: Contract, first: date, last: date) -> "Draft":
+        last = min(last, contract.ends_on or last)
+        return cls(contract, contract.tariff_id, max(first, contract.starts_on), last)
+
+    @contextmanager
+    def noting(self) -> Iterator[None]:
+        """A Refusal stops this contract alone."""
+        try:
+            yield
+        except Refusal as refusal:
+            self.problems += refusal.problems
+
+    def ready(self) -> BillContent:
+        if self.problems or self.content is None:
+            raise Refusal(self.problems)
+        return self.content
+
+
+def contracts_by_id(ids: Sequence[int]) -> list[Contract]:
+    found = Contract.objects.select_related("customer").in_bulk(ids)
+    return [found[pk] for pk in ids if pk in found]
+
+
+class Drafter:
+    """Remembers tariffs, prices and figures, so it should live no longer than one transaction."""
+
+    def __init__(self, today: date) -> None:
+        self.today = today
+        self.tariff = cache(self._prepared_tariff)
+        self._book = cache(lambda pk, year: PriceBook(self.tariff(pk), year))
+        self._figures = cache(lambda pk: NetworkFigures(self.tariff(pk).network, today))
+        self._profile = cache(lambda pk: tuple(self.tariff(pk).network.profile))
+
+    def _prepared_tariff(self, pk: int) -> Tariff:
+        """A new version or rate must stop bills at once, not only after the scheduler's tick."""
+        tariff = Tariff.objects.select_related("network__supplier").get(pk=pk)
+        prepare_if_stale(tariff, max(self.today, tariff.prepared_on or self.today))
+        return tariff
+
+    def book(self, draft: Draft) -> PriceBook:
+        return self._book(draft.tariff_id, draft.contract.signed_on.year)
+
+    def heat_bills(self, drafts: Sequence[Draft]) -> None:
+        """Fills in the drafts, of which no two may be for the same contract."""
+        self.charges(drafts)
+        for draft in drafts:
+            if draft.last > self.today:
+                draft.problems.append(f"Der Zeitraum endet erst am {format_date(draft.last)}.")
+            with draft.noting():
+                require_seller(self.tariff(draft.tariff_id).supplier)
+            if draft.usage and draft.charge:
+                with draft.noting():
+                    disclosure = self._figures(draft.tariff_id).disclosure(
+                        draft.first, draft.last, draft.usage, draft.charge
+                    )
+                    plan = None if draft.corrects else self._plan(draft, draft.usage)
+                    draft.content = self._content(draft, disclosure=disclosure, plan=plan)
+
+    def charges(self, drafts: Sequence[Draft]) -> None:
+        """The first half of `heat_bills`: what is owed, and what was paid."""
+        periods = {draft.contract.pk: (draft.first, draft.last) for draft in drafts}
+        used = consumption(periods, periods)
+        connections: dict[int, list[Connection]] = defaultdict(list)
+        for capacity in Capacity.objects.filter(contract__in=periods):
+            connections[capacity.contract_id].append(capacity.as_connection())
+        paid = _paid(drafts)
+        for draft in drafts:
+            pk = draft.contract.pk
+            if draft.last < draft.first:
+                draft.problems.append("In diesem Zeitraum wird der Vertrag nicht beliefert.")
+                continue
+            draft.paid = by_rate(paid[pk])
+            with draft.noting():
+                draft.adjustments = self.book(draft).covering(draft.first, draft.last)
+            with draft.noting():
+                self._charge(draft, used[pk], connections[pk])
+
+    def fee_bill(self, draft: Draft, fee: Fee) -> None:
+        """Fills in a draft whose period is the one day on which the fee arose."""
+        with draft.noting():
+            require_seller(self.tariff(draft.tariff_id).supplier)
+        with draft.noting():
+            draft.adjustments = self.book(draft).covering(draft.first, draft.last)
+            prices = draft.adjustments[0].calculation
+            component = prices.component(fee.component)
+            if component is None or component.unit is not Unit.EUR:
+                raise Refusal(f"Am {format_date(draft.first)} kennt der Tarif diese Gebühr nicht.")
+            lines = _fee_lines(draft, component, fee.count)
+            flags = {"provisional": component.provisional, "example": component.example}
+            draft.charge = summed(lines).model_copy(update=flags)
+            draft.content = self._content(draft, fee=fee)
+
+    def nothing_owed(self, draft: Draft) -> None:
+        """Fills in a correction or cancellation that takes a whole bill back."""
+        assert draft.corrects
+        with draft.noting():
+            require_seller(self.tariff(draft.tariff_id).supplier)
+        draft.charge = summed([]).model_copy(update={"example": draft.corrects.content.example})
+        draft.content = self._content(draft)
+
+    def _charge(
+        self, draft: Draft, used: Consumption | Refusal, connections: Sequence[Connection]
+    ) -> None:
+        if isinstance(used, Refusal):
+            raise used
+        draft.usage = usage = Usage(
+            metered=used.metered,
+            connections=tuple(connections),
+            profile=draft.profile or self._profile(draft.tariff_id),
+            return_temperature=used.return_temperature,
+            m3=used.m3,
+            readings=tuple(
+                MeterReading.model_validate(one, from_attributes=True) for one in used.readings
+            ),
+            previous_kwh=used.previous_kwh,
+        )
+        draft.doubt = used.anomaly or _unexpected(draft, usage)
+        if draft.adjustments:
+            supply = Supply(usage.metered, connections, usage.return_temperature, usage.m3)
+            draft.charge = charge(
+                [one.calculation for one in draft.adjustments], supply, usage.profile
+            )
+
+    def _plan(self, draft: Draft, usage: Usage) -> InstalmentPlan | None:
+        """§ 25 AVBFernwärmeV: a twelfth of a like year at the newest prices, in whole euros."""
+        due = self.today + TIME_TO_PAY
+        first_due = (due.replace(day=1) + timedelta(days=31)).replace(day=1)
+        if draft.contract.ends_on and draft.contract.ends_on < first_due:
+            return None
+        share = sum(year_shares(draft.first, draft.last, usage.profile).values())
+        kwh = draft.contract.yearly_kwh
+        if share >= _TELLING_SHARE:
+            kwh = int(round_half_up(Fraction(usage.kwh) / share, 0))
+        days = (draft.last - draft.first).days + 1
+        m3 = None if usage.m3 is None else round_half_up(Fraction(usage.m3) * 365 / days, 3)
+        newest = self.book(draft).newest
+        agreed = [one for one in usage.connections if one.since <= first_due][-1]
+        year = newest.date.year + 1
+        supply = Supply(
+            [Metered(date(year, 1, 1), date(year, 12, 31), kwh)],
+            [replace(agreed, since=date.min)],
+            usage.return_temperature,
+            m3,
+        )
+        yearly = charge([newest.calculation], supply)
+        if (monthly := round_half_up(Fraction(yearly.gross) / 12, 0)) <= 0:
+            return None
+        return InstalmentPlan(
+            first_due=first_due,
+            gross=round_half_up(monthly, 2),
+            vat=round_half_up(Fraction(monthly * yearly.vat) / Fraction(yearly.gross), 2),
+            yearly_kwh=kwh,
+            prices_from=newest.date,
+            provisional=yearly.provisional,
+            example=yearly.example,
+        )
+
+    def _content(self, draft: Draft, **parts: Any) -> BillContent:
+        assert draft.charge
+        contract, customer = draft.contract, draft.contract.customer
+        supplier = self.tariff(draft.tariff_id).supplier
+        return BillContent(
+            issued_on=self.today,
+            due_on=self.today + TIME_TO_PAY,
+            first=draft.first,
+            last=draft.last,
+            seller=Party(
+                name=supplier.name,
+                number=supplier.tax_number,
+                street=supplier.street,
+                postcode=supplier.postcode,
+                city=supplier.city,
+                vat_id=supplier.vat_id,
+                iban=supplier.iban,
+            ),
+            buyer=Party(
+                name=customer.name,
+                number=customer.number,
+                extra=contract.address_extra,
+                street=contract.street,
+                postcode=contract.postcode,
+                city=contract.city,
+                country=contract.country,
+                vat_id=customer.vat_id,
+                reference=customer.buyer_reference,
+                customer_id=customer.pk,
+            ),
+            contract=contract.number,
+            supply_address=contract.supply_address,
+            sheets=tuple(one.sheet.pk for one in draft.adjustments),
+            charge=draft.charge,
+            paid=tuple(draft.paid),
+            usage=draft.usage,
+            replaces=tuple(draft.replaces),
+            **parts,
+        )
+
+
+def require_seller(supplier: Supplier) -> None:
+    """§ 14 Abs. 4 UStG."""
+    problems = []
+    if not supplier.has_address:
+        problems.append(f"Beim Versorger „{supplier}“ fehlt die Anschrift.")
+    if not (supplier.tax_number or supplier.vat_id):
+        problems.append(f"Beim Versorger „{supplier}“ fehlt die Steuernummer oder die USt-IdNr.")
+    if problems:
+        raise Refusal(problems)
+
+
+def _paid(drafts: Sequence[Draft]) -> dict[int, list[Tax]]:
+    """What was paid before moving in goes to the first bill, and after moving out to the last."""
+    periods = {
+        one.contract.pk: (
+            date.min if one.first == one.contract.starts_on else one.first,
+            date.max if one.last == one.contract.ends_on else one.last,
+        )
+        for one in drafts
+    }
+    found: dict[int, list[Tax]] = defaultdict(list)
+    rows = Instalment.objects.filter(contract__in=periods).order_by("contract", "day")
+    for pk, day, gross, rate in rows.values_list("contract", "day", "gross", "vat_rate"):
+        if periods[pk][0] <= day <= periods[pk][1]:
+            found[pk].append(included_tax(gross, rate))
+    return found
+
+
+def _unexpected(draft: Draft, usage: Usage) -> str:
+    """Without a year before, the contract's own figure still shows a slipped decimal point."""
+    share = sum(year_shares(draft.first, draft.last, usage.profile).values())
+    expected = int(draft.contract.yearly_kwh * share)
+    too_low = share >= _TELLING_SHARE and usage.kwh * _UNEXPECTED_FACTOR < expected
+    too_high = usage.kwh > expected * _UNEXPECTED_FACTOR + NEGLIGIBLE_KWH
+    if usage.previous_kwh is not None or not (too_low or too_high):
+        return ""
+    return (
+        f"Der Verbrauch von {format_number(usage.kwh)} kWh passt nicht zum Jahresverbrauch im "
+        f"Vertrag, nach dem etwa {format_number(expected)} kWh zu erwarten waren."
+    )
+
+
+def _fee_lines(draft: Draft, component: ComponentRecord, count: int) -> list[Line]:
+    """A fee in tiers costs what the highest tier reached says."""
+    capacities: Iterable[Capacity] = draft.contract.capacities.filter(since__lte=draft.first)
+    connection = [Connection(), *(one.as_connection() for one in capacities)][-1]
+    kwh = Fraction(draft.contract.yearly_kwh)
+    *_, (price, _) = tier_shares(component, Demand(connection, kwh, kwh / 1000))
+    line = Line(
+        component=component.component,
+        name=component.name,
+        step=price.step,
+        quantity=round_half_up(count, 0),
+        quantity_unit="Stück",
+        price=price.net,
+        unit=price.unit,
+        vat_rate=component.vat_rate,
+        net=round_half_up(count * price.net, 2),
+    )
+    return [line]

@@ -1,0 +1,1 @@
+"""Correcting and cancelling issued bills."""

@@ -1,0 +1,68 @@
+"""Takes a bill back with its corrections, so that its period or fee can be billed afresh.
+
+A cancellation reverses the instalments that were deducted too, which frees them for the new bill.
+"""
+
+from datetime import date
+
+from django.db import transaction
+from django.db.models import Q, QuerySet
+
+from billing.bills import issuing
+from billing.bills.drafts import Draft, Drafter
+from billing.corrections.linking import follow_up, link, open_bills
+from billing.models import Bill, PendingCorrection
+from common.errors import Refusal
+from common.storage import audit
+from common.storage.locks import lock
+from contracts.models.contracts import LOCK
+from contracts.post import dispatch
+from contracts.post.models import Letter
+
+
+def cancellation_of(bill: Bill, reason: str, today: date) -> Draft:
+    """The customer reads `reason`."""
+    if not (found := open_bills([bill.pk])) or not found[0].can_be_cancelled:
+        raise Refusal(f"Die {bill} ist schon storniert oder ganz zurückgenommen.")
+    draft = follow_up(found[0])
+    Drafter(today).nothing_owed(draft)
+    link(draft, [" ".join(reason.split())], cancelled=True)
+    return draft
+
+
+@transaction.atomic
+def cancel(
+    bill: Bill,
+    reason: str,
+    actor: str,
+    today: date,
+    *,
+    fingerprint: str | None = None,
+    withhold: bool = False,
+) -> Bill:
+    """`fingerprint` is that of the cancellation that the clerk looked at.
+
+    With `withhold`, neither the bill, which must not have left yet, nor its cancellation goes out.
+    """
+    if not reason.strip():
+        raise Refusal("Bitte den Grund der Stornierung angeben.")
+    lock(LOCK)
+    draft = cancellation_of(bill, reason, today)
+    issuing.require_as_seen(draft, fingerprint)
+    PendingCorrection.objects.filter(bill=bill).delete()
+    issued = issuing.issue_alone(draft, actor, today)
+    facts = {"Grund": reason, "Storno": issued.number, "Vertrag": bill.contract.number}
+    if withhold:
+        dispatch.withhold(_letters(bill), f"Vor dem Versand storniert ({issued.number}).")
+        facts["Versand"] = Letter.State.WITHHELD.label
+    audit.record(actor, "storniert", bill, {name: ("", fact) for name, fact in facts.items()})
+    return issued
+
+
+def is_unsent(bill: Bill) -> bool:
+    return not _letters(bill).exclude(state__in=Letter.SURELY_UNSENT).exists()
+
+
+def _letters(bill: Bill) -> QuerySet[Letter]:
+    documents = Bill.objects.filter(Q(pk=bill.pk) | Q(corrects=bill))
+    return Letter.objects.filter(pk__in=list(documents.values_list("letter", flat=True)))

@@ -1,0 +1,118 @@
+"""Bills that would come out differently today, and the linked documents that put them right.
+
+A correction holds the whole period worked out afresh, less what stood before. So a bill and its
+corrections always add up to a fresh bill, to the cent and for each rate of VAT.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from datetime import date
+
+from django.db import transaction
+
+from billing.bills import issuing
+from billing.bills.drafts import Draft, Drafter
+from billing.corrections.linking import follow_up, link, open_bills
+from billing.models import Bill, PendingCorrection
+from billing.printing.content import BillContent, by_rate, gross, period_text
+from common.errors import Refusal
+from common.german import format_date, format_number
+from common.storage.locks import lock
+from contracts.models.contracts import LOCK
+
+
+@transaction.atomic
+def issue_correction(
+    bill: Bill, actor: str, today: date, *, fingerprint: str | None = None
+) -> Bill:
+    lock(LOCK)
+    if not (draft := correction_of(bill, today)):
+        raise Refusal(f"An der {bill} ist nichts mehr zu korrigieren.")
+    issuing.require_as_seen(draft, fingerprint)
+    PendingCorrection.objects.filter(bill=bill).delete()
+    return issuing.issue_alone(draft, actor, today)
+
+
+def correction_of(bill: Bill, today: date) -> Draft | None:
+    return next(iter(needed_corrections([bill.pk], today)), None)
+
+
+def _blank(bill: Bill) -> Draft:
+    """With the bill's own degree days, and for those of its days that are still supplied."""
+    draft = follow_up(bill)
+    if usage := bill.content.usage:
+        supplied = Draft.within_supply(draft.contract, bill.first, bill.last)
+        draft.first, draft.last, draft.profile = supplied.first, supplied.last, usage.profile
+    return draft
+
+
+def needed_corrections(ids: Sequence[int], today: date) -> list[Draft]:
+    """The corrections that these bills need, with those that cannot be worked out."""
+    drafter, bills = Drafter(today), open_bills(ids)
+    drafts = {bill: _blank(bill) for bill in bills}
+    for batch in in_rounds([bill for bill in bills if bill.kind == Bill.Kind.HEAT]):
+        drafter.heat_bills([drafts[bill] for bill in batch])
+    needed = []
+    for bill, draft in drafts.items():
+        old = bill.standing.content
+        if old.fee:
+            drafter.fee_bill(draft, old.fee)
+        elif bill.kind == Bill.Kind.FEE:
+            continue
+        elif draft.last < draft.first:
+            draft = follow_up(bill)
+            drafter.nothing_owed(draft)
+        if draft.charge is None:
+            needed.append(draft)
+        elif causes := _causes(old, draft):
+            link(draft, causes)
+            needed.append(draft)
+    return needed
+
+
+def in_rounds(bills: Sequence[Bill]) -> list[list[Bill]]:
+    """Split so that no contract comes twice in a list, as readings and mailings require."""
+    rounds: dict[int, list[Bill]] = defaultdict(list)
+    met: dict[int, int] = defaultdict(int)
+    for bill in bills:
+        rounds[met[bill.contract_id]].append(bill)
+        met[bill.contract_id] += 1
+    return list(rounds.values())
+
+
+def _causes(old: BillContent, new: Draft) -> list[str]:
+    """Empty if the customer would read the same amounts, and they are as final as before."""
+    assert new.charge
+    causes = []
+    if any(tax.net or tax.vat for tax in by_rate(new.paid, old.paid)):
+        then, now = format_number(gross(old.paid)), format_number(gross(new.paid))
+        causes.append(f"Die gezahlten Abschläge sind berichtigt: {now} € statt {then} €.")
+    if (new.charge.lines, new.charge.provisional) == (old.charge.lines, old.charge.provisional):
+        return causes
+    return [*(list(_changed_inputs(old, new)) or ["Die Vertragsdaten sind berichtigt."]), *causes]
+
+
+def _changed_inputs(old: BillContent, new: Draft) -> Iterator[str]:
+    if not new.adjustments:
+        yield "In diesem Zeitraum wurden Sie nicht beliefert."
+    for one in new.adjustments:
+        if one.sheet.pk not in old.sheets:
+            final = "endgültigen " if old.charge.provisional and not one.provisional else ""
+            yield (
+                f"Ab dem {format_date(one.date)} gelten die {final}Preise des Preisblatts "
+                f"Nr. {one.sheet.number}."
+            )
+    if (new.first, new.last) != (old.first, old.last):
+        yield f"Der Zeitraum ist berichtigt: {period_text(new.first, new.last)}."
+    if not (old.usage and new.usage):
+        return
+    if old.usage.kwh != new.usage.kwh:
+        then, now = format_number(old.usage.kwh), format_number(new.usage.kwh)
+        yield f"Der Verbrauch ist berichtigt: {now} kWh statt {then} kWh."
+    elif any(
+        getattr(old.usage, name) != getattr(new.usage, name)
+        for name in ("metered", "return_temperature", "m3")
+    ):
+        yield "Die Ablesungen sind berichtigt."
+    if old.usage.connections != new.usage.connections:
+        yield "Die vereinbarte Leistung ist berichtigt."

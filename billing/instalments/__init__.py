@@ -1,0 +1,1 @@
+"""The instalments that customers have paid."""

@@ -1,0 +1,1 @@
+"""PDFs, with their fonts, images and charts."""

@@ -1,0 +1,81 @@
+"""Who a letter goes to, as plain values, and the head that every letter has."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from django.db.models import QuerySet
+
+from common.background import mail
+from common.german import format_date
+from common.printing.pdf import render_pdf
+from common.printing.stamping.letter import LetterPages
+from common.printing.stamping.pen import Pen
+from common.storage import documents
+from contracts.models import Capacity, Contract
+from pricing.clause.quantities import Connection
+from pricing.models import Supplier
+
+
+@dataclass(frozen=True)
+class Recipient:
+    contract: Contract
+    connection: Connection
+
+    @property
+    def placeholders(self) -> dict[str, str]:
+        contract = self.contract
+        return {
+            "name": contract.customer.name,
+            "vertragsnummer": contract.number,
+            "kundennummer": contract.customer.number,
+            "lieferstelle": contract.supply_address,
+        }
+
+
+def recipients(contracts: Sequence[int], day: date) -> list[Recipient]:
+    """In the order given, each with its capacity on `day`, or at its start if that is later."""
+    connections: dict[int, Connection] = {}
+    for capacity in Capacity.objects.filter(contract__in=contracts):
+        if capacity.since <= day or capacity.contract_id not in connections:
+            connections[capacity.contract_id] = capacity.as_connection()
+    found = {c.pk: c for c in Contract.objects.filter(pk__in=contracts).select_related("customer")}
+    return [
+        Recipient(found[pk], connections.get(pk, Connection())) for pk in contracts if pk in found
+    ]
+
+
+def by_channel(contracts: QuerySet[Contract]) -> dict[str, list[int]]:
+    """Ids in the order for the post. Without a mail server, everyone gets paper."""
+    ordered = contracts.order_by("country", "postcode", "street", "number")
+    can_mail = mail.is_set_up()
+    found: dict[str, list[int]] = {channel: [] for channel in Contract.Channel.values}
+    for pk, channel in ordered.values_list("pk", "channel").iterator():
+        found[channel if can_mail else Contract.Channel.POST].append(pk)
+    return found
+
+
+def stationery(supplier: Supplier, stamp: str = "") -> bytes:
+    """`stamp` is a word such as MUSTER at the top of each page."""
+    images = {"logo": supplier.logo, "signature": supplier.signature}
+    assets = {name: documents.read(image) for name, image in images.items() if image}
+    context = {"supplier": supplier, "letterhead": supplier.letterhead, "stamp": stamp}
+    return render_pdf("print/stationery.html", context, assets)
+
+
+def begin_letter(
+    pen: Pen, contract: Contract, day: date, facts: Sequence[tuple[str, str]] = ()
+) -> LetterPages:
+    """Address and information block; `facts` come first in the latter."""
+    pages = LetterPages(pen, f"Vertrag {contract.number}")
+    pages.address([contract.customer.name, *contract.postal_lines])
+    pages.information(
+        [
+            *facts,
+            ("Kundennummer", contract.customer.number),
+            ("Vertragsnummer", contract.number),
+            ("Lieferstelle", "\n".join(contract.supply_address.rsplit(", ", 1))),
+            ("Datum", format_date(day)),
+        ]
+    )
+    return pages

@@ -1,0 +1,1 @@
+"""Entering and changing customers, contracts and capacities."""

@@ -1,0 +1,61 @@
+"""Changing what is agreed for a contract's connection, from a day on."""
+
+from collections.abc import Mapping
+from dataclasses import asdict
+from datetime import date
+from typing import Any
+
+from django.db import transaction
+
+from common.errors import Refusal
+from common.german import format_date
+from common.storage import audit
+from contracts.models import Capacity, Contract
+from contracts.register.changing import claim
+from pricing.clause.quantities import Connection
+
+
+def capacity_changes(
+    since: date, before: Mapping[str, Any], after: Mapping[str, Any]
+) -> dict[str, tuple[object, object]]:
+    """For the audit log."""
+    return {
+        f"{field.verbose_name} ab {format_date(since)}": (before.get(name), after.get(name))
+        for field in Capacity._meta.concrete_fields
+        if (name := field.name) in Capacity.MEASURES and before.get(name) != after.get(name)
+    }
+
+
+def capacity_on(contract: Contract, day: date) -> Capacity:
+    """Before supply begins, the one that it will begin with."""
+    return contract.capacities.filter(since__lte=max(day, contract.starts_on)).latest("since")
+
+
+@transaction.atomic
+def set_capacity(contract: Contract, agreed: Connection, revision: int, actor: str) -> None:
+    """On a day that has a capacity already, this corrects it."""
+    contract = claim(contract, revision)
+    if agreed.since < contract.starts_on:
+        raise Refusal(f"Die Lieferung beginnt erst am {format_date(contract.starts_on)}.")
+    if contract.ends_on and agreed.since > contract.ends_on:
+        raise Refusal(f"Die Lieferung endet schon am {format_date(contract.ends_on)}.")
+    values = asdict(agreed)
+    changes = capacity_changes(agreed.since, vars(capacity_on(contract, agreed.since)), values)
+    if not changes:
+        raise Refusal(f"Diese Werte gelten am {format_date(agreed.since)} schon.")
+    contract.capacities.update_or_create(since=agreed.since, defaults=values)
+    audit.record(actor, "Leistung geändert", contract, changes)
+
+
+@transaction.atomic
+def remove_capacity(contract: Contract, since: date, actor: str) -> None:
+    """Takes back a change, so that the capacity before it goes on."""
+    contract = claim(contract)
+    capacity = contract.capacities.filter(since=since).first()
+    if capacity is None:
+        raise Refusal("Diese Änderung ist schon zurückgenommen.")
+    if since <= contract.starts_on:
+        raise Refusal("Die Leistung bei Lieferbeginn lässt sich ändern, aber nicht entfernen.")
+    capacity.delete()
+    changes = capacity_changes(since, vars(capacity), vars(capacity_on(contract, since)))
+    audit.record(actor, "Leistungsänderung zurückgenommen", contract, changes)

@@ -1,0 +1,1 @@
+"""Brings index values into the database, and reads them back."""

@@ -1,0 +1,1 @@
+"""User accounts and their second factor."""

@@ -1,0 +1,1 @@
+"""What new prices mean for customers and for revenue."""

@@ -1,0 +1,192 @@
+"""What a clerk has to do."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+
+from django.core.cache import cache
+from django.db.models import Count, Exists, OuterRef
+from django.urls import reverse
+
+from billing.corrections.pending import corrections_waiting
+from common.errors import guarded
+from common.german import format_date, format_number
+from common.models import Job
+from contracts.letters.writing import awaiting_letters
+from contracts.models import Contract
+from contracts.post import dispatch
+from contracts.post.models import Letter, Mailing
+from indices.models import Delivery, Value
+from pricing.adjustments.drafting import Lack, inputs_fingerprint, lacks_of, prepare_if_stale
+from pricing.adjustments.impact import undecided
+from pricing.changes.progress import open_items
+from pricing.models import Adjustment, PriceSheet, Supplier, Tariff
+from pricing.rebasing.versions import endings
+
+MOST_WAITING_PER_TARIFF = 2
+LEVELS = ("error", "warning", "info")
+
+
+@dataclass(frozen=True)
+class FirstStep:
+    title: str
+    text: str
+    url: str
+    done: bool
+
+
+@dataclass(frozen=True)
+class Task:
+    """`level` is one of LEVELS, which app.css colours."""
+
+    level: str
+    label: str
+    text: str
+    url: str
+
+
+@dataclass(frozen=True)
+class Upcoming:
+    adjustment: Adjustment
+    lacks: list[Lack]
+    overdue: bool
+
+
+def first_steps() -> list[FirstStep]:
+    """Empty once all are done."""
+    suppliers = list(Supplier.objects.all())
+    incomplete = next((one for one in suppliers if not one.has_address), None)
+    steps = [
+        FirstStep(
+            "Unternehmen eintragen",
+            "Name, Anschrift, Logo und Unterschrift für Preisblätter und Briefe.",
+            incomplete.get_absolute_url() if incomplete else reverse("supplier_new"),
+            bool(suppliers) and not incomplete,
+        ),
+        FirstStep(
+            "Tarif anlegen",
+            "Aus einem Beispiel oder mit der Formel aus Ihrem Vertrag.",
+            reverse("tariff_new"),
+            Tariff.objects.exists(),
+        ),
+        FirstStep(
+            "Indexwerte importieren",
+            "Eine Datei von Destatis oder eine eigene Tabelle.",
+            reverse("index_import"),
+            Value.objects.filter(current=True).exists(),
+        ),
+        FirstStep(
+            "Verträge importieren",
+            "Aus CSV oder Excel, damit jeder Kunde seinen Brief bekommt.",
+            reverse("contract_import"),
+            Contract.objects.exists(),
+        ),
+        FirstStep(
+            "Erstes Preisblatt freigeben",
+            "Der Entwurf entsteht von selbst, sobald alle Indexwerte da sind.",
+            reverse("adjustments"),
+            PriceSheet.objects.exists(),
+        ),
+    ]
+    return [] if all(step.done for step in steps) else steps
+
+
+def open_adjustments(today: date) -> list[Upcoming]:
+    """Every draft, and each tariff's latest waiting adjustments, as `tasks` has prepared them."""
+    found = Adjustment.objects.open().select_related("tariff")
+    waiting: dict[int, int] = {}
+    shown = []
+    for one in found.defer("result").order_by("-date", "-tariff__name"):
+        if one.state == Adjustment.State.WAITING:
+            waiting[one.tariff_id] = waiting.get(one.tariff_id, 0) + 1
+            if waiting[one.tariff_id] > MOST_WAITING_PER_TARIFF:
+                continue
+        shown.append(Upcoming(one, lacks_of(one), one.date <= today))
+    return shown[::-1]
+
+
+def tasks(today: date) -> list[Task]:
+    """A tariff or an area that is broken becomes a task itself, and hides no other."""
+    found: list[Task] = []
+    for tariff in Tariff.objects.prefetch_related("versions"):
+        found += _guarded(tariff.key, tariff.get_absolute_url(), _tariff_tasks(tariff, today))
+    found += _guarded("Preisänderungen", reverse("tariffs"), _change_tasks(today))
+    found += [*_job_tasks(), *_correction_tasks(), *_mailing_tasks(), *_delivery_tasks()]
+    return sorted(dict.fromkeys(found), key=lambda task: LEVELS.index(task.level))
+
+
+def _guarded(subject: str, url: str, source: Iterator[Task]) -> list[Task]:
+    found: list[Task] = []
+    faults = guarded(subject, lambda: found.extend(source))
+    return [*found, *(Task("error", "gestört", fault, url) for fault in faults)]
+
+
+def _tariff_tasks(tariff: Tariff, today: date) -> Iterator[Task]:
+    if tariff.fault:
+        yield Task("error", "gestört", tariff.fault, tariff.get_absolute_url())
+    prepare_if_stale(tariff, today)
+    for adjustment in awaiting_letters(tariff, today):
+        text = f"{adjustment}: Die Briefe sind noch nicht geschrieben."
+        yield Task("info", "Briefe", text, reverse("prepare_letters", args=[adjustment.pk]))
+    ended, touched = _index_news(tariff, today)
+    if ended:
+        text = f"{tariff}: Die Reihe zu {', '.join(ended)} endet oder hat ein neues Basisjahr."
+        yield Task("warning", "umbasieren", text, tariff.get_absolute_url())
+    if touched:
+        sheets = f"{format_number(touched)} Preisblättern" if touched > 1 else "einem Preisblatt"
+        text = f"{tariff}: Mit dem heutigen Stand kämen die Preise auf {sheets} nicht mehr heraus."
+        yield Task("warning", "revidiert", text, tariff.get_absolute_url())
+
+
+def _job_tasks() -> Iterator[Task]:
+    for job in Job.objects.filter(state__in=(Job.State.FAILED, Job.State.RUNNING))[:20]:
+        level = "error" if job.state == Job.State.FAILED else "info"
+        yield Task(level, job.get_state_display(), job.title, job.get_absolute_url())
+
+
+def _change_tasks(today: date) -> Iterator[Task]:
+    for item in open_items(today):
+        level = "error" if item.due_on < today else "warning" if item.is_duty else "info"
+        text = f"{item.change}: {item.text}"
+        yield Task(level, f"bis {format_date(item.due_on)}", text, item.change.get_absolute_url())
+
+
+def _correction_tasks() -> Iterator[Task]:
+    if waiting := corrections_waiting():
+        text = f"Rechnungen, für die eine Berichtigung bereitliegt: {format_number(waiting)}."
+        yield Task("warning", "berichtigen", text, reverse("corrections"))
+
+
+def _mailing_tasks() -> Iterator[Task]:
+    unsent = Letter.objects.filter(state__in=set(Letter.State) - set(Letter.SETTLED))
+    mailings = Mailing.objects.filter(Exists(unsent.filter(mailing=OuterRef("pk"))))
+    for mailing in mailings:
+        if dispatch.outdated(mailing):
+            continue
+        stuck = mailing.letters.filter(state__in=Letter.NEEDS_A_CLERK).exists()
+        text = f"{mailing}. {dispatch.summary(mailing)}"
+        yield Task("error" if stuck else "info", "Versand", text, mailing.get_absolute_url())
+
+
+def _delivery_tasks() -> Iterator[Task]:
+    for delivery in Delivery.objects.filter(state=Delivery.State.WAITING)[:10]:
+        text = f"Indexwerte aus „{delivery}“ sind noch nicht übernommen."
+        yield Task("warning", "prüfen", text, delivery.get_absolute_url())
+
+
+def _index_news(tariff: Tariff, today: date) -> tuple[list[str], int]:
+    """Ended symbols, and sheets whose prices would differ. That recomputes every sheet, so the
+    answer is kept until an input, a sheet or a decision about one changes.
+    """
+    decided = tariff.adjustments.aggregate(
+        Count("sheet", distinct=True),
+        Count("sheet__kept", distinct=True),
+        Count("replaces", distinct=True),
+    )
+    key = ":".join(
+        map(str, ("index-news", tariff.pk, inputs_fingerprint(tariff, today), *decided.values()))
+    )
+    if (news := cache.get(key)) is None:
+        touched = len(undecided(tariff))
+        cache.set(key, news := (list(endings(tariff, today)), touched), 3600)
+    return news

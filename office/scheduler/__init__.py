@@ -1,0 +1,1 @@
+"""What the product does by itself when it is due."""

@@ -1,0 +1,1 @@
+"""From a due day to an approved price sheet, and on to its correction."""

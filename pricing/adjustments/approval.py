@@ -1,0 +1,182 @@
+"""Approving a draft, which numbers and freezes its sheet."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from django.db import transaction
+from django.db.models import Max
+
+from common.errors import Refusal
+from common.german import format_date, format_number
+from common.models import Document
+from common.storage import audit, documents
+from pricing.adjustments.drafting import prepare, recalculate
+from pricing.adjustments.impact import price_shifts
+from pricing.adjustments.succession import (
+    open_before,
+    paid_before,
+    predecessors,
+)
+from pricing.models import Adjustment, PriceSheet, Tariff
+from pricing.sheet.content import sheet_pdf
+from pricing.sheet.sheet import HISTORY_LENGTH, SheetContent, history_of
+from pricing.tariffs.findings import findings_for
+
+State = Adjustment.State
+UNANNOUNCED = (
+    "Die bisherigen Preise sind nach der Klausel errechnet, nicht einem Preisblatt entnommen."
+)
+
+
+def draft_sheet(adjustment: Adjustment) -> SheetContent:
+    """What the sheet of this draft would say."""
+    history = predecessors(adjustment)[-HISTORY_LENGTH:]
+    opens_version = not history or history[-1].date < adjustment.version.valid_from
+    remarks = (
+        adjustment.reason and f"Grund der Berichtigung: {adjustment.reason}",
+        adjustment.version.remark if opens_version else "",
+        adjustment.remark,
+        UNANNOUNCED if history and history[-1].is_open else "",
+    )
+    return SheetContent(
+        calculation=adjustment.calculation,
+        letterhead=adjustment.tariff.supplier.letterhead,
+        history=history_of([one.calculation for one in history]),
+        draft=True,
+        replaces=adjustment.replaces.sheet.number if adjustment.replaces else None,
+        remarks=tuple(filter(None, remarks)),
+    )
+
+
+def render_sheet(sheet: SheetContent) -> bytes:
+    logo = sheet.letterhead.logo
+    return sheet_pdf(sheet, documents.read(Document.objects.get(pk=logo)) if logo else None)
+
+
+def file_name(sheet: SheetContent) -> str:
+    calculation = sheet.calculation
+    parts = ("preisblatt", calculation.tariff, calculation.valid_from, calculation.signing_year)
+    label = "entwurf" if sheet.draft else f"nr-{sheet.number}"
+    return "-".join(str(part) for part in (*parts, label) if part) + ".pdf"
+
+
+def approve(
+    adjustment: Adjustment, actor: str, today: date, *, fingerprint: str | None = None
+) -> PriceSheet | None:
+    """Returns the sheet, or None if this was the first of two approvals needed.
+
+    `fingerprint` is that of the draft that the clerk looked at; it defaults to that of
+    `adjustment` as passed. Approving again what is approved returns the same sheet.
+    """
+    fingerprint = adjustment.fingerprint if fingerprint is None else fingerprint
+    with transaction.atomic():
+        tariff = Tariff.objects.select_for_update().get(pk=adjustment.tariff_id)
+        recalculate(tariff, today)
+        current = Adjustment.objects.filter(pk=adjustment.pk).first()
+        if not (objection := _objection(current, fingerprint)):
+            assert current
+            return current.sheet if not current.is_open else _approve(current, actor, today)
+    # Raised out here, so that the recalculated draft is kept.
+    raise Refusal(objection)
+
+
+def _objection(adjustment: Adjustment | None, fingerprint: str) -> list[str]:
+    if adjustment is None:
+        return ["Diese Anpassung ist entfallen, weil sich der Tarif geändert hat."]
+    if adjustment.state == State.WAITING:
+        return [f"{adjustment}: Es gibt noch keinen Entwurf.", *adjustment.problems]
+    if adjustment.fingerprint != fingerprint:
+        return [
+            f"{adjustment}: Die Grundlagen haben sich geändert, seit der Entwurf geprüft wurde. "
+            "Er ist neu berechnet; bitte noch einmal prüfen."
+        ]
+    return []
+
+
+def _approve(adjustment: Adjustment, actor: str, today: date) -> PriceSheet | None:
+    tariff = adjustment.tariff
+    if tariff.needs_second_person and adjustment.checked_by in ("", actor):
+        if not adjustment.checked_by:
+            adjustment.checked_by = actor
+            adjustment.save(update_fields=["checked_by"])
+            audit.record(actor, "erste Freigabe erteilt", adjustment)
+        return None
+
+    number = _next_number(tariff)
+    content = draft_sheet(adjustment).model_copy(
+        update={"number": number, "draft": False, "issued_on": today}
+    )
+    if adjustment.replaces:
+        Adjustment.objects.filter(pk=adjustment.replaces.pk).update(state=State.SUPERSEDED)
+    adjustment.state = State.APPROVED
+    adjustment.save(update_fields=["state"])
+    sheet = PriceSheet.objects.create(
+        adjustment=adjustment,
+        tariff=tariff,
+        number=number,
+        text=content.model_dump_json(),
+        document=documents.store(render_sheet(content), file_name(content)),
+        approved_by=" und ".join(dict.fromkeys(filter(None, (adjustment.checked_by, actor)))),
+    )
+    audit.record(
+        actor,
+        "freigegeben",
+        adjustment,
+        {"Preisblatt": ("", f"Nr. {number}"), "Prüfsumme": ("", sheet.document.sha256)},
+    )
+    recalculate(tariff, today)
+    return sheet
+
+
+def _next_number(tariff: Tariff) -> int:
+    last = tariff.sheets.aggregate(last=Max("number"))["last"]
+    return int(last) + 1 if last else tariff.current_versions()[0].terms.first_sheet_number
+
+
+@transaction.atomic
+def drafts_on(tariff: Tariff, day: date, today: date) -> list[Adjustment]:
+    """The open adjustments of that day, one per signing year, or else the approved ones.
+
+    Those that were there before come as they were, so that `approve` notices a change.
+    """
+    of_day = tariff.adjustments.filter(date=day).exclude(state=State.SUPERSEDED)
+    known = of_day.in_bulk()
+    (recalculate if known else prepare)(tariff, today)
+    found = [known.get(one.pk, one) for one in of_day]
+    if not found:
+        days = sorted({one.date for one in tariff.adjustments.open()})
+        offer = f" Offen sind: {', '.join(map(format_date, days))}." if days else ""
+        raise Refusal(f"{tariff.key}: Zum {format_date(day)} gibt es keine Anpassung.{offer}")
+    return [one for one in found if one.is_open] or found
+
+
+def objections(draft: Adjustment, today: date) -> Iterator[str]:
+    """Why a person has to look at this draft. The tariff must have a percentage set."""
+    tariff, before = draft.tariff, paid_before(draft)
+    if draft.reason or draft.reductions or draft.remark:
+        yield "Jemand hat den Entwurf bearbeitet."
+    if draft.calculation.example:
+        yield "Er beruht auf Beispielwerten."
+    if any(one.objects for one in findings_for(draft.version.terms, today)):
+        yield "Die Prüfung der Klausel hat Befunde, die niemand hingenommen hat."
+    if before is None or open_before(draft).exists():
+        yield "Es gibt kein freigegebenes Preisblatt unmittelbar davor."
+        return
+    if before.version_id != draft.version_id:
+        yield "Es ist das erste Preisblatt einer neuen Fassung."
+    limit = tariff.auto_approve_percent
+    for shift in price_shifts(before.calculation, draft.calculation, as_charged=True):
+        old, new = shift.before, shift.after
+        if old is None or new is None or 100 * abs(new - old) > limit * abs(old):
+            yield f"{shift.name} ändert sich um mehr als {format_number(limit)} %."
+
+
+def approve_what_may(tariff: Tariff, today: date) -> None:
+    if tariff.auto_approve_percent is None or tariff.needs_second_person:
+        return
+    drafts = tariff.adjustments.filter(state=Adjustment.State.DRAFT)
+    for pk in list(drafts.values_list("pk", flat=True)):
+        # Read anew, as each approval recalculates the drafts after it.
+        draft = drafts.filter(pk=pk).first()
+        if draft and not any(objections(draft, today)):
+            approve(draft, audit.SYSTEM, today)

@@ -1,0 +1,205 @@
+"""Approved sheets whose inputs have changed since, and what their prices would have been."""
+
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+
+from django.db import transaction
+from django.db.models import Q
+
+from common.errors import Refusal
+from common.german import format_number
+from common.periods import Period
+from common.storage import audit
+from common.storage.revisions import fingerprint_of
+from indices.series.data import DatedValue, SeriesData
+from pricing.adjustments.calendar import governing, sheet_years
+from pricing.adjustments.succession import Chain
+from pricing.clause.record import Calculation, Figure
+from pricing.clause.reductions import reduced
+from pricing.clause.sources import Sources
+from pricing.models import ALL_YEARS, Adjustment, KeptSheet, PriceSheet, Tariff
+from pricing.sheet.price_table import price_name
+from pricing.tariffs.usage import stored_sources
+
+State = Adjustment.State
+
+
+@dataclass(frozen=True)
+class PriceShift:
+    name: str
+    unit: str
+    before: Decimal | None
+    after: Decimal | None
+
+
+@dataclass(frozen=True)
+class Impact:
+    """`shifts` is empty where the changed inputs leave every cent as it is."""
+
+    sheet: PriceSheet
+    causes: list[str]
+    shifts: list[PriceShift]
+    calculable: bool = True
+    kept: KeptSheet | None = field(default=None, compare=False)
+
+    @property
+    def needs_a_decision(self) -> bool:
+        return bool(self.shifts or not self.calculable) and not self.kept
+
+    @property
+    def fingerprint(self) -> str:
+        shifts = [f"{one.name} {one.unit} {one.after}" for one in self.shifts]
+        return fingerprint_of(f"{self.sheet.pk} {shifts} {self.calculable}")
+
+
+def impacts(
+    tariffs: Iterable[Tariff] | None = None,
+    incoming: Sequence[SeriesData] = (),
+    rates: Mapping[str, DatedValue] | None = None,
+) -> list[Impact]:
+    """`incoming` values and `rates` lie over the stored ones, for a preview."""
+    tariffs = Tariff.objects.prefetch_related("versions") if tariffs is None else tariffs
+    return [impact for tariff in tariffs for impact in _of_tariff(tariff, incoming, rates or {})]
+
+
+def price_shifts(
+    before: Calculation, after: Calculation, *, as_charged: bool = False
+) -> list[PriceShift]:
+    """Each net price of the two, changed or not: by the formula, unless `as_charged`."""
+    old, new = _nets(before, as_charged), _nets(after, as_charged)
+    return [PriceShift(*key, old.get(key), new.get(key)) for key in old | new]
+
+
+def _nets(calculation: Calculation, as_charged: bool) -> dict[tuple[str, str], Decimal]:
+    return {
+        (price_name(one, price), price.unit.german): price.net if as_charged else price.by_formula
+        for one in calculation.components
+        for price in one.prices
+    }
+
+
+def _of_tariff(
+    tariff: Tariff, incoming: Sequence[SeriesData], rates: Mapping[str, DatedValue]
+) -> Iterator[Impact]:
+    versions = tariff.current_versions()
+    sources = _overlaid(stored_sources(version.terms for version in versions), incoming, rates)
+    by_year = {version for version in versions if any(sheet_years(tariff, version))}
+    kept = {one.mark: one for one in KeptSheet.objects.filter(sheet__tariff=tariff)}
+    chain = Chain(sources)
+    passed_on = False
+    # Drafts count too, since a later sheet may have been approved on the strength of one.
+    course = tariff.adjustments.filter(
+        Q(state=State.APPROVED) | Q(state=State.DRAFT, replaces=None)
+    )
+    found = list(course.select_related("sheet", "tariff").defer("sheet__text"))
+    while found and found[-1].is_open:
+        found.pop()
+    for adjustment in found:
+        issued, year = adjustment.calculation, adjustment.signing_year
+        due = governing(versions, adjustment.date)
+        if due and year == ALL_YEARS and due.version in by_year:
+            continue  # The signing years' own sheets take its place.
+        before = chain.before(year, adjustment.date)
+        chain.add(year, adjustment.date, issued)
+        # A provisional sheet gets its replacement anyway.
+        if due is None or adjustment.provisional:
+            continue
+        causes = [] if due.version.pk == adjustment.version_id else ["Der Tarif wurde berichtigt."]
+        shifts, calculable = [], True
+        try:
+            now = reduced(due.calculate(sources, year, before), adjustment.reductions)
+        except Refusal as refusal:
+            causes, calculable = causes + refusal.problems, False
+        else:
+            revised = causes or passed_on or any(_changed_inputs(issued, now, stand_ins=False))
+            if not revised and _has_stand_ins(issued):
+                continue  # Under `carry_forward` they are final, whatever values came later.
+            shifts = _moved(issued, chain.add(year, adjustment.date, now))
+            causes += dict.fromkeys(_changed_inputs(issued, now, stand_ins=True))
+        if (causes or shifts) and not adjustment.is_open:
+            causes = causes or ["Ein früherer Preis wirkt fort."]
+            impact = Impact(adjustment.sheet, causes, shifts, calculable)
+            if impact.fingerprint in kept:
+                chain.add(year, adjustment.date, issued)
+            else:
+                passed_on = passed_on or bool(shifts)
+            yield replace(impact, kept=kept.get(impact.fingerprint))
+
+
+def _moved(issued: Calculation, now: Calculation) -> list[PriceShift]:
+    """As charged, or by the formula where a reduction hides the change."""
+    pairs = zip(price_shifts(issued, now, as_charged=True), price_shifts(issued, now), strict=True)
+    chosen = (charged if charged.before != charged.after else full for charged, full in pairs)
+    return [shift for shift in chosen if shift.before != shift.after]
+
+
+def _overlaid(
+    sources: Sources, incoming: Sequence[SeriesData], rates: Mapping[str, DatedValue]
+) -> Sources:
+    series = {one.identity: one for one in sources.series}
+    for new in incoming:
+        old = series.get(new.identity, new)
+        series[new.identity] = replace(old, values=old.values | new.values)
+    added = {key: [*sources.rates.get(key, ()), span] for key, span in rates.items()}
+    return Sources(series.values(), {**sources.rates, **added})
+
+
+def _has_stand_ins(prices: Calculation) -> bool:
+    symbols = (symbol for component in prices.components for symbol in component.symbols)
+    return any(figure.stand_in for symbol in symbols for figure in symbol.figures)
+
+
+def _changed_inputs(issued: Calculation, now: Calculation, *, stand_ins: bool) -> Iterator[str]:
+    for component in issued.components:
+        current = now.component(component.component)
+        if current and current.vat_rate != component.vat_rate:
+            yield _told("Umsatzsteuer in %", component.vat_rate, current.vat_rate)
+        for symbol in component.symbols:
+            if current and (other := current.symbol(symbol.symbol)):
+                for then, since in zip(symbol.figures, other.figures, strict=False):
+                    yield from _changed_values(symbol.symbol, then, since, stand_ins)
+
+
+def _changed_values(symbol: str, then: Figure, now: Figure, stand_ins: bool) -> Iterator[str]:
+    if then.origin == "in_force" and then.exact != now.exact and (stand_ins or not then.stand_in):
+        yield _told(f"{symbol} {then.span}", then.value, now.value)
+    values = {one.period: one.value for one in now.observations}
+    for one in then.observations:
+        if values.get(one.period, one.value) != one.value and (stand_ins or not one.taken_from):
+            period = Period.parse(one.period).german
+            yield _told(f"{symbol}, {period}", one.value, values[one.period])
+
+
+def _told(what: str, old: Decimal, new: Decimal) -> str:
+    return f"{what}: {format_number(old)} → {format_number(new)}"
+
+
+def undecided(tariff: Tariff) -> list[Impact]:
+    """Those that no longer come out, and that are neither kept nor being corrected."""
+    correcting = tariff.adjustments.filter(sheet=None, replaces__isnull=False)
+    under_way = set(correcting.values_list("replaces", flat=True))
+    return [
+        one
+        for one in impacts([tariff])
+        if one.needs_a_decision and one.sheet.adjustment_id not in under_way
+    ]
+
+
+@transaction.atomic
+def keep_sheets(tariff: Tariff, fingerprints: Collection[str], reason: str, actor: str) -> None:
+    """`fingerprints` are those of the impacts that the clerk chose."""
+    tariff = Tariff.objects.select_for_update().get(pk=tariff.pk)
+    chosen = [one.sheet for one in undecided(tariff) if one.fingerprint in fingerprints]
+    if len(chosen) < len(fingerprints):
+        raise Refusal("Inzwischen hat sich etwas geändert. Bitte die Preisblätter neu ansehen.")
+    for sheet in chosen:
+        # Asked anew, as what a kept sheet passes on no longer touches the later ones.
+        if impact := next((one for one in undecided(tariff) if one.sheet == sheet), None):
+            KeptSheet.objects.create(
+                sheet=sheet, mark=impact.fingerprint, reason=reason, kept_by=actor
+            )
+            changes = {one.name: (one.before, one.after) for one in impact.shifts}
+            audit.record(
+                actor, "trotz anderer Preise belassen", sheet, changes | {"Grund": ("", reason)}
+            )

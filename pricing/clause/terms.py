@@ -1,0 +1,296 @@
+"""The tariff, field for field as its file has it. docs/tariff-file.md explains each field."""
+
+import re
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+
+from common.german import format_number
+from common.periods import Frequency
+from indices.series.keys import fold
+from indices.series.statutory import STATUTES
+from pricing.clause.fields import (
+    AdjustOn,
+    BaseValue,
+    Day,
+    Exact,
+    FixedMonths,
+    Key,
+    RelativeMonths,
+    RoundingRule,
+    StageRule,
+    Window,
+    without_fractions,
+)
+from pricing.clause.units import Measure, Unit
+
+FORMAT = 1
+Role = Literal["fuel", "cost", "market"]
+IfMissing = Literal["wait", "carry_forward", "provisional"]
+Vat = Literal["heat", "standard", "none"]
+GrossFrom = Literal["rounded", "unrounded"]
+ChangeKind = Literal["levy", "costs", "clause"]
+Year = Annotated[int, Field(ge=1900, le=2199)]
+Line = Annotated[str, Field(max_length=200)]
+Paragraph = Annotated[str, Field(max_length=4000)]
+
+ROLE_NAMES = {"fuel": "Brennstoff", "cost": "Kostenelement", "market": "Marktelement"}
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, str_strip_whitespace=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _empty_is_unset(cls, data: Any) -> Any:
+        """An empty field counts as left out, but one with a misspelt name is still reported."""
+        if not isinstance(data, dict):
+            return data
+        return {
+            name: value
+            for name, value in data.items()
+            if value not in (None, "") or name not in cls.model_fields
+        }
+
+
+class Rounding(Section):
+    mean: StageRule | None = None
+    ratio: StageRule | None = None
+    term: StageRule | None = None
+    factor: StageRule | None = None
+    price: RoundingRule | None = None
+
+
+class Symbol(Section):
+    """Fields are optional here, as a component may override just some of them."""
+
+    name: Line = ""
+    series: Line = ""
+    base_year: Year | None = None
+    frequency: Frequency | None = None
+    window: Window | None = None
+    anchor: Literal["month", "year"] = "month"
+    weights: tuple[Exact, ...] | None = None
+    value: Exact | None = None
+    values: dict[Day, Exact] | None = None
+    formula: str = ""
+    years_since: Year | None = None
+    round: RoundingRule | None = None
+    base: BaseValue = None
+    base_period: FixedMonths | None = None
+    base_window: RelativeMonths | None = None
+    role: Role | None = None
+    if_missing: IfMissing | None = None
+    unit: Line = ""
+    source: Line = ""
+    example: bool = False
+
+    @field_validator("weights", mode="before")
+    @classmethod
+    def _whole_weights(cls, weights: Any) -> Any:
+        return without_fractions(weights) if isinstance(weights, list) else weights
+
+    @field_validator("weights")
+    @classmethod
+    def _twelve_weights(cls, weights: tuple[Any, ...]) -> tuple[Any, ...]:
+        if len(weights) != 12:
+            raise ValueError(f"Es müssen zwölf Gewichte sein, Januar zuerst, nicht {len(weights)}.")
+        if min(weights) < 0 or not any(weights):
+            raise ValueError("Die Gewichte dürfen nicht negativ und nicht alle 0 sein.")
+        return weights
+
+    @property
+    def title(self) -> str:
+        """Tariffs leave statutory rates unnamed, and their keys are English."""
+        statute = STATUTES.get(fold(self.series))
+        return self.name or (statute.name if statute else self.series)
+
+    @property
+    def kinds(self) -> list[str]:
+        """The fields that say where its value comes from. A complete symbol has one."""
+        names = ("series", "value", "values", "formula", "years_since")
+        return [name for name in names if getattr(self, name) not in (None, "", {})]
+
+    @property
+    def has_base(self) -> bool:
+        return not (self.base is None and self.base_period is None and self.base_window is None)
+
+
+class Tier(Section):
+    upto: Exact | None = None
+    base: Exact
+    base_by_signing_year: dict[Year, Exact] = {}
+    unit: Unit | None = None
+    name: Line = ""
+
+
+class ReturnTemperature(Section):
+    """A higher energy price for customers whose return water is too warm."""
+
+    above: Exact
+    formula: str
+    symbol: Key = "TRK"
+
+
+class Inherited(Section):
+    """What a tariff sets for all its components, and a component may set for itself."""
+
+    adjust_on: AdjustOn | None = None
+    first_adjustment: Day | None = None
+    rounding: Rounding = Rounding()
+    if_missing: IfMissing | None = None
+    vat: Vat | None = None
+    gross_from: GrossFrom | None = None
+    symbols: Annotated[dict[Key, Symbol], Field(max_length=100)] = {}
+
+
+class Component(Inherited):
+    name: Line = ""
+    unit: Unit
+    per: Line = ""
+    base: BaseValue = None
+    base_by_signing_year: dict[Year, Exact] = {}
+    formula: str = ""
+    by: Measure | None = None
+    zones: Annotated[tuple[Tier, ...], Field(max_length=50)] = ()
+    brackets: Annotated[tuple[Tier, ...], Field(max_length=50)] = ()
+    valid_from: Day | None = None
+    valid_until: Day | None = None
+    return_temperature: ReturnTemperature | None = None
+    note: Paragraph = ""
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        given = [name for name in ("zones", "brackets") if getattr(self, name)]
+        given += ["base"] if self.base is not None else []
+        if len(given) > 1:
+            raise ValueError(f"„{given[0]}“ und „{given[1]}“ schließen einander aus.")
+        if not given and not self.formula:
+            raise ValueError("Der Preis fehlt: „base“, „zones“, „brackets“ oder „formula“.")
+        if self.base_by_signing_year and self.base is None:
+            raise ValueError("„base_by_signing_year“ gehört neben „base“.")
+        if self.valid_from and self.valid_until and self.valid_until < self.valid_from:
+            raise ValueError("„valid_until“ liegt vor „valid_from“.")
+        if self.return_temperature and not self.unit.is_energy:
+            raise ValueError("„return_temperature“ gibt es nur bei einem Arbeitspreis.")
+        if self.tiers:
+            self._check_tiers(given[0])
+        elif self.by:
+            raise ValueError("Zu „by“ fehlen die Stufen: „zones“ oder „brackets“.")
+        return self
+
+    def _check_tiers(self, field: str) -> None:
+        if self.by is None:
+            raise ValueError(f"Zu „{field}“ fehlt „by“ (kw, mwh oder meter).")
+        if self.zones and self.by is Measure.METER:
+            raise ValueError("Nach Zählergröße gibt es keine Zonen. Gemeint ist „brackets“?")
+        lower = None
+        for step, tier in enumerate(self.tiers, 1):
+            if tier.upto is None and step < len(self.tiers):
+                raise ValueError(
+                    f"„{field}“, Stufe {step}: „upto“ fehlt. Nur die letzte Stufe ist offen."
+                )
+            if tier.upto is not None and tier.upto <= (lower or 0):
+                raise ValueError(
+                    f"„{field}“, Stufe {step}: Die Grenzen müssen aufsteigen, aber "
+                    f"{format_number(tier.upto)} ist nicht größer als {format_number(lower or 0)}."
+                )
+            lower = tier.upto
+
+    @property
+    def tiers(self) -> tuple[Tier, ...]:
+        return self.zones or self.brackets
+
+
+class ChangeRule(Section):
+    """What the contract asks of one kind of price change outside the formula."""
+
+    paragraph: Line
+    conditions: Paragraph = ""
+    first_of_month: bool = False
+    notice_weeks: Annotated[int, Field(ge=0, le=52)] = 0
+    short_notice_months: Annotated[int, Field(ge=1, le=24)] | None = None
+    retroactive: bool = False
+    by_consumption: bool = False
+    threshold_percent: Exact | None = None
+    pass_on_falls: bool = False
+    same_lag: bool = False
+    notice_paragraph: Line = ""
+    burden_paragraph: Line = ""
+    threshold_paragraph: Line = ""
+    fall_paragraph: Line = ""
+    exclusion_paragraph: Line = ""
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.retroactive and self.notice_weeks:
+            raise ValueError("„retroactive“ und „notice_weeks“ schließen einander aus.")
+        if self.short_notice_months and not self.notice_weeks:
+            raise ValueError("„short_notice_months“ gibt es nur zusammen mit „notice_weeks“.")
+        if self.same_lag and not self.pass_on_falls:
+            raise ValueError("„same_lag“ gibt es nur zusammen mit „pass_on_falls“.")
+        if not 0 <= (self.threshold_percent or 0) < 100:
+            raise ValueError("„threshold_percent“ muss zwischen 0 und 100 liegen.")
+        return self
+
+
+class Terms(Inherited):
+    format: int = FORMAT
+    key: str
+    name: Line
+    supplier: Line
+    network: Line = ""
+    valid_from: Day
+    first_sheet_number: Annotated[int, Field(ge=1, le=1_000_000)] = 1
+    components: Annotated[dict[Key, Component], Field(min_length=1, max_length=100)]
+    notice: Literal["letter", "bill"] = "letter"
+    changes: dict[ChangeKind, ChangeRule] = {}
+    sheet_notes: tuple[Paragraph, ...] = ()
+    notes: tuple[Paragraph, ...] = ()
+
+    @field_validator("format")
+    @classmethod
+    def _known_format(cls, number: int) -> int:
+        if number != FORMAT:
+            raise ValueError(f"Format {number} ist unbekannt. Dieses Programm liest {FORMAT}.")
+        return number
+
+    @field_validator("key")
+    @classmethod
+    def _plain_key(cls, key: str) -> str:
+        if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]{0,49}", key):
+            raise ValueError(
+                f"„{key}“ taugt nicht als Kürzel. Erlaubt sind bis zu 50 Buchstaben ohne Umlaute, "
+                "Ziffern, „-“ und „_“."
+            )
+        return key
+
+    @field_validator("notes", "sheet_notes", mode="before")
+    @classmethod
+    def _one_or_many(cls, notes: Any) -> Any:
+        return [notes] if isinstance(notes, str) else notes
+
+    @model_validator(mode="after")
+    def _first_adjustment_in_time(self) -> Self:
+        if self.first_adjustment and self.first_adjustment < self.valid_from:
+            raise ValueError("„first_adjustment“ liegt vor „valid_from“.")
+        return self
+
+    def as_data(self) -> dict[str, Any]:
+        """Plain data of the file's shape, with numbers as text and the fields in reading order."""
+        data = {"format": FORMAT, **self.model_dump(mode="json", exclude_defaults=True)}
+        for key, component in self.components.items():
+            for name, symbol in component.symbols.items():
+                # An override that sets a field back to its default must go on saying so.
+                if not symbol.kinds:
+                    written = symbol.model_dump(mode="json", exclude_unset=True, exclude_none=True)
+                    data["components"][key]["symbols"][name] = written
+        data["components"] = {
+            key: _leading(fields, ("name", "unit", "per", "base", "formula"))
+            for key, fields in data["components"].items()
+        }
+        return _leading(data, ("format", "key", "name", "supplier", "network", "valid_from"))
+
+
+def _leading(data: dict[str, Any], names: tuple[str, ...]) -> dict[str, Any]:
+    return {name: data[name] for name in names if name in data} | data

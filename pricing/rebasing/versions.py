@@ -1,0 +1,91 @@
+"""Rebasing a stored tariff: the preview, and the new version."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+
+from django.db import transaction
+
+from common.errors import Refusal
+from common.german import format_date
+from indices.storing.stored import stored_rates, stored_series
+from pricing.adjustments.calendar import due_sheets, signing_years
+from pricing.adjustments.drafting import HORIZON, prepare
+from pricing.adjustments.impact import PriceShift, price_shifts
+from pricing.checks.series_health import SUCCESSORS, Ending, ending_of
+from pricing.clause.calculator import calculate, sheet_days
+from pricing.clause.sources import Sources
+from pricing.models import Tariff, TariffVersion
+from pricing.rebasing.restating import Rebased, RebasingPlan, rebase
+from pricing.tariffs.usage import index_symbols, series_references, stored_sources
+from pricing.tariffs.versions import store_version
+
+
+@dataclass(frozen=True)
+class RebasingPreview:
+    """`shifts` compare the prices on `day`, the last on which both series give any."""
+
+    rebased: Rebased
+    day: date | None
+    shifts: list[PriceShift]
+
+
+def endings(tariff: Tariff, today: date) -> dict[str, Ending]:
+    """By symbol, for the newest version: an ending that it has dealt with is no news."""
+    terms = tariff.current_versions()[-1].terms
+    sources = Sources(stored_series([*series_references(terms), *SUCCESSORS.values()]))
+    found = ((key, ending_of(symbol, sources, today)) for key, symbol in index_symbols(terms))
+    return {key: ending for key, ending in found if ending}
+
+
+def first_open_day(tariff: Tariff, today: date) -> date:
+    """The first sheet day after the last approved one, where a new version best begins."""
+    versions = tariff.current_versions()
+    last = tariff.adjustments.approved().order_by("date").last()
+    dues = due_sheets(tariff, stored_sources(v.terms for v in versions), today + HORIZON)
+    days = [due.day for by_year in dues.values() for due in by_year]
+    later = [day for day in days if day > (last.date if last else today)]
+    return max(min(later, default=today), versions[-1].valid_from)
+
+
+def preview(tariff: Tariff, plan: RebasingPlan, today: date) -> RebasingPreview:
+    version = tariff.current_versions()[-1]
+    sources = _sources(version, plan)
+    rebased = _rebased(version, plan, sources)
+    old = version.terms
+    new = rebase(old, replace(plan, valid_from=old.valid_from), sources).terms
+    year = signing_years(tariff, version)[-1] or None
+    real = sources.without_stand_ins()
+    for day in reversed(sheet_days(old, real, max(today, plan.valid_from), year)):
+        try:
+            before, after = (calculate(terms, day, real, signing_year=year) for terms in (old, new))
+        except Refusal:
+            continue
+        if any(component.symbol(plan.symbol) for component in before.components):
+            return RebasingPreview(rebased, day, price_shifts(before, after))
+    return RebasingPreview(rebased, None, [])
+
+
+@transaction.atomic
+def apply(tariff: Tariff, plan: RebasingPlan, actor: str, today: date) -> TariffVersion:
+    """Several symbols rebased for the same day share one version, and its sentences add up."""
+    tariff = Tariff.objects.select_for_update().get(pk=tariff.pk)
+    version = tariff.current_versions()[-1]
+    rebased = _rebased(version, plan, _sources(version, plan))
+    earlier = version.remark if version.valid_from == plan.valid_from else ""
+    stored = store_version(rebased.terms, actor, remark=f"{earlier}\n{rebased.sentence}".strip())
+    prepare(tariff, today)
+    return stored.version
+
+
+def _sources(version: TariffVersion, plan: RebasingPlan) -> Sources:
+    references = [*series_references(version.terms), str(plan.target.key)]
+    return Sources(stored_series(references), stored_rates())
+
+
+def _rebased(version: TariffVersion, plan: RebasingPlan, sources: Sources) -> Rebased:
+    if plan.valid_from < version.valid_from:
+        raise Refusal(
+            f"Die Umbasierung kann nicht vor der neuesten Fassung beginnen, also nicht vor dem "
+            f"{format_date(version.valid_from)}."
+        )
+    return rebase(version.terms, plan, sources)

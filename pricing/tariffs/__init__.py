@@ -1,0 +1,1 @@
+"""Stored tariffs: their versions, the series they use and their accepted findings."""

@@ -1,0 +1,1 @@
+"""A tariff's terms as form fields with German labels."""
