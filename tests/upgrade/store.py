@@ -8,10 +8,9 @@ Run it once for each release, and never again for that version.
 import gzip
 import sys
 from datetime import date
-from pathlib import Path
 from uuid import uuid4
 
-from benchmarks.scratch import installation
+from tests.upgrade.stored import storing
 
 
 def fill():
@@ -52,20 +51,10 @@ def fill():
 
 
 def main(version):
-    target = Path(__file__).parent / version
-    target.mkdir()
-    with installation() as scratch:
-        from django.core.management import call_command
-        from django.db import connection
-
+    with storing(version) as target:
         from pricing import examples
 
         fill()
-        call_command("backup", target / "backup.zip")
-        connection.cursor().execute("VACUUM INTO %s", [str(scratch / "copy")])
-        (target / "preisblatt.sqlite3.gz").write_bytes(
-            gzip.compress((scratch / "copy").read_bytes())
-        )
         tariffs = "\n---\n".join(map(examples.example_text, examples.KEYS))
         (target / "tariffs.yaml.gz").write_bytes(gzip.compress(tariffs.encode()))
 

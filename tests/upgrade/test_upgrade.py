@@ -5,7 +5,6 @@ import json
 import subprocess
 import zipfile
 from decimal import Decimal
-from pathlib import Path
 
 import pytest
 from django.apps import apps
@@ -23,8 +22,11 @@ from pricing.models import PriceSheet
 from tests.office.test_every_page import crawl
 from tests.pricing.sheet.reading import pdf_text
 from tests.support import PASSWORD
+from tests.upgrade.stored import FOLDER, unpack
 
-RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/backup.zip"))
+STORED = sorted(path.parent for path in FOLDER.glob("*/backup.zip"))
+# The others hold other data, and test_unfinished.py opens them.
+RELEASES = [path for path in STORED if not path.name.endswith("-unfinished")]
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 
 
@@ -62,14 +64,7 @@ def test_its_backup(release, transactional_db, client, settings):
 
 @each_release
 def test_its_data_folder(release, installation, tmp_path):
-    folder = tmp_path / "old"
-    with zipfile.ZipFile(release / "backup.zip") as backup:
-        for name in (name for name in backup.namelist() if name.startswith("documents/")):
-            path = folder / "documents" / Path(name).name[:2] / Path(name).name
-            path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_bytes(backup.read(name))
-    database = gzip.decompress((release / "preisblatt.sqlite3.gz").read_bytes())
-    (folder / "preisblatt.sqlite3").write_bytes(database)
+    folder = unpack(release, tmp_path / "old")
     installation.env |= {"PREISBLATT_DATA": str(folder), "DATABASE_URL": ""}
     assert installation.manage("migrate", "-v0").wait() == 0
     assert installation.manage("check_archive").wait() == 0
