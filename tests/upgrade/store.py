@@ -23,10 +23,10 @@ def fill():
     from indices.models import Delivery
     from indices.storing import withdrawing
     from pricing.adjustments.drafting import prepare
+    from tests.billing.corrections.test_corrections import revise_july
+    from tests.billing.quotes.test_quotes import ENTRIES, GROSS_CENTS
     from tests.billing.steps import TODAY, bill_year, equip, metered, pay
-    from tests.billing.test_corrections import revise_july
     from tests.pricing.changes.steps import enacted, ruled_tariff
-    from tests.quotes.test_quotes import ENTRIES, GROSS_CENTS
     from tests.support import approved_on, make_user, series, store_series
 
     make_user(Role.ADMINISTER)

@@ -24,13 +24,13 @@ from django.apps import apps
 from django.core.management import call_command
 
 from billing.models import Bill, Instalment, PendingCorrection, Run
-from common import jobs
+from common.background import jobs
 from common.models import Job
-from contracts.letters.models import Letter
 from contracts.meters.models import Reading
 from contracts.models import Contract
+from contracts.post.models import Letter
 from indices.models import Value
-from tests.indices.genesis_server import serving, table
+from tests.indices.genesis.genesis_server import serving, table
 from tests.installation import wait_for
 from tests.mail_server import free_port
 from tests.pricing.sheet.reading import pdf_text

@@ -19,7 +19,7 @@ from contracts.post.models import Letter
 from indices.models import Series
 from pricing.clause.tariff_file import read_tariff
 from pricing.models import PriceSheet
-from tests.office.test_every_page import crawl
+from tests.office.views.test_every_page import crawl
 from tests.pricing.sheet.reading import pdf_text
 from tests.support import PASSWORD
 from tests.upgrade.stored import FOLDER, unpack

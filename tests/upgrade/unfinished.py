@@ -14,27 +14,29 @@ from unittest import mock
 
 from django.test import override_settings
 
-from billing import instalment_file, pending, runs
+from billing.bills import runs
+from billing.corrections import pending
+from billing.instalments.file import ImportInstalments
 from billing.models import PendingCorrection
-from common import jobs, mail
-from common.access import Role
-from common.locks import exclusive
+from common.background import jobs, mail
 from common.models import Job
+from common.roles import Role
+from common.storage.locks import exclusive
 from contracts.importing import workflow as contract_file
 from contracts.letters.clause_letters import start_messages
 from contracts.letters.writing import start_letters
 from contracts.meters import recording as readings
-from contracts.meters.book import Figures
-from contracts.meters.importing import workflow as reading_file
+from contracts.meters.book import MeterState
+from contracts.meters.importing import file as reading_file
 from indices.genesis.fetching import start_fetch
-from pricing.approval import approve
+from pricing.adjustments.approval import approve
+from pricing.adjustments.calendar import note_signing_years
+from pricing.adjustments.drafting import prepare
 from pricing.changes import recording as changes
 from pricing.clause.tariff_file import read_tariff
-from pricing.drafting import prepare
 from pricing.examples import example_text
-from pricing.in_force import note_signing_years
 from tests.billing.steps import TODAY, YEAR, bill_year, equip, look, metered, pay, read
-from tests.contracts.files import csv, row
+from tests.contracts.importing.files import csv, row
 from tests.mail_server import free_port
 from tests.pricing.changes.steps import record, ruled_tariff
 from tests.support import (
@@ -98,7 +100,7 @@ def corrections(tariff):
 
 def mend(contract, kwh):
     meter = contract.meters.get()
-    last, figures = meter.readings.last(), Figures(Decimal(50_000 + kwh))
+    last, figures = meter.readings.last(), MeterState(Decimal(50_000 + kwh))
     readings.mend(last, last.day, figures, meter.revision, "test", TODAY)
 
 
@@ -178,8 +180,14 @@ def contract_files():
 def table_files():
     """Of each kind, one file waits to be stored and one to be checked."""
     for work, name, head, to_store, to_check in (
-        (reading_file.Pass, "staende", "Zählerstand", "31.12.2025;62.000", "15.01.2026;78.500"),
-        (instalment_file.Pass, "abschlaege", "Betrag", "15.06.2025;238,00", "15.01.2026;357,00"),
+        (
+            reading_file.ImportReadings,
+            "staende",
+            "Zählerstand",
+            "31.12.2025;62.000",
+            "15.01.2026;78.500",
+        ),
+        (ImportInstalments, "abschlaege", "Betrag", "15.06.2025;238,00", "15.01.2026;357,00"),
     ):
         heading = f"Vertragsnummer;Datum;{head}\n"
         file = work.upload(f"{heading}V9;{to_store}\n".encode(), f"{name}-1.csv", "test", TODAY)

@@ -1,0 +1,1 @@
+from tests.contracts.importing.conftest import clerk, contract, tariff, today  # noqa: F401
