@@ -51,14 +51,17 @@ def _look_up(module: str, name: str) -> Any:
 
 
 class _FormerModule(ModuleType):
-    """Setting a name here sets it in today's module, so that a patch takes effect."""
+    """Passes a patch on to today's module. Patching tools undo theirs by deleting the name."""
 
     def __setattr__(self, name: str, value: object) -> None:
         if name.startswith("__") or isinstance(value, _FormerModule):
-            super().__setattr__(name, value)
-        else:
-            parent, _, new = present_path(f"{self.__name__}.{name}").rpartition(".")
-            setattr(import_module(parent), new, value)
+            return super().__setattr__(name, value)
+        vars(self).setdefault(f"unpatched {name}", getattr(self, name, None))
+        parent, _, new = present_path(f"{self.__name__}.{name}").rpartition(".")
+        setattr(import_module(parent), new, value)
+
+    def __delattr__(self, name: str) -> None:
+        setattr(self, name, vars(self)[f"unpatched {name}"])
 
 
 class _Loader(SourceFileLoader):

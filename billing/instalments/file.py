@@ -76,8 +76,8 @@ class InstalmentFile:
         shown: dict[str, list[list[str]]] = {"new": [], "mended": []}
         for old, new in changes(self.found):
             kind = "mended" if old else "new"
-            told = [told(one) or "entfernt" for one in (old, new) if one]
-            line = [new.contract.number, format_date(new.day), *told]
+            amounts = [told(one) or "entfernt" for one in (old, new) if one]
+            line = [new.contract.number, format_date(new.day), *amounts]
             digest.update(repr(line).encode())
             counts[kind] += 1
             if counts[kind] <= MOST_SHOWN:

@@ -119,7 +119,7 @@ def _entry_page(
         by_hand.check_rate(key, span)
         fingerprint = f"{span.first} {span.last} {span.value}"
         if request.POST.get("seen") != fingerprint and (impacts := touched_by_rate(key, span)):
-            shown = {"form": form, "impacts": impacts, "fingerprint": fingerprint, **context}
+            shown = {"form": form, "impacts": impacts, "seen": fingerprint, **context}
             return render(request, "indices/rate_preview.html", shown)
         by_hand.add_rate(key, span, actor_of(request))
         return done(request, message, "rates")

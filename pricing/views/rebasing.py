@@ -116,7 +116,7 @@ def rebase(request: HttpRequest, key: str, symbol: str) -> HttpResponse:
             return done(request, f"Gespeichert: {version}.", tariff)
         shown = {
             "preview": preview,
-            "fingerprint": fingerprint,
+            "seen": fingerprint,
             "has_changed": "save" in request.POST,
         }
         return render(request, TEMPLATE, {"form": form, **shown, **context})

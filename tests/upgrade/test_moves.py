@@ -32,7 +32,8 @@ def test_our_own_code_uses_no_former_name():
         for node in ast.walk(tree)
         if isinstance(node, ast.ImportFrom) and (node.module or "").split(".")[0] in PACKAGES
         for name in node.names
-        if not is_a_file(f"{node.module}.{name.name}")
+        if name.name != "*"
+        and not is_a_file(f"{node.module}.{name.name}")
         and not (is_a_file(node.module) and name.name in vars(importlib.import_module(node.module)))
     ]
     assert former == []
@@ -87,6 +88,8 @@ def test_a_module_that_never_existed_is_not_found(name):
 def test_a_patch_under_the_former_name_takes_effect(monkeypatch):
     monkeypatch.setattr("common.mail.is_set_up", lambda: "patched")
     assert mail.is_set_up() == "patched"
+    monkeypatch.undo()
+    assert mail.is_set_up() is False
 
 
 def test_former_parameters_and_members_work(db):

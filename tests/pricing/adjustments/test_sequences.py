@@ -10,12 +10,12 @@ from django.db import connection, transaction
 
 from common.errors import Refusal
 from pricing.adjustments.approval import approve
-from pricing.adjustments.calendar import note_signing_years, paid_before
+from pricing.adjustments.calendar import note_signing_years
 from pricing.adjustments.corrections import start_correction
 from pricing.adjustments.drafting import prepare
 from pricing.adjustments.impact import impacts
 from pricing.adjustments.reductions import amend
-from pricing.adjustments.succession import approved_sheets
+from pricing.adjustments.succession import approved_sheets, paid_before
 from pricing.clause.tariff_file import read_tariff
 from pricing.models import Tariff
 from pricing.tariffs.versions import delete_version, locked_tariff, store_version
