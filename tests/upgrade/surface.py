@@ -171,7 +171,8 @@ def _keys(data, path):
     elif isinstance(data, dict):
         for key, value in data.items():
             yield f"{path}.{key}"
-            yield from _keys(value, f"{path}.{key}")
+            if f"{path}.{key}" != "backup .rows":  # Its keys are the tables of that release.
+                yield from _keys(value, f"{path}.{key}")
 
 
 def job_kinds(cls=None):
