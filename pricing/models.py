@@ -19,7 +19,7 @@ from pricing.sheet.sheet import Letterhead, SheetContent
 
 # The signing year of an adjustment that serves all contracts, whenever they were signed.
 ALL_YEARS = 0
-# Sent by a tariff. Pricing does not know contracts, so they answer this themselves.
+# Asks whether the sending tariff has customers. Contracts answer, as pricing cannot import them.
 has_customers = Signal()
 
 
@@ -51,7 +51,7 @@ class Supplier(Revisioned):
 
     @classmethod
     def named(cls, name: str) -> "Supplier":
-        """Tariff files go on naming a supplier as it was called when they were written."""
+        """Returns the supplier with this name or former name, and creates one if there is none."""
         known = list(cls.objects.all())
         found = [s for s in known if s.name == name] or [s for s in known if name in s.former_names]
         return found[0] if found else cls.objects.get_or_create(name=name)[0]
@@ -71,7 +71,7 @@ class Supplier(Revisioned):
 
 
 class Network(Revisioned):
-    """`degree_days` holds twelve fractions as text; empty means the usual table."""
+    """A heat network. `degree_days` holds twelve fractions as text; empty means the usual table."""
 
     supplier = models.ForeignKey(Supplier, models.PROTECT, related_name="networks")
     name = models.CharField("Netz", max_length=200)
@@ -156,18 +156,18 @@ class Tariff(Revisioned):
         return self.network.supplier
 
     def current_versions(self) -> list["TariffVersion"]:
-        """Oldest first, without those that a correction withdrew."""
+        """Returns the versions, oldest first, without those that a correction withdrew."""
         return [version for version in self.versions.all() if not version.withdrawn]
 
     def versions_from(self, day: date) -> list["TariffVersion"]:
-        """The one in force on that day, and the later ones."""
+        """Returns the version in force on that day, and the later ones."""
         versions = self.current_versions()
         begun = sum(version.valid_from <= day for version in versions)
         return versions[max(begun - 1, 0) :]
 
 
 class TariffVersion(Revisioned):
-    """`text` is the tariff file, as JSON. `remark` is printed on the version's first sheet."""
+    """The terms from one day on, as JSON in `text`. `remark` is printed on its first sheet."""
 
     tariff = models.ForeignKey(Tariff, models.CASCADE, related_name="versions")
     valid_from = models.DateField("Gültig ab")
@@ -277,7 +277,7 @@ class Adjustment(models.Model):
 
     @cached_property
     def calculation(self) -> Calculation:
-        """Not for a waiting adjustment, which has none."""
+        """Returns the stored prices. It fails for a waiting adjustment, which has none."""
         return Calculation.model_validate_json(self.result)
 
 

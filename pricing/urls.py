@@ -10,8 +10,6 @@ from pricing.views import (
     suppliers,
     tariffs,
 )
-from pricing.views.checks import verify
-from pricing.views.sheets import keep
 
 urlpatterns = [
     path("tarife/", tariffs.TariffList.as_view(), name="tariffs"),
@@ -19,7 +17,7 @@ urlpatterns = [
     path("tarife/tarif/<slug:key>/", tariffs.tariff, name="tariff"),
     path("tarife/tarif/<slug:key>/umbasieren/<str:symbol>/", rebasing.rebase, name="rebase"),
     path("tarife/tarif/<slug:key>/einstellungen/", settings.settings, name="tariff_settings"),
-    path("tarife/tarif/<slug:key>/belassen/", keep, name="keep_sheets"),
+    path("tarife/tarif/<slug:key>/belassen/", sheets.keep, name="keep_sheets"),
     path("anpassungen/", adjustments.AdjustmentList.as_view(), name="adjustments"),
     path("anpassungen/<int:pk>/pdf/", adjustments.draft_pdf, name="draft_pdf"),
     path("anpassungen/<int:pk>/freigeben/", adjustments.approve, name="approve"),
@@ -34,7 +32,7 @@ urlpatterns = [
     path("netze/<int:pk>/jahr/", networks.year, name="network_year_new"),
     path("netze/<int:pk>/jahr/<int:year>/", networks.year, name="network_year"),
     path("tarife/tarif/<slug:key>/pruefung/", checks.findings, name="findings"),
-    path("tarife/tarif/<slug:key>/nachrechnen/", verify, name="verify"),
+    path("tarife/tarif/<slug:key>/nachrechnen/", checks.verify, name="verify"),
     path("preisblaetter/preise/", sheets.price_export, name="price_export"),
     path("preisblaetter/<int:pk>/berichtigen/", adjustments.correct, name="correct"),
     path("preisblaetter/", sheets.SheetList.as_view(), name="sheets"),

@@ -12,11 +12,7 @@ from common.models import Document
 from common.storage import audit, documents
 from pricing.adjustments.drafting import prepare, recalculate
 from pricing.adjustments.impact import price_shifts
-from pricing.adjustments.succession import (
-    open_before,
-    paid_before,
-    predecessors,
-)
+from pricing.adjustments.succession import open_before, paid_before, predecessors
 from pricing.models import Adjustment, PriceSheet, Tariff
 from pricing.sheet.content import sheet_pdf
 from pricing.sheet.sheet import HISTORY_LENGTH, SheetContent, history_of
@@ -29,7 +25,7 @@ UNANNOUNCED = (
 
 
 def draft_sheet(adjustment: Adjustment) -> SheetContent:
-    """What the sheet of this draft would say."""
+    """Returns what the sheet of this draft would say."""
     history = predecessors(adjustment)[-HISTORY_LENGTH:]
     opens_version = not history or history[-1].date < adjustment.version.valid_from
     remarks = (
@@ -63,7 +59,7 @@ def file_name(sheet: SheetContent) -> str:
 def approve(
     adjustment: Adjustment, actor: str, today: date, *, fingerprint: str | None = None
 ) -> PriceSheet | None:
-    """Returns the sheet, or None if this was the first of two approvals needed.
+    """Approves the draft and returns its sheet, or None if a second person must still approve.
 
     `fingerprint` is that of the draft that the clerk looked at; it defaults to that of
     `adjustment` as passed. Approving again what is approved returns the same sheet.
@@ -135,9 +131,10 @@ def _next_number(tariff: Tariff) -> int:
 
 @transaction.atomic
 def drafts_on(tariff: Tariff, day: date, today: date) -> list[Adjustment]:
-    """The open adjustments of that day, one per signing year, or else the approved ones.
+    """Returns the day's open adjustments, one per signing year, or else its approved ones.
 
-    Those that were there before come as they were, so that `approve` notices a change.
+    An adjustment that already existed is returned as it was before this call recalculated it, so
+    that `approve` notices a change.
     """
     of_day = tariff.adjustments.filter(date=day).exclude(state=State.SUPERSEDED)
     known = of_day.in_bulk()
@@ -151,7 +148,7 @@ def drafts_on(tariff: Tariff, day: date, today: date) -> list[Adjustment]:
 
 
 def objections(draft: Adjustment, today: date) -> Iterator[str]:
-    """Why a person has to look at this draft. The tariff must have a percentage set."""
+    """Yields why a person must look at this draft. The tariff needs `auto_approve_percent` set."""
     tariff, before = draft.tariff, paid_before(draft)
     if draft.reason or draft.reductions or draft.remark:
         yield "Jemand hat den Entwurf bearbeitet."

@@ -1,4 +1,4 @@
-"""Which price sheets a stored tariff is due, across its versions."""
+"""Works out on which days a stored tariff needs a price sheet, across all its versions."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
@@ -17,7 +17,7 @@ DAY = timedelta(days=1)
 
 @dataclass(frozen=True)
 class Due:
-    """A day, the versions begun by then, and the last day of the one that governs it."""
+    """A day that needs a sheet. `versions` have begun by then; the last ends on `version_ends`."""
 
     day: date
     versions: Sequence[TariffVersion]
@@ -30,7 +30,7 @@ class Due:
     def calculate(
         self, sources: Sources, signing_year: int, issued: Calculation | None
     ) -> Calculation:
-        """`issued` is the last known sheet before this day."""
+        """Returns the prices of this day. `issued` is the last known sheet before it."""
         eve = self.version.valid_from - DAY
         is_current = issued and (issued.valid_from > eve or (issued.valid_until or eve) >= eve)
         if not is_current and (continued := self._continued(sources, signing_year)):
@@ -48,9 +48,10 @@ class Due:
         )
 
     def _continued(self, sources: Sources, signing_year: int) -> set[str]:
-        """The prices that go on from the version before, rather than fall back to their base.
+        """Returns the keys of the prices that continue from the version before, not from a base.
 
-        For whoever signs in a later year, only those that are the same for all years.
+        If the contract was signed after this version began, a price continues only if it is the
+        same for all signing years.
         """
         if len(self.versions) < 2:
             return set()
@@ -72,7 +73,7 @@ class Due:
 
 
 def _varies(key: str, clauses: Mapping[str, Clause]) -> bool:
-    """Whether the price, or one that its formula reads, depends on the signing year."""
+    """Tells whether the price, or one that its formula reads, depends on the signing year."""
     return any(clauses[one].depends_on_signing_year for one in involved_in(key, clauses))
 
 
@@ -90,9 +91,10 @@ def governing(versions: Sequence[TariffVersion], day: date) -> Due | None:
 
 
 def sheet_years(tariff: Tariff, version: TariffVersion) -> list[int]:
-    """Signing years that have had sheets of their own keep them in later versions.
+    """Returns the signing years that get sheets of their own under this version, or [ALL_YEARS].
 
-    Each goes on from its own prices, and its letters compare with those.
+    A year that once had its own sheets keeps them in later versions. Its prices continue from those
+    sheets, and its letters compare with them.
     """
     earlier = (one for one in tariff.versions.all() if one.valid_from <= version.valid_from)
     return signing_years(
@@ -103,9 +105,10 @@ def sheet_years(tariff: Tariff, version: TariffVersion) -> list[int]:
 def due_sheets(
     tariff: Tariff, sources: Sources, until: date, approved: Sequence[Adjustment] = ()
 ) -> dict[int, list[Due]]:
-    """By signing year, both in order. With `sheets_from`, the first is the one in force that day.
+    """Returns the days that need a sheet, by signing year. Years and days are in order.
 
-    The `approved` sheets, oldest first, keep their days, and none is left without a successor.
+    If the tariff has `sheets_from`, the days start with the sheet in force on that day. Pass the
+    `approved` sheets oldest first: each keeps its day, and gets a successor when it ends.
     """
     versions, start = tariff.current_versions(), tariff.sheets_from or date.min
     years = {version: sheet_years(tariff, version) for version in versions}
@@ -147,13 +150,13 @@ def due_sheets(
 
 
 def _within_a_sheet(day: date, approved: Sequence[Adjustment]) -> bool:
-    """Without an adjustment on such a day, bills would go on with prices that have ended."""
+    """Tells whether an approved sheet covers the day, so that bills would use its old prices."""
     before = [one for one in approved if one.date <= day]
     return bool(before) and day <= (before[-1].calculation.valid_until or date.max)
 
 
 def note_signing_years(tariff: Tariff, years: Iterable[int]) -> None:
-    """Call inside the transaction that stores contracts, so that each year gets its sheets."""
+    """Adds signing years to the tariff. Call it in the transaction that stores the contracts."""
     known = Tariff.objects.select_for_update().get(pk=tariff.pk).signing_years
     if (merged := sorted({*known, *years})) != known:
         Tariff.objects.filter(pk=tariff.pk).update(signing_years=merged)

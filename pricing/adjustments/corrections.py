@@ -16,7 +16,7 @@ State = Adjustment.State
 
 @transaction.atomic
 def start_correction(sheet: PriceSheet, reason: str, actor: str, today: date) -> Adjustment:
-    """A draft from today's terms and values, which replaces `sheet` once it is approved."""
+    """Returns a draft from today's terms and values, which replaces `sheet` once it is approved."""
     wrong = locked(sheet.adjustment)
     if not reason.strip():
         raise Refusal("Eine Berichtigung braucht einen Grund.")

@@ -29,20 +29,20 @@ from pricing.sheet.sheet import PastSheet
 from pricing.tariffs.usage import stored_sources
 
 State = Adjustment.State
-# Beyond the next date, further ones are prepared only when they are this close.
+# The next adjustment is always prepared. Those after it are prepared once they are this close.
 LEAD = timedelta(days=62)
 HORIZON = timedelta(days=400)
 _FIELDS = ("version_id", "state", "result", "fingerprint", "provisional", "problems", "gaps")
 
 
 def prepare_if_stale(tariff: Tariff, today: date) -> None:
-    """For pages, which should show the present state without queueing for the tariff's lock."""
+    """Calls `prepare` only if an input has changed, so that pages seldom wait for the lock."""
     if tariff.prepared_for != inputs_fingerprint(tariff, today):
         prepare(tariff, today)
 
 
 def recalculate(tariff: Tariff, today: date) -> None:
-    """Bring the drafts up to the present data. Moving the calendar on is the scheduler's job."""
+    """Recalculates the drafts as of the day they were last prepared, without moving that day on."""
     prepare(tariff, tariff.prepared_on or today)
 
 
@@ -93,7 +93,7 @@ def prepare(tariff: Tariff, today: date) -> None:
 
 
 def _new(tariff: Tariff, day: date, year: int, replaces: Adjustment | None) -> Adjustment:
-    """What a clerk granted on a provisional sheet holds for the final one too."""
+    """Returns an unsaved adjustment with the reductions and remark of the sheet it replaces."""
     new = Adjustment(tariff=tariff, date=day, signing_year=year, replaces=replaces)
     if replaces:
         new.reductions, new.remark = replaces.reductions, replaces.remark
@@ -177,7 +177,7 @@ def _fingerprint(adjustment: Adjustment, issued: Calculation | None) -> str:
 
 @dataclass(frozen=True)
 class Lack:
-    """`expected` is when the last of the missing periods is usually published."""
+    """Something that an adjustment waits for. `expected` is when it is usually published."""
 
     text: str
     detail: str = ""

@@ -1,4 +1,4 @@
-"""Approved sheets whose inputs have changed since, and what their prices would have been."""
+"""Finds approved sheets whose inputs have changed, and records decisions to keep them."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -35,7 +35,7 @@ class PriceShift:
 
 @dataclass(frozen=True)
 class Impact:
-    """`shifts` is empty where the changed inputs leave every cent as it is."""
+    """How changed inputs affect an approved sheet. `shifts` is empty if no price would change."""
 
     sheet: PriceSheet
     causes: list[str]
@@ -58,7 +58,7 @@ def impacts(
     incoming: Sequence[SeriesData] = (),
     rates: Mapping[str, DatedValue] | None = None,
 ) -> list[Impact]:
-    """`incoming` values and `rates` lie over the stored ones, for a preview."""
+    """Returns the impacts on approved sheets. `incoming` and `rates` preview unsaved values."""
     tariffs = Tariff.objects.prefetch_related("versions") if tariffs is None else tariffs
     return [impact for tariff in tariffs for impact in _of_tariff(tariff, incoming, rates or {})]
 
@@ -66,7 +66,7 @@ def impacts(
 def price_shifts(
     before: Calculation, after: Calculation, *, as_charged: bool = False
 ) -> list[PriceShift]:
-    """Each net price of the two, changed or not: by the formula, unless `as_charged`."""
+    """Returns every net price before and after. Reductions count only with `as_charged`."""
     old, new = _nets(before, as_charged), _nets(after, as_charged)
     return [PriceShift(*key, old.get(key), new.get(key)) for key in old | new]
 
@@ -128,7 +128,7 @@ def _of_tariff(
 
 
 def _moved(issued: Calculation, now: Calculation) -> list[PriceShift]:
-    """As charged, or by the formula where a reduction hides the change."""
+    """Returns the prices that differ: as charged, or by the formula if a reduction hides that."""
     pairs = zip(price_shifts(issued, now, as_charged=True), price_shifts(issued, now), strict=True)
     chosen = (charged if charged.before != charged.after else full for charged, full in pairs)
     return [shift for shift in chosen if shift.before != shift.after]
@@ -176,7 +176,7 @@ def _told(what: str, old: Decimal, new: Decimal) -> str:
 
 
 def undecided(tariff: Tariff) -> list[Impact]:
-    """Those that no longer come out, and that are neither kept nor being corrected."""
+    """Returns the impacts that need a decision and whose sheets nobody is correcting yet."""
     correcting = tariff.adjustments.filter(sheet=None, replaces__isnull=False)
     under_way = set(correcting.values_list("replaces", flat=True))
     return [
@@ -188,13 +188,13 @@ def undecided(tariff: Tariff) -> list[Impact]:
 
 @transaction.atomic
 def keep_sheets(tariff: Tariff, fingerprints: Collection[str], reason: str, actor: str) -> None:
-    """`fingerprints` are those of the impacts that the clerk chose."""
+    """Records that the sheets stay uncorrected. `fingerprints` name the impacts the clerk chose."""
     tariff = Tariff.objects.select_for_update().get(pk=tariff.pk)
     chosen = [one.sheet for one in undecided(tariff) if one.fingerprint in fingerprints]
     if len(chosen) < len(fingerprints):
         raise Refusal("Inzwischen hat sich etwas geändert. Bitte die Preisblätter neu ansehen.")
     for sheet in chosen:
-        # Asked anew, as what a kept sheet passes on no longer touches the later ones.
+        # Calculate again, since keeping one sheet can remove the impact on the later ones.
         if impact := next((one for one in undecided(tariff) if one.sheet == sheet), None):
             KeptSheet.objects.create(
                 sheet=sheet, mark=impact.fingerprint, reason=reason, kept_by=actor

@@ -16,12 +16,12 @@ from pricing.clause.reductions import reduction_key
 from pricing.models import Adjustment
 
 State = Adjustment.State
-# Ends a reduction, and stays right if the formula's price rises afterwards.
+# A ceiling that no price reaches. It ends a reduction even if the formula's price rises later.
 _NO_CEILING = "Infinity"
 
 
 def reducible(calculation: Calculation) -> dict[str, tuple[ComponentRecord, Price]]:
-    """The prices that a formula gave. A fixed price changes by a new version of the tariff."""
+    """Returns the prices that a formula gave, by reduction key. Fixed prices cannot be reduced."""
     return {
         reduction_key(component, price): (component, price)
         for component in calculation.components
@@ -48,7 +48,7 @@ def amend(
     *,
     fingerprint: str,
 ) -> None:
-    """`charged` holds the lower net prices, by reduction key; None means as the formula gives."""
+    """Stores the remark and the `charged` net prices, by reduction key. None means no reduction."""
     draft = locked(draft)
     if draft.state != State.DRAFT:
         raise Refusal("Nur ein Entwurf lässt sich ändern.")

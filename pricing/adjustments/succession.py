@@ -20,7 +20,7 @@ Prices = dict[int, Calculation | None]
 
 
 def _one_per_day(adjustments: QuerySet[Adjustment]) -> list[Adjustment]:
-    """A year's own wins over a shared one, and a draft over the sheet that it will replace."""
+    """Keeps one per day. A year's own wins over a shared one, and a draft over a sheet."""
     ordered = adjustments.order_by("date", "signing_year", "state")
     return list({one.date: one for one in ordered}.values())
 
@@ -49,7 +49,7 @@ def current_and_coming(tariff: Tariff, today: date) -> list[Adjustment]:
 
 
 def last_approved_before(tariff: Tariff, signing_year: int, day: date) -> Adjustment | None:
-    """With ALL_YEARS, it returns the last one of any year."""
+    """Returns the last approved adjustment before `day`. With ALL_YEARS, any year's counts."""
     earlier = tariff.adjustments.approved().filter(date__lt=day)
     return (earlier if signing_year == ALL_YEARS else earlier.serving(signing_year)).last()
 
@@ -89,7 +89,7 @@ def had_shared_sheets(signing_year: int, day: date) -> bool:
 
 
 class Chain:
-    """A walk through a tariff's prices, in which each day's go on from those before.
+    """Remembers each signing year's last prices, so that the next day's can continue from them.
 
     Go through each signing year's days in order, and through the shared ones first.
     """
@@ -100,7 +100,7 @@ class Chain:
         self._shared: dict[date, Calculation] = {}
 
     def before(self, signing_year: int, day: date) -> Calculation | None:
-        """A year's first own sheet goes on from the last shared one."""
+        """Returns the prices before `day`. A year's first own sheet follows the last shared one."""
         earlier = [prices for first, prices in self._shared.items() if first < day]
         inherits = earlier and had_shared_sheets(signing_year, day)
         return self._last.setdefault(signing_year, earlier[-1] if inherits else None)
@@ -129,7 +129,7 @@ class PriceBook:
         return self._approved[-1]
 
     def covering(self, first: date, last: date) -> list[Adjustment]:
-        """The sheets for these days, oldest first, or a Refusal that names a day without one."""
+        """Returns the sheets for these days, oldest first. Refuses if a day has no price."""
         begun = [one for one in self._approved if one.date <= first]
         if not begun:
             raise _no_price(first)

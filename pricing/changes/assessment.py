@@ -1,4 +1,4 @@
-"""A change held against its tariff as that stands now."""
+"""Checks a price change against the present state of its tariff."""
 
 from dataclasses import dataclass, replace
 from datetime import date
@@ -6,7 +6,6 @@ from datetime import date
 from common.errors import Refusal
 from common.exact import round_half_up
 from common.storage.revisions import fingerprint_of
-from pricing.adjustments.calendar import governing
 from pricing.changes.effects import Effect, effect_of
 from pricing.changes.models import PriceChange
 from pricing.changes.prices import PriceComparison
@@ -18,7 +17,7 @@ from pricing.models import Adjustment, PriceSheet, Tariff, TariffVersion
 
 
 class Summary(Record):
-    """What page and notice say beyond the clerk's own entries. Enacting stores it."""
+    """What page and notice say beyond the clerk's own entries. It is stored on enacting."""
 
     paragraph: str
     bounds: tuple[Bound, ...]
@@ -32,7 +31,7 @@ class Summary(Record):
 
 @dataclass(frozen=True)
 class Assessment:
-    """`replaced` are the approved sheets that the change would make wrong."""
+    """The result of checking a change. `replaced` are the approved sheets it would make wrong."""
 
     change: PriceChange
     rule: ChangeRule
@@ -57,7 +56,7 @@ class Assessment:
 
     @property
     def fingerprint(self) -> str:
-        """Lets enacting tell whether the clerk saw just this."""
+        """Returns a hash of what the clerk is shown, so that enacting notices if that changes."""
         shown = (
             self.change.revision,
             self.summary.model_dump_json(),
@@ -67,7 +66,7 @@ class Assessment:
 
     @property
     def lacks(self) -> list[str]:
-        """What a new clause still needs before it can be enacted."""
+        """Returns what a new clause still needs before it can be enacted."""
         if self.change.kind != "clause":
             return []
         needs = (
@@ -83,8 +82,7 @@ class Assessment:
 
 
 def version_on(tariff: Tariff, day: date) -> TariffVersion:
-    versions = tariff.current_versions()
-    return due.version if (due := governing(versions, day)) else versions[0]
+    return tariff.versions_from(day)[0]
 
 
 def rule_of(change: PriceChange) -> ChangeRule:
@@ -101,7 +99,7 @@ def _verdict(change: PriceChange, today: date) -> Verdict:
 
 
 def assess(change: PriceChange, today: date) -> Assessment:
-    """A change without a first day gets the earliest lawful one."""
+    """Checks the change. If it has no first day yet, this sets the earliest lawful one."""
     change.effective_on = change.effective_on or _verdict(change, today).earliest
     rule, verdict = rule_of(change), _verdict(change, today)
     try:

@@ -22,7 +22,7 @@ Action = PriceChange.Action
 
 @dataclass
 class Effect:
-    """`terms` are the new version and the later ones, which must carry the change on."""
+    """What a change does. `terms` holds the new version, then the later ones with the change."""
 
     terms: list[Terms] = field(default_factory=list)
     prices: PriceComparison = field(default_factory=PriceComparison)
@@ -31,7 +31,7 @@ class Effect:
 
 
 def effect_of(change: PriceChange, rule: ChangeRule, basis: TariffVersion) -> Effect:
-    """`basis` is the version in force on the change's first day."""
+    """Works out what the change would do. `basis` is the version in force on its first day."""
     versions, day = change.tariff.current_versions(), change.effective_on
     if day <= versions[0].valid_from:
         raise Refusal(
@@ -64,7 +64,7 @@ def effect_of(change: PriceChange, rule: ChangeRule, basis: TariffVersion) -> Ef
 
 
 def drafted_clause(change: PriceChange, basis: TariffVersion) -> Terms | None:
-    """None if there is no draft, or the tariff has changed under it."""
+    """Returns the drafted terms, or None if there are none or the tariff has changed since."""
     if change.clause_basis != basis.text:
         return None
     return Terms.model_validate_json(change.clause_text)
@@ -112,7 +112,7 @@ def _clause(change: PriceChange, terms: Terms, key: str) -> Clause:
 
 
 def _require_not_charged(change: PriceChange, rule: ChangeRule, versions: list[Terms]) -> None:
-    """On any day of the new levy, under any of the versions that would get it."""
+    """Refuses a new levy that one of these versions already charges on any of its days."""
     for terms in versions:
         for clause in clauses_of(terms).values():
             first = max(change.effective_on, clause.valid_from)
@@ -188,8 +188,7 @@ def _moved_bases(
     for step in [n for n, old in enumerate(bases) if old != prices[n]] or [0]:
         _require_direction(change, rule, clause.name, bases[step], prices[step])
         what = f"Der Basispreis für „{clause.name}“" + f", Stufe {step + 1}," * bool(tiers)
-        unit = (tiers[step].unit if tiers else None) or clause.component.unit
-        yield _moves(what, bases[step], prices[step], unit)
+        yield _moves(what, bases[step], prices[step], clause.units[step])
 
 
 def _moves(what: str, old: Decimal, new: Decimal, unit: Unit) -> str:
@@ -200,7 +199,7 @@ def _moves(what: str, old: Decimal, new: Decimal, unit: Unit) -> str:
 def _require_prices_as_entered(
     change: PriceChange, rule: ChangeRule, terms: Terms, prices: PriceComparison
 ) -> None:
-    """The calculator has the last word: the sheet must say what the notice says."""
+    """Refuses unless the calculator gives the entered prices, so that sheet and notice agree."""
     clauses = clauses_of(terms)
     entered = {k: v for k, v in change.new_prices.items() if change_terms.can_restart(clauses[k])}
     if change.action == Action.LEVY_CHANGED and change.amount is not None:

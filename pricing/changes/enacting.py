@@ -27,9 +27,10 @@ def enact(
     fingerprint: str | None = None,
     has_appeared: bool = False,
 ) -> PriceChange:
-    """Enacting again changes nothing. `fingerprint` is that of what the clerk looked at.
+    """Stores the change's new versions and freezes its notice. A second call changes nothing.
 
-    `has_appeared` is the clerk's word that a notice dated in the past did appear on its day.
+    `fingerprint` is that of the assessment that the clerk looked at. With `has_appeared`, the clerk
+    confirms that a notice dated in the past did appear on its day.
     """
     change = locked_change(change)
     if change.is_enacted:

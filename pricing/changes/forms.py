@@ -186,7 +186,7 @@ class ChangeForm(RevisionForm):
         }
 
     def entered(self) -> PriceChange:
-        """The change with what was typed, not yet saved."""
+        """Returns the change with the typed values filled in, without saving it."""
         change, data = self.change, dict(self.cleaned_data)
         typed = {key: [data.pop(name) for name in names] for key, names in self._prices.items()}
         change.prices = {

@@ -38,7 +38,7 @@ class PriceChange(Revisioned):
     amount = ExactField("Betrag netto", null=True)
     unit = models.CharField("Einheit", max_length=20, blank=True)
     ends_on = models.DateField("Befristet bis", null=True)
-    # By component, each tier's price as text.
+    # Maps each component's key to the new prices of its tiers, as text.
     prices = models.JSONField("Neue Preise", default=dict)
     cost_level = models.CharField("Kostenstand", max_length=20, blank=True)
     costs_before = ExactField("Gesamtkosten vorher", null=True)
@@ -102,7 +102,10 @@ class PriceChange(Revisioned):
         return "geplant" if self.is_open else "beschlossen" if self.is_enacted else "verworfen"
 
     def needs_another_than(self, actor: str) -> bool:
-        """The notice is out long before two people approve the sheet, so it needs its own two."""
+        """Tells whether someone else must enact it: the actor edited it, and two people are due.
+
+        Approving the sheet in pairs is not enough, since the notice is published long before.
+        """
         return self.tariff.needs_second_person and self.recorded_by == actor
 
     @property

@@ -9,7 +9,6 @@ from common.errors import Refusal
 from common.models import Document
 from common.printing.pdf import render_pdf
 from common.storage import audit, documents
-from pricing.changes import notice
 from pricing.changes.assessment import Summary, enacted_summary, require_lawful
 from pricing.changes.models import PriceChange
 from pricing.changes.recording import locked_change, require_open, require_second_person
@@ -18,7 +17,7 @@ from pricing.changes.recording import locked_change, require_open, require_secon
 def notice_pdf(
     change: PriceChange, summary: Summary, *, draft: bool = False, to_customers: bool = False
 ) -> bytes:
-    """`to_customers` makes it the message in text form that a new clause needs."""
+    """Renders the public notice or, with `to_customers`, the message that a new clause needs."""
     supplier = change.tariff.supplier
     context = {
         "title": "Änderungsmitteilung" if to_customers else "Öffentliche Bekanntgabe",
@@ -36,19 +35,19 @@ def file_name(change: PriceChange, label: str = "bekanntgabe") -> str:
 
 
 def message_pdf(change: PriceChange, today: date) -> bytes:
-    """As it went to the customers, or else as it would."""
+    """Returns the frozen message to the customers, or renders it if none is frozen yet."""
     if change.message:
         return documents.read(change.message)
     summary = (
         enacted_summary(change) if change.is_enacted else require_lawful(change, today).summary
     )
     _require_clause(bool(summary.clause_changes))
-    return notice.notice_pdf(change, summary, to_customers=True)
+    return notice_pdf(change, summary, to_customers=True)
 
 
 @transaction.atomic
 def frozen_message(change: PriceChange, revision: int, actor: str, today: date) -> Document:
-    """For sending today. It stands until the change or its clause is edited."""
+    """Returns the message to send today. It stays frozen until the change or clause is edited."""
     change = locked_change(change)
     if change.revision != revision:
         raise Refusal("Die Änderung wurde inzwischen bearbeitet. Bitte noch einmal prüfen.")
@@ -62,7 +61,7 @@ def frozen_message(change: PriceChange, revision: int, actor: str, today: date) 
         received.text_form_on = change.text_form_on or today
         _require_clause(bool(require_lawful(received, today).effect.clause_changes))
     if not change.message:
-        name = notice.file_name(change, "mitteilung")
+        name = file_name(change, "mitteilung")
         change.message = documents.store(message_pdf(change, today), name)
         change.save(update_fields=["message"])
         facts = {"Prüfsumme": ("", change.message.sha256)}

@@ -6,7 +6,7 @@ from common.errors import Refusal
 from pricing.adjustments.calendar import governing, signing_years
 from pricing.adjustments.succession import Chain, last_approved_before
 from pricing.clause.change_rules import DAY
-from pricing.clause.clauses import clauses_of
+from pricing.clause.clauses import clauses_of, involved_in
 from pricing.clause.record import Amount, Calculation, Record
 from pricing.clause.terms import Terms
 from pricing.models import Tariff, TariffVersion
@@ -20,7 +20,7 @@ class Amounts(Record):
 
 
 class PriceLine(Record):
-    """A side is None where the price does not exist, or cannot be calculated yet."""
+    """One price before and after. A side is None if it does not exist or cannot be calculated."""
 
     component: str
     name: str
@@ -30,7 +30,7 @@ class PriceLine(Record):
 
 
 class PriceComparison(Record):
-    """`lacks` says why a side cannot be calculated yet."""
+    """The prices before and after a change. `lacks` says why a side cannot be calculated yet."""
 
     lines: tuple[PriceLine, ...] = ()
     vat_rates: tuple[Amount, ...] = ()
@@ -38,7 +38,7 @@ class PriceComparison(Record):
 
 
 def compare_prices(tariff: Tariff, new: Terms, keys: Collection[str]) -> PriceComparison:
-    """Only `keys` are calculated, so that a levy need not wait for another price's indices."""
+    """Compares only the prices in `keys`, so that a levy need not wait for another's indices."""
     day = new.valid_from
     earlier = [v.terms for v in tariff.current_versions() if v.valid_from < day]
     versions = [_narrowed(terms, keys) for terms in (*earlier, new)]
@@ -58,16 +58,10 @@ def compare_prices(tariff: Tariff, new: Terms, keys: Collection[str]) -> PriceCo
                 sides.append(None)
                 lacks += refusal.problems
         before, after = (_amounts(side, year) for side in sides)
-        lines += [
-            PriceLine(
-                component=row[0],
-                name=row[1],
-                unit=row[2],
-                before=before.get(row),
-                after=after.get(row),
-            )
-            for row in before | after
-        ]
+        for row in before | after:
+            key, name, unit = row
+            old, now = before.get(row), after.get(row)
+            lines.append(PriceLine(component=key, name=name, unit=unit, before=old, after=now))
         rates |= {one.vat_rate for side in sides if side for one in side.components}
     return PriceComparison(
         lines=tuple(lines), vat_rates=tuple(sorted(rates)), lacks=tuple(dict.fromkeys(lacks))
@@ -76,9 +70,7 @@ def compare_prices(tariff: Tariff, new: Terms, keys: Collection[str]) -> PriceCo
 
 def _narrowed(terms: Terms, keys: Collection[str]) -> TariffVersion:
     clauses = clauses_of(terms)
-    needed = [key for key in clauses if key in keys]
-    for key in needed:  # Grows while it is read.
-        needed.extend({ref.key for ref in clauses[key].refs} & clauses.keys() - set(needed))
+    needed = {one for key in keys if key in clauses for one in involved_in(key, clauses)}
     version = TariffVersion(valid_from=terms.valid_from)
     components = {key: one for key, one in terms.components.items() if key in needed}
     version.terms = terms.model_copy(update={"components": components})

@@ -14,7 +14,7 @@ from pricing.models import Adjustment
 
 @dataclass(frozen=True)
 class OpenItem:
-    """`due_on` is the day by which the next step should be done."""
+    """The next step that a change needs, and the day by which it is due."""
 
     change: PriceChange
     text: str
@@ -23,13 +23,13 @@ class OpenItem:
 
 
 def sheets_of(change: PriceChange) -> list[Adjustment]:
-    """The drafts or sheets that bring an enacted change to the customers, by signing year."""
+    """Returns the newest draft or sheet of each signing year for the change's first day."""
     found = change.tariff.adjustments.filter(date=change.effective_on).order_by("pk")
     return list({one.signing_year: one for one in found}.values())
 
 
 def open_items(today: date) -> list[OpenItem]:
-    """Falls still owed, plans not enacted and notices not confirmed, the most urgent first.
+    """Returns the changes that are not enacted or whose notice is unconfirmed, most urgent first.
 
     Drafts and letters that follow from a change are on the overview like any others.
     """

@@ -25,7 +25,7 @@ _UNLOGGED = (
 
 
 def locked_change(change: PriceChange, revision: int | None = None) -> PriceChange:
-    """The tariff's row first, as in all work on its prices."""
+    """Locks and returns the change. It locks the tariff first, as all work on prices does."""
     locked(change.tariff)
     return locked(change, revision)
 
@@ -62,7 +62,7 @@ def record(change: PriceChange, actor: str, today: date) -> PriceChange:
 
 @transaction.atomic
 def draft_clause(change: PriceChange, terms: Terms, actor: str, today: date) -> None:
-    """`change.revision` is the one that the clerk opened. A new wording needs a new review."""
+    """Stores a new clause and clears its review. `change.revision` is the one the clerk opened."""
     old = locked_change(change, change.revision)
     require_open(old)
     require_usable(terms)
@@ -107,7 +107,7 @@ def attest(
 
 @transaction.atomic
 def drop(change: PriceChange, reason: str, actor: str, *, by_mistake: bool = False) -> None:
-    """`by_mistake` is the clerk's word that a fall which would be a duty never took place."""
+    """Drops the change. A fall that must be passed on can be dropped only `by_mistake`."""
     old, change = locked_change(change), locked(change)
     require_open(change)
     if not reason.strip():
@@ -119,7 +119,7 @@ def drop(change: PriceChange, reason: str, actor: str, *, by_mistake: bool = Fal
 
 
 def _note_edit(change: PriceChange, actor: str) -> None:
-    """Customers were told of the change as it stood before."""
+    """Notes who edited the change, and clears the message that told customers of its old state."""
     change.text_form_on, change.text_form, change.message = None, "", None
     change.recorded_by = actor
 

@@ -1,4 +1,4 @@
-"""Storing a plain version, with a word of caution where it passes by the contract's notice."""
+"""Stores a version directly, and cautions the clerk if that skips the contract's notice."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -26,7 +26,7 @@ ADVICE = (
     "Formel“; dort entsteht auch die Bekanntgabe. Eine bloße Fassung genügt, um schon "
     "Bekanntgegebenes nachzutragen oder einen Erfassungsfehler zu beheben."
 )
-# What moves no price, and the dated values, which are compared day by day.
+# Fields that are no part of a clause's wording. They move no price, or `_amounts` compares them.
 _NO_CLAUSE = {"name", "role", "unit", "source", "example", "values"}
 
 
@@ -39,7 +39,7 @@ def store_with_cautions(
     editing: TariffVersion | None = None,
     **options: Any,
 ) -> tuple[Stored, list[str]]:
-    """As `store_version`. The cautions go to the audit log too."""
+    """Calls `store_version` and returns its result with the cautions, which it also logs."""
     tariff = locked_tariff(terms.key)
     versions = tariff.current_versions() if tariff else []
     overwritten = [v for v in versions if v == editing or v.valid_from == terms.valid_from]
@@ -83,7 +83,7 @@ def _too_soon(old: Terms, new: Terms, years: Sequence[int], today: date) -> Iter
 def _changed(
     old: Terms, new: Terms, years: Sequence[int]
 ) -> dict[tuple[ChangeKind, date], list[str]]:
-    """The prices that differ for contracts of `years`, by kind of change and its first day."""
+    """Returns the names of the prices that differ for `years`, by kind of change and first day."""
     before, after = clauses_of(old), clauses_of(new)
     found = defaultdict(list)
     for key, clause in (before | after).items():
@@ -127,9 +127,8 @@ def _amounts(clause: Clause | None, day: date, years: Sequence[int]) -> object:
     if clause is None:
         return None
     own = clause.component
-    spans = [Timeline.of_steps(s.values).at(day) for s in clause.symbols.values() if s.values]
     return (
         [clause.base_prices(year) for year in years],
-        [span and span.value for span in spans],
+        [Timeline.of_steps(s.values).value_at(day) for s in clause.symbols.values() if s.values],
         (own.unit, own.by, bool(own.zones), [(tier.upto, tier.unit) for tier in own.tiers]),
     )

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
 
-from pricing.checks import bases, elements, plausibility, stages, timing
+from pricing.checks import bases, elements, plausibility, timing
 from pricing.checks.findings import Finding, Subject
 from pricing.clause.clauses import clauses_of
 from pricing.clause.sources import Sources
@@ -17,7 +17,7 @@ _CHECKS = (
     bases.base_missing,
     plausibility.implausible_price,
     bases.base_mismatch,
-    stages.rounding_unused,
+    elements.rounding_unused,
     elements.market_and_fuel,
     plausibility.co2_twice,
     bases.mixed_base_periods,

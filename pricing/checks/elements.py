@@ -1,4 +1,7 @@
-"""Checks of the formula's weights. They evaluate it, so any nesting of brackets is understood."""
+"""Checks the formula: its weights, its market and fuel elements, and its rounding stages.
+
+Weights are found by evaluating the formula, so any nesting of brackets is understood.
+"""
 
 from collections.abc import Collection, Iterator, Sequence
 from fractions import Fraction
@@ -9,13 +12,19 @@ from pricing.checks.findings import Finding, Subject, is_add_on, is_index
 from pricing.clause.clauses import Clause
 from pricing.clause.evaluation import Evaluation
 from pricing.clause.parser import FormulaError
-from pricing.clause.tree import Bracket, Moment, Node, Ref, Sum, Term, refs
+from pricing.clause.rounding import STAGE_NAMES
+from pricing.clause.tree import Bracket, Moment, Node, Ratio, Ref, Sum, Term, refs, walk
 from pricing.clause.units import EUR_PER_KWH
 
 # No statute or court names a minimum. Below a fifth, we think a second look is due.
 LIGHT_MARKET = Fraction(1, 5)
 _ANY_BASE = Fraction(100)
 _NUDGE = Fraction(1, 10**9)
+_NEEDS = {
+    "ratio": "ein Verhältnis wie X/X0",
+    "term": "eine Klammer mit einer Summe",
+    "factor": "eine Klammer mit einer Summe",
+}
 
 
 def _base(clause: Clause, clauses: dict[str, Clause], key: str) -> Fraction:
@@ -34,7 +43,7 @@ def _has_base(clause: Clause, key: str) -> bool:
 def _at_base(
     node: Node, clause: Clause, clauses: dict[str, Clause], nudged: Collection[str] = ()
 ) -> Fraction:
-    """Every symbol at its base; one that has none, like a CO₂ price, at zero."""
+    """Evaluates `node` with each symbol at its base. Without one, it takes its fixed value or 0."""
     known: dict[Ref, Fraction] = {}
 
     def value(ref: Ref) -> Fraction:
@@ -62,7 +71,7 @@ def _deep_refs(node: Node, clause: Clause) -> list[Ref]:
 
 
 def _readings(clause: Clause) -> Iterator[Sequence[Term]]:
-    """The summands that may be meant to make up the base price; the rest is added on."""
+    """Yields three guesses at which summands make up the base price. The others are added on."""
     assert clause.formula
     terms = clause.formula.terms
     while len(terms) == 1 and not terms[0].negative and isinstance(terms[0].body, Bracket):
@@ -108,7 +117,7 @@ def weights_sum(subject: Subject) -> Iterator[Finding]:
 
 
 def market_and_fuel(subject: Subject) -> Iterator[Finding]:
-    """§ 24 Abs. 4 AVBFernwärmeV, for the energy price."""
+    """Checks that the energy price has a market and a fuel element (§ 24 Abs. 4 AVBFernwärmeV)."""
     indexed = [
         clause
         for clause in subject.clauses.values()
@@ -161,16 +170,15 @@ def _with_role(clause: Clause, role: str) -> list[str]:
 
 
 def _weight(clause: Clause, clauses: dict[str, Clause], keys: list[str]) -> Fraction | None:
-    """The per cent that the price moves for each per cent of these; None if nobody can say."""
+    """Returns the per cent that the price moves when `keys` move by 1 %, or None if unknown."""
     assert clause.formula
     if not all(_has_base(clause, key) for key in keys):
         return None
     terms = Sum(tuple(next(filter(None, _readings(clause)))))
     try:
         whole = _at_base(terms, clause, clauses)
-        rise = _at_base(clause.formula, clause, clauses, keys) - _at_base(
-            clause.formula, clause, clauses
-        )
+        unmoved = _at_base(clause.formula, clause, clauses)
+        rise = _at_base(clause.formula, clause, clauses, keys) - unmoved
     except FormulaError:
         return None
     return rise / _NUDGE / whole if whole else None
@@ -182,3 +190,27 @@ def _number(value: Fraction) -> str:
 
 def _percent(share: Fraction) -> str:
     return f"{format_number(up_to_places(round(100 * share, 4), 4))} %"
+
+
+def rounding_unused(subject: Subject) -> Iterator[Finding]:
+    for stage, needed in _NEEDS.items():
+        ruled = [
+            clause
+            for clause in subject.clauses.values()
+            if getattr(clause.stages, stage) and any(s.series for s in clause.symbols.values())
+        ]
+        if ruled and not any(_has(stage, clause) for clause in ruled):
+            yield Finding(
+                "rounding_unused",
+                "warning",
+                ruled[0].key,
+                f"Die Rundung für {STAGE_NAMES[stage]} greift nirgends, denn dazu braucht die "
+                f"Formel {needed}. Der Preis kann deshalb von dem des Vertrags abweichen.",
+            )
+
+
+def _has(stage: str, clause: Clause) -> bool:
+    nodes = [node for tree in clause.trees for node in walk(tree)]
+    if stage == "ratio":
+        return any(isinstance(node, Ratio) for node in nodes)
+    return any(isinstance(node, Bracket) and node.staged for node in nodes)

@@ -21,7 +21,7 @@ _ADD_ON = re.compile(r"co_?[2₂]|behg|\beua|emission|zertifikat|umlage|netzentg
 
 @dataclass(frozen=True)
 class Finding:
-    """`message` says what was found, and then why it matters."""
+    """A point for review. `message` says what was found, and then why it matters."""
 
     code: str
     severity: Severity
@@ -34,7 +34,7 @@ class Finding:
 
     @property
     def key(self) -> str:
-        """The same for as long as the facts are, so an acceptance lasts just that long."""
+        """Returns a hash of the finding, so that an acceptance ends when the facts change."""
         return hashlib.sha256(f"{self.code} {self.component} {self.message}".encode()).hexdigest()
 
 
@@ -47,7 +47,7 @@ class Subject:
     given: Mapping[str, Decimal]
 
     def indices(self) -> Iterator[tuple[Clause, str, Symbol]]:
-        """Each index definition once, with the first component that uses it."""
+        """Yields each index definition once, with the first component that uses it."""
         seen: list[tuple[str, Symbol]] = []
         for clause in self.clauses.values():
             for key, symbol in clause.symbols.items():
@@ -61,7 +61,7 @@ def is_index(symbol: Symbol) -> bool:
 
 
 def is_add_on(clause: Clause) -> bool:
-    """An emission price or a levy, known by its own name or by the keys of all its indices."""
+    """Tells an emission price or a levy by its own name or by the keys of all its indices."""
     indices = [f"{key} {s.series}" for key, s in clause.symbols.items() if is_index(s)]
     if indices and all(map(_ADD_ON.search, indices)):
         return True

@@ -29,10 +29,7 @@ _CO2_NAME = re.compile(r"co_?[2₂]|behg", re.IGNORECASE)
 
 def implausible_price(subject: Subject) -> Iterator[Finding]:
     for clause in subject.clauses.values():
-        units = [tier.unit or clause.component.unit for tier in clause.component.tiers]
-        for price, unit in zip(
-            clause.base_prices(None), units or [clause.component.unit], strict=False
-        ):
+        for price, unit in zip(clause.base_prices(None), clause.units, strict=False):
             if doubt := _doubt(clause, price, unit):
                 yield Finding(
                     "implausible_price",
@@ -68,7 +65,7 @@ def _is_co2(key: str, symbol: Symbol) -> bool:
 
 
 def _co2_prices(clause: Clause, clauses: dict[str, Clause]) -> set[str]:
-    """Which CO₂ prices it passes on. A fixed charge is taken for the national one."""
+    """Returns the CO₂ prices that the clause passes on. A fixed one counts as the national one."""
     if not clause.formula:
         named = _CO2_NAME.search(f"{clause.key} {clause.name}") and any(clause.base_prices(None))
         return {"behg"} if named else set()

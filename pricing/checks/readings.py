@@ -19,7 +19,7 @@ MOST_DAYS_TRIED = 40
 
 @dataclass(frozen=True)
 class RoundingReading:
-    """The first tier's net price if only `stage` is rounded; `exact` rounds none."""
+    """The first tier's net price if only `stage` is rounded. With `exact`, only the price is."""
 
     component: str
     name: str
@@ -37,7 +37,7 @@ def latest_calculation(
     signing_year: int | None,
     given: Mapping[str, Decimal],
 ) -> Calculation | None:
-    """The newest prices up to `today` that the data allows."""
+    """Returns the newest prices up to `today` that the data allows, or None."""
     days = sheet_days(tariff, sources, max(today, tariff.valid_from), signing_year)
     for day in reversed(days[-MOST_DAYS_TRIED:]):
         try:
@@ -50,8 +50,8 @@ def latest_calculation(
 def other_readings(
     tariff: Terms, result: Calculation, sources: Sources, given: Mapping[str, Decimal]
 ) -> list[RoundingReading]:
-    """`result` is the calculation by the tariff's own reading."""
-    found = []
+    """Returns the prices with other stages rounded. `result` follows the tariff's own rounding."""
+    found, day, year = [], result.valid_from, result.signing_year
     for key, clause in clauses_of(tariff).items():
         own = result.component(key)
         rules = {stage: rule for stage in _STAGES if (rule := getattr(clause.stages, stage))}
@@ -59,15 +59,10 @@ def other_readings(
             continue
         for stage, description, variant in _variants(tariff, key, rules):
             try:
-                other = calculate(
-                    variant,
-                    result.valid_from,
-                    sources,
-                    signing_year=result.signing_year,
-                    given=given,
-                ).component(key)
+                prices = calculate(variant, day, sources, signing_year=year, given=given)
             except Refusal:
                 continue
+            other = prices.component(key)
             assert other
             net, price = other.prices[0].net, own.prices[0]
             difference = net - price.by_formula

@@ -25,7 +25,7 @@ SUCCESSORS = {"GP-X002": "GP-X008"}
 
 @dataclass(frozen=True)
 class Ending:
-    """`sequel` is the series to go on with, if it is at hand."""
+    """Says that a series has ended. `sequel` is the series to continue with, if it is at hand."""
 
     message: str
     sequel: SeriesData | None = None

@@ -39,7 +39,10 @@ class Published:
 
 @dataclass(frozen=True)
 class VerifiedPrice:
-    """`lowest` and `highest` are what the printed indices allow, half a last digit either way."""
+    """A published price beside the computed one.
+
+    `lowest` and `highest` allow for rounded indices: a printed 103.4 may be 103.35 to 103.45.
+    """
 
     published: Published
     name: str
@@ -83,20 +86,18 @@ def read_published(content: bytes, name: str) -> list[Published]:
     return rows
 
 
+@dataclass(eq=False)
 class Verifier:
-    """`given` holds the indices as the old sheet printed them."""
+    """Recomputes an old sheet's prices. `given` holds the indices as that sheet printed them."""
 
-    def __init__(
-        self,
-        tariff: Terms,
-        day: date,
-        sources: Sources,
-        signing_year: int | None,
-        given: Mapping[str, Decimal],
-    ) -> None:
-        self._tariff, self._day, self._sources = tariff, day, sources
-        self._year, self._given = signing_year, given
-        self._result = self._calculate(tariff, {})
+    tariff: Terms
+    day: date
+    sources: Sources
+    signing_year: int | None
+    given: Mapping[str, Decimal]
+
+    def __post_init__(self) -> None:
+        self._result = self._calculate(self.tariff, {})
         self._ranges: dict[str, list[ComponentRecord]] = {}
 
     def rows(self, published: Sequence[Published]) -> list[VerifiedPrice]:
@@ -133,15 +134,17 @@ class Verifier:
 
     def _calculate(self, tariff: Terms, moved: Mapping[Ref, Decimal]) -> Calculation:
         keys = {ref.key for ref in moved}
-        kept = {n: v for n, v in self._given.items() if resolve(plain_name(n), keys) not in moved}
+        kept = {n: v for n, v in self.given.items() if resolve(plain_name(n), keys) not in moved}
         given = kept | {str(ref): value for ref, value in moved.items()}
-        return calculate(tariff, self._day, self._sources, signing_year=self._year, given=given)
+        return calculate(
+            tariff, self.day, self.sources, signing_year=self.signing_year, given=given
+        )
 
     def _extremes(self, component: ComponentRecord) -> list[ComponentRecord]:
-        """Each printed figure pushed the way that lowers the price, and then the other way."""
+        """Returns the lowest and the highest prices that the printed figures' rounding allows."""
         key = component.component
         if key not in self._ranges:
-            printed, smooth = self._printed(key), _unrounded(self._tariff)
+            printed, smooth = self._printed(key), _unrounded(self.tariff)
 
             def price(tariff: Terms, moved: Mapping[Ref, Decimal]) -> ComponentRecord:
                 found = self._calculate(tariff, moved).component(key)
@@ -155,15 +158,15 @@ class Verifier:
                 upwards[ref] = _half_digit(value) * (1 if moved.prices[0].exact >= start else -1)
             self._ranges[key] = [
                 price(
-                    self._tariff, {ref: printed[ref] + way * step for ref, step in upwards.items()}
+                    self.tariff, {ref: printed[ref] + way * step for ref, step in upwards.items()}
                 )
                 for way in (-1, 1)
             ]
         return self._ranges[key]
 
     def _printed(self, key: str) -> dict[Ref, Decimal]:
-        """Index figures that were typed in or stated. A mean of published values is exact."""
-        clauses = clauses_of(self._tariff)
+        """Returns the index figures that were typed in or stated, and so may have been rounded."""
+        clauses = clauses_of(self.tariff)
         involved = involved_in(key, clauses)
         found: dict[Ref, list[Decimal]] = {}
         for record in self._result.components:
@@ -174,7 +177,7 @@ class Verifier:
         return {ref: values[-1] for ref, values in found.items() if len(set(values)) == 1}
 
     def _as_typed(self, ref: Ref, otherwise: Decimal) -> Decimal:
-        typed = (v for n, v in self._given.items() if resolve(plain_name(n), [ref.key]) == ref)
+        typed = (v for n, v in self.given.items() if resolve(plain_name(n), [ref.key]) == ref)
         return next(typed, otherwise)
 
 
@@ -192,12 +195,12 @@ def _stated(clause: Clause, record: ComponentRecord) -> Iterator[tuple[Ref, Deci
 
 
 def _half_digit(value: Decimal) -> Decimal:
-    """Just short of a half, as the half itself would have been printed as the next digit."""
+    """Returns just under half of the last digit, since a full half would have been rounded up."""
     return scaled(499_999, places_of(value) + 6)
 
 
 def _unrounded(tariff: Terms) -> Terms:
-    """Rounding makes plateaus, on which a small step shows no direction."""
+    """Returns the tariff with next to no rounding, so that a small step moves the price."""
     exact = Rounding(mean="exact", ratio="exact", term="exact", factor="exact", price="10")
     components = {
         key: component.model_copy(update={"rounding": exact})

@@ -1,6 +1,7 @@
 """Gives a parsed formula its meaning: what each name refers to, and where the stages apply."""
 
 from collections.abc import Collection, Mapping
+from dataclasses import dataclass
 from decimal import Decimal
 from difflib import get_close_matches
 
@@ -25,7 +26,7 @@ _ENDINGS = {"0": Moment.BASE, "alt": Moment.PREVIOUS, "neu": Moment.CURRENT}
 
 
 def split_name(text: str) -> Ref:
-    """The reading of a name whose symbol may not exist yet: `EG_0` is the base of EG."""
+    """Reads a name by its ending, even if its symbol does not exist: `EG_0` is the base of EG."""
     for ending, moment in _ENDINGS.items():
         if text.lower().endswith(ending) and (key := text[: -len(ending)].rstrip("_")):
             return Ref(key, moment)
@@ -33,7 +34,7 @@ def split_name(text: str) -> Ref:
 
 
 def resolve(text: str, keys: Collection[str]) -> Ref | None:
-    """A defined key wins over a reading as base, so `CO20` is `CO2_0` only if it is no symbol."""
+    """Returns what the name refers to, or None. `CO20` means `CO2_0` unless CO20 is a key."""
     loose = {key.replace("_", ""): key for key in keys}
     for ref in (Ref(text), split_name(text)):
         if ref.key in keys:
@@ -75,13 +76,11 @@ def _unknown(name: str, keys: list[str]) -> str:
     return f"Das Formelzeichen „{name}“ ist unbekannt. {hint}"
 
 
+@dataclass(frozen=True)
 class _Binder:
-    def __init__(
-        self, meanings: dict[str, Ref], components: Collection[str], bases: Mapping[str, Decimal]
-    ) -> None:
-        self._meanings = meanings
-        self._components = components
-        self._bases = bases
+    meanings: dict[str, Ref]
+    components: Collection[str]
+    bases: Mapping[str, Decimal]
 
     def sum(self, node: Sum, *, outermost: bool = False) -> Sum:
         return Sum(tuple(Term(t.negative, self._node(t.body, outermost)) for t in node.terms))
@@ -89,7 +88,7 @@ class _Binder:
     def _node(self, node: Node, outermost: bool = False) -> Node:
         match node:
             case Name():
-                return Name(self._meanings[node.ref.key])
+                return Name(self.meanings[node.ref.key])
             case Product():
                 return self._product(node, outermost)
             case Sum():
@@ -115,7 +114,7 @@ class _Binder:
         if (
             outermost
             and len(factors) == 2
-            and any(isinstance(f, Name) and f.ref.key in self._components for _, f in factors)
+            and any(isinstance(f, Name) and f.ref.key in self.components for _, f in factors)
         ):
             factors = [
                 (divides, Bracket(f.body, f.square, True) if isinstance(f, Bracket) else f)
@@ -125,9 +124,9 @@ class _Binder:
 
     def _paired(self, factors: list[tuple[bool, Node]]) -> list[tuple[bool, Node]]:
         by_base = {
-            self._bases[above.ref.key]: above.ref.key
+            self.bases[above.ref.key]: above.ref.key
             for divides, above in factors
-            if not divides and isinstance(above, Name) and above.ref.key in self._bases
+            if not divides and isinstance(above, Name) and above.ref.key in self.bases
         }
         return _paired(
             [
@@ -140,7 +139,7 @@ class _Binder:
 
 
 def _opened(divides: bool, node: Node) -> list[tuple[bool, Node]]:
-    """The factors within a bracket that holds no sum; anything else stays as it is."""
+    """Returns the factors inside a bracket that holds no sum. Any other node stays as it is."""
     if isinstance(node, Bracket) and not node.staged and not node.body.terms[0].negative:
         inner = node.body.terms[0].body
         if isinstance(inner, Name):

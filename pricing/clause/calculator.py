@@ -1,6 +1,7 @@
 """The prices of a tariff on a day."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
 
@@ -20,7 +21,7 @@ from pricing.clause.tree import Moment, Ref, refs, walk
 from pricing.clause.windows import Gap, MissingValues, window_on
 
 _DAY = timedelta(days=1)
-# Parts of formulas, times tiers, times links of chains. Fifty years of a monthly chain take 20,000.
+# The most formula nodes that one calculation evaluates. Fifty years of a monthly chain take 20,000.
 MAX_WORK = 80_000
 
 
@@ -34,7 +35,7 @@ def calculate(
     given_on: date | None = None,
     issued: Calculation | None = None,
 ) -> Calculation:
-    """The prices in force on `day`, with their derivation.
+    """Returns the prices in force on `day`, with their derivation.
 
     `given` stands for means (`L`), bases (`L0`) or previous values (`L_alt`) of the adjustments
     in force on `given_on`, which defaults to `day`. `issued` is the sheet before: prices that are
@@ -50,7 +51,7 @@ def calculate(
 def sheet_days(
     tariff: Terms, sources: Sources, until: date, signing_year: int | None = None
 ) -> list[date]:
-    """The days up to `until` on which a price sheet of this tariff begins."""
+    """Returns the days up to `until` on which a price sheet of this tariff begins."""
     start = first_day(tariff, signing_year)
     days = Schedule(clauses_of(tariff, signing_year), sources, until).sheet_days(start)
     return [day for day in days if day <= until]
@@ -60,33 +61,29 @@ def first_day(tariff: Terms, signing_year: int | None) -> date:
     return max(tariff.valid_from, date(signing_year, 1, 1) if signing_year else date.min)
 
 
+@dataclass
 class _Calculator:
-    def __init__(
-        self,
-        tariff: Terms,
-        day: date,
-        sources: Sources,
-        signing_year: int | None,
-        given: Mapping[str, Decimal],
-        given_on: date,
-        issued: Calculation | None,
-    ) -> None:
-        self._tariff = tariff
-        self._day = day
-        self._sources = sources
-        self._clauses = clauses_of(tariff, signing_year)
-        self._signing_year = self._checked_year(signing_year)
-        self._given = self._resolved(given)
-        self._given_on = given_on
-        self._issued = issued
+    tariff: Terms
+    day: date
+    sources: Sources
+    signing_year: int | None
+    given: Mapping[str, Decimal]
+    given_on: date
+    issued: Calculation | None
+
+    def __post_init__(self) -> None:
+        self._clauses = clauses_of(self.tariff, self.signing_year)
+        self.signing_year = self._checked_year(self.signing_year)
+        self._given = self._resolved(self.given)
         self._work = 0
-        self._schedule = Schedule(self._clauses, sources, date(max(day, given_on).year + 2, 1, 1))
+        horizon = date(max(self.day, self.given_on).year + 2, 1, 1)
+        self._schedule = Schedule(self._clauses, self.sources, horizon)
         self._records: dict[tuple[str, date], ComponentRecord] = {}
         self._refusals: dict[tuple[str, date], Refusal] = {}
 
     def run(self) -> Calculation:
-        tariff, day = self._tariff, self._day
-        start = first_day(tariff, self._signing_year)
+        tariff, day = self.tariff, self.day
+        start = first_day(tariff, self.signing_year)
         if day < start:
             raise Refusal(
                 f"Der Tarif gilt erst ab dem {format_date(start)}, nicht am {format_date(day)}."
@@ -105,7 +102,7 @@ class _Calculator:
             version=tariff.valid_from,
             valid_from=max(known for known in days if known <= day),
             valid_until=following[0] - _DAY if following else None,
-            signing_year=self._signing_year,
+            signing_year=self.signing_year,
             components=tuple(records.values()),
             notes=tariff.sheet_notes,
         )
@@ -122,7 +119,7 @@ class _Calculator:
 
     def _resolved(self, given: Mapping[str, Decimal]) -> dict[Ref, Decimal]:
         symbols = [key for clause in self._clauses.values() for key in clause.symbols]
-        keys = list(dict.fromkeys([*symbols, *self._tariff.symbols, *self._clauses]))
+        keys = list(dict.fromkeys([*symbols, *self.tariff.symbols, *self._clauses]))
         resolved: dict[Ref, Decimal] = {}
         for name, value in given.items():
             ref = resolve(plain_name(name), keys)
@@ -144,30 +141,26 @@ class _Calculator:
 
     def _vat(self, key: str) -> Decimal:
         series = f"vat_{self._clauses[key].vat}"
-        timeline = self._sources.statutory(series)
+        timeline = self.sources.statutory(series)
         if timeline is None:
             return Decimal(0)
-        span = timeline.at(self._day)
-        if span is None or span.value is None:
-            message = f"Umsatzsteuer ({series}): Es fehlt der Satz am {format_date(self._day)}."
+        if (rate := timeline.value_at(self.day)) is None:
+            message = f"Umsatzsteuer ({series}): Es fehlt der Satz am {format_date(self.day)}."
             raise MissingValues([Gap("USt", series, None, (), message)])
-        return span.value
+        return rate
 
     def _bases(self, clause: Clause) -> list[Decimal]:
         given = self._given.get(Ref(clause.key, Moment.BASE))
-        return clause.base_prices(self._signing_year) if given is None else [given]
+        return clause.base_prices(self.signing_year) if given is None else [given]
 
     def _carried(self, clause: Clause) -> ComponentRecord | None:
-        """The issued record, unless a new version of the tariff has set new base prices."""
-        record = self._issued.component(clause.key) if self._issued else None
+        """Returns the issued record, unless a new version has changed the base prices or units."""
+        record = self.issued.component(clause.key) if self.issued else None
         if not record or not clause.formula or not record.adjusted_on:
             return None
         bases = [price.base for price in record.prices if price.base is not None]
-        units = [tier.unit or clause.component.unit for tier in clause.component.tiers]
-        same = bases == self._bases(clause) and [price.unit for price in record.prices] == (
-            units or [clause.component.unit]
-        )
-        return record if same else None
+        units = [price.unit for price in record.prices]
+        return record if bases == self._bases(clause) and units == clause.units else None
 
     def _in_force(self, key: str, day: date) -> ComponentRecord:
         clause = self._clauses[key]
@@ -202,7 +195,7 @@ class _Calculator:
         return max((known for known in days if known and known < day), default=None)
 
     def _earlier(self, clause: Clause, key: str, day: date) -> ComponentRecord:
-        """The record of `key` on an earlier adjustment day of `clause`."""
+        """Returns the record of `key` on an earlier adjustment day of `clause`."""
         if clause.is_chained and (clause.key, day) not in self._records:
             # Walk the chain from its start, so that its length does not deepen the stack.
             carried = self._carried(clause)
@@ -213,8 +206,8 @@ class _Calculator:
         return self._in_force(key, day)
 
     def _is_given_for(self, ref: Ref, clause: Clause, day: date) -> bool:
-        """A given mean stands for one window, and for no adjustment that reads another."""
-        meant = self._schedule.last_adjustment(clause.key, self._given_on)
+        """Tells whether a given value applies on `day`. A given mean applies only to its window."""
+        meant = self._schedule.last_adjustment(clause.key, self.given_on)
         if ref.moment is Moment.BASE or day == meant:
             return True
         symbol = clause.symbols.get(ref.key)
@@ -242,8 +235,8 @@ class _Calculator:
         figures = Figures(
             clause,
             day,
-            self._sources,
-            self._signing_year,
+            self.sources,
+            self.signing_year,
             given,
             price_of,
             before_day,
@@ -260,7 +253,7 @@ class _Calculator:
         record = formula_record(
             clause, day, self._bases(clause), tiers, symbols, self._vat(clause.key)
         )
-        if day != self._schedule.last_adjustment(clause.key, self._day):
+        if day != self._schedule.last_adjustment(clause.key, self.day):
             return record
         try:
             earlier = before()
@@ -279,7 +272,7 @@ class _Calculator:
             if not (bases := self._bases(other)):
                 raise Refusal(no_base(clause.key, ref.key))
             return stated(bases[step], "tariff")
-        if ref.key != clause.key and not other.in_force(max(when, self._tariff.valid_from)):
+        if ref.key != clause.key and not other.in_force(max(when, self.tariff.valid_from)):
             raise Refusal(
                 f"{clause.key}: Den Preis {ref.key} gibt es am {format_date(when)} nicht."
             )

@@ -13,7 +13,7 @@ from pricing.clause.record import Calculation
 
 @dataclass(frozen=True)
 class Case:
-    """The cases name no meter. Ours is the usual size for the flow at a spread of 40 K."""
+    """One comparison case. The source names no meter, so we take the usual one at 40 K spread."""
 
     name: str
     kw: int
@@ -30,7 +30,7 @@ CASES = (
 
 @dataclass(frozen=True)
 class CaseCost:
-    """`problem` says why there is no charge, such as a tariff without prices for that size."""
+    """What a case costs a year. If the tariff gives no charge for it, `problem` says why."""
 
     case: Case
     charge: Charge | None
@@ -38,7 +38,7 @@ class CaseCost:
 
     @property
     def cents_per_kwh(self) -> Decimal | None:
-        """Gross, over all recurring charges."""
+        """Returns the gross total of all recurring charges, in cents per kWh."""
         if self.charge is None:
             return None
         return round_half_up(Fraction(self.charge.gross) * 100 / self.case.kwh, 2)

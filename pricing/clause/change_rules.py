@@ -28,8 +28,9 @@ DAY = timedelta(days=1)
 
 @dataclass(frozen=True)
 class Planned:
-    """`announced_on` is the day the state announced the burden, `notice_on` that of our notice.
+    """The facts of a price change that the contract's rules ask about.
 
+    `announced_on` is the day the state announced the burden, `notice_on` that of our notice.
     `covered_by` names the part of the formula that already reflects these costs, if any does.
     """
 
@@ -56,7 +57,7 @@ class Bound:
 
 @dataclass(frozen=True)
 class Verdict:
-    """`latest` is set for a fall that must not lag. `is_duty` marks one that must be passed on."""
+    """What the rules say. `is_duty` marks a fall that must be passed on, by `latest` if set."""
 
     bounds: list[Bound]
     latest: Bound | None
@@ -77,7 +78,7 @@ def cited(rule: ChangeRule, topic: str) -> str:
 
 
 def check(rule: ChangeRule, plan: Planned, today: date, others: Sequence[Planned] = ()) -> Verdict:
-    """`others` are the tariff's other changes; those enacted have an `effective_on`."""
+    """Checks the plan. `others` are the tariff's other changes, with `effective_on` if enacted."""
     bounds = _bounds(rule, plan)
     duty = is_duty(rule, plan)
     latest = _latest(rule, plan, today, others) if duty and rule.same_lag else None
@@ -97,7 +98,7 @@ def is_duty(rule: ChangeRule, plan: Planned) -> bool:
 
 
 def cost_change(plan: Planned) -> Fraction | None:
-    """Of the total costs, in per cent."""
+    """Returns by how many per cent the total costs change, or None if they are not given."""
     if not plan.costs_before or plan.costs_after is None:
         return None
     return (Fraction(plan.costs_after) / Fraction(plan.costs_before) - 1) * 100
@@ -133,7 +134,10 @@ def _bounds(rule: ChangeRule, plan: Planned) -> list[Bound]:
 
 
 def _notice_bound(rule: ChangeRule, plan: Planned) -> Bound:
-    """The day of the notice does not count (§ 187 Abs. 1 BGB), and prices change at midnight."""
+    """Returns the first day after the notice period. The notice's own day does not count.
+
+    See § 187 Abs. 1 BGB. Prices change at midnight, so the period's last day must be over too.
+    """
     what = "Bekanntgabe und Mitteilung in Textform" if plan.kind == "clause" else "der Bekanntgabe"
     after, weeks = f"nach {what} am {format_date(plan.notice_on)}", rule.notice_weeks
     if plan.shortened and _may_shorten(rule, plan):

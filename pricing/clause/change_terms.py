@@ -25,7 +25,7 @@ from pricing.clause.units import Unit
 from pricing.clause.windows import window_on
 
 Fields = dict[str, Any]
-# By key: the new fields of a component or of a tariff's symbol, or None where a component ends.
+# Maps the key of a component or of a tariff's symbol to its new fields. None removes a component.
 Replacements = Mapping[str, Fields | None]
 
 _YEARS_AHEAD = 25
@@ -38,7 +38,7 @@ _STATUTORY_NAMES = {
 
 
 def amended(terms: Terms, day: date, replacements: Replacements) -> Terms:
-    """The version that begins on `day`."""
+    """Returns the terms as a version that begins on `day`, with the replacements made."""
     data: Fields = terms.as_data() | {"valid_from": day.isoformat()}
     if terms.first_adjustment and terms.first_adjustment < day:
         del data["first_adjustment"]
@@ -52,7 +52,7 @@ def amended(terms: Terms, day: date, replacements: Replacements) -> Terms:
 
 
 def free_key(name: str, versions: Sequence[Terms]) -> str:
-    """A sign for a new levy, which no formula can take for another's base."""
+    """Returns an unused key for a new levy. It has only letters, so it cannot be read as an X0."""
     taken: set[str] = set()
     for terms in versions:
         taken.update(
@@ -65,7 +65,7 @@ def free_key(name: str, versions: Sequence[Terms]) -> str:
 
 
 def covering(clause: Clause, matter: str) -> str:
-    """The symbol by which its formula already reads the statutory rate that `matter` names."""
+    """Names the symbol that already reads the statutory rate meant by `matter`, if there is one."""
     for key, symbol in clause.symbols.items():
         names = _STATUTORY_NAMES.get(symbol.series.casefold())
         if names and re.search(names, plain_matter(matter)):
@@ -74,24 +74,23 @@ def covering(clause: Clause, matter: str) -> str:
 
 
 def may_be_levy(clause: Clause) -> bool:
-    """A recurring price without tiers, and without a base price that a formula moves."""
+    """Tells whether the price recurs, has no tiers and has no base price that a formula moves."""
     own = clause.component
     return not (own.tiers or own.unit is Unit.EUR or (clause.formula and clause.has_base))
 
 
 def stated_levy(clause: Clause, day: date) -> Decimal | None:
-    """The amount of a price that the utility sets itself; None for one that a formula moves."""
+    """Returns the amount of a price that the utility sets itself, or None if a formula moves it."""
     if not clause.formula:
         return clause.component.base
     symbol = clause.symbols.get(write(clause.formula))
     if not symbol or not symbol.values or clause.adjust_on != ON_CHANGE:
         return None
-    span = Timeline.of_steps(symbol.values).at(day)
-    return span.value if span else None
+    return Timeline.of_steps(symbol.values).value_at(day)
 
 
 def changed_levy(terms: Terms, clause: Clause, day: date, amount: Decimal) -> Replacements:
-    """A dated value joins the table that the clerk keeps, unless another price reads that too."""
+    """Sets a levy's new amount. If other prices read its dated values, it gets its own copy."""
     fields: Fields = terms.as_data()["components"][clause.key]
     if not clause.formula:
         return {clause.key: fields | {"base": amount}}
@@ -105,7 +104,7 @@ def changed_levy(terms: Terms, clause: Clause, day: date, amount: Decimal) -> Re
 
 
 def can_restart(clause: Clause) -> bool:
-    """Whether the formula gives just its base price while all indices stand at their bases."""
+    """Tells whether the formula gives its base price when all indices are at their bases."""
     if not clause.formula:
         return True
     if clause.depends_on_signing_year or clause.adjust_on == ON_CHANGE:
@@ -127,7 +126,7 @@ def can_restart(clause: Clause) -> bool:
 def recalculated(
     terms: Terms, clause: Clause, day: date, prices: Sequence[Decimal], cost_level: Months | None
 ) -> tuple[Fields, str]:
-    """The component with new base prices, and a sentence on how its formula goes on.
+    """Returns the component with new base prices, and a sentence on how its formula continues.
 
     The new price contains the costs of the months `cost_level`. With the old base values, the
     next adjustment would add the indices' rise up to then a second time, so they move along.
@@ -205,7 +204,10 @@ def _adjustment_days(clause: Clause, start: date) -> list[date]:
 
 
 def _next_adjustment(clause: Clause, start: date, cost_level: Months) -> date:
-    """One that reads only months before the cost level would take the new price back."""
+    """Returns the first adjustment after `start` whose windows reach the end of the cost level.
+
+    An earlier one would read older months, and so take the new price back.
+    """
     for day in _adjustment_days(clause, start):
         windows = [window_on(symbol, day) for symbol in clause.symbols.values() if symbol.series]
         if day > start and all(w.last >= cost_level.last for w in windows if isinstance(w, Months)):

@@ -38,7 +38,7 @@ class Metered:
 
 @dataclass(frozen=True)
 class Supply:
-    """`metered` covers the period without a gap. Hot water in `m3` is shared out by days."""
+    """What a customer was supplied. `metered` has no gaps; hot water in `m3` is split by days."""
 
     metered: Sequence[Metered]
     connections: Sequence[Connection] = (Connection(),)
@@ -47,7 +47,7 @@ class Supply:
 
 
 class Line(Record):
-    """`net` is quantity × price × time. `list_price` is set where a surcharge raised the price."""
+    """A charge's line: quantity × price × time. `list_price` is the price before a surcharge."""
 
     component: str
     name: str
@@ -65,7 +65,7 @@ class Line(Record):
 
     @property
     def working(self) -> str:
-        """`15 kW × 55,58 €/kW und Jahr × 91/366 Jahr`"""
+        """Returns the sum as text, such as `15 kW × 55,58 €/kW und Jahr × 91/366 Jahr`."""
         amount = (
             f"{format_number(self.quantity)} {self.quantity_unit}" if self.quantity_unit else ""
         )
@@ -107,7 +107,7 @@ def charge(
     supply: Supply,
     profile: degree_days.Profile = degree_days.DEGREE_DAYS,
 ) -> Charge:
-    """`sheets` are the prices in order of their first days. Those outside the period do no harm."""
+    """Returns what the supply costs. Pass `sheets` oldest first; needless ones are ignored."""
     first, last = _checked_period(supply)
     spans = list(_spans(sheets, supply, first, last))
     heat = _heat([(start, end) for start, end, _, _ in spans], supply.metered, profile)
@@ -141,7 +141,7 @@ def charge(
 
 
 def yearly_charge(sheet: Calculation, connection: Connection, kwh: int | Fraction) -> Charge:
-    """A whole year at this sheet's prices, without hot water and surcharges."""
+    """Returns the charge for a year at this sheet's prices, without hot water and surcharges."""
     demand = Demand(connection, Fraction(kwh), Fraction(kwh, 1000), 0)
     return summed(list(_lines(sheet, demand, ((1, 1),), ((12, 1),), None)), [sheet])
 
@@ -149,7 +149,7 @@ def yearly_charge(sheet: Calculation, connection: Connection, kwh: int | Fractio
 def summed(
     lines: Sequence[Line], sheets: Sequence[Calculation] = (), stretches: Sequence[Stretch] = ()
 ) -> Charge:
-    """VAT is rounded once per rate."""
+    """Adds the lines up to a charge, rounding the VAT once per rate."""
     by_rate: dict[Decimal, Decimal] = {}
     for line in lines:
         by_rate[line.vat_rate] = by_rate.get(line.vat_rate, 0) + line.net
@@ -200,7 +200,7 @@ def _sheet_on(sheets: Sequence[Calculation], day: date) -> Calculation:
 def _spans(
     sheets: Sequence[Calculation], supply: Supply, first: date, last: date
 ) -> Iterator[tuple[date, date, Calculation, Connection]]:
-    """A new sheet or connection that changes nothing to pay splits nothing."""
+    """Splits the period wherever a new sheet or connection changes what there is to pay."""
     changes = {sheet.valid_from for sheet in sheets} | {one.since for one in supply.connections}
     starts: list[tuple[date, Calculation, Connection]] = []
     before = None
@@ -262,7 +262,7 @@ def _total(shares: Shares) -> Fraction:
 
 @lru_cache(maxsize=1024)
 def _told(shares: Shares, singular: str, plural: str) -> str:
-    """`16/31 + 2 Monate`: parts by their days, whole ones counted together."""
+    """Writes a time such as `16/31 + 2 Monate`: part periods by days, whole ones added up."""
     parts: list[str | int] = []
     for days, length in shares:
         if days % length:
@@ -312,7 +312,7 @@ def _lines(
 
 
 def _surcharged(component: ComponentRecord, price: Price, temperature: Decimal | None) -> Decimal:
-    """The raised price is a price like any other, and is rounded like one."""
+    """Returns the net price with any return temperature surcharge, rounded like other prices."""
     surcharge = component.return_temperature
     if not surcharge or temperature is None or temperature <= surcharge.above:
         return price.net

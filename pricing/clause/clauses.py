@@ -15,6 +15,7 @@ from pricing.clause.parser import FormulaError
 from pricing.clause.rounding import Stages
 from pricing.clause.terms import Component, GrossFrom, IfMissing, Symbol, Terms, Vat
 from pricing.clause.tree import Moment, Name, Number, Product, Ratio, Ref, Sum, refs, walk
+from pricing.clause.units import Unit
 
 _BASE_FIELDS = ("base", "base_period", "base_window")
 _SERIES_FIELDS = ("frequency", "window", "weights", "base_window")
@@ -43,7 +44,7 @@ class Clause:
 
     @property
     def trees(self) -> list[Sum]:
-        """Its formula and its symbols' formulas."""
+        """Returns the component's formula and those of its symbols."""
         return [self.formula, *self.helpers.values()] if self.formula else []
 
     @property
@@ -52,7 +53,7 @@ class Clause:
 
     @property
     def bare_divisors(self) -> dict[str, Decimal]:
-        """The number that directly divides a symbol, where no X0 or X_alt of it is named."""
+        """Returns the numbers that divide symbols with no X0 or X_alt: 95,3 for G in G/95,3."""
         named = {ref.key for ref in self.refs if ref.moment is not Moment.CURRENT}
         products = (n for tree in self.trees for n in walk(tree) if isinstance(n, Product))
         return {
@@ -72,6 +73,12 @@ class Clause:
         return len(self.component.tiers) or 1
 
     @property
+    def units(self) -> list[Unit]:
+        """Returns the unit of each tier, or just the component's if it has no tiers."""
+        own = self.component.unit
+        return [tier.unit or own for tier in self.component.tiers] or [own]
+
+    @property
     def has_base(self) -> bool:
         return bool(self.component.tiers) or self.component.base is not None
 
@@ -83,13 +90,13 @@ class Clause:
         )
 
     def for_signing_year(self, year: int | None) -> "Clause":
-        """Base prices are those at signing, so no adjustment of an earlier year applies."""
+        """Drops the adjustments before the signing year if the base prices are that year's."""
         if not year or not self.depends_on_signing_year:
             return self
         return replace(self, first_adjustment=max(self.first_adjustment, date(year, 1, 1)))
 
     def base_prices(self, signing_year: int | None) -> list[Decimal]:
-        """One per tier; none for a price that is nothing but its formula."""
+        """Returns the base price of each tier, or an empty list if there is only a formula."""
         prices = []
         holders: tuple[Any, ...] = self.component.tiers or (self.component,)
         for holder in holders if self.has_base else ():
@@ -106,7 +113,7 @@ def depends_on_signing_year(tariff: Terms) -> bool:
 
 
 def clauses_of(tariff: Terms, signing_year: int | None = None) -> dict[str, Clause]:
-    """Raises a Refusal that lists every fault found."""
+    """Returns the clause of each component by key, or raises a Refusal that lists every fault."""
     clauses, problems = {}, []
     for key, component in tariff.components.items():
         try:
@@ -119,7 +126,7 @@ def clauses_of(tariff: Terms, signing_year: int | None = None) -> dict[str, Clau
 
 
 def involved_in(key: str, clauses: Mapping[str, Clause]) -> list[str]:
-    """The component, and those whose prices its formula reads, directly or not."""
+    """Returns `key` and the keys of all prices that its formula reads, directly or not."""
     keys = [key]
     for one in keys:  # Grows while it is read.
         named = dict.fromkeys(ref.key for ref in clauses[one].refs)
@@ -128,7 +135,7 @@ def involved_in(key: str, clauses: Mapping[str, Clause]) -> list[str]:
 
 
 def missing_bases(clauses: dict[str, Clause]) -> Iterator[tuple[str, str]]:
-    """(component, symbol) wherever a formula needs a base that the tariff does not give."""
+    """Yields (component, symbol) wherever a formula needs a base that the tariff does not give."""
     for clause in clauses.values():
         for key in dict.fromkeys(r.key for r in clause.refs if r.moment is not Moment.CURRENT):
             if not (clause.symbols.get(key) or clauses[key]).has_base:
@@ -166,7 +173,10 @@ def _clause(tariff: Terms, key: str, component: Component) -> Clause:
 
 
 def merged_symbols(tariff: Terms, component: Component) -> dict[str, Symbol]:
-    """An override that says where its value comes from replaces the symbol; others amend it."""
+    """Returns the tariff's symbols with the component's overrides applied.
+
+    An override that says where its value comes from replaces the symbol. Any other amends it.
+    """
     symbols = dict(tariff.symbols)
     for key, own in component.symbols.items():
         if key in symbols and not own.kinds:

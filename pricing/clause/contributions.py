@@ -16,16 +16,16 @@ Values = Mapping[str, Fraction]
 
 
 def unrounded_price(clause: Clause, figures: Mapping[Ref, Figure], values: Values) -> Fraction:
-    """The formula without any rounding, with `values` in place of some current figures."""
+    """Evaluates the formula without rounding, with `values` in place of some current figures."""
     known = {Ref(key): value for key, value in values.items()}
 
     def lookup(ref: Ref) -> Fraction:
         if ref not in known:
             helper = clause.helpers.get(ref.key) if ref.moment is Moment.CURRENT else None
-            computed = helper and figures[ref].origin == "formula"
-            known[ref] = (
-                Evaluation(helper, lookup).value if helper and computed else figures[ref].exact
-            )
+            if helper and figures[ref].origin == "formula":
+                known[ref] = Evaluation(helper, lookup).value
+            else:
+                known[ref] = figures[ref].exact
         return known[ref]
 
     assert clause.formula
@@ -39,17 +39,15 @@ def shares_of(
     before: ComponentRecord | None,
     before_day: date | None,
 ) -> Shares | None:
-    """For the first tier. None where the formula has no value at the points compared."""
+    """Returns what each symbol added to the first tier's change, or None if the formula fails."""
     movers = _movers(clause, figures)
     fuels = [key for key in movers if key in symbols and symbols[key].role == "fuel"]
-    start = {
-        key: figure.exact
-        for key in movers
-        if (figure := figures.get(Ref(key, Moment.PREVIOUS)) or figures.get(Ref(key, Moment.BASE)))
-    }
-    start_price = figures.get(Ref(clause.key, Moment.PREVIOUS)) or figures.get(
-        Ref(clause.key, Moment.BASE)
-    )
+
+    def starting(key: str) -> Figure | None:
+        return figures.get(Ref(key, Moment.PREVIOUS)) or figures.get(Ref(key, Moment.BASE))
+
+    start = {key: figure.exact for key in movers if (figure := starting(key))}
+    start_price = starting(clause.key)
     start = _with_printed_bases(clause, figures, movers, start, start_price)
     try:
         old, since = _old_values(movers, start, symbols, before), before_day
@@ -89,7 +87,7 @@ def shares_of(
 
 
 def _movers(clause: Clause, figures: Mapping[Ref, Figure]) -> list[str]:
-    """The figures that can change. A computed symbol is seen through, unless it has a role."""
+    """Returns the keys that can change. A formula symbol with no role or base yields its parts."""
     assert clause.formula
     movers: list[str] = []
     queue, seen = refs(clause.formula), set()
@@ -111,7 +109,7 @@ def _old_values(
     symbols: Mapping[str, SymbolRecord],
     before: ComponentRecord | None,
 ) -> dict[str, Fraction] | None:
-    """The figures of the adjustment before, on today's bases; None unless all are known."""
+    """Returns the previous adjustment's figures on today's bases, or None if one is unknown."""
     old = {}
     for key in movers:
         now, then = symbols.get(key), before.symbol(key) if before else None
@@ -133,7 +131,7 @@ def _with_printed_bases(
     start: Values,
     start_price: Figure | None,
 ) -> dict[str, Fraction]:
-    """The 95,3 of G/95,3 counts as a base if the base price bears that out."""
+    """Adds divisors like the 95,3 of G/95,3 to `start` if the formula then gives the base price."""
     printed = {key: Fraction(n) for key, n in clause.bare_divisors.items() if key in movers}
     # The divisor of a symbol that is only added on, as in CO2/10, is no base.
     with_role = {key: base for key, base in printed.items() if clause.symbols[key].role}
@@ -150,7 +148,7 @@ def _base_state(
     start: Values,
     start_price: Figure | None,
 ) -> dict[str, Fraction] | None:
-    """Every symbol at its base, and one without at 0; None unless that gives the base price."""
+    """Returns each symbol's base (0 if it has none), or None unless these give `start_price`."""
     without = {key: start.get(key, Fraction(0)) for key in movers}
     try:
         if start_price and unrounded_price(clause, figures, without) == start_price.exact:
@@ -167,7 +165,7 @@ def _weight(
     fuels: list[str],
     start_price: Figure | None,
 ) -> Fraction | None:
-    """By how many per cent the price moves when the fuels move by one per cent, at the base."""
+    """Returns the per cent that the price moves when the fuels move by 1 % from their base."""
     indexed = [key for key in fuels if key in start]
     if not indexed or not start_price or not start_price.exact:
         return None

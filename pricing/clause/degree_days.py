@@ -19,7 +19,7 @@ Profile = Sequence[Fraction]
 
 
 def _months(first: date, last: date) -> Iterator[tuple[int, int, int, int]]:
-    """Year, month, days covered and days in all, for each month touched."""
+    """Yields the year, month, days covered and days in all of each month touched."""
     for number in range(month_number(first), month_number(last) + 1):
         year, month = number // 12, number % 12 + 1
         length = monthrange(year, month)[1]
@@ -36,12 +36,12 @@ def season_weight(first: date, last: date, profile: Profile = DEGREE_DAYS) -> Fr
 
 
 def months_between(first: date, last: date) -> tuple[tuple[int, int], ...]:
-    """Days covered and days in all, for each calendar month touched."""
+    """Returns the days covered and the days in all of each calendar month touched."""
     return tuple((days, length) for _, _, days, length in _months(first, last))
 
 
 def years_between(first: date, last: date) -> tuple[tuple[int, int], ...]:
-    """Days covered and days in all, for each calendar year touched."""
+    """Returns the days covered and the days in all of each calendar year touched."""
     return tuple(
         (
             (min(last, date(year, 12, 31)) - max(first, date(year, 1, 1))).days + 1,
@@ -52,7 +52,7 @@ def years_between(first: date, last: date) -> tuple[tuple[int, int], ...]:
 
 
 def apportion(total: int, weights: Sequence[Fraction]) -> list[int]:
-    """Whole numbers that add up to `total`, by Sainte-Laguë.
+    """Splits `total` into whole numbers in proportion to `weights`, by the Sainte-Laguë method.
 
     That is plain rounding wherever plain rounding adds up. Unlike largest remainders, it never
     takes from a part when the total grows, so more heat never costs less.

@@ -42,7 +42,7 @@ class Outcome:
 
 
 class Evaluation:
-    """The value of `root`, and in `trace` that of each node on the way.
+    """Evaluates `root` into `value`, and keeps the outcome of each node in `trace`.
 
     Nodes in `fixed` are taken as given, which is how a printed line is recomputed.
     """

@@ -137,7 +137,7 @@ def _number(value: object) -> Decimal:
 
 
 def without_fractions(weights: list[object]) -> list[Decimal]:
-    """Degree-day tables have weights like 40/3. Scaled alike, they give the same mean."""
+    """Scales all weights alike so that none is a fraction like 40/3. The mean stays the same."""
     pairs = []
     for text in map(_text, weights):
         fraction = re.fullmatch(r"(.+)/\s*([1-9]\d?)", text)
@@ -149,7 +149,7 @@ def without_fractions(weights: list[object]) -> list[Decimal]:
 
 
 def _base(value: object) -> Decimal | None:
-    """Contracts do go to print with a placeholder where the base value should be."""
+    """Reads a base value. Returns None for a placeholder like XXX, which some contracts print."""
     return None if value is None or re.fullmatch(r"[Xx?]+", _text(value)) else _number(value)
 
 

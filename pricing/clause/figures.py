@@ -30,7 +30,7 @@ K = TypeVar("K")
 
 
 def gather(keys: Iterable[K], work: Callable[[K], T]) -> dict[K, T]:
-    """Do all the work before refusing, so that the clerk learns of every gap at once."""
+    """Calls `work` for every key and only then refuses, so that the clerk sees all gaps at once."""
     results: dict[K, T] = {}
     gaps: list[Gap] = []
     faults: list[str] = []
@@ -61,10 +61,11 @@ def no_base(component: str, key: str) -> str:
 
 @dataclass
 class Figures:
-    """`price_of` gives the figure for a reference to a component, for the first tier.
+    """Finds and remembers the figures for one clause on one adjustment day.
 
-    `before_day` is the adjustment before this one, and `before` gives its record where a
-    chain needs it. `approved` is that record if it was issued, and then counts as it stands.
+    `price_of` gives the first tier's figure for a reference to a component. `before_day` is the
+    previous adjustment day, and `before` gives its record where a chain needs it. `approved` is
+    that record if it was issued; its figures are then used unchanged.
     """
 
     clause: Clause
@@ -171,7 +172,7 @@ class Figures:
         return self._value(key, self.before_day)
 
     def _comparable(self, key: str, then: SymbolRecord) -> bool:
-        """After a rebasing, the window before is read again on the new base."""
+        """Tells whether `then` read the same series and base year as now. A rebasing ends that."""
         symbol = self.clause.symbols[key]
         if not symbol.series:
             return True

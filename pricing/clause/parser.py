@@ -17,7 +17,6 @@ MAX_DEPTH = 20
 
 # A factor that follows another without a sign may not be a number: "1 000" and "I 0" are slips.
 _GRAMMAR = r"""
-start: sum
 sum: [PLUS | MINUS] product ((PLUS | MINUS) product)*
 product: power (TIMES signed | DIVIDE signed | unsigned)*
 ?signed: power | MINUS power -> negated
@@ -53,9 +52,6 @@ class FormulaError(ValueError):
 
 
 class _Builder(Transformer[Token, Any]):
-    def start(self, items: list[Sum]) -> Sum:
-        return items[0]
-
     def sum(self, items: list[Any]) -> Sum:
         return Sum(
             tuple(
@@ -111,11 +107,11 @@ def _number(token: Token) -> Decimal:
 
 @cache
 def _parser() -> Lark:
-    return Lark(_GRAMMAR, parser="lalr", lexer="basic", transformer=_Builder())
+    return Lark(_GRAMMAR, start="sum", parser="lalr", lexer="basic", transformer=_Builder())
 
 
 def plain_name(text: str) -> str:
-    """`CO₂` and `CO2` are one name."""
+    """Returns the name in plain letters and digits, so that `CO₂` and `CO2` are one name."""
     return _plain_letters(text).strip()
 
 
@@ -194,7 +190,7 @@ def _check_nesting(text: str) -> None:
 
 
 def _check_thousands(text: str) -> None:
-    """Beside decimal commas, `1.000` is as likely a thousand as one."""
+    """Rejects a number like `1.000` beside decimal commas, as it may mean one or a thousand."""
     numbers = re.findall(r"(?<![\w.,])\d[\d.,]*\d", text)
     if any("," in number for number in numbers):
         for number in filter(german.could_be_thousands, numbers):

@@ -9,20 +9,19 @@ from typing import Any
 from common.exact import places_of, round_half_up
 from pricing.clause.binding import bind
 from pricing.clause.clauses import Clause
-from pricing.clause.evaluation import Evaluation
 from pricing.clause.record import ComponentRecord, Figure, Price, Surcharge, SymbolRecord
 from pricing.clause.rounding import STAGE_NAMES
 from pricing.clause.schedule import describe_schedule
 from pricing.clause.steps import FEWEST_PLACES, PrintedFormula, parts_of, print_steps, shown
 from pricing.clause.terms import GrossFrom
-from pricing.clause.tree import Moment, Ref, Sum, write
+from pricing.clause.tree import Moment, Ref, write
 from pricing.clause.units import Unit, in_cents_per_kwh
 
 
 def amounts(
     net: Decimal, exact: Fraction, unit: Unit, vat_rate: Decimal, gross_from: GrossFrom
 ) -> dict[str, Any]:
-    """The fields of a Price that follow from its net amount."""
+    """Returns the fields of a Price that follow from its net amount."""
     taxed = exact if gross_from == "unrounded" and vat_rate else Fraction(net)
     gross = round_half_up(taxed * (100 + Fraction(vat_rate)) / 100, max(2, places_of(net)))
     return {
@@ -45,7 +44,7 @@ def with_vat(record: ComponentRecord, vat_rate: Decimal) -> ComponentRecord:
 
 
 def base_record(clause: Clause, bases: Sequence[Decimal], vat_rate: Decimal) -> ComponentRecord:
-    """A fixed price, or a base price before the first adjustment. Neither is ever rounded."""
+    """Returns the record of a fixed price or an unadjusted base price. Neither is ever rounded."""
     has_rule = clause.formula or clause.component.rounding.price
     least = clause.stages.price.places if has_rule else 2
     if not has_rule and clause.component.unit is Unit.CT_PER_KWH:
@@ -58,7 +57,7 @@ def base_record(clause: Clause, bases: Sequence[Decimal], vat_rate: Decimal) -> 
 
 
 def carried_record(clause: Clause, issued: ComponentRecord) -> ComponentRecord:
-    """The issued prices and their derivation, under today's names, tier limits and kind of VAT."""
+    """Returns the issued record with today's names, tier limits and kind of VAT."""
     prices = tuple(
         price.model_copy(update=_tier_fields(clause, step))
         for step, price in enumerate(issued.prices)
@@ -91,7 +90,7 @@ def formula_record(
 
     prices = []
     for step, task in enumerate(tasks):
-        exact = _exact(clause, task.formula, task.figures)
+        exact = task.evaluate(clause.stages).value
         derivation = {
             "steps": printed[step].steps,
             "result": printed[step].result,
@@ -122,12 +121,8 @@ def formula_record(
     )
 
 
-def _exact(clause: Clause, formula: Sum, figures: Mapping[Ref, Figure]) -> Fraction:
-    return Evaluation(formula, lambda ref: figures[ref].exact, clause.stages).value
-
-
 def _helper_task(clause: Clause, key: str, figures: Mapping[Ref, Figure]) -> PrintedFormula:
-    """A symbol that is not rounded has no outcome of its own: the price's is what counts."""
+    """Prepares a symbol's formula for printing. Only a rounded symbol has an outcome to match."""
     rule = clause.symbols[key].round
     outcome = rule.apply if rule else lambda _: None
     return PrintedFormula(
@@ -168,14 +163,14 @@ def _tier_fields(clause: Clause, step: int) -> dict[str, Any]:
         return {"unit": clause.component.unit}
     return {
         "name": tiers[step].name,
-        "unit": tiers[step].unit or clause.component.unit,
+        "unit": clause.units[step],
         "above": tiers[step - 1].upto if step else None,
         "upto": tiers[step].upto,
     }
 
 
 def _description(clause: Clause) -> dict[str, Any]:
-    """The fields of a record that play no part in its net prices."""
+    """Returns the fields of a record that play no part in its net prices."""
     component = clause.component
     surcharge = None
     if warm := component.return_temperature:

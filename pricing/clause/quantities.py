@@ -36,7 +36,7 @@ class Demand:
 
 
 def tier_shares(component: ComponentRecord, demand: Demand) -> Iterator[tuple[Price, Fraction]]:
-    """The prices that apply, each with the part of the quantity that falls under it."""
+    """Yields the prices that apply, each with the share of the quantity that falls under it."""
     if component.by is None:
         yield component.prices[0], _WHOLE
         return
@@ -61,7 +61,7 @@ def tier_shares(component: ComponentRecord, demand: Demand) -> Iterator[tuple[Pr
 def quantity(
     component: ComponentRecord, price: Price, share: Fraction, demand: Demand
 ) -> tuple[Fraction, str]:
-    """How much is charged at `price`, and of what. A flat price is charged once, in any zone."""
+    """Returns the quantity charged at `price` and its unit. A flat price counts once."""
     match price.unit:
         case Unit.EUR_PER_KW_YEAR:
             return share * _given(component, demand.connection.kw, "die Leistung in kW"), "kW"
@@ -76,7 +76,7 @@ def quantity(
 
 @lru_cache(maxsize=1024)
 def in_euros(price: Decimal, unit: Unit) -> Fraction:
-    """Per kWh for an energy price, else per the unit's own quantity and time."""
+    """Converts an energy price to euros per kWh. Other prices are in euros already."""
     return Fraction(price) * EUR_PER_KWH[unit] if unit.is_energy else Fraction(price)
 
 

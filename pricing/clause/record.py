@@ -50,7 +50,7 @@ class Figure(Record):
 
 
 class SymbolRecord(Record):
-    """`series` is the tariff's reference, `series_key` the series that it found."""
+    """A symbol's figures. `series` is what the tariff names, `series_key` the series it matched."""
 
     symbol: str
     name: str = ""
@@ -118,7 +118,7 @@ class Contribution(Record):
 
 
 class Shares(Record):
-    """§ 24 Abs. 4 AVBFernwärmeV. `since` is the adjustment compared with; none means the base."""
+    """Each symbol's part in the change from `since` or the base (§ 24 Abs. 4 AVBFernwärmeV)."""
 
     since: date | None = None
     contributions: tuple[Contribution, ...] = ()
@@ -136,7 +136,7 @@ class Surcharge(Record):
 
 
 class ComponentRecord(Record):
-    """`adjusted_on` is the day its formula was last applied; none while the base price holds."""
+    """A component's prices. `adjusted_on` is the day its formula was last applied, if ever."""
 
     component: str
     name: str
@@ -189,7 +189,7 @@ class Calculation(Record):
         return next((one for one in self.components if one.component == key), None)
 
     def as_json(self) -> dict[str, Any]:
-        """The output of `calculate --json`."""
+        """Returns the output of `calculate --json`."""
         data = self.model_dump(mode="json")
         derivation = data.pop("components")
         columns = ("step", "unit", "net", "gross", "net_ct", "gross_ct", "above", "upto")

@@ -18,7 +18,7 @@ def reduction_key(component: ComponentRecord, price: Price) -> str:
 
 
 def reduced(calculation: Calculation, reductions: Reductions) -> Calculation:
-    """A reduction is a ceiling: it has no effect where the formula gives no more than that."""
+    """Returns the calculation with each price capped at its reduction. A lower price stays."""
     if not reductions:
         return calculation
     components = tuple(

@@ -15,7 +15,7 @@ MAX_ADJUSTMENTS = 1200
 
 
 class Schedule:
-    """Knows the days up to `horizon`."""
+    """Works out the adjustment days and sheet days of the clauses up to `horizon`."""
 
     def __init__(self, clauses: dict[str, Clause], sources: Sources, horizon: date) -> None:
         self._clauses = clauses
@@ -24,7 +24,7 @@ class Schedule:
         self._days: dict[str, list[date]] = {}
 
     def adjustments(self, key: str) -> list[date]:
-        """The days on which the component's formula is applied, in order."""
+        """Returns the days on which the component's formula is applied, in order."""
         if key not in self._days:
             clause = self._clauses[key]
             last = min(self._horizon, clause.component.valid_until or date.max)
@@ -38,7 +38,7 @@ class Schedule:
         return self._days[key]
 
     def only_begins(self, key: str, day: date | None) -> bool:
-        """Whether the formula applies on `day` for no other reason than that the version begins."""
+        """Tells whether the formula applies on `day` only because the version begins then."""
         clause = self._clauses[key]
         return day == clause.valid_from and not (
             day >= clause.first_adjustment and day in self._due(clause)
@@ -48,7 +48,7 @@ class Schedule:
         return max((known for known in self.adjustments(key) if known <= day), default=None)
 
     def sheet_days(self, start: date) -> list[date]:
-        """`start`, and each later day on which a price or its VAT is due to change."""
+        """Returns `start` and each later day on which a price or its VAT is due to change."""
         days = set()
         for key, clause in self._clauses.items():
             days |= self._price_days(key)

@@ -10,7 +10,7 @@ from pricing.clause.tree import Moment, Ref
 
 
 def constant_faults(clauses: dict[str, Clause]) -> Iterator[str]:
-    """A formula that fails for two unrelated sets of index values fails by its constants."""
+    """Yields the faults of formulas that fail for two unrelated sets of made-up index values."""
     for clause in clauses.values():
         faults = [_fault(clause, clauses, Fraction(seed, 1009)) for seed in (101_107, 113_359)]
         if all(faults):

@@ -12,7 +12,7 @@ from pricing.clause.timeline import Timeline, spans_of
 
 
 class Sources:
-    """`rates` are the clerk's own entries for the statutory series, laid over the shipped ones."""
+    """Holds series and rates. `rates` are the clerk's entries and override the shipped ones."""
 
     def __init__(
         self,
@@ -28,11 +28,11 @@ class Sources:
         self._timelines: dict[str, Timeline] = {}
 
     def without_stand_ins(self) -> "Sources":
-        """The same data, for a calculation that waits whatever `if_missing` says."""
+        """Returns the same data, set to wait for missing values whatever `if_missing` says."""
         return Sources(self.series, self.rates, stand_ins=False)
 
     def statutory(self, reference: str) -> Timeline | None:
-        """None if `reference` names no statutory series."""
+        """Returns the timeline of a statutory rate, or None if `reference` names none."""
         key = fold(reference)
         if key not in STATUTES:
             return None
@@ -49,7 +49,7 @@ class Sources:
         return self._timelines[key]
 
     def find(self, reference: str) -> list[SeriesData]:
-        """The one series that `reference` means, in each base year and frequency it has."""
+        """Returns the series that `reference` means, in each base year and frequency it has."""
         if reference not in self._found:
             self._found[reference] = self._find(reference)
         return self._found[reference]
@@ -82,7 +82,7 @@ class Sources:
 
 
 def _until_next_rate(span: DatedValue, statute: Statute) -> DatedValue:
-    """A month's entry in a file holds until the next, but not past a rate that the law set."""
+    """Ends a value from a file before the law's next rate, or with the year if rates are yearly."""
     ends = [rate.first - timedelta(days=1) for rate in statute.values if rate.first > span.first]
     if statute.set_yearly:
         ends.append(date(span.first.year, 12, 31))
@@ -90,7 +90,7 @@ def _until_next_rate(span: DatedValue, statute: Statute) -> DatedValue:
 
 
 def _is_unasked_for(key: SeriesKey, wanted: SeriesKey) -> bool:
-    """Import prices, or one Land's, are never taken just because no others are at hand."""
+    """Tells whether the series is of a statistic or region not asked for, such as import prices."""
 
     def has_region(one: SeriesKey) -> bool:
         return any(part.isdigit() or land_code(part) for part in one.qualifiers)

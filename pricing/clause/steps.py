@@ -41,6 +41,10 @@ class PrintedFormula:
     outcome: Callable[[Fraction], object]
     result_places: int
 
+    def evaluate(self, stages: Stages, fixed: Mapping[Node, Decimal] | None = None) -> Evaluation:
+        given = {node: Fraction(value) for node, value in (fixed or {}).items()}
+        return Evaluation(self.formula, lambda ref: self.figures[ref].exact, stages, given)
+
 
 @dataclass(frozen=True)
 class Printed:
@@ -51,15 +55,15 @@ class Printed:
 
 
 def shown(figure: Figure, places: int) -> Decimal:
-    """A figure that is exact as it stands keeps its digits."""
+    """Returns the figure as printed. If its value is already exact, it keeps its digits."""
     if Fraction(figure.value) == figure.exact:
         return figure.value
     return up_to_places(figure.exact, places)
 
 
 def print_steps(tasks: Sequence[PrintedFormula], stages: Stages) -> tuple[int, list[Printed]]:
-    """The fewest places for the inputs with which every task comes out, and its steps."""
-    truths = [_evaluate(task, stages) for task in tasks]
+    """Returns the fewest decimal places with which a reader gets every result, and the steps."""
+    truths = [task.evaluate(stages) for task in tasks]
     for places in range(FEWEST_PLACES, MOST_PLACES + 1):
         printed = []
         for task, truth in zip(tasks, truths, strict=True):
@@ -73,8 +77,8 @@ def print_steps(tasks: Sequence[PrintedFormula], stages: Stages) -> tuple[int, l
 
 
 def parts_of(task: PrintedFormula, stages: Stages) -> tuple[Part, ...]:
-    """Each ratio, term and bracket sum of the exact calculation, innermost first."""
-    trace = _evaluate(task, stages).trace
+    """Returns each ratio, term and bracket sum of the exact calculation, innermost first."""
+    trace = task.evaluate(stages).trace
     kinds: dict[Node, Literal["ratio", "term", "factor"]] = {}
     for node in trace:
         if isinstance(node, Ratio):
@@ -93,15 +97,8 @@ def parts_of(task: PrintedFormula, stages: Stages) -> tuple[Part, ...]:
     )
 
 
-def _evaluate(
-    task: PrintedFormula, stages: Stages, fixed: dict[Node, Decimal] | None = None
-) -> Evaluation:
-    given = {node: Fraction(value) for node, value in (fixed or {}).items()}
-    return Evaluation(task.formula, lambda ref: task.figures[ref].exact, stages, given)
-
-
 def _follow(task: PrintedFormula, truth: Evaluation, stages: Stages, places: int) -> Printed | None:
-    """Work from line to line as a reader would; None if that leads to other cents."""
+    """Works from line to line as a reader would. Returns None if that leads to other cents."""
     numbers: dict[Node, Decimal] = {
         node: shown(task.figures[node.ref], places)
         for node in walk(task.formula)
@@ -110,7 +107,7 @@ def _follow(task: PrintedFormula, truth: Evaluation, stages: Stages, places: int
     lines = []
     for level in [*_levels(task.formula, stages), []]:
         try:
-            reader = _evaluate(task, stages, numbers)
+            reader = task.evaluate(stages, numbers)
         except FormulaError:
             return None
         if task.outcome(reader.value) != task.outcome(truth.value) or any(
@@ -128,7 +125,7 @@ def _follow(task: PrintedFormula, truth: Evaluation, stages: Stages, places: int
 
 
 def _levels(formula: Sum, stages: Stages) -> Iterator[list[Node]]:
-    """The nodes that each further line replaces by their values."""
+    """Yields, for each further line, the nodes that it replaces by their values."""
     if stages.ratio:
         yield [node for node in walk(formula) if isinstance(node, Ratio)]
     by_height: dict[int, list[Bracket]] = {}
@@ -147,7 +144,7 @@ def _height(node: Node) -> int:
 
 
 def _result(task: PrintedFormula, value: Fraction) -> Decimal:
-    """The unrounded result, with places enough that rounding it again does no harm."""
+    """Returns the unrounded result, with enough places that it rounds as the exact value does."""
     for places in range(task.result_places + EXTRA_PLACES, 40):
         result = up_to_places(value, places, least=task.result_places)
         if task.outcome(Fraction(result)) == task.outcome(value):

@@ -40,7 +40,7 @@ Lines = dict[tuple[str, ...], int]
 
 
 def read_tariff(content: bytes | str, name: str = "Tarif") -> Terms:
-    """The tariff in a YAML or JSON file, checked as a whole."""
+    """Reads a tariff from a YAML or JSON file and checks it as a whole."""
     lines: Lines = {}
     try:
         if len(content) > MAX_BYTES:
@@ -52,7 +52,7 @@ def read_tariff(content: bytes | str, name: str = "Tarif") -> Terms:
 
 
 def tariff_from_data(data: object) -> Terms:
-    """Each problem starts with the path of its field, such as `symbols.L.window: `."""
+    """Returns checked terms. A problem starts with its field's path, like `symbols.L.window: `."""
     if not isinstance(data, dict):
         raise Refusal("Das ist keine Tarifdatei: Erwartet werden Felder wie „key“ und „name“.")
     try:
@@ -161,7 +161,7 @@ class _Reader:
 
 
 def _check_printable(node: yaml.ScalarNode) -> None:
-    """An escape can spell what neither a database nor a PDF will hold."""
+    """Refuses control characters, which an escape can spell but no database or PDF will hold."""
     if re.search("[\x00-\x08\x0e-\x1f\ud800-\udfff]", node.value):
         raise Refusal(f"Zeile {node.start_mark.line + 1}: Der Text enthält Steuerzeichen.")
 

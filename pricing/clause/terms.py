@@ -43,7 +43,7 @@ class Section(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _empty_is_unset(cls, data: Any) -> Any:
-        """An empty field counts as left out, but one with a misspelt name is still reported."""
+        """Treats an empty field as left out. One with a misspelt name stays, to be reported."""
         if not isinstance(data, dict):
             return data
         return {
@@ -62,7 +62,7 @@ class Rounding(Section):
 
 
 class Symbol(Section):
-    """Fields are optional here, as a component may override just some of them."""
+    """A name in a formula. All fields are optional, as a component may override just some."""
 
     name: Line = ""
     series: Line = ""
@@ -101,13 +101,13 @@ class Symbol(Section):
 
     @property
     def title(self) -> str:
-        """Tariffs leave statutory rates unnamed, and their keys are English."""
+        """Returns its name, or else the German name of its statutory rate, or else its series."""
         statute = STATUTES.get(fold(self.series))
         return self.name or (statute.name if statute else self.series)
 
     @property
     def kinds(self) -> list[str]:
-        """The fields that say where its value comes from. A complete symbol has one."""
+        """Returns the set fields that say where its value comes from. A complete symbol has one."""
         names = ("series", "value", "values", "formula", "years_since")
         return [name for name in names if getattr(self, name) not in (None, "", {})]
 
@@ -277,7 +277,7 @@ class Terms(Inherited):
         return self
 
     def as_data(self) -> dict[str, Any]:
-        """Plain data of the file's shape, with numbers as text and the fields in reading order."""
+        """Returns the file's content as plain data, with numbers as text and in reading order."""
         data = {"format": FORMAT, **self.model_dump(mode="json", exclude_defaults=True)}
         for key, component in self.components.items():
             for name, symbol in component.symbols.items():

@@ -15,7 +15,7 @@ _DAY = timedelta(days=1)
 
 
 class Timeline:
-    """Built from spans that may overlap, where the later in the list wins."""
+    """Gives the value in force on a day. Where spans overlap, the later one in the list wins."""
 
     def __init__(self, spans: Iterable[DatedValue]) -> None:
         laid: list[DatedValue] = []
@@ -35,7 +35,7 @@ class Timeline:
         return cls(DatedValue(day, date.max, steps[day]) for day in sorted(steps))
 
     def latest(self, day: date) -> DatedValue | None:
-        """The last span that began by `day`, even if it has ended."""
+        """Returns the last span that began by `day`, even if it has ended."""
         position = bisect_right(self._firsts, day)
         return self.spans[position - 1] if position else None
 
@@ -44,13 +44,15 @@ class Timeline:
         return span if span and day <= span.last else None
 
     def changes(self) -> list[date]:
-        """The days on which the value differs from the day before, or ceases to be known."""
+        """Returns the days on which the value differs from the day before, or becomes unknown."""
         edges = set(self._firsts) | {s.last + _DAY for s in self.spans if s.last < date.max}
         return sorted(
-            day for day in edges if day > date.min and self._value(day) != self._value(day - _DAY)
+            day
+            for day in edges
+            if day > date.min and self.value_at(day) != self.value_at(day - _DAY)
         )
 
-    def _value(self, day: date) -> Decimal | None:
+    def value_at(self, day: date) -> Decimal | None:
         span = self.at(day)
         return span.value if span else None
 
@@ -63,7 +65,7 @@ def _outside(old: DatedValue, new: DatedValue) -> Iterable[DatedValue]:
 
 
 def spans_of(series: SeriesData) -> list[DatedValue]:
-    """Each value holds for its period, or until the next if the series lists only its changes."""
+    """Returns a span per value: its period, or up to the next value if only changes are listed."""
     periods = sorted(series.values)
     consecutive = sum(a.shifted(1) == b for a, b in pairwise(periods))
     # Destatis publishes every month, so a gap in one of its series is a missing value.

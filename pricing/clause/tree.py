@@ -110,12 +110,12 @@ def walk(node: Node) -> Iterator[Node]:
 
 
 def refs(node: Node) -> list[Ref]:
-    """What the formula refers to, in the order of first use."""
+    """Returns what the formula refers to, in the order of first use."""
     return list(dict.fromkeys(n.ref for n in walk(node) if isinstance(n, Name)))
 
 
 def write(node: Node, replaced: Mapping[Node, str] | None = None) -> str:
-    """The formula as text that parses to the same value, with some nodes replaced."""
+    """Returns the formula as text that parses to the same value, with some nodes replaced."""
     replaced = replaced or {}
 
     def text(node: Node) -> str:

@@ -20,7 +20,7 @@ class Unit(StrEnum):
 
     @classmethod
     def _missing_(cls, value: object) -> "Unit | None":
-        """Units as the product itself prints them, or with € for EUR."""
+        """Also accepts a unit as we print it, or with € in place of EUR."""
         text = str(value)
         return next((u for u in cls if text == u.german or text.replace("€", "EUR") == u), None)
 
@@ -64,7 +64,7 @@ class Measure(StrEnum):
 
 
 def in_cents_per_kwh(price: Decimal, unit: Unit) -> Decimal | None:
-    """The second unit of an energy price (§ 14 PAngV), converted from the rounded figure."""
+    """Converts a rounded energy price to ct/kWh (§ 14 PAngV). Returns None if there is no need."""
     if not unit.is_energy or unit is Unit.CT_PER_KWH:
         return None
     places = places_of(price) - (2 if unit is Unit.EUR_PER_KWH else 0)

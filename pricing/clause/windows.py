@@ -45,7 +45,7 @@ class MissingValues(Refusal):
 
 
 def window_on(symbol: Symbol, day: date) -> When:
-    """What `symbol` is read for at an adjustment on `day`."""
+    """Returns the months, or the single day, that `symbol` reads for an adjustment on `day`."""
     if not isinstance(symbol.window, Offsets):
         return day
     return symbol.window.counted_from(
@@ -54,14 +54,14 @@ def window_on(symbol: Symbol, day: date) -> When:
 
 
 def base_months(symbol: Symbol, signing_year: int | None) -> Months | None:
-    """The months from which its base is to be computed, if the tariff states no number."""
+    """Returns the months to compute the symbol's base from, if the tariff states no number."""
     if symbol.base_window and signing_year:
         return symbol.base_window.counted_from(signing_year * 12)
     return symbol.base_period if symbol.base is None else None
 
 
 def figure_of(exact: Fraction, rule: Rule | None, **fields: object) -> Figure:
-    """A computed figure, rounded if there is a rule."""
+    """Returns a computed figure, rounded if there is a rule."""
     shown = up_to_places(exact, SHOWN_PLACES)
     if rule is None:
         return Figure.model_validate({"value": shown, "exact": exact} | fields)
@@ -72,7 +72,7 @@ def figure_of(exact: Fraction, rule: Rule | None, **fields: object) -> Figure:
 
 
 class SeriesReader:
-    """Settles on one base year for all that is `needed`, so that no ratio mixes two."""
+    """Reads a symbol's series, on one base year for all `needed` so that no ratio mixes two."""
 
     def __init__(
         self,
@@ -84,7 +84,7 @@ class SeriesReader:
         *,
         half_given: bool = False,
     ) -> None:
-        """`half_given`: one side of the ratio was typed in, on a base year that nobody named."""
+        """`half_given` says that one side of the ratio was typed in, on an unknown base year."""
         self._half_given = half_given
         self._key = key
         self._symbol = symbol
@@ -96,7 +96,7 @@ class SeriesReader:
 
     @property
     def description(self) -> dict[str, object]:
-        """The fields of a SymbolRecord that come from the data."""
+        """Returns the fields of a SymbolRecord that come from the data."""
         if self._statute:
             statute = self._statute
             return {"name": statute.name, "unit": statute.unit, "source": statute.source}
@@ -139,7 +139,7 @@ class SeriesReader:
         )
 
     def read(self, when: When, mean_rule: Rule | None, *, fixed_base: bool = False) -> Figure:
-        """A base with fixed months never takes stand-ins: it would be wrong for good."""
+        """Returns the figure for `when`. A fixed base takes no stand-in: it would stay wrong."""
         if_missing = "wait" if fixed_base else self._if_missing
         if isinstance(when, date):
             return self._in_force(when, if_missing)
@@ -218,7 +218,7 @@ class SeriesReader:
         )
 
     def _latest(self, period: Period) -> tuple[Period, Observation] | None:
-        """The last published value up to `period`. A rate counts as on each first of a month."""
+        """Returns the last value up to `period`. A rate is read on the period's first day."""
         if self._statutory or self._symbol.window == AT_DATE:
             span = self.timeline.latest(period.first_day)
             if span is None or span.value is None:

@@ -19,7 +19,7 @@ _NO_DAYS = "„adjust_on“"
 
 @dataclass(frozen=True)
 class FieldFault:
-    """`target` is the id of the field on the page."""
+    """A fault in the form. `target` is the id of its field on the page."""
 
     place: str
     message: str
@@ -39,7 +39,7 @@ def faults_of(form: TariffForm) -> list[FieldFault]:
 def checked(
     form: TariffForm, only: Collection[FormPart] | None = None, stand_ins: Values | None = None
 ) -> Terms | None:
-    """The tariff, or `only` some of it, if it is sound. The fields themselves must be valid."""
+    """Returns the terms, or marks their faults and returns None. The fields must be valid."""
     try:
         terms = tariff_from_data(form.content(only) | (stand_ins or {}))
         clauses = clauses_of(terms)
@@ -61,7 +61,7 @@ def _no_base(terms: Terms, component: str, key: str) -> str:
 
 
 def _mark(form: TariffForm, problem: str) -> None:
-    """`problem` starts with a path in the tariff file, such as `symbols.L.window: `."""
+    """Adds the problem to the field that its path names, such as `symbols.L.window: `."""
     match = re.fullmatch(r"([a-z_]+(?:\.\w+)*): (.*)", problem, re.DOTALL)
     path, message = (match[1].split("."), match[2]) if match else ([], problem)
     if tier := re.fullmatch(r"„(\w+)“, Stufe (\d+): (.*)", message):

@@ -67,13 +67,13 @@ class SaveForm(forms.Form):
 def open_editor(
     request: HttpRequest, target: Target, values: Values, action: str = "", **initial: Any
 ) -> HttpResponse:
-    """`action` is the address that takes the form, if that is not the present one."""
+    """Shows the editor with `values`. The form posts to `action`, or else to this address."""
     form, extra = TariffForm.filled(values), SaveForm(initial=initial)
     return _respond(request, target, form, extra, action or request.path)
 
 
 def continue_editor(request: HttpRequest, target: Target) -> HttpResponse:
-    """Everything comes from the form, so that no input is lost to what others did meanwhile."""
+    """Handles the posted editor. It uses only the form, so others' edits cannot undo any input."""
     typed = request.POST.copy()
     if target.key:
         typed["key"] = target.key

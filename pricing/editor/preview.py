@@ -55,7 +55,7 @@ class PricePreview:
 
 @dataclass(frozen=True)
 class EditorPreview:
-    """`terms` is the whole tariff, once it has no faults. `gaps` are the missing index values."""
+    """What the preview shows. `terms` is None while there are faults; `gaps` are missing values."""
 
     day: date
     terms: Terms | None
@@ -67,7 +67,7 @@ class EditorPreview:
 
 
 def preview_of(form: TariffForm, trial: TrialForm, today: date) -> EditorPreview:
-    """Also marks the form's faults and gives each symbol the echo of its window."""
+    """Returns the preview. It also marks the form's faults and notes each symbol's months."""
     for each in (*form.walk(), trial):
         each.full_clean()
     day = trial.chosen_day(today)
@@ -82,14 +82,9 @@ def preview_of(form: TariffForm, trial: TrialForm, today: date) -> EditorPreview
         and (part := checked(form, needed, _STAND_INS))
     }
     sources = stored_sources(sound.values())
-    signing_year = next(
-        (
-            trial.cleaned_data.get("signing_year") or part.valid_from.year
-            for part in sound.values()
-            if depends_on_signing_year(part)
-        ),
-        None,
-    )
+    signing_year = None
+    if by_year := next(filter(depends_on_signing_year, sound.values()), None):
+        signing_year = trial.cleaned_data.get("signing_year") or by_year.valid_from.year
     keys = [part.sign for part in form.walk() if part.sign]
     prices, gaps = [PricePreview(row, _typeset(row, keys)) for row in needs], []
     for price in prices:

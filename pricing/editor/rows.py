@@ -16,7 +16,7 @@ class Matched:
 
 
 def press(form: TariffForm, button: str) -> None:
-    """`button` is `add PREFIX GROUP`, `fee`, `raise PREFIX` or `remove PREFIX`."""
+    """Carries out a button: `add PREFIX GROUP`, `fee`, `raise PREFIX` or `remove PREFIX`."""
     parts = {part.prefix or "tariff": part for part in form.walk()}
     match button.split():
         case ["fee"]:
@@ -56,7 +56,7 @@ def _formula(part: FormPart) -> str:
 
 
 def match_symbols(form: TariffForm) -> Matched:
-    """A row for each symbol that a formula names. A row that holds any input is never removed."""
+    """Adds a row for each symbol that a formula names, and removes unused rows that are blank."""
     components, symbols = form.rows["components"], form.rows["symbols"]
     blank = {row.sign: row for row in symbols if row.is_blank}
     known = [row.sign for row in (*components, *symbols) if row not in blank.values()]
@@ -84,7 +84,7 @@ def match_symbols(form: TariffForm) -> Matched:
 
 
 def needed_by(form: TariffForm, component: FormPart) -> list[FormPart]:
-    """The component, and all symbols and other components that its price rests on."""
+    """Returns the component, and all symbols and other components that its price rests on."""
     shared = [*form.rows["components"], *form.rows["symbols"]]
     keys = [part.sign for part in form.walk() if part.sign]
     needed = [component]

@@ -67,7 +67,7 @@ def save(
     correction: str | None,
     fingerprint: str,
 ) -> Stored:
-    """`fingerprint` is that of the cautions which the clerk has read and saves in spite of."""
+    """Stores the terms. If there are cautions, `fingerprint` must show that the clerk read them."""
     editing = None
     if target.purpose in (Purpose.EDIT, Purpose.CORRECT):
         editing = TariffVersion(pk=target.version_id, revision=revision or 0)
@@ -88,7 +88,7 @@ def _require_free(terms: Terms, purpose: Purpose, remark: str) -> None:
         return
     same_day = [v for v in tariff.current_versions() if v.valid_from == terms.valid_from]
     if any(v.terms.as_data() == terms.as_data() and v.remark == remark for v in same_day):
-        return  # The second half of a double click.
+        return  # A double click has sent the same form twice.
     if purpose is Purpose.CREATE:
         raise Taken(
             "key",
@@ -102,7 +102,7 @@ def _require_free(terms: Terms, purpose: Purpose, remark: str) -> None:
 
 @transaction.atomic
 def delete(version: TariffVersion, revision: int, actor: str, today: date) -> Tariff | None:
-    """The tariff, unless it went with its last version."""
+    """Deletes the version. Returns the tariff, or None if that was its last version."""
     delete_version(version, actor, revision)
     if tariff := Tariff.objects.filter(pk=version.tariff_id).first():
         prepare(tariff, today)

@@ -13,7 +13,7 @@ from pricing.tariffs.forms.tariff_forms import TariffForm
 
 
 def new_tariff(example: str) -> Values:
-    """From nothing, unless `example` is the key of one."""
+    """Returns the values of a new tariff: those of the example with that key, or else blanks."""
     values: Values = {"round_price": "2 Stellen", "components": [{}]}
     if example in examples.KEYS:
         values = TariffForm.values_of(examples.example(example))
@@ -32,7 +32,7 @@ def next_version(version: TariffVersion, today: date) -> Values:
 
 
 def suggestions() -> dict[str, dict[str, str]]:
-    """For each datalist, its values with their explanations."""
+    """Returns the values of each datalist, with their explanations."""
     series = {
         str(one.key): one.label[:90]
         for one in Series.objects.not_withdrawn().order_by("name", "base_year")

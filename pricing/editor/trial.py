@@ -38,7 +38,7 @@ class TrialForm(forms.Form):
 
     @property
     def new_fields(self) -> list[forms.BoundField]:
-        """Those that the page which sent the form does not have yet."""
+        """Returns the value fields that the page which sent the form does not have yet."""
         return [field for field in self.value_fields if field.html_name not in self.data]
 
     @property
@@ -67,7 +67,7 @@ class TrialForm(forms.Form):
 
 
 def days_around(component: FormPart, day: date) -> list[date]:
-    """Its adjustment days from the year before `day` to the year after, as far as typed."""
+    """Returns the component's typed adjustment days in the year of `day` and those beside it."""
     assert component.parent
     days = component.cleaned_data.get("adjust_on") or component.parent.cleaned_data.get("adjust_on")
     if not days or days == ON_CHANGE:

@@ -79,7 +79,7 @@ def create(request: HttpRequest) -> HttpResponse:
 
 @allow(Role.EDIT)
 def upload(request: HttpRequest, key: str) -> HttpResponse:
-    """The file's first day says whether it is a new version or takes the place of one."""
+    """Opens a file in the editor. Its first day decides whether it adds or replaces a version."""
     tariff, form = get_object_or_404(Tariff, key=key), bound(request, TariffUploadForm)
 
     def act() -> HttpResponse:

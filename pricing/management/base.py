@@ -56,7 +56,7 @@ class TariffCommand(Command):
 
 
 def load_tariff(name: str) -> Terms:
-    """`name` is a file or the key of a shipped example."""
+    """Reads the tariff file `name`, or else the shipped example with that key."""
     # Unlike pathlib, os.path does not raise for a name that is too long or out of reach.
     if not os.path.isfile(name):  # noqa: PTH113
         if name in examples.KEYS:

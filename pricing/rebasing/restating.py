@@ -29,10 +29,11 @@ Method = Literal["long_series", "chaining"]
 
 @dataclass(frozen=True)
 class RebasingPlan:
-    """For chaining, either `factor` (new over old) is given, or it comes from `overlap`.
+    """Says how to move one symbol to the `target` series.
 
-    The overlap defaults to January of the new base year. `base_period` serves a long series where
-    the tariff does not say which months its base came from. `places` defaults to the old base's.
+    Chaining uses `factor` (new over old), or else computes it from `overlap`, by default January of
+    the new base year. A long series uses `base_period` if the tariff does not say which months its
+    base came from. `places` defaults to those of the old base.
     """
 
     symbol: str
@@ -99,7 +100,7 @@ def rebase(terms: Terms, plan: RebasingPlan, sources: Sources) -> Rebased:
 
 
 def _require_named_base(terms: Terms, key: str) -> None:
-    """A base that a formula prints as a number would stay on the old base year."""
+    """Refuses a formula that prints the base as a number, which would stay on the old base year."""
     for clause in clauses_of(terms).values():
         moments = {ref.moment for ref in clause.refs if ref.key == key}
         if moments == {Moment.CURRENT}:
@@ -112,7 +113,7 @@ def _require_named_base(terms: Terms, key: str) -> None:
 def _definitions(
     terms: Terms, data: dict[str, Any], key: str
 ) -> Iterator[tuple[dict[str, Any], Symbol]]:
-    """Each place in `data` that defines the symbol, with the symbol as it counts there."""
+    """Yields each place in `data` that defines the symbol, with the symbol as it counts there."""
     if key in terms.symbols and terms.symbols[key].series:
         yield data["symbols"][key], terms.symbols[key]
     for name, component in terms.components.items():
@@ -141,7 +142,7 @@ def _new_fields(
 
 
 def _means(reference: str, target: SeriesData, sources: Sources) -> bool:
-    """Whether a calculation would read the target, and not a series that fits better."""
+    """Tells whether a calculation would read the target, and not a series that fits better."""
     try:
         return any(one.key.identity == target.key.identity for one in sources.find(reference))
     except Refusal:
@@ -149,7 +150,7 @@ def _means(reference: str, target: SeriesData, sources: Sources) -> bool:
 
 
 def _moved(symbol: Symbol, target: SeriesData, sources: Sources) -> Symbol:
-    """The reference keeps its table and its words for the measure where they still fit."""
+    """Points the symbol at the target, keeping its table and qualifiers where they still fit."""
     old, key = SeriesKey.parse(symbol.series), target.key
     keeps_table = old.statistic and old.statistic == key.statistic
     table = symbol.series.partition("/")[0].strip() if keeps_table else key.statistic
@@ -180,7 +181,7 @@ def _mean(key: str, symbol: Symbol, months: Months, sources: Sources) -> Figure:
 def _restate(
     symbol: Symbol, plan: RebasingPlan, sources: Sources, components: list[str]
 ) -> tuple[Restated, bool]:
-    """Also tells whether the new base rests on example values."""
+    """Returns the old and the new base, and whether the new one rests on example values."""
     moved = _moved(symbol, plan.target, sources)
     if symbol.base is None and symbol.base_period is None:
         return Restated(components, None, None, "wird aus der neuen Reihe berechnet"), False
@@ -212,7 +213,7 @@ def _restate(
 def _factor(
     old: Symbol, new: Symbol, plan: RebasingPlan, sources: Sources
 ) -> tuple[Decimal, str, bool]:
-    """Rounded as it is printed, so that a reader can follow the new base."""
+    """Returns the chaining factor as printed, how it was found, and if it rests on examples."""
     if plan.factor is not None:
         if plan.factor <= 0:
             raise Refusal("Der Verkettungsfaktor muss größer als 0 sein.")

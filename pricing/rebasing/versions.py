@@ -22,7 +22,7 @@ from pricing.tariffs.versions import store_version
 
 @dataclass(frozen=True)
 class RebasingPreview:
-    """`shifts` compare the prices on `day`, the last on which both series give any."""
+    """What a rebasing would do. `shifts` compare prices on `day`, the last both series cover."""
 
     rebased: Rebased
     day: date | None
@@ -30,7 +30,7 @@ class RebasingPreview:
 
 
 def endings(tariff: Tariff, today: date) -> dict[str, Ending]:
-    """By symbol, for the newest version: an ending that it has dealt with is no news."""
+    """Returns the series that the newest version reads and that have ended, by symbol."""
     terms = tariff.current_versions()[-1].terms
     sources = Sources(stored_series([*series_references(terms), *SUCCESSORS.values()]))
     found = ((key, ending_of(symbol, sources, today)) for key, symbol in index_symbols(terms))
@@ -38,7 +38,7 @@ def endings(tariff: Tariff, today: date) -> dict[str, Ending]:
 
 
 def first_open_day(tariff: Tariff, today: date) -> date:
-    """The first sheet day after the last approved one, where a new version best begins."""
+    """Returns the first sheet day after the last approved one, where a new version best begins."""
     versions = tariff.current_versions()
     last = tariff.adjustments.approved().order_by("date").last()
     dues = due_sheets(tariff, stored_sources(v.terms for v in versions), today + HORIZON)
@@ -67,7 +67,7 @@ def preview(tariff: Tariff, plan: RebasingPlan, today: date) -> RebasingPreview:
 
 @transaction.atomic
 def apply(tariff: Tariff, plan: RebasingPlan, actor: str, today: date) -> TariffVersion:
-    """Several symbols rebased for the same day share one version, and its sentences add up."""
+    """Stores the rebased version. Symbols rebased for the same day share it and its remark."""
     tariff = Tariff.objects.select_for_update().get(pk=tariff.pk)
     version = tariff.current_versions()[-1]
     rebased = _rebased(version, plan, _sources(version, plan))

@@ -1,6 +1,7 @@
 """The plain values that the sheet's templates print, on screen and on paper."""
 
 from dataclasses import dataclass
+from itertools import groupby
 from typing import Any
 
 from django.utils.safestring import SafeString
@@ -38,13 +39,9 @@ def sheet_context(sheet: SheetContent) -> dict[str, Any]:
         "vat_sentence": _vat_sentence(sheet),
         "tier_sentences": _tier_sentences(calculation),
         "surcharges": [
-            (
-                one,
-                typeset(one.return_temperature.formula),
-                typeset_name(one.return_temperature.symbol),
-            )
+            (one, typeset(surcharge.formula), typeset_name(surcharge.symbol))
             for one in calculation.components
-            if one.return_temperature
+            if (surcharge := one.return_temperature)
         ],
         "derivations": [derivation_of(one) for one in calculation.components if one.formula],
         "blocks": blocks,
@@ -89,7 +86,7 @@ def _tier_sentences(calculation: Calculation) -> list[str]:
 
 
 def _charts(sheet: SheetContent, components: list[ComponentRecord]) -> list[Chart]:
-    """One row, as each page costs postage: the first energy price and the first other price."""
+    """Charts only the first energy price and the first other price, as each page costs postage."""
     charts: dict[bool, Chart] = {}
     for one in components:
         if one.formula and one.unit.is_energy not in charts and (chart := _chart(sheet, one)):
@@ -98,18 +95,14 @@ def _charts(sheet: SheetContent, components: list[ComponentRecord]) -> list[Char
 
 
 def _chart(sheet: SheetContent, component: ComponentRecord) -> Chart | None:
-    """The first tier's net price at each of its last changes."""
+    """Charts the first tier's net price at its last changes. Returns None if it never changed."""
     price = component.prices[0]
     points = [] if price.base is None else [("Basis", price.base)]
     for past in sheet.history:
         if old := comparable(past.prices.get(component.component, ()), price):
             points.append((f"{past.valid_from:%m/%Y}", old.net))
     points.append((f"{sheet.calculation.valid_from:%m/%Y}", price.net))
-    changes = [
-        point
-        for number, point in enumerate(points)
-        if not number or point[1] != points[number - 1][1]
-    ][-CHART_COLUMNS:]
+    changes = [next(same) for _, same in groupby(points, lambda point: point[1])][-CHART_COLUMNS:]
     if len(changes) < 2:
         return None
     tier = tier_label(component, price)

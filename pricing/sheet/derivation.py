@@ -85,7 +85,7 @@ def _is_number(step: str) -> bool:
 
 
 def _base_sentence(component: ComponentRecord) -> str:
-    """The bases of tiers need no sentence: each starts its own line."""
+    """Explains „alt“ or states the base price. Tiers show their bases in their own lines."""
     if re.search(rf"\b{re.escape(component.component)}_alt\b", component.formula):
         return "Der Zusatz „alt“ meint den Wert der vorigen Anpassung, anfangs den Basiswert."
     price, *others = component.prices
@@ -95,7 +95,7 @@ def _base_sentence(component: ComponentRecord) -> str:
 
 
 def rounding_sentence(component: ComponentRecord) -> str:
-    """Leaves out the stages that this component's formula does not have."""
+    """Describes the rounding, leaving out the stages that the component's formula lacks."""
     occurring = {"price", *(part.stage for price in component.prices for part in price.parts)}
     figures = [figure for symbol in component.symbols for figure in symbol.figures]
     if any(f.rounding == component.rounding.get("mean") and f.origin != "formula" for f in figures):

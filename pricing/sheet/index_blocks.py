@@ -91,7 +91,7 @@ class Block:
 
     @property
     def is_index(self) -> bool:
-        """Rates and constants need no more than a line each."""
+        """Tells an index from a rate or a constant, which needs no more than a line."""
         return bool(self.symbol.role) or any(line.figure.observations for line in self.lines)
 
     @property
@@ -152,11 +152,6 @@ def _marks(observed: Observed) -> list[str]:
 
 
 def legend(blocks: list[Block]) -> list[tuple[str, str]]:
-    used = {
-        mark
-        for block in blocks
-        for line in block.lines
-        for observed in line.figure.observations
-        for mark in _marks(observed)
-    }
+    figures = (line.figure for block in blocks for line in block.lines)
+    used = {mark for figure in figures for one in figure.observations for mark in _marks(one)}
     return [(mark, meaning) for mark, meaning in (MARKS | FLAGS).items() if mark in used]

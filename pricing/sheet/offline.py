@@ -23,7 +23,7 @@ def offline_sheet(
     given: Mapping[str, Decimal],
     number: int | None = None,
 ) -> SheetContent:
-    """The history goes back for as long as the data does; the number counts the sheets due."""
+    """Returns the day's sheet with the history the data allows, numbered by the sheets due."""
     calculation = calculate(tariff, day, sources, signing_year=signing_year, given=given)
     earlier_days = sheet_days(tariff, sources, day, calculation.signing_year)[:-1]
     earlier: list[Calculation] = []
@@ -52,7 +52,7 @@ def offline_prices(
     signing_year: int | None,
     given: Mapping[str, Decimal],
 ) -> list[Calculation]:
-    """The prices of a period. What is `given` stands for every adjustment in it."""
+    """Returns the prices of a period. The `given` values apply to every adjustment in it."""
     tariff = _without_fees(tariff)
     later = [day for day in sheet_days(tariff, sources, last, signing_year) if day > first]
     found = gather(
@@ -63,7 +63,7 @@ def offline_prices(
 
 
 def _without_fees(tariff: Terms) -> Terms:
-    """A charge holds no fee, so a fee that lacks its index must not stop it."""
+    """Drops the fees that no formula reads, so that a fee without its index stops no charge."""
     clauses = clauses_of(tariff)
     read = {ref.key for key, one in clauses.items() for ref in one.refs if ref.key != key}
     kept = {k: c for k, c in tariff.components.items() if c.unit is not Unit.EUR or k in read}

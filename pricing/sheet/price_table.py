@@ -65,7 +65,7 @@ def _row(sheet: SheetContent, component: ComponentRecord, price: Price) -> Price
 
 
 def comparable(past: tuple[PastPrice, ...], price: Price) -> PastPrice | None:
-    """The same tier of an earlier sheet, unless a new version has redrawn the tiers."""
+    """Returns the same tier of an earlier sheet, or None if its unit or limit has changed."""
     if len(past) < price.step:
         return None
     old = past[price.step - 1]

@@ -39,7 +39,7 @@ class PastSheet(Record):
 
 
 class Letterhead(Record):
-    """`logo` is the id of a stored document."""
+    """The supplier as a sheet names it. `logo` is the id of a stored document."""
 
     name: str
     address: tuple[str, ...] = ()
@@ -48,7 +48,7 @@ class Letterhead(Record):
 
 
 class SheetContent(Record):
-    """`history` holds the sheets before, oldest first. Only an approved sheet has a number."""
+    """All that a sheet prints. `history` has earlier sheets, oldest first. Drafts lack a number."""
 
     calculation: Calculation
     letterhead: Letterhead

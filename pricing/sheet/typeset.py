@@ -25,7 +25,7 @@ UNBROKEN_FACTORS = 3
 
 
 def typeset(line: str) -> SafeString:
-    """`line` is a formula or a step from a calculation's record."""
+    """Returns the HTML for a formula, or for a step from a calculation's record."""
     return _html(parse_line(line))
 
 
@@ -69,7 +69,7 @@ def _html(node: Node) -> SafeString:
 
 
 def _product(node: Product) -> SafeString:
-    """Each divisor goes under the factor before it, which keeps the value."""
+    """Sets each divisor under the factor before it, which keeps the value."""
     groups: list[tuple[Node, list[Node]]] = []
     for divides, factor in node.factors:
         if divides:
@@ -93,7 +93,7 @@ def _fraction(above: Node, below: list[Node]) -> SafeString:
 
 
 def _bare(node: Node) -> Node:
-    """A fraction bar or a raised exponent groups as the bracket did."""
+    """Drops the bracket around a node, since a fraction bar or an exponent groups it already."""
     return node.body if isinstance(node, Bracket) else node
 
 

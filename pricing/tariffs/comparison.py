@@ -21,7 +21,7 @@ class ComparedField:
 
 
 def compare(old: Terms | None, new: Terms | None) -> list[ComparedField]:
-    """All that either states, with each section's lines together."""
+    """Returns every field that either version states, grouped by section."""
     before, after = _facts(old), _facts(new)
     lines = []
     for section in after | before:
@@ -33,7 +33,7 @@ def compare(old: Terms | None, new: Terms | None) -> list[ComparedField]:
 
 
 def differences(old: Terms | None, new: Terms | None) -> dict[str, tuple[str, str]]:
-    """For the audit log."""
+    """Returns the old and the new text of each field that differs, by its label."""
     changed = [line for line in compare(old, new) if line.changed]
     return {f"{line.section}, {line.label}": (line.old, line.new) for line in changed}
 

@@ -31,7 +31,7 @@ def check_sources(terms: Terms) -> Sources:
 
 
 def findings_for(terms: Terms, today: date) -> list[Weighed]:
-    """`terms` need not be stored yet; acceptances go by the tariff's key."""
+    """Returns the findings with their acceptances. `terms` need not be stored yet."""
     accepted = {one.key: one for one in AcceptedFinding.objects.filter(tariff__key=terms.key)}
     found = check_tariff(terms, check_sources(terms), today)
     return [Weighed(finding, accepted.get(finding.key)) for finding in found]

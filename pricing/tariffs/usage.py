@@ -42,7 +42,7 @@ class Use:
 
 
 def index_symbols(terms: Terms) -> Iterator[tuple[str, Symbol]]:
-    """Each symbol with a series, once per series and base year."""
+    """Yields each symbol that reads an index, once per series and base year."""
     seen = set()
     for clause in clauses_of(terms).values():
         for key, symbol in clause.symbols.items():
@@ -53,7 +53,7 @@ def index_symbols(terms: Terms) -> Iterator[tuple[str, Symbol]]:
 
 
 def uses(today: date, tariffs: Iterable[Tariff] | None = None) -> list[Use]:
-    """By the versions in force today or later."""
+    """Returns the uses of indices by the versions in force today or later."""
     found: dict[object, Use] = {}
     for tariff in Tariff.objects.prefetch_related("versions") if tariffs is None else tariffs:
         for version in tariff.versions_from(today):
@@ -63,14 +63,13 @@ def uses(today: date, tariffs: Iterable[Tariff] | None = None) -> list[Use]:
 
 
 def vat_rates(key: str) -> RateOn:
-    """`key` is `vat_heat` or `vat_standard`. Read once, for any number of days."""
+    """Reads `vat_heat` or `vat_standard` once, and returns a function that gives a day's rate."""
     timeline = Sources(stored_series([]), stored_rates()).statutory(key)
 
     def rate_on(day: date) -> Decimal:
-        span = timeline.at(day) if timeline else None
-        if span is None or span.value is None:
+        if timeline is None or (rate := timeline.value_at(day)) is None:
             raise Refusal(f"Für den {format_date(day)} ist kein Umsatzsteuersatz eingetragen.")
-        return span.value
+        return rate
 
     return rate_on
 

@@ -28,7 +28,7 @@ class Stored:
 
 
 def require_usable(terms: Terms) -> None:
-    """Refuse what no index data could mend."""
+    """Refuses terms with a fault that no index data could mend, such as a missing base."""
     clauses = clauses_of(terms)
     problems = [no_base(*pair) for pair in missing_bases(clauses)]
     if problems := problems or list(constant_faults(clauses)):
@@ -71,7 +71,7 @@ def store_version(
     versions = tariff.current_versions()
     same_day = next((v for v in versions if v.valid_from == terms.valid_from), None)
     text = json.dumps(terms.as_data(), ensure_ascii=False)
-    # Ahead of the test for a conflict, which the second half of a double click would fail.
+    # This comes before the test for a conflict, which the second request of a double click fails.
     moves = editing in versions and editing != same_day
     if same_day and same_day.text == text and remark in (None, same_day.remark) and not moves:
         return Stored(same_day, "unverändert")
@@ -109,9 +109,9 @@ def store_version(
 
 @transaction.atomic
 def delete_version(version: TariffVersion, actor: str, revision: int | None = None) -> None:
-    """The tariff goes with its last version, unless something else still refers to it.
+    """Deletes the version. `revision` is the one that the clerk saw.
 
-    `revision` is the one that the clerk saw.
+    Deleting the last version deletes the tariff too, and is refused if that is still in use.
     """
     tariff = Tariff.objects.select_for_update().filter(pk=version.tariff_id).first()
     current = TariffVersion.objects.filter(pk=version.pk).first()
@@ -139,7 +139,7 @@ def delete_version(version: TariffVersion, actor: str, revision: int | None = No
 
 
 def stored_before(version: TariffVersion) -> TariffVersion | None:
-    """The version that it corrects, or else the one in force on the day before it."""
+    """Returns the version that this one corrects, or else the one in force the day before it."""
     earlier = [
         other
         for other in version.tariff.versions.all()
@@ -165,7 +165,7 @@ def _being_edited(
 
 
 def _sheets_under(tariff: Tariff, valid_from: date) -> QuerySet[Adjustment]:
-    """The approved ones in the time of a version that begins on that day."""
+    """Returns the approved adjustments from `valid_from` until the next version begins."""
     later = (v.valid_from for v in tariff.current_versions() if v.valid_from > valid_from)
     return tariff.adjustments.filter(
         state=Adjustment.State.APPROVED, date__gte=valid_from, date__lt=next(later, date.max)
@@ -173,7 +173,7 @@ def _sheets_under(tariff: Tariff, valid_from: date) -> QuerySet[Adjustment]:
 
 
 def _corrects_sheets(tariff: Tariff, version: TariffVersion) -> bool:
-    """Whether it is all that governs sheets which still rest on a withdrawn version."""
+    """Tells whether sheets in this version's time still rest on a withdrawn version."""
     return _sheets_under(tariff, version.valid_from).filter(version__withdrawn=True).exists()
 
 

@@ -108,7 +108,7 @@ def _window(symbol: Symbol) -> str:
 
 
 def calendar_month(offset: int, years: Mapping[int, str]) -> str:
-    """A month counted from January of some year. `years` names the years near that one."""
+    """Names the month that is `offset` months from a January. `years` names the nearby years."""
     year, month = divmod(offset, 12)
     far = f", {abs(year)} Jahr{'e' * (abs(year) > 1)} {'davor' if year < 0 else 'danach'}"
     return MONTHS[month] + (f" {years[year]}" if year in years else far)

@@ -12,7 +12,7 @@ from common.roles import Role
 from common.web.access import actor_of, allow
 from common.web.forms import DayField, NumberField, UploadField
 from common.web.pages import bound, done, form_page
-from pricing.adjustments.calendar import governing, signing_years
+from pricing.adjustments.calendar import signing_years
 from pricing.checks.readings import latest_calculation, other_readings
 from pricing.checks.verification import Published, Verifier, read_published
 from pricing.clause.clauses import clauses_of, depends_on_signing_year
@@ -125,8 +125,7 @@ def verify(request: HttpRequest, key: str) -> HttpResponse:
 
     def check() -> HttpResponse:
         day, signed = form.cleaned_data["day"], form.cleaned_data.get("signed")
-        due = governing(versions, day)
-        terms = (due.version if due else versions[0]).terms
+        terms = tariff.versions_from(day)[0].terms
         year = signed.year if signed else None
         verifier = Verifier(terms, day, stored_sources([terms]), year, form.filled("set."))
         rows = verifier.rows(form.published())

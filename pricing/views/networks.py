@@ -29,7 +29,7 @@ class NetworkTable(tables.Table):
 
 
 class SupplierFilter(django_filters.FilterSet):
-    """For any list whose rows have a supplier."""
+    """Filters any list whose rows have a supplier."""
 
     supplier = django_filters.ModelChoiceFilter(
         label="Versorger", queryset=Supplier.objects.all(), empty_label="alle"

@@ -14,7 +14,6 @@ from indices.storing.stored import row_of
 from pricing.models import Tariff
 from pricing.rebasing import versions
 from pricing.rebasing.restating import RebasingPlan
-from pricing.rebasing.versions import apply, endings, first_open_day
 from pricing.tariffs.forms.fields import MonthsField
 from pricing.tariffs.usage import index_symbols
 
@@ -71,7 +70,7 @@ class RebaseForm(forms.Form):
     )
 
     def clean(self) -> None:
-        """Nothing that was typed may go unused."""
+        """Rejects entries for chaining that the chosen method would not use."""
         data = self.cleaned_data
         chaining = [name for name in ("overlap", "factor") if data.get(name) is not None]
         if data.get("method") == "long_series":
@@ -91,10 +90,10 @@ def rebase(request: HttpRequest, key: str, symbol: str) -> HttpResponse:
     definition = dict(index_symbols(tariff.current_versions()[-1].terms)).get(symbol)
     if definition is None:
         raise Http404
-    ending = endings(tariff, today).get(symbol)
+    ending = versions.endings(tariff, today).get(symbol)
     initial = {
         "target": row_of(ending.sequel) if ending and ending.sequel else None,
-        "valid_from": first_open_day(tariff, today),
+        "valid_from": versions.first_open_day(tariff, today),
     }
     form = bound(request, RebaseForm, initial=initial)
     if definition.base_period or definition.base is None:
@@ -112,7 +111,7 @@ def rebase(request: HttpRequest, key: str, symbol: str) -> HttpResponse:
         preview = versions.preview(tariff, plan, today)
         fingerprint = preview.rebased.fingerprint
         if request.POST.get("save") == fingerprint:
-            version = apply(tariff, plan, actor_of(request), today)
+            version = versions.apply(tariff, plan, actor_of(request), today)
             return done(request, f"Gespeichert: {version}.", tariff)
         shown = {
             "preview": preview,

@@ -62,7 +62,7 @@ class SettingsForm(EditForm):
             del self.fields["signing_years"]
 
     def before_saving(self) -> None:
-        """A year is never taken away, nor one that an import has added since the form was read."""
+        """Keeps all stored signing years, including those that an import has added meanwhile."""
         stored = Tariff.objects.get(pk=self.instance.pk).signing_years
         self.instance.signing_years = sorted({*stored, *(self.instance.signing_years or ())})
 
@@ -72,7 +72,7 @@ class SettingsForm(EditForm):
             self.add_error("auto_approve_percent", "Das verträgt sich nicht mit zwei Freigaben.")
 
 
-# Who can switch off the second approval could do without it, so this is for administrators.
+# Only administrators may open this page, since it can switch off the second approval.
 @allow(Role.ADMINISTER)
 def settings(request: HttpRequest, key: str) -> HttpResponse:
     tariff = get_object_or_404(Tariff, key=key)

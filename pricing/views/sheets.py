@@ -24,7 +24,7 @@ from pricing.adjustments.succession import approved_after
 from pricing.models import Adjustment, PriceSheet, Tariff
 from pricing.sheet.content import sheet_context
 from pricing.sheet.sheet import SheetContent
-from pricing.views.adjustments import SigningYearColumn, StatusColumn
+from pricing.views.adjustments import AdjustmentFilter, SigningYearColumn, StatusColumn
 
 
 class SheetTable(tables.Table):
@@ -53,10 +53,7 @@ class SheetTable(tables.Table):
         return "PDF"
 
 
-class SheetFilter(django_filters.FilterSet):
-    tariff = django_filters.ModelChoiceFilter(
-        label="Tarif", queryset=Tariff.objects.all(), empty_label="alle"
-    )
+class SheetFilter(AdjustmentFilter):
     state = django_filters.ChoiceFilter(
         "adjustment__state",
         label="Status",
@@ -80,7 +77,7 @@ class SheetList(ListPage):
 
 
 def screen_context(content: SheetContent) -> dict[str, Any]:
-    """The sheet as printed, with each index linked to its series."""
+    """Returns the context of the printed sheet, with each index linked to its series."""
     context = sheet_context(content)
     for block in context["blocks"]:
         if block.symbol.series_key:

@@ -189,7 +189,7 @@ class Weights(Text):
 
 
 class _Select(forms.Select):
-    """Django renders a template for each option, which takes seconds for a large tariff."""
+    """Renders its options itself. Django's template per option takes seconds for a large tariff."""
 
     def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
         choices: Iterable[tuple[Any, Any]] = self.choices
@@ -221,7 +221,7 @@ class CalendarMonth(Choice):
         )
 
     def offer(self, text: str) -> None:
-        """A tariff file may reach further than the list does."""
+        """Adds the month `text` to the choices, since a tariff file may reach beyond the list."""
         if re.fullmatch(r"-?\d{1,3}", text) and not self.valid_value(text):
             self.choices = [*self.widget.choices, (text, calendar_month(int(text), self.years))]
 

@@ -11,7 +11,7 @@ from pricing.clause.tree import Moment, refs
 
 @lru_cache(maxsize=512)
 def names_in(formula: str) -> tuple[str, ...] | None:
-    """None for a formula that cannot be read."""
+    """Returns the names in a formula, or None if it cannot be read."""
     try:
         return tuple(ref.key for ref in refs(parse(formula))) if formula else ()
     except FormulaError:
@@ -19,7 +19,7 @@ def names_in(formula: str) -> tuple[str, ...] | None:
 
 
 def own_key(formula: str) -> str:
-    """The price that a formula gives: AP for `AP = …`, and for `AP0 (…)`."""
+    """Returns the key of the price that a formula gives: AP for `AP = …` and for `AP0 (…)`."""
     if left := re.match(r"\s*([^\W\d_]\w{0,29})\s*=", plain_name(formula)):
         name = split_name(left[1])
         return name.key if name.moment is Moment.CURRENT else left[1]
@@ -29,7 +29,7 @@ def own_key(formula: str) -> str:
 
 
 def keys_in(formula: str, known: Collection[str]) -> list[str]:
-    """The symbol or price behind each name, in the formula's order: X for X, X0 and X_alt."""
+    """Returns the key behind each name, in the formula's order: X for X, X0 and X_alt."""
     names = names_in(formula) or ()
     stems = [split_name(name).key for name in names]
     keys, found = list(known), {}

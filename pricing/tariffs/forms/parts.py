@@ -53,7 +53,7 @@ class FormPart(forms.Form):
         return values | {"carried": json.dumps(unknown, ensure_ascii=False) if unknown else ""}
 
     def content(self) -> Values:
-        """Its share of the tariff file, from the fields that are sound."""
+        """Returns this form's part of the tariff file, from the fields that are valid."""
         values = {
             name: value for name, value in self.cleaned_data.items() if value not in (None, "")
         }
@@ -102,7 +102,7 @@ class FormPart(forms.Form):
 
     @property
     def sign(self) -> str:
-        """The name by which formulas know it."""
+        """Returns the name by which formulas refer to this row."""
         return plain_name(self.text("key"))
 
     @property
@@ -124,7 +124,7 @@ class FormPart(forms.Form):
 
     @property
     def rare_in_use(self) -> list[str]:
-        """So that a closed section still tells what it holds."""
+        """Returns the labels of the filled rare fields, so that a closed section can list them."""
         return [
             str(self[name].label)
             for name in self.rare
@@ -136,7 +136,7 @@ class FormPart(forms.Form):
         return any(name in self.errors for name in self.rare)
 
     def unused(self) -> set[str]:
-        """Fields that a choice has hidden. They keep their text, but it does not count."""
+        """Returns the fields that a choice has hidden. They keep their text, but it is ignored."""
         return set()
 
     def needed(self) -> set[str]:

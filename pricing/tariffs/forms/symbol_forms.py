@@ -148,7 +148,7 @@ class SymbolForm(FormPart):
         return {"key", *_KINDS}.union(*begun, () if self._prices_name_months() else months)
 
     def _prices_name_months(self) -> bool:
-        """A tariff's symbol may leave its window to the components."""
+        """Tells whether a component sets this symbol's window, so that the tariff need not."""
         assert self.parent
         return any(
             own.sign == self.sign and own.text("window_kind")
@@ -190,7 +190,7 @@ class SymbolForm(FormPart):
 
 
 class OverrideForm(SymbolForm):
-    """What it leaves empty comes from the tariff's symbol, unless it names an origin itself."""
+    """A component's own symbol. Unless it names an origin, empty fields come from the tariff's."""
 
     noun = "abweichendes Formelzeichen"
     first_field = "key"

@@ -258,7 +258,7 @@ class TariffForm(InheritedForm):
         return {"name", "key", "supplier", "valid_from"}
 
     def continue_earlier_version(self) -> None:
-        """Its first adjustment still holds if it lies ahead, which depends on the date typed."""
+        """Makes the form drop a first adjustment that lies before the new version's first day."""
         self._continues = True
         self.fields["first_adjustment"].help_text = "Entfällt, wenn sie vor „Gültig ab“ liegt."
 
@@ -269,7 +269,7 @@ class TariffForm(InheritedForm):
             del self.cleaned_data["first_adjustment"]
 
     def content(self, only: Collection[FormPart] | None = None) -> Values:
-        """`only` narrows it to these components and symbols."""
+        """Returns the tariff file's data, with `only` these components and symbols if given."""
         data = super().content()
         for group in ("components", "symbols", "changes"):
             rows = [row for row in self.rows[group] if only is None or row in only]
