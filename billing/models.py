@@ -84,7 +84,7 @@ class Bill(models.Model):
 
     @property
     def standing(self) -> "Bill":
-        """Its cancellation or latest correction, or itself."""
+        """Returns the bill's cancellation or latest correction, or else the bill itself."""
         return next(iter(self.corrections.all()), self)
 
     @property
@@ -159,7 +159,7 @@ class Run(models.Model):
 
 
 class RunItem(models.Model):
-    """What a run found for one contract. `confirmed_kwh` is an odd consumption that is right."""
+    """What a run found for one contract. `confirmed_kwh` is an odd usage that a clerk accepted."""
 
     class State(models.TextChoices):
         # The values are those that app.css has colours for.

@@ -2,6 +2,7 @@ from django.contrib.auth import views as auth
 from django.contrib.auth.decorators import login_not_required
 from django.urls import include, path
 
+from office.forecast import views as forecast
 from office.views import accounts, audit_log, health, home, jobs, privacy, review, second_factor
 
 urlpatterns = [
@@ -23,7 +24,9 @@ urlpatterns = [
     path("auftraege/", jobs.JobList.as_view(), name="jobs"),
     path("auftraege/<int:pk>/", jobs.job, name="job"),
     path("anpassungen/<int:pk>/", review.adjustment, name="adjustment"),
-    path("", include("office.forecast.urls")),
+    path("tarife/tarif/<slug:key>/prognose/", forecast.forecast, name="forecast"),
+    path("tarife/tarif/<slug:key>/szenario/", forecast.scenario, name="scenario"),
+    path("tarife/tarif/<slug:key>/geplante-klausel/", forecast.plan, name="plan"),
     path("", include("office.index_pages.urls")),
     path("", include("office.publication.urls")),
 ]

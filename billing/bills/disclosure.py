@@ -1,4 +1,4 @@
-"""What FFVAV § 5 and CO2KostAufG § 3 want on a bill, from a network's yearly figures."""
+"""Works out the figures that § 5 FFVAV and § 3 CO2KostAufG require on a bill."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -31,7 +31,7 @@ _FOR_THE_MIX = (
 
 @lru_cache(maxsize=1024)
 def year_shares(first: date, last: date, profile: Profile) -> dict[int, Fraction]:
-    """For each calendar year touched, the part of a year's heat that falls on these days."""
+    """Returns, for each calendar year, the share of its heat that falls on these days."""
     return {
         year: season_weight(max(first, date(year, 1, 1)), min(last, date(year, 12, 31)), profile)
         / sum(profile)
@@ -40,13 +40,16 @@ def year_shares(first: date, last: date, profile: Profile) -> dict[int, Fraction
 
 
 def _weights(first: date, last: date, profile: Profile) -> dict[int, Fraction]:
-    """A profile may give the summer no heat at all."""
+    """Returns `year_shares`, or equal weights if the profile gives these days no heat at all."""
     shares = year_shares(first, last, profile)
     return shares if any(shares.values()) else dict.fromkeys(shares, Fraction(1))
 
 
 class NetworkFigures:
-    """A year that is not over may do with the figures of the one before, but for its CO₂ price."""
+    """Reads a network's yearly figures for bills.
+
+    The current year may use last year's figures, except for its CO₂ price.
+    """
 
     def __init__(self, network: Network, today: date) -> None:
         self._network, self._running = network, today.year

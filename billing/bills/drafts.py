@@ -1,4 +1,4 @@
-"""Works out bills, many at a time, and stores none. Previews, runs and corrections ask here."""
+"""Works out bills, many at a time, without storing them. Previews, runs and corrections use it."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -73,7 +73,7 @@ class Draft:
 
     @contextmanager
     def noting(self) -> Iterator[None]:
-        """A Refusal stops this contract alone."""
+        """Adds a Refusal to this draft's `problems`, so that the other drafts can go on."""
         try:
             yield
         except Refusal as refusal:
@@ -91,7 +91,7 @@ def contracts_by_id(ids: Sequence[int]) -> list[Contract]:
 
 
 class Drafter:
-    """Remembers tariffs, prices and figures, so it should live no longer than one transaction."""
+    """Fills in drafts. It caches tariffs, prices and figures, so use it for one transaction."""
 
     def __init__(self, today: date) -> None:
         self.today = today
@@ -101,7 +101,7 @@ class Drafter:
         self._profile = cache(lambda pk: tuple(self.tariff(pk).network.profile))
 
     def _prepared_tariff(self, pk: int) -> Tariff:
-        """A new version or rate must stop bills at once, not only after the scheduler's tick."""
+        """Returns the tariff, prepared first: a new version or rate must stop bills at once."""
         tariff = Tariff.objects.select_related("network__supplier").get(pk=pk)
         prepare_if_stale(tariff, max(self.today, tariff.prepared_on or self.today))
         return tariff
@@ -126,7 +126,7 @@ class Drafter:
                     draft.content = self._content(draft, disclosure=disclosure, plan=plan)
 
     def charges(self, drafts: Sequence[Draft]) -> None:
-        """The first half of `heat_bills`: what is owed, and what was paid."""
+        """Fills in what is owed and what was paid. This is the first half of `heat_bills`."""
         periods = {draft.contract.pk: (draft.first, draft.last) for draft in drafts}
         used = consumption(periods, periods)
         connections: dict[int, list[Connection]] = defaultdict(list)
@@ -154,9 +154,9 @@ class Drafter:
             component = prices.component(fee.component)
             if component is None or component.unit is not Unit.EUR:
                 raise Refusal(f"Am {format_date(draft.first)} kennt der Tarif diese Gebühr nicht.")
-            lines = _fee_lines(draft, component, fee.count)
+            line = _fee_line(draft, component, fee.count)
             flags = {"provisional": component.provisional, "example": component.example}
-            draft.charge = summed(lines).model_copy(update=flags)
+            draft.charge = summed([line]).model_copy(update=flags)
             draft.content = self._content(draft, fee=fee)
 
     def nothing_owed(self, draft: Draft) -> None:
@@ -191,7 +191,10 @@ class Drafter:
             )
 
     def _plan(self, draft: Draft, usage: Usage) -> InstalmentPlan | None:
-        """§ 25 AVBFernwärmeV: a twelfth of a like year at the newest prices, in whole euros."""
+        """Returns the new monthly instalment (§ 25 AVBFernwärmeV), or None if none is due.
+
+        It is a twelfth of a similar year's charge at the newest prices, in whole euros.
+        """
         due = self.today + TIME_TO_PAY
         first_due = (due.replace(day=1) + timedelta(days=31)).replace(day=1)
         if draft.contract.ends_on and draft.contract.ends_on < first_due:
@@ -266,7 +269,7 @@ class Drafter:
 
 
 def require_seller(supplier: Supplier) -> None:
-    """§ 14 Abs. 4 UStG."""
+    """Refuses a supplier without the address or tax number that § 14 Abs. 4 UStG requires."""
     problems = []
     if not supplier.has_address:
         problems.append(f"Beim Versorger „{supplier}“ fehlt die Anschrift.")
@@ -277,7 +280,10 @@ def require_seller(supplier: Supplier) -> None:
 
 
 def _paid(drafts: Sequence[Draft]) -> dict[int, list[Tax]]:
-    """What was paid before moving in goes to the first bill, and after moving out to the last."""
+    """Returns the instalments paid in each draft's period, by contract id.
+
+    The first bill also gets those from before moving in, the last those from after moving out.
+    """
     periods = {
         one.contract.pk: (
             date.min if one.first == one.contract.starts_on else one.first,
@@ -294,7 +300,10 @@ def _paid(drafts: Sequence[Draft]) -> dict[int, list[Tax]]:
 
 
 def _unexpected(draft: Draft, usage: Usage) -> str:
-    """Without a year before, the contract's own figure still shows a slipped decimal point."""
+    """Returns a warning if the heat is far from the contract's yearly figure, or else "".
+
+    This catches a slipped decimal point when there is no previous year to compare with.
+    """
     share = sum(year_shares(draft.first, draft.last, usage.profile).values())
     expected = int(draft.contract.yearly_kwh * share)
     too_low = share >= _TELLING_SHARE and usage.kwh * _UNEXPECTED_FACTOR < expected
@@ -307,13 +316,13 @@ def _unexpected(draft: Draft, usage: Usage) -> str:
     )
 
 
-def _fee_lines(draft: Draft, component: ComponentRecord, count: int) -> list[Line]:
-    """A fee in tiers costs what the highest tier reached says."""
+def _fee_line(draft: Draft, component: ComponentRecord, count: int) -> Line:
+    """Returns the line for a fee. A fee in tiers has the price of the highest tier reached."""
     capacities: Iterable[Capacity] = draft.contract.capacities.filter(since__lte=draft.first)
     connection = [Connection(), *(one.as_connection() for one in capacities)][-1]
     kwh = Fraction(draft.contract.yearly_kwh)
     *_, (price, _) = tier_shares(component, Demand(connection, kwh, kwh / 1000))
-    line = Line(
+    return Line(
         component=component.component,
         name=component.name,
         step=price.step,
@@ -324,4 +333,3 @@ def _fee_lines(draft: Draft, component: ComponentRecord, count: int) -> list[Lin
         vat_rate=component.vat_rate,
         net=round_half_up(count * price.net, 2),
     )
-    return [line]

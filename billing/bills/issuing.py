@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date
+from functools import cache
 
 from django.db import transaction
 from django.db.models import Max
@@ -44,14 +45,14 @@ def new_mailing(supplier: Supplier, title: str, what: str = "Rechnung") -> Maili
 def issue(
     drafts: Sequence[Draft], mailing: Mailing, actor: str, run: int = 0, position: int = 0
 ) -> list[Bill]:
-    """Call in the transaction in which the drafts were made, under the contracts' LOCK.
+    """Issues the drafts. Call it in the transaction that made them, under the contracts' LOCK.
 
     Numbers, bills and letters are stored together or not at all, so a crash leaves no gap.
     A draft that cannot be printed gets a problem instead, and uses up no number.
     """
     supplier, printer, can_mail = mailing.supplier, Printer(), mail.is_set_up()
     serial = Bill.objects.filter(supplier=supplier).aggregate(last=Max("serial"))["last"] or 0
-    papers = _Papers(supplier)
+    paper = cache(lambda example: stationery(supplier, "MUSTER" if example else ""))
     files: dict[tuple[str, bool], tuple[BundleWriter, list[Letter]]] = {}
     bills = []
     for draft in drafts:
@@ -63,14 +64,14 @@ def issue(
             letter.file_name = Bill(number=content.number).file_name
             own_file = b""
             if contract.customer.is_business or (draft.corrects and draft.corrects.e_invoice_id):
-                pdf, letter.pages = _single(printer, papers[content.example], contract, content)
+                pdf, letter.pages = _single(printer, paper(content.example), contract, content)
                 own_file = einvoice.hybrid(pdf, content)
             if own_file and channel == EMAIL:
                 # A file of its own, which is mailed as it is, with the XML inside.
                 dispatch.record_letters([letter], own_file, channel, run, position)
             else:
                 if (key := (channel, content.example)) not in files:
-                    files[key] = BundleWriter(papers[content.example]), []
+                    files[key] = BundleWriter(paper(content.example)), []
                 writer, letters = files[key]
                 drawn = printer.pages(writer.pen, contract, content)
                 letter.first_page, letter.pages = writer.add(drawn)
@@ -96,21 +97,10 @@ def issue(
     return bills
 
 
-class _Papers(dict[bool, bytes]):
-    """The supplier's stationery, by whether it says MUSTER."""
-
-    def __init__(self, supplier: Supplier) -> None:
-        self._supplier = supplier
-
-    def __missing__(self, example: bool) -> bytes:
-        self[example] = stationery(self._supplier, "MUSTER" if example else "")
-        return self[example]
-
-
 def _single(
     printer: Printer, paper: bytes, contract: Contract, content: BillContent
 ) -> tuple[bytes, int]:
-    """The file and its number of pages, without the blank one that pads a bundle's letter."""
+    """Returns one bill's PDF and its number of pages, without a bundle's blank padding page."""
     writer, title = BundleWriter(paper), f"{content.title} {content.number}"
     _, count = writer.add(printer.pages(writer.pen, contract, content))
     return BundleReader(writer.finish(title)).cut(0, count, title), count
@@ -143,7 +133,7 @@ def bill_pdf(bill: Bill) -> bytes:
 
 
 def sample(draft: Draft) -> bytes:
-    """The bill as it would be issued. Nothing is recorded."""
+    """Returns the PDF of the bill as it would be issued. Nothing is recorded."""
     content = draft.ready().model_copy(update={"number": "(Probe)"})
     paper = stationery(Supplier.objects.get(networks__tariffs=draft.tariff_id), "PROBE")
     return _single(Printer(), paper, draft.contract, content)[0]
@@ -155,7 +145,7 @@ def require_as_seen(draft: Draft, fingerprint: str | None) -> None:
 
 
 def issue_alone(draft: Draft, actor: str, today: date) -> Bill:
-    """As `issue`, in a mailing of its own. Raises what stops it."""
+    """Issues one draft in a mailing of its own. Raises a Refusal if the draft has problems."""
     content = draft.ready()
     supplier = Supplier.objects.get(networks__tariffs=draft.tariff_id)
     title = f"{content.title} für {draft.contract}, {content.period}"
@@ -178,7 +168,7 @@ def issue_heat_bill(
     fingerprint: str | None = None,
     confirmed: bool = False,
 ) -> Bill:
-    """`fingerprint` is that of what the clerk looked at; `confirmed` answers a doubt."""
+    """Issues one heat bill. `fingerprint` is the preview's; `confirmed` accepts an odd usage."""
     lock(LOCK)
     (draft,), _ = new_bills(contracts_by_id([contract.pk]), first, last, today)
     require_as_seen(draft, fingerprint)
@@ -200,7 +190,7 @@ def fee_draft(contract: Contract, fee: Fee, day: date, today: date) -> Draft:
 
 @transaction.atomic
 def issue_fee_bill(contract: Contract, fee: Fee, day: date, actor: str, today: date) -> Bill:
-    """At the price in force on `day`. The same fee twice for one day is a form sent twice."""
+    """Bills a fee at the price of `day`. Refuses the same fee twice a day, as a repeated form."""
     lock(LOCK)
     for earlier in contract.bills.filter(kind=Bill.Kind.FEE, first=day):
         charged = earlier.standing.content.fee

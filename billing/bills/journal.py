@@ -14,7 +14,7 @@ HEADINGS = (
 
 
 def journal_rows(bills: Iterable[Bill]) -> Iterator[Sequence[object]]:
-    """Amounts can be summed: corrections hold differences, and a new instalment comes once."""
+    """Yields the rows. They add up: corrections hold differences, a new instalment shows once."""
     yield HEADINGS
     for bill in bills:
         content = bill.content

@@ -15,7 +15,7 @@ from pricing.adjustments.succession import DAY
 
 
 class BilledSpan(NamedTuple):
-    """A bill's period, or with no `number` that of a draft.
+    """The period of a bill, or of a draft if it has no `number`.
 
     `edition` counts the contract's cancellations up to the bill's issue, or up to its own.
     """
@@ -44,7 +44,7 @@ Spans = dict[int, list[BilledSpan]]
 def new_bills(
     contracts: Sequence[Contract], first: date, last: date, today: date
 ) -> tuple[list[Draft], set[int]]:
-    """A draft per contract, and the ids of those whose whole period is billed already."""
+    """Returns a draft per contract, and the ids of contracts whose whole period is billed."""
     drafts = [Draft.within_supply(contract, first, last) for contract in contracts]
     standing, cancelled = _billed(contracts)
     settled = set()
@@ -75,7 +75,7 @@ def new_bills(
 
 
 def next_period(contract: Contract, today: date) -> tuple[date, date]:
-    """What a clerk most likely wants to bill: a gap, else up to New Year's Eve or the move."""
+    """Suggests the period to bill next: a gap, or else up to the end of the year or of supply."""
     standing, cancelled = (spans[contract.pk] for spans in _billed([contract]))
     front = _open_front(contract, standing, cancelled)
     if open_again := [front] if front else list(_gaps(contract, standing)):
@@ -86,7 +86,7 @@ def next_period(contract: Contract, today: date) -> tuple[date, date]:
 
 
 def _billed(contracts: Sequence[Contract]) -> tuple[Spans, Spans]:
-    """The heat bills that stand and those that are cancelled, by contract and in order."""
+    """Returns the periods of the standing heat bills and of the cancelled ones, by contract."""
     bills = Bill.objects.filter(
         contract__in=contracts, kind__in=(Bill.Kind.HEAT, Bill.Kind.CANCELLATION)
     ).order_by("pk")
@@ -109,7 +109,10 @@ def _billed(contracts: Sequence[Contract]) -> tuple[Spans, Spans]:
 def _open_front(
     contract: Contract, standing: Sequence[BilledSpan], cancelled: Sequence[BilledSpan]
 ) -> BilledSpan | None:
-    """Cancelled days ahead of all standing bills, unless a clerk has since billed past them."""
+    """Returns the cancelled period before all standing bills that still has to be billed.
+
+    A clerk can skip it by issuing a later bill singly.
+    """
     latest = max((one.edition for one in standing), default=0)
     if not (first := next((one for one in cancelled if one.edition > latest), None)):
         return None
@@ -118,7 +121,7 @@ def _open_front(
 
 
 def _gaps(contract: Contract, spans: Sequence[BilledSpan]) -> Iterator[BilledSpan]:
-    """The days of supply between the spans, each with the number of the one before."""
+    """Yields the days of supply between the spans. Each gap has the preceding span's number."""
     for before, after in pairwise(spans):
         between = BilledSpan(before.last + DAY, after.first - DAY, before.number)
         if gap := between.shared(contract.starts_on, contract.ends_on or date.max):
@@ -128,7 +131,7 @@ def _gaps(contract: Contract, spans: Sequence[BilledSpan]) -> Iterator[BilledSpa
 def _gaps_left(
     contract: Contract, own: BilledSpan, standing: Sequence[BilledSpan]
 ) -> Iterator[str]:
-    """Gaps are filled from the front, so a later one does not stop a bill."""
+    """Yields a problem for each gap that `own` would leave. A gap among later bills is none."""
     for gap in _gaps(contract, sorted([*standing, own])):
         if gap.last < own.first:
             yield f"Lücke nach der Rechnung {gap.number}: {gap} ist nicht abgerechnet."

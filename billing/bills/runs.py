@@ -43,7 +43,7 @@ def start_preview(run: Run, actor: str, today: date) -> Run:
 
 @transaction.atomic
 def start_issuing(run: Run, actor: str, today: date, *, preview_id: int | None = None) -> Run:
-    """`preview_id` is the id of the job whose outcome the clerk looked at."""
+    """Starts issuing the ready bills. `preview_id` is the preview job that the clerk saw."""
     run = _idle(run)
     if preview_id not in (None, run.job_id):
         raise Refusal("Die Vorschau wurde inzwischen erneuert. Bitte noch einmal ansehen.")
@@ -57,7 +57,7 @@ def start_issuing(run: Run, actor: str, today: date, *, preview_id: int | None =
 
 @transaction.atomic
 def confirm(item: RunItem, kwh: int, actor: str) -> None:
-    """A clerk's word that the `kwh` they saw are right, far from last year's as they are."""
+    """Records that a clerk has checked an unusual consumption of `kwh`, and marks it ready."""
     run = _idle(item.run)
     doubtful = run.items.filter(pk=item.pk, state=State.DOUBTFUL, kwh=kwh)
     if not doubtful.update(state=State.READY, confirmed_kwh=kwh, note="Verbrauch bestätigt."):
@@ -142,7 +142,7 @@ class IssueBills(_RunWork):
 
     @transaction.atomic
     def _issue(self, run: Run, chunk: jobs.Params) -> None:
-        """Everything is worked out again, and issued only if it is what the preview showed."""
+        """Works out the chunk's bills again, and issues those that still match the preview."""
         assert run.mailing
         lock(LOCK)
         ready = run.items.filter(contract__in=chunk["contracts"], state=State.READY)

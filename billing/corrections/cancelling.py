@@ -21,7 +21,7 @@ from contracts.post.models import Letter
 
 
 def cancellation_of(bill: Bill, reason: str, today: date) -> Draft:
-    """The customer reads `reason`."""
+    """Returns the draft that cancels the bill. `reason` is printed on it for the customer."""
     if not (found := open_bills([bill.pk])) or not found[0].can_be_cancelled:
         raise Refusal(f"Die {bill} ist schon storniert oder ganz zurückgenommen.")
     draft = follow_up(found[0])
@@ -40,7 +40,7 @@ def cancel(
     fingerprint: str | None = None,
     withhold: bool = False,
 ) -> Bill:
-    """`fingerprint` is that of the cancellation that the clerk looked at.
+    """Issues the cancellation. `fingerprint` is that of the preview that the clerk saw.
 
     With `withhold`, neither the bill, which must not have left yet, nor its cancellation goes out.
     """

@@ -38,7 +38,7 @@ def correction_of(bill: Bill, today: date) -> Draft | None:
 
 
 def _blank(bill: Bill) -> Draft:
-    """With the bill's own degree days, and for those of its days that are still supplied."""
+    """Returns an empty draft with the bill's degree days, for its days that are still supplied."""
     draft = follow_up(bill)
     if usage := bill.content.usage:
         supplied = Draft.within_supply(draft.contract, bill.first, bill.last)
@@ -47,7 +47,7 @@ def _blank(bill: Bill) -> Draft:
 
 
 def needed_corrections(ids: Sequence[int], today: date) -> list[Draft]:
-    """The corrections that these bills need, with those that cannot be worked out."""
+    """Returns the corrections that these bills need, including those that have problems."""
     drafter, bills = Drafter(today), open_bills(ids)
     drafts = {bill: _blank(bill) for bill in bills}
     for batch in in_rounds([bill for bill in bills if bill.kind == Bill.Kind.HEAT]):
@@ -71,7 +71,7 @@ def needed_corrections(ids: Sequence[int], today: date) -> list[Draft]:
 
 
 def in_rounds(bills: Sequence[Bill]) -> list[list[Bill]]:
-    """Split so that no contract comes twice in a list, as readings and mailings require."""
+    """Splits the bills into lists that hold no contract twice, as readings and mailings need."""
     rounds: dict[int, list[Bill]] = defaultdict(list)
     met: dict[int, int] = defaultdict(int)
     for bill in bills:
@@ -81,7 +81,7 @@ def in_rounds(bills: Sequence[Bill]) -> list[list[Bill]]:
 
 
 def _causes(old: BillContent, new: Draft) -> list[str]:
-    """Empty if the customer would read the same amounts, and they are as final as before."""
+    """Returns why the bill needs a correction, or [] if amounts and provisional mark are equal."""
     assert new.charge
     causes = []
     if any(tax.net or tax.vat for tax in by_rate(new.paid, old.paid)):

@@ -13,14 +13,14 @@ _ADDRESS = re.compile(r"(.*), (\S+) (.*)", re.DOTALL)
 
 
 def open_bills(ids: Sequence[int]) -> list[Bill]:
-    """Those that are bills of their own and not cancelled, in the order given."""
+    """Returns these bills in the order given, leaving out corrections and anything cancelled."""
     bills = Bill.objects.select_related("contract__customer").prefetch_related("corrections")
     found = bills.filter(corrects=None).in_bulk(ids)
     return [found[pk] for pk in ids if pk in found and not found[pk].is_cancelled]
 
 
 def follow_up(bill: Bill) -> Draft:
-    """An empty draft for the bill's own period, tariff and customer."""
+    """Returns an empty draft for the bill's own period, tariff and customer."""
     return Draft(_as_billed(bill), bill.tariff_id, bill.first, bill.last, corrects=bill)
 
 
@@ -40,7 +40,7 @@ def link(draft: Draft, causes: Sequence[str], *, cancelled: bool = False) -> Non
 
 
 def _as_billed(bill: Bill) -> Contract:
-    """The contract, or an unsaved likeness if it has passed to another customer since.
+    """Returns the contract, or an unsaved copy for the billed customer if it has changed hands.
 
     Its addresses are then the new customer's, so the old one gets post where they last did.
     """

@@ -31,7 +31,7 @@ def corrections_waiting() -> int:
 
 
 def look_for_corrections(today: date) -> Job | None:
-    """For the scheduler. Checks, in the background, the bills that a change may have touched."""
+    """Starts a job that checks the bills that a change may have touched, if there are any."""
     if _marks() == _seen():
         return None
     with transaction.atomic():
@@ -47,7 +47,7 @@ def look_for_corrections(today: date) -> Job | None:
 
 
 def start_check(actor: str, today: date, since: dict[str, int] | None = None) -> Job:
-    """Without `since`, of all bills."""
+    """Starts a job that checks the bills touched after the marks in `since`, or else all bills."""
     params = {"day": today.isoformat(), "since": since}
     key = "check all bills" if since is None else ""
     return jobs.start(
@@ -57,7 +57,7 @@ def start_check(actor: str, today: date, since: dict[str, int] | None = None) ->
 
 @transaction.atomic
 def start_issuing(up_to: int, actor: str, today: date) -> Job:
-    """`up_to` is the id of the newest pending correction that the clerk saw."""
+    """Starts issuing corrections. `up_to` is the id of the newest one that the clerk saw."""
     params = {"day": today.isoformat(), "up_to": up_to}
     if not _issuable(up_to).exists():
         raise Refusal("Keine Korrektur ist bereit.")
@@ -78,7 +78,7 @@ def _contract_entries() -> QuerySet[AuditEntry]:
 
 
 def _marks() -> dict[str, int]:
-    """Ids within each source are given under one lock, so none turns up below the newest."""
+    """Returns the newest id in each source of changes. Locks ensure no lower id appears later."""
     newest = PriceSheet.objects.order_by().values_list("tariff").annotate(Max("pk"))
     return {
         "readings": Change.objects.aggregate(last=Max("pk"))["last"] or 0,
@@ -112,7 +112,7 @@ def _issuable(up_to: int) -> QuerySet[PendingCorrection]:
 
 
 def _note_pending(ids: Sequence[int], drafts: Sequence[Draft]) -> None:
-    """One that changes gets a new id, so a clerk cannot issue it on the strength of the old."""
+    """Stores the pending corrections. A changed one gets a new id, so a clerk must see it anew."""
     rows = PendingCorrection.objects.filter(bill__in=ids)
     known = {(row.bill_id, row.fingerprint, row.note): row.pk for row in rows}
     fresh = []

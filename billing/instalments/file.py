@@ -129,7 +129,7 @@ class InstalmentFile:
         return contract
 
     def _amount(self, value: Value) -> Decimal:
-        """Cents have two places, so 1.190 is thousands. 1,190 may be an export's three places."""
+        """Reads an amount. 1.190 means 1190, as cents have two places; 1,190 may mean 1.19."""
         german = not self._mark and could_be_thousands(as_text(value))
         return parse_number(value, "," if german else self._mark)
 

@@ -24,7 +24,7 @@ _BATCH = 2000
 
 
 class Unfit(Refusal):
-    """`field` is the argument of `checked` that is at fault."""
+    """An instalment is refused. `field` names the argument of `checked` that is at fault."""
 
     def __init__(self, field: str, problem: str) -> None:
         super().__init__(problem)
@@ -39,7 +39,7 @@ def checked(
     today: date,
     lawful: RateOn | None = None,
 ) -> Instalment:
-    """Unsaved. Without a `rate`, it bears the one for heat on its day, as `lawful` gives it."""
+    """Returns a checked, unsaved instalment. `rate` defaults to the VAT on heat on that day."""
     if day > today:
         raise Unfit("day", f"Der {format_date(day)} liegt in der Zukunft. Nur Gezahltes zählt.")
     if not 0 <= gross < MOST_EUROS or places_of(gross.normalize()) > 2:
@@ -59,7 +59,7 @@ def checked(
 
 @transaction.atomic
 def store(instalments: Sequence[Instalment], actor: str) -> int:
-    """Each replaces what its contract has for that day, and 0 € removes it. Counts the changes.
+    """Stores the instalments and counts the changes. Each replaces its day's; 0 € removes it.
 
     The entry in the contract's log is what makes the search for corrections look at its bills.
     """
@@ -78,7 +78,7 @@ def store(instalments: Sequence[Instalment], actor: str) -> int:
 
 
 def changes(instalments: Sequence[Instalment]) -> Iterator[tuple[Instalment | None, Instalment]]:
-    """Those that differ from what is stored for their contract and day, each after the old one."""
+    """Yields (old, new) for each instalment that differs from the one stored for its day."""
     for batch in batches(sorted(instalments, key=lambda one: one.contract_id), _BATCH):
         days = [one.day for one in batch]
         stored = Instalment.objects.filter(

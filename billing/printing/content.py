@@ -17,7 +17,7 @@ ZERO = Decimal("0.00")
 
 
 class Party(Record):
-    """`number` is a seller's tax number, or a buyer's customer number."""
+    """The seller or the buyer. `number` is the seller's tax number or the customer number."""
 
     name: str
     number: str
@@ -41,7 +41,7 @@ class MeterReading(Record):
 
 
 class Usage(Record):
-    """With the price sheets, all that the charge is worked out from."""
+    """What the customer used. The charge is worked out from this and the price sheets."""
 
     metered: tuple[Metered, ...]
     connections: tuple[Connection, ...]
@@ -57,7 +57,7 @@ class Usage(Record):
 
 
 class Carbon(Record):
-    """§ 3 CO2KostAufG, for the heat of one year at one rate of VAT."""
+    """The CO₂ costs (§ 3 CO2KostAufG) of one year's heat at one rate of VAT."""
 
     year: int
     fuel_kwh: Amount
@@ -69,7 +69,7 @@ class Carbon(Record):
 
 
 class Disclosure(Record):
-    """§ 5 FFVAV. `compared` holds this period's kWh and, if known, those of a year before."""
+    """The figures of § 5 FFVAV. `compared` holds this period's kWh and, if known, last year's."""
 
     year: int
     energy_mix: str
@@ -113,7 +113,7 @@ class Earlier(Record):
 
 
 class BillContent(Record):
-    """`charge` and `paid` are always for the whole period, in a correction too.
+    """All that a bill says. `charge` and `paid` cover the whole period, even in a correction.
 
     `sheets` are the ids of the price sheets used, which are frozen themselves. A document
     that takes a whole bill back has neither `usage` nor `fee`. `replaces` names cancelled bills.
@@ -158,27 +158,27 @@ class BillContent(Record):
 
     @property
     def charged(self) -> list[Tax]:
-        """What this document adds to the books, by rate."""
+        """Returns what this document adds to the books, by rate of VAT."""
         return by_rate(self.charge.taxes, self.earlier.taxes if self.earlier else ())
 
     @property
     def deducted(self) -> list[Tax]:
-        """The instalments that this document is the first to deduct, by rate."""
+        """Returns the instalments that no earlier document has deducted, by rate of VAT."""
         return by_rate(self.paid, self.earlier.paid if self.earlier else ())
 
     @property
     def balance(self) -> Decimal:
-        """Below zero, the customer gets money back."""
+        """Returns what the customer has to pay. Below zero, they get money back."""
         return gross(self.charged) - gross(self.deducted)
 
     @property
     def asks_payment(self) -> bool:
-        """A credit that a cancellation takes away is settled with the new bill."""
+        """Tells whether the customer must pay. A cancellation never asks: the new bill does."""
         return self.balance > 0 and not self.cancels
 
     @property
     def fingerprint(self) -> str:
-        """Tells whether what is issued is what the clerk saw."""
+        """Returns a hash of period and amounts, to check that the clerk saw what is issued."""
         text = self.model_dump_json(include={"first", "last", "charge", "paid"})
         return fingerprint_of(f"{text}{self.balance}")
 
@@ -194,7 +194,7 @@ def by_rate(added: Iterable[Tax], taken: Iterable[Tax] = ()) -> list[Tax]:
 
 @lru_cache(maxsize=4096)
 def included_tax(paid: Decimal, rate: Decimal) -> Tax:
-    """Remembered, since a customer pays the same amount month after month."""
+    """Splits a gross amount into net and VAT. Cached, as the same amounts recur each month."""
     vat = round_half_up(Fraction(paid) * Fraction(rate) / (100 + Fraction(rate)), 2)
     return Tax(rate=rate, net=paid - vat, vat=vat)
 

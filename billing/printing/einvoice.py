@@ -57,7 +57,7 @@ def _srgb() -> bytes:
 
 
 def invoice_xml(content: BillContent) -> bytes:
-    """A correction lists the period afresh and takes off what was billed, as its PDF does."""
+    """Returns the XML. A correction lists the whole period and deducts what was billed before."""
     document = Document()
     document.context.guideline_parameter.id = "urn:cen.eu:en16931:2017"
     header, trade = document.header, document.trade
@@ -123,7 +123,7 @@ def _address(element: Any, party: Party) -> None:
 
 
 def _item(name: str, net: Decimal) -> Any:
-    """One piece at its whole amount. No price may be negative, so the quantity has the sign."""
+    """Returns an item of one piece. No price may be negative, so the quantity has the sign."""
     item = LineItem()
     item.product.name = printable(name)
     item.agreement.net.amount = abs(net)

@@ -29,7 +29,7 @@ _READINGS = (
 
 
 class Printer:
-    """For many bills: what a price sheet adds to them is worked out once."""
+    """Draws bills. It works out each price sheet's explanation once, so reuse it for many."""
 
     def __init__(self) -> None:
         self._changes = cache(PriceChanges)

@@ -24,7 +24,7 @@ _VALUES = (Column("Größe", 16), Column("Bedeutung und Quelle", 127), Column("W
 
 
 class PriceChanges:
-    """Where customers learn of new prices with their bill, it repeats the whole calculation."""
+    """Draws one sheet's prices, with the whole calculation if the bill is what announces them."""
 
     def __init__(self, sheet_id: int) -> None:
         stored = PriceSheet.objects.select_related("adjustment__version").get(pk=sheet_id)

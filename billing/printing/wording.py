@@ -105,7 +105,7 @@ def charge_sums(charge: Charge) -> list[Row]:
 
 
 def deductions(content: BillContent) -> list[Row]:
-    """From the gross charge to the balance, each with its VAT (§ 14 Abs. 5 UStG)."""
+    """Returns the rows between gross charge and balance, each with VAT (§ 14 Abs. 5 UStG)."""
     if not (earlier := content.earlier):
         return list(_less("Gezahlte Abschläge", content.deducted))
     if earlier.cancelled:
@@ -124,7 +124,7 @@ def sums(content: BillContent) -> list[Row]:
 
 
 def difference(content: BillContent) -> str:
-    """What a business must book for a correction."""
+    """Returns the sentence that tells a business what to book for a correction."""
     return f"Unterschied zur bisherigen Berechnung: {'; '.join(map(_split, content.charged))}."
 
 

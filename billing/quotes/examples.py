@@ -25,7 +25,7 @@ def _euros(amount: int) -> Decimal:
 
 
 def add_examples(today: date) -> None:
-    """For each network that has no table yet."""
+    """Adds a rate table to each network that has none yet."""
     groups = tuple(
         RateGroup(area=area, upto_kw=Decimal(kw), **dict(zip(ITEMS, map(_euros, row), strict=True)))
         for (area, kw), row in _AMOUNTS.items()

@@ -37,7 +37,7 @@ def calculate(quote: Quote, today: date) -> Quote:
 
 
 def issue(quote: Quote, seen_cents: int, actor: str, today: date) -> Quote:
-    """`seen_cents` is the gross sum that the clerk was shown. No other sum is issued."""
+    """Issues the quote, but only if its gross sum is still `seen_cents`, which the clerk saw."""
     supplier = quote.network.supplier
     if not supplier.has_address:
         raise Refusal(

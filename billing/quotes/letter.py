@@ -15,7 +15,7 @@ _COLUMNS = (
 
 
 def cost_rows(charge: Charge) -> list[tuple[str, str, str, str]]:
-    """For page and letter alike. The last row is the gross sum."""
+    """Returns the rows of costs for the page and the letter. The last row is the gross sum."""
     sums = [
         ("Summe netto", charge.net),
         *((f"Umsatzsteuer {format_number(tax.rate)} %", tax.vat) for tax in charge.taxes),

@@ -11,7 +11,7 @@ from pricing.models import Network
 
 
 class RateTable(Revisioned):
-    """Holds until the network's next one. `content` is a `Rates`."""
+    """A network's connection rates, valid until its next table. `content` is a `Rates`."""
 
     network = models.ForeignKey(Network, models.PROTECT, related_name="connection_rates")
     valid_from = models.DateField("Gültig ab")

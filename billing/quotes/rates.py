@@ -24,7 +24,7 @@ COMMISSIONING = "Inbetriebsetzung"
 
 
 class RateGroup(Record):
-    """Net rates for one area category up to a capacity, that included. None is a missing rate."""
+    """Net rates for one area category, up to and including `upto_kw`. A missing rate is None."""
 
     area: str
     upto_kw: Amount | None = None
@@ -58,7 +58,7 @@ class Rates(Record):
 
     @property
     def units(self) -> dict[str, str]:
-        """What each rate is multiplied by; empty for a lump sum."""
+        """Returns the unit that each rate is charged by, or "" for a lump sum."""
         return dict.fromkeys(ITEMS, "") | {
             "contribution": "kW" if self.contribution_per_kw else "",
             "pipe": "m",
@@ -73,7 +73,7 @@ class Rates(Record):
 
     @property
     def rows(self) -> list[tuple[str, list[tuple[str, Decimal | None]]]]:
-        """Each group's name, and its rates with their headings."""
+        """Returns each group's name, and its rates with their headings."""
         return [(g.name, list(zip(self.headings, g.amounts, strict=True))) for g in self.groups]
 
 
@@ -85,7 +85,7 @@ class ConnectionSite(NamedTuple):
 
 
 class Costing(Record):
-    """Quotes store this, so fields may be added, with defaults, but never renamed."""
+    """What a connection costs. Quotes store it, so only add fields, with defaults."""
 
     group: str
     charge: Charge
@@ -124,7 +124,7 @@ def cost(rates: Rates, site: ConnectionSite, vat_rate: Decimal) -> Costing:
 def _positions(
     rates: Rates, group: RateGroup, site: ConnectionSite
 ) -> Iterator[tuple[str, str, Decimal | None, Decimal, str]]:
-    """What is not ordered needs no rate."""
+    """Yields the positions to charge. One with a quantity of 0 is left out and needs no rate."""
     quantities = {"kW": site.kw, "m": site.metres, "": Decimal(1)}
     for item, unit in rates.units.items():
         if quantities[unit]:

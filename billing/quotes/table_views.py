@@ -33,7 +33,7 @@ def table(request: HttpRequest, pk: int) -> HttpResponse:
 
 @allow(Role.EDIT)
 def new(request: HttpRequest, pk: int) -> HttpResponse:
-    """Starts from the network's latest table."""
+    """Shows the form for a new table, filled in from the network's latest one."""
     network = get_object_or_404(Network, pk=pk)
     fresh = RateTable(network=network)
     if latest := network.connection_rates.first():

@@ -20,7 +20,7 @@ LOCK = "quotes"
 def save_table(
     table: RateTable, valid_from: date, rates: Rates, revision: int, actor: str, *, example: bool
 ) -> RateTable:
-    """`table` is a stored one, or a new one that has its network."""
+    """Stores the rates in `table`, which is a stored one or a new one with its network set."""
     lock(LOCK)
     old = locked(table, revision) if table.pk else None
     if not rates.groups:

@@ -97,7 +97,7 @@ def pdf(request: HttpRequest, pk: int) -> HttpResponse:
 
 @allow(Role.EDIT)
 def new(request: HttpRequest, pk: int | None = None) -> HttpResponse:
-    """With `pk`, starting from that quote's entries. It is calculated first, then issued."""
+    """Calculates a quote, then issues it. With `pk`, the form starts from that quote's entries."""
     today = clock.today()
     initial: dict[str, Any] = {"commissionings": 1}
     if pk:

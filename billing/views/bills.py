@@ -75,7 +75,7 @@ class BillList(ContractSearch):
 def charge_context(
     charge: Charge, usage: Usage | None, sheets: Sequence[PriceSheet], sums: Sequence[wording.Row]
 ) -> dict[str, Any]:
-    """For billing/_charge.html."""
+    """Returns the context for billing/_charge.html."""
     by_day = {sheet.adjustment.date: sheet for sheet in sheets}
     parts = []
     for stretch in charge.stretches or [None] * len(sheets):

@@ -48,7 +48,7 @@ _CHANNELS = {"post": "post", "brief": "post", "email": "email", "mail": "email"}
 
 
 def readers(table: Table) -> dict[str, Reader]:
-    """A reader for each column. Dates, numbers and tariffs repeat, so those are cached."""
+    """Returns a reader for each column. Dates, numbers and tariffs repeat, so they are cached."""
     mark, kwh_mark = _decimal_marks(table)
     special: dict[str, Reader] = {
         "signed_on": parse_date,
@@ -74,7 +74,7 @@ def readers(table: Table) -> dict[str, Reader]:
 
 
 def _decimal_marks(table: Table) -> tuple[str, str]:
-    """Of the capacity's columns and of the consumption, in one pass over a long file."""
+    """Returns the decimal marks of the capacity and of the consumption, reading the file once."""
     measures: set[Value] = set()
     kwh: set[Value] = set()
     columns = [
@@ -120,7 +120,7 @@ def read_choice(choices: dict[str, Any], complaint: str, value: Value) -> Any:
 
 
 def _last_day(value: Value) -> date | None:
-    """Billing systems write 31.12.9999 for a contract without an end."""
+    """Reads the last day. Billing systems write 31.12.9999 for "no end", which becomes None."""
     return None if as_text(value) in ("31.12.9999", "9999-12-31") else parse_date(value)
 
 
@@ -158,7 +158,7 @@ def _measure(name: str, mark: str, separator: str, value: Value) -> Decimal:
 
 
 def _kwh(others_mark: str, own_mark: str, value: Value) -> int:
-    """Nobody uses 27 kWh a year, so 27.000 is thousands unless its column has decimal points."""
+    """Reads the yearly kWh. 27.000 means 27000, unless its column has decimal points."""
     value = _without_unit("yearly_kwh", value)
     if german.could_be_thousands(as_text(value)):
         mark = "" if own_mark == "." else ","

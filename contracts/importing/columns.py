@@ -54,7 +54,7 @@ _KNOWN = {
 
 
 def open_table(content: bytes, name: str) -> Table:
-    """The table under the row that looks most like a header, with its columns guessed."""
+    """Returns the table under the row that looks most like a header, with its columns guessed."""
     sheets = [sheet for sheet in read_sheets(content, name) if not sheet.hidden]
     if not sheets:
         raise Refusal(f"{name}: Alle Blätter der Arbeitsmappe sind ausgeblendet.")
@@ -85,7 +85,7 @@ def unread_headings(headings: list[str], columns: Mapping[str, int]) -> list[str
 
 
 def _likeness(row: Row) -> tuple[int, int]:
-    """One known word may be a title's; failing more, the first of the widest rows is the header."""
+    """Scores a row as a header: by known headings (one alone may be a title), then by width."""
     known = sum(fold_heading(text) in _KNOWN for text in row.texts)
     return known if known > 1 else 0, sum(map(bool, row.texts))
 

@@ -51,7 +51,7 @@ class PlannedRecord:
 
 @dataclass
 class ImportPlan:
-    """`customers` holds all that the file touches, by number, changed or not.
+    """What an import would store. `customers` holds all in the file by number, changed or not.
 
     `lacking` are the numbers of its contracts without a measure that their tariff prices by.
     """
@@ -72,7 +72,7 @@ class ImportPlan:
 
     @property
     def fingerprint(self) -> str:
-        """Tells whether the plan is still the one that the clerk saw."""
+        """Returns a hash of the plan, to check that it is still the one that the clerk saw."""
         digest = hashlib.sha256(repr([contract.row for contract in self.new]).encode())
         for one in (*self.changed, *self.customers.values()):
             if one.changes:
@@ -86,7 +86,7 @@ class ImportPlan:
 
 
 class Planner:
-    """`capacities_from` dates a changed capacity whose row has no date of its own."""
+    """Builds the plan. A changed capacity holds from `capacities_from` if its row has no date."""
 
     def __init__(self, faults: Faults, capacities_from: date, today: date) -> None:
         self.faults, self.capacities_from, self.today = faults, capacities_from, today
@@ -137,7 +137,7 @@ class Planner:
         return self.faults.count == before
 
     def _tell_missing(self, entry: ContractEntry) -> None:
-        """Once, as it would be the same for every new contract."""
+        """Reports the columns that a new contract needs, but only for the first such row."""
         if not self._told_missing:
             self._told_missing = True
             missing = join_words(f"„{LABELS[name]}“" for name in self._missing)
@@ -146,7 +146,7 @@ class Planner:
 
     @cached_property
     def _all_digits(self) -> dict[tuple[str, str], str]:
-        """Stored numbers that Excel takes for amounts, by column and without leading zeros."""
+        """Returns the stored numbers that are all digits, by column and without leading zeros."""
         return {
             (name, number.lstrip("0")): number
             for name, rows in (("number", Contract.objects), ("customer_number", Customer.objects))
@@ -155,7 +155,7 @@ class Planner:
         }
 
     def _check_reformatted(self, entry: ContractEntry, name: str) -> None:
-        """A file saved by Excel would else store contract 01234 again, as 1234 or 1.234."""
+        """Reports a number that Excel has changed, such as 1234 or 1.234 for the stored 01234."""
         found = _AMOUNT.fullmatch(entry.values[name])
         digits = re.sub(r"\D", "", found[1]).lstrip("0") if found else ""
         if digits and (stored := self._all_digits.get((name, digits))):
@@ -213,7 +213,7 @@ class Planner:
             self.plan.lacking.append(contract["number"])
 
     def _fill_in(self, entry: ContractEntry, change: PlannedRecord, stored: list[Values]) -> None:
-        """A measure that was never known is no change: without it, the past cannot be billed."""
+        """Fills a measure that was never known into past capacities too, so they can be billed."""
         found = {
             name: entry.values[name]
             for name in Capacity.MEASURES

@@ -19,7 +19,7 @@ class ContractEntry(NamedTuple):
 
 
 def read_entries(table: Table, faults: Faults, progress: Progress) -> list[ContractEntry]:
-    """The rows that could be read. The others are in `faults`."""
+    """Returns the rows that could be read, and adds the faults of the others to `faults`."""
     check_matching(table.columns)
     readers = cells.readers(table)
     empty = {name: cells.EMPTY.get(name, "") for name in table.columns}

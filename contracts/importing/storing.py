@@ -78,7 +78,7 @@ class Writer:
         batch: Sequence[PlannedRecord],
         derived: Callable[[Values], Values],
     ) -> None:
-        """Afterwards the new ones have their `id` too."""
+        """Updates or inserts the records, gives the new ones their `id`, and logs them all."""
         new = {one.values["number"]: one.values for one in batch if one.is_new}
         stored = [one.values for one in batch if not one.is_new]
         bulk.update(

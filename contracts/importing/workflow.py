@@ -27,18 +27,14 @@ SAMPLE_VALUES = 3
 SAMPLE_ROWS = 10
 
 
-def _unreported(done: int, total: int) -> None:
-    pass
-
-
 @dataclass
 class ContractFile:
-    """One pass over a table, as a check or for good."""
+    """Reads a table of contracts once. `plan` shows what would change, and `store` stores it."""
 
     table: Table
     capacities_from: date
     today: date
-    progress: Progress = _unreported
+    progress: Progress = lambda done, total: None
 
     def __post_init__(self) -> None:
         self.faults = Faults(self.table, LABELS)
@@ -50,7 +46,7 @@ class ContractFile:
 
     @transaction.atomic
     def store(self, actor: str, fingerprint: str = "") -> str:
-        """All or nothing. With a `fingerprint`, only if that is still what would happen."""
+        """Stores all rows or none. Refuses if the plan no longer has the given `fingerprint`."""
         lock(LOCK)
         plan = self.plan()
         self.faults.refuse_if_any()
@@ -98,7 +94,7 @@ def start_check(
 
 @transaction.atomic
 def start_storing(file: ContractImport, fingerprint: str, actor: str, today: date) -> None:
-    """`fingerprint` is that of the preview that the clerk saw. A second click does nothing."""
+    """Starts the job that stores the preview with this fingerprint. Another click does nothing."""
     file = _locked(file.pk)
     if file.outcome or file.is_busy:
         return

@@ -20,7 +20,7 @@ from pricing.changes.notice import frozen_message
 
 
 def addressees(change: PriceChange) -> ContractQuerySet:
-    """All whom the clause will bind, even if their supply begins later."""
+    """Returns the contracts that the clause will bind, even if their supply begins later."""
     return Contract.objects.filter(tariff=change.tariff).exclude(ends_on__lt=change.effective_on)
 
 

@@ -23,7 +23,7 @@ from pricing.sheet.sheet import PastPrice, PastSheet, SheetContent
 
 
 class PriceLetter:
-    """Works out once whatever is the same for all recipients.
+    """Writes the letters for one sheet, and works out only once what they all share.
 
     `old` is what customers paid before. `wording` has the fields of a Wording.
     """
@@ -82,7 +82,7 @@ def _paragraphs(text: str, values: Mapping[str, str]) -> list[str]:
 
 
 def contradicts(sheet: SheetContent, old: Calculation) -> bool:
-    """Whether the sheet prints other old prices than these, for the same day."""
+    """Tells whether the sheet prints previous prices that differ from `old` for the same day."""
     printed = sheet.previous
     return bool(printed and printed.valid_from == old.valid_from and printed != PastSheet.of(old))
 

@@ -31,7 +31,7 @@ DEFAULTS = {
 
 
 def wording_of(tariff: Tariff) -> Wording:
-    """Unsaved, with the default text, until a clerk has changed it."""
+    """Returns the tariff's wording, or an unsaved default one if no clerk has changed it."""
     return Wording.objects.filter(tariff=tariff).first() or Wording(tariff=tariff, **DEFAULTS)
 
 
@@ -50,5 +50,5 @@ def faults(text: str) -> Iterator[str]:
 
 
 def filled(text: str, values: Mapping[str, str]) -> str:
-    """Values are put in as they are, even if they look like placeholders themselves."""
+    """Replaces the placeholders. A value that itself looks like a placeholder stays as it is."""
     return _PLACEHOLDER.sub(lambda match: values.get(match[1], match[0]), text)

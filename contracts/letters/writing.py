@@ -28,7 +28,7 @@ from pricing.sheet.sheet import SheetContent
 
 
 def addressees(adjustment: Adjustment) -> ContractQuerySet:
-    """Those in supply on the first day; for a replacement, all who had the replaced prices."""
+    """Returns the contracts supplied on the sheet's first day, or on any if it replaces one."""
     contracts = Contract.objects.under(adjustment.tariff, adjustment.signing_year)
     if not adjustment.replaces_id:
         return contracts.in_supply(adjustment.date)
@@ -43,7 +43,7 @@ def without_letter(adjustment: Adjustment) -> ContractQuerySet:
 
 
 def awaiting_letters(tariff: Tariff, today: date) -> list[Adjustment]:
-    """Sheets in force or to come whose letters nobody has started. The past needs none."""
+    """Returns the current, coming and replacing adjustments whose letters nobody has started."""
     current = current_and_coming(tariff, today)
     return [
         one
@@ -55,7 +55,7 @@ def awaiting_letters(tariff: Tariff, today: date) -> list[Adjustment]:
 
 
 def left_without_sheet(tariff: Tariff, day: date, today: date) -> list[Adjustment]:
-    """The adjustments of that day that are still open although contracts wait for them."""
+    """Returns that day's adjustments that are still open although contracts wait for them."""
     recalculate(tariff, today)
     waiting = tariff.adjustments.filter(date=day, state__in=Adjustment.OPEN, replaces=None)
     return [one for one in waiting if addressees(one).exists()]
@@ -82,7 +82,7 @@ def start_letters(sheet: PriceSheet, actor: str, today: date) -> Job:
 
 
 def sample(adjustment: Adjustment, contract: Contract, wording: Wording, today: date) -> bytes:
-    """One letter as it would be written, for a draft too. Nothing is recorded."""
+    """Returns one letter as it would be written, even for a draft. Nothing is recorded."""
     if adjustment.is_open:
         content = draft_sheet(adjustment)
         enclosure = render_sheet(content)
@@ -96,7 +96,10 @@ def sample(adjustment: Adjustment, contract: Contract, wording: Wording, today: 
 
 
 def _compared_with(adjustment: Adjustment, sheet: SheetContent) -> Adjustment | None:
-    """Not an earlier draft that has moved since the sheet was frozen: nobody pays its prices."""
+    """Returns the adjustment whose prices the letter shows as the old ones.
+
+    Returns None if that is a draft that has changed since the sheet was frozen: nobody pays it.
+    """
     old = paid_before(adjustment)
     return None if old and old.is_open and contradicts(sheet, old.calculation) else old
 

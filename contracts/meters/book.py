@@ -55,7 +55,7 @@ class Page:
             setattr(self, name, value)
 
     def write(self, day: date, figures: MeterState | None) -> None:
-        """None deletes the day's reading."""
+        """Sets the day's reading, or deletes it if `figures` is None."""
         if (old := self.readings.get(day)) == figures:
             return
         before, after = (one.told(self.unit) if one else None for one in (old, figures))
@@ -73,7 +73,7 @@ class Page:
         return self.installed_on <= day <= (self.removed_on or date.max)
 
     def backward_steps(self) -> Iterator[tuple[date, str, bool]]:
-        """For each touched reading that is out of order: its day, why, and whether it may stay.
+        """Yields (day, message, tolerated) for each changed reading that runs backwards.
 
         A true reading may contradict an estimate. It is the estimate that then needs mending.
         """
@@ -112,14 +112,14 @@ class Book:
     pages: list[Page] = field(default_factory=list)
 
     def like(self, unit: str) -> list[Page]:
-        """The meters for the same thing, heat or hot water, in order."""
+        """Returns the meters that measure what `unit` does (heat or hot water), oldest first."""
         same = [
             page for page in self.pages if (page.unit == MeterUnit.M3) == (unit == MeterUnit.M3)
         ]
         return sorted(same, key=lambda page: page.installed_on)
 
     def numbered(self, number: str) -> Page | None:
-        """Leading zeros count only where they tell two meters apart."""
+        """Returns the meter with this number. Leading zeros count only to tell two meters apart."""
         alike = [page for page in self.pages if bare(page.number) == bare(number)]
         return min(alike, key=lambda page: page.number != number, default=None)
 
@@ -137,7 +137,7 @@ class Book:
             raise Refusal(f"Der Vertrag hat schon einen Zähler mit der Nummer {other.number}.")
 
     def check_service(self, page: Page) -> None:
-        """Its days must cover its readings, and may share only their ends with another meter's."""
+        """Refuses a meter that has readings outside its service, or that overlaps another meter."""
         last = page.removed_on or date.max
         if last < page.installed_on:
             raise Refusal(
@@ -182,12 +182,12 @@ class Book:
 
 
 def bare(meter_number: str) -> str:
-    """Excel drops leading zeros."""
+    """Returns the number without leading zeros, since Excel drops them."""
     return meter_number.lstrip("0")
 
 
 def meters_numbered(numbers: Iterable[str]) -> QuerySet[Meter]:
-    """With their contracts, leading zeros aside."""
+    """Returns the meters with these numbers, ignoring leading zeros."""
     trimmed = Meter.objects.alias(bare=Func("number", Value("0"), function="LTRIM"))
     return trimmed.filter(bare__in=set(map(bare, numbers))).select_related("contract")
 

@@ -29,7 +29,7 @@ NEGLIGIBLE_KWH = 1000
 
 @dataclass(frozen=True, slots=True)
 class UsedReading:
-    """`meter` is the meter's number, and `value` is in its `unit`."""
+    """A reading that a consumption rests on. `meter` is the meter's number."""
 
     meter: str
     unit: str
@@ -40,7 +40,7 @@ class UsedReading:
 
     @property
     def kwh(self) -> int:
-        """Readings are rounded, not their differences, so that periods add up."""
+        """Returns whole kWh. Rounding readings, not their differences, makes periods add up."""
         return int(round_half_up(self.value * (1000 if self.unit == MeterUnit.MWH else 1), 0))
 
     def __str__(self) -> str:
@@ -50,7 +50,7 @@ class UsedReading:
 
 @dataclass(frozen=True)
 class Consumption:
-    """`readings` are in order, heat before hot water. `m3` is None without a hot-water meter.
+    """What one contract used. `readings` lists heat, then hot water; `m3` needs a water meter.
 
     `return_temperature` is the mean over the spans that have one, weighted by their heat.
     """
@@ -67,7 +67,7 @@ class Consumption:
 
     @property
     def anomaly(self) -> str:
-        """Says so if the heat is far from last year's. It may still be right, so is no Refusal."""
+        """Returns a warning if the heat is far from last year's, or else "". It may be right."""
         if self.previous_kwh is None:
             return ""
         usual = max(NEGLIGIBLE_KWH, self.previous_kwh * USUAL_CHANGE_PERCENT // 100)
@@ -92,7 +92,10 @@ class _Device:
 def consumption(
     contract_ids: Collection[int], first_last_by_contract: Mapping[int, tuple[date, date]]
 ) -> dict[int, Consumption | Refusal]:
-    """Both days are included. Two queries, so ask for some thousand contracts at a time."""
+    """Returns what each contract used from its first to its last day, or why that is unknown.
+
+    It takes two queries, so ask for some thousand contracts at a time.
+    """
     periods = {pk: first_last_by_contract[pk] for pk in contract_ids}
     devices = _load(periods) if periods else {}
     results: dict[int, Consumption | Refusal] = {}
@@ -147,7 +150,7 @@ def _consumption(devices: Sequence[_Device], first: date, last: date) -> Consump
 
 
 def _hot_water(devices: Sequence[_Device], first: date, last: date) -> list[UsedReading]:
-    """Unlike heat, hot water may begin or end within the period."""
+    """Returns the readings of hot water, which unlike heat may begin or end within the period."""
     devices = [
         one for one in devices if one.installed_on <= last and first <= (one.removed_on or last)
     ]
@@ -159,7 +162,7 @@ def _hot_water(devices: Sequence[_Device], first: date, last: date) -> list[Used
 
 
 def _walk(devices: Sequence[_Device], first: date, last: date) -> list[UsedReading]:
-    """The readings from the one that opens the period to the one that closes it."""
+    """Returns the readings from the one that opens the period to the one that closes it."""
     _check_succession(devices, first, last)
     line = [reading for device in devices for reading in device.readings]
     moving_in = first == devices[0].supply_starts_on
@@ -186,7 +189,7 @@ def _walk(devices: Sequence[_Device], first: date, last: date) -> list[UsedReadi
 def _at_midnight(
     line: Sequence[UsedReading], day: date, *, prefer_later: bool = False
 ) -> int | None:
-    """The position of the reading that stands for the start of `day`."""
+    """Returns the position of the reading that stands for the start of `day`."""
     earlier = [n for n, reading in enumerate(line) if reading.day == day - DAY][-1:]
     later = [n for n, reading in enumerate(line) if reading.day == day][:1]
     return next(iter(later + earlier if prefer_later else earlier + later), None)
@@ -225,12 +228,12 @@ def _steps(readings: Sequence[UsedReading]) -> list[tuple[UsedReading, UsedReadi
 
 
 def moment_of(day: date) -> date:
-    """The day at whose start a reading of `day` counts, unless it opens or closes a period."""
+    """Returns the day at whose start a reading within a period counts: 15 May gives 16 May."""
     return day if day.day == 1 else day + DAY
 
 
 def _spans(readings: Sequence[UsedReading], first: date, last: date) -> tuple[Metered, ...]:
-    """Heat between two readings that stand for the same moment goes to the next span."""
+    """Splits the heat at the readings. Heat between two of one moment goes to the next span."""
     spans, start, kwh = [], first, 0
     for earlier, later in _steps(readings):
         kwh += later.kwh - earlier.kwh

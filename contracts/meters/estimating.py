@@ -23,7 +23,10 @@ class Estimate:
 
 
 def estimate(meter: Meter, day: date) -> Estimate:
-    """From true readings alone: those on both sides, else the last year's, else the contract."""
+    """Estimates the reading of `day`, without relying on other estimates.
+
+    It uses the readings on both sides, or else last year's, or else the contract's yearly kWh.
+    """
     read = list(meter.readings.filter(estimated=False).exclude(day=day))
     before = [reading for reading in read if reading.day < day]
     if not before:
@@ -69,7 +72,7 @@ def _known_span(
 
 
 def _share(meter: Meter, earlier: date, later: date) -> Fraction:
-    """The part of a year's use that falls between readings of these two days."""
+    """Returns the share of a year's use that falls between readings of these two days."""
     first = earlier if earlier == meter.contract.starts_on else moment_of(earlier)
     last = moment_of(later) - DAY
     if earlier == later or last < first:

@@ -20,7 +20,7 @@ _BATCH = 2000
 
 @transaction.atomic
 def add_examples(today: date) -> None:
-    """For each contract without a meter: its start, each turn of the year, and its end."""
+    """Gives each contract without a meter one, read at its start, each year's end and its end."""
     lock(LOCK)
     bare = Contract.objects.filter(meters=None, starts_on__lte=today)
     yearly_kwh = dict(bare.values_list("pk", "yearly_kwh"))

@@ -16,7 +16,7 @@ from contracts.models import Contract
 
 
 def _value_field(label: str, unit: str | None, **kwargs: Any) -> NumberField:
-    """With fewer than three places, 27.000 kWh needs no query."""
+    """Returns the field for a reading. kWh allow two places, so 27.000 can only mean 27000."""
     places = 2 if unit == MeterUnit.KWH else VALUE_PLACES
     return NumberField(label=label, places=places, minimum=0, maximum=MOST_VALUE, **kwargs)
 
@@ -111,7 +111,7 @@ class FindForm(forms.Form):
     number = forms.CharField(label="Vertragsnummer oder Zählernummer", max_length=40)
 
     def clean_number(self) -> Contract | Meter:
-        """A meter that has served several contracts is the latest one's."""
+        """Returns the contract with this number, or else the meter, in its latest contract."""
         number = self.cleaned_data["number"]
         meters = meters_numbered([number]).order_by("contract__starts_on")
         if not (found := Contract.objects.filter(number=number).first() or meters.last()):

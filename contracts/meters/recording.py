@@ -23,7 +23,7 @@ from contracts.models.contracts import LOCK
 def install(
     contract: Contract, number: str, unit: str, day: date, value: Decimal, actor: str, today: date
 ) -> list[str]:
-    """A meter from before another is taken to have served until that one came."""
+    """Adds a meter with its first reading. If a later meter exists, this one ends at its start."""
     book = _book(contract.pk)
     until = next((one.installed_on for one in book.like(unit) if one.installed_on > day), None)
     _put(book, book.install(number, unit, day, until), day, MeterState(value), today)
@@ -39,7 +39,7 @@ def exchange(
     actor: str,
     today: date,
 ) -> list[str]:
-    """`successor` is the new meter's number, unit and first value; None only removes the old."""
+    """Removes a meter and installs its `successor` (number, unit, first value), if one is given."""
     book, old = _page(meter)
     if old.removed_on:
         raise Refusal(f"{meter} ist schon seit dem {format_date(old.removed_on)} ausgebaut.")
@@ -94,7 +94,7 @@ def record(meter: Meter, day: date, figures: MeterState, actor: str, today: date
 def mend(
     reading: Reading, day: date, figures: MeterState, revision: int, actor: str, today: date
 ) -> list[str]:
-    """`revision` is the meter's, as it was when the form was opened."""
+    """Corrects a reading. `revision` is the meter's, as it was when the form was opened."""
     book, page = _page(reading.meter, revision)
     if day != reading.day:
         _require_unread(page, day)

@@ -22,7 +22,7 @@ _SEARCHED = ("number", *POSTAL_ADDRESS, *SUPPLY_ADDRESS, "email")
 
 
 def list_keys(customer_number: str, name: str, contract: Mapping[str, Any]) -> dict[str, str]:
-    """The fields of `Listed`, for a customer alone if `contract` is empty."""
+    """Returns the fields of `Listed`. For a customer, pass an empty `contract`."""
     own = (contract.get(field, "") for field in _SEARCHED)
     return {"sort_name": sortable(name), "search_text": searchable(customer_number, name, *own)}
 
@@ -68,7 +68,7 @@ class Customer(Listed):
 
 class ContractQuerySet(models.QuerySet["Contract"]):
     def in_supply(self, day: date) -> "ContractQuerySet":
-        """The first and the last day of supply both count."""
+        """Keeps the contracts supplied on `day`. The first and the last day both count."""
         return self.filter(Q(ends_on=None) | Q(ends_on__gte=day), starts_on__lte=day)
 
     def under(self, tariff: Tariff, signing_year: int) -> "ContractQuerySet":
@@ -86,7 +86,7 @@ class ContractQuerySet(models.QuerySet["Contract"]):
 
 
 class Contract(Listed):
-    """The postal address is here, as a customer's contracts may be written to at several places."""
+    """A supply contract. It holds the postal address, as one customer may have several."""
 
     class Channel(models.TextChoices):
         POST = "post", "Post"
@@ -150,7 +150,7 @@ class Contract(Listed):
 
     @property
     def postal_lines(self) -> list[str]:
-        """The address below the customer's name."""
+        """Returns the lines of the address below the customer's name."""
         lines = (self.address_extra, self.street, f"{self.postcode} {self.city}", self.country)
         return [line for line in lines if line]
 

@@ -5,7 +5,10 @@ from common.models import TableImport
 
 
 class ContractImport(TableImport):
-    """`found` holds each column's heading and first values, `columns` each field's position."""
+    """An uploaded file of contracts.
+
+    `found` holds each column's heading and first values, `columns` each field's position.
+    """
 
     found = models.JSONField()
     columns = models.JSONField()

@@ -17,10 +17,10 @@ def _plain(text: str) -> str:
 
 
 def sortable(name: str) -> str:
-    """Ä sorts as A (DIN 5007-1)."""
+    """Returns the key to sort a name by. Ä sorts as A (DIN 5007-1)."""
     return _plain(name)[:SORT_LENGTH]
 
 
 def searchable(*texts: str) -> str:
-    """Müller, MUELLER and Muller come out the same."""
+    """Returns the texts as they are searched: Müller, MUELLER and Muller come out the same."""
     return _SPELT_UMLAUT.sub(lambda found: found[1], _plain(" ".join(filter(None, texts))))

@@ -22,7 +22,7 @@ from contracts.post.recipients import Recipient, by_channel, recipients
 
 @dataclass(frozen=True)
 class Written:
-    """The pages' operators, and the gross amounts a year that they state.
+    """A written letter: its pages as PDF operators, and the gross yearly costs that it states.
 
     `note` tells the clerk why there are none.
     """
@@ -35,7 +35,7 @@ class Written:
 
 @dataclass(frozen=True)
 class MailingContent:
-    """`first_day` is the day from which what the letters tell holds."""
+    """What a mailing sends. `first_day` is the day on which the announced change takes effect."""
 
     write: Callable[[Pen, Recipient], Written]
     enclosure: Document
@@ -43,7 +43,7 @@ class MailingContent:
 
 
 class WriteMailing(jobs.Work):
-    """Its parameters name the `mailing`, the letters' `day` and the `stationery`."""
+    """Writes a mailing's letters. Its parameters are `mailing`, `day` and `stationery`."""
 
     # A thousand letters make a print file that any printer takes; mails take longer, so fewer.
     chunk_sizes: ClassVar = {Contract.Channel.POST.value: 1000, Contract.Channel.EMAIL.value: 200}

@@ -34,7 +34,7 @@ def require_standing(mailing: Mailing) -> None:
 
 
 def outdated(mailing: Mailing) -> str:
-    """Why its letters must not go out any more. Asks the database each time."""
+    """Returns why the letters must no longer go out, or "". It asks the database each time."""
     sheet, replaced = mailing.sheet, Adjustment.objects.filter(state=Adjustment.State.SUPERSEDED)
     if sheet and replaced.filter(pk=sheet.adjustment_id).exists():
         return f"{sheet} ist ersetzt und geht an keine Kunden mehr."
@@ -80,7 +80,7 @@ def record_letters(
 
 
 def letter_pdf(letter: Letter, reader: BundleReader | None = None) -> bytes:
-    """The letter as it was written."""
+    """Returns the PDF of the letter as it was written."""
     if letter.bundle is None:
         raise Refusal(f"Dieser Brief wurde nicht erstellt. {letter.note}")
     reader = reader or BundleReader(documents.read(letter.bundle.document))
@@ -88,7 +88,7 @@ def letter_pdf(letter: Letter, reader: BundleReader | None = None) -> bytes:
 
 
 def print_file(bundle: Bundle) -> bytes:
-    """The stored file, less the sheets of paper of the letters that are withheld."""
+    """Returns the bundle's PDF without the pages of withheld letters."""
     content = documents.read(bundle.document)
     withheld = bundle.letters.filter(state=State.WITHHELD).values_list("first_page", "pages")
     pages = [n for first, count in withheld for n in range(first, first + count + count % 2)]
@@ -96,7 +96,7 @@ def print_file(bundle: Bundle) -> bytes:
 
 
 def withhold(letters: QuerySet[Letter], note: str) -> None:
-    """All or none. Call inside a transaction."""
+    """Withholds all the letters, or refuses if one may have left. Call inside a transaction."""
     unsent = letters.filter(state__in=Letter.SURELY_UNSENT)
     if unsent.update(state=State.WITHHELD, note=note) < letters.count():
         raise Refusal("Mindestens eines der Schreiben ist inzwischen hinaus.")
@@ -107,13 +107,16 @@ def letter_name(letter: Letter) -> str:
 
 
 def waiting_mails(mailing: Mailing) -> Iterator[list[int]]:
-    """Contract ids, a chunk at a time."""
+    """Returns, in chunks, the ids of the contracts whose mails are still to be sent."""
     waiting = mailing.letters.filter(state__in=(State.TO_MAIL, State.SENDING))
     return batches(list(waiting.values_list("contract", flat=True)), MAILS_PER_CHUNK)
 
 
 def send_mails(letters: QuerySet[Letter], today: date) -> None:
-    """Each at most once: a mail is marked before it leaves, and a mark left behind is unknown."""
+    """Sends each waiting mail at most once.
+
+    A mail is marked SENDING before it leaves. If a crash leaves that mark, it becomes UNKNOWN.
+    """
     waiting = letters.filter(state__in=(State.TO_MAIL, State.SENDING))
     waiting = waiting.select_related(
         "mailing__supplier", "mailing__sheet", "contract", "bundle__document"
@@ -199,7 +202,7 @@ def summary(mailing: Mailing) -> str:
 
 @transaction.atomic
 def mark_posted(mailing: Mailing, bundles: Sequence[int], actor: str, today: date) -> int:
-    """`bundles` are the print files that the clerk had before them."""
+    """Marks the letters in `bundles`, the print files that the clerk saw, as sent. Counts them."""
     printed = mailing.letters.filter(state=State.TO_POST, bundle__in=bundles)
     if count := printed.update(state=State.SENT, sent_on=today):
         audit.record(actor, "zur Post gegeben", mailing, {"Briefe": ("", count)})
@@ -208,7 +211,7 @@ def mark_posted(mailing: Mailing, bundles: Sequence[int], actor: str, today: dat
 
 @transaction.atomic
 def settle(letter: Letter, again: bool, actor: str, today: date) -> None:
-    """The clerk's word on a mail that was rejected or whose fate is unknown.
+    """Records what a clerk decided about a mail that was rejected or whose fate is unknown.
 
     With `again` it goes to the contract's present address. Otherwise it counts as delivered,
     because it did arrive or was put in the post.

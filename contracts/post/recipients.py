@@ -34,7 +34,7 @@ class Recipient:
 
 
 def recipients(contracts: Sequence[int], day: date) -> list[Recipient]:
-    """In the order given, each with its capacity on `day`, or at its start if that is later."""
+    """Returns the recipients in order, each with its capacity on `day` or at its later start."""
     connections: dict[int, Connection] = {}
     for capacity in Capacity.objects.filter(contract__in=contracts):
         if capacity.since <= day or capacity.contract_id not in connections:
@@ -46,7 +46,7 @@ def recipients(contracts: Sequence[int], day: date) -> list[Recipient]:
 
 
 def by_channel(contracts: QuerySet[Contract]) -> dict[str, list[int]]:
-    """Ids in the order for the post. Without a mail server, everyone gets paper."""
+    """Returns contract ids by channel, sorted for the post. With no mail server, all get paper."""
     ordered = contracts.order_by("country", "postcode", "street", "number")
     can_mail = mail.is_set_up()
     found: dict[str, list[int]] = {channel: [] for channel in Contract.Channel.values}
@@ -56,7 +56,7 @@ def by_channel(contracts: QuerySet[Contract]) -> dict[str, list[int]]:
 
 
 def stationery(supplier: Supplier, stamp: str = "") -> bytes:
-    """`stamp` is a word such as MUSTER at the top of each page."""
+    """Returns the supplier's letter paper as a PDF. `stamp`, such as MUSTER, heads each page."""
     images = {"logo": supplier.logo, "signature": supplier.signature}
     assets = {name: documents.read(image) for name, image in images.items() if image}
     context = {"supplier": supplier, "letterhead": supplier.letterhead, "stamp": stamp}
@@ -66,7 +66,7 @@ def stationery(supplier: Supplier, stamp: str = "") -> bytes:
 def begin_letter(
     pen: Pen, contract: Contract, day: date, facts: Sequence[tuple[str, str]] = ()
 ) -> LetterPages:
-    """Address and information block; `facts` come first in the latter."""
+    """Starts a letter with its address and its information block, in which `facts` come first."""
     pages = LetterPages(pen, f"Vertrag {contract.number}")
     pages.address([contract.customer.name, *contract.postal_lines])
     pages.information(

@@ -18,7 +18,7 @@ from pricing.clause.quantities import Connection
 def capacity_changes(
     since: date, before: Mapping[str, Any], after: Mapping[str, Any]
 ) -> dict[str, tuple[object, object]]:
-    """For the audit log."""
+    """Returns the measures that differ, labelled for the audit log."""
     return {
         f"{field.verbose_name} ab {format_date(since)}": (before.get(name), after.get(name))
         for field in Capacity._meta.concrete_fields
@@ -27,13 +27,13 @@ def capacity_changes(
 
 
 def capacity_on(contract: Contract, day: date) -> Capacity:
-    """Before supply begins, the one that it will begin with."""
+    """Returns the capacity on `day`. Before supply begins, that is the first one."""
     return contract.capacities.filter(since__lte=max(day, contract.starts_on)).latest("since")
 
 
 @transaction.atomic
 def set_capacity(contract: Contract, agreed: Connection, revision: int, actor: str) -> None:
-    """On a day that has a capacity already, this corrects it."""
+    """Stores a capacity from `agreed.since` on. If one begins on that day, it is corrected."""
     contract = claim(contract, revision)
     if agreed.since < contract.starts_on:
         raise Refusal(f"Die Lieferung beginnt erst am {format_date(contract.starts_on)}.")

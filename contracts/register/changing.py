@@ -13,7 +13,7 @@ from contracts.models.contracts import LOCK, POSTAL_ADDRESS, SUPPLY_ADDRESS
 
 
 def claim(record: Model, revision: int | None = None) -> Model:
-    """The stored record, locked and counted as changed. Call inside a transaction."""
+    """Locks the stored record, raises its revision and returns it. Call inside a transaction."""
     lock(LOCK)
     current = locked(record, revision)
     current.revision += 1
@@ -22,7 +22,7 @@ def claim(record: Model, revision: int | None = None) -> Model:
 
 
 def revision_of(customer: Customer) -> int:
-    """Grows with each change to one of the customer's contracts."""
+    """Returns a number that grows with each change to one of the customer's contracts."""
     return sum(revision + 1 for revision in customer.contracts.values_list("revision", flat=True))
 
 
@@ -63,7 +63,7 @@ def move(
 
 @transaction.atomic
 def delete(record: Contract | Customer, actor: str) -> None:
-    """Whatever refers to the record with PROTECT keeps it from being deleted."""
+    """Deletes the record, or refuses if something still refers to it with PROTECT."""
     record = claim(record)
     audit.record(actor, "gelöscht", record)
     try:

@@ -14,7 +14,7 @@ MOST_NAMED = 10
 
 
 def tariffs_needing(day: date) -> dict[str, set[int]]:
-    """For each measure, the ids of the tariffs that price by it in a version from `day` on."""
+    """Returns, for each measure, the ids of the tariffs that price by it from `day` on."""
     by_meter, by_area = set(), set()
     for tariff in Tariff.objects.prefetch_related("versions"):
         for version in tariff.versions_from(day):
@@ -27,7 +27,7 @@ def tariffs_needing(day: date) -> dict[str, set[int]]:
 
 
 def lacking_measures(contracts: ContractQuerySet, day: date) -> ContractQuerySet:
-    """Those of `contracts` that have not ended by `day`."""
+    """Returns the contracts that lack a measure their tariff needs and have not ended by `day`."""
     lacking = Q()
     for name, tariffs in tariffs_needing(day).items():
         lacking |= Q((f"{name}__isnull", True), tariff__in=tariffs)
@@ -39,7 +39,7 @@ def measures_notice(contracts: ContractQuerySet, day: date) -> str:
 
 
 def notice_naming(numbers: Sequence[str]) -> str:
-    """Names the first few; empty if there are none."""
+    """Returns a notice that names the first few contracts, or "" if there are none."""
     if not numbers:
         return ""
     named, more = ", ".join(numbers[:MOST_NAMED]), len(numbers) - MOST_NAMED

@@ -45,7 +45,7 @@ class PriceSpan:
 
 
 def price_history(contract: Contract) -> list[PriceSpan]:
-    """Oldest first, within the time of supply."""
+    """Returns the contract's prices during its supply, oldest first."""
     sheets = approved_sheets(contract.tariff, contract.signed_on.year)
     if not sheets:
         return []
@@ -73,7 +73,7 @@ def price_history(contract: Contract) -> list[PriceSpan]:
 
 
 def own_prices(calculation: Calculation, connection: Connection, kwh: int) -> list[OwnPrice]:
-    """The recurring prices whose tier applies. Those whose tier is unknown are left out."""
+    """Returns the recurring prices of the tiers that apply, leaving out any of unknown tier."""
     demand = Demand(connection, Fraction(kwh), Fraction(kwh, 1000))
     found = []
     for component in calculation.components:

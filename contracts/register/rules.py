@@ -15,7 +15,7 @@ _POSTCODE = re.compile(r"(?:DE?[- ]?)?([0-9]{1,2})[. ,]?([0-9]{3})(?:[.,]0+)?")
 
 
 def tidy(contract: dict[str, Any]) -> None:
-    """Germany is no country to print, and Excel drops the zero of 01067 or writes 74.613."""
+    """Drops "Deutschland" as a country, and mends postcodes such as Excel's 1067 and 74.613."""
     if contract.get("country", "").casefold() in _GERMANY:
         contract["country"] = ""
     for name in _german_postcodes(contract):
@@ -24,7 +24,7 @@ def tidy(contract: dict[str, Any]) -> None:
 
 
 def faults(contract: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
-    """The field and a sentence for each broken rule. Fields that are not given break none."""
+    """Yields the field and a message for each broken rule. Absent fields are not checked."""
     for name in _german_postcodes(contract):
         if not re.fullmatch(r"(?!00)[0-9]{5}", contract[name]):
             yield name, "Eine deutsche Postleitzahl hat fünf Ziffern, ab 01000."

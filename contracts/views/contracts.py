@@ -40,7 +40,7 @@ def contract(request: HttpRequest, pk: int) -> HttpResponse:
 
 @allow(Role.EDIT)
 def new(request: HttpRequest) -> HttpResponse:
-    """With `?kunde=NUMBER`, for that customer and at the address of their latest contract."""
+    """Creates a contract. `?kunde=NUMBER` fills in that customer and their latest address."""
     record, back = Contract(), reverse("contracts")
     number = request.GET.get("kunde", "").replace("\0", "")
     if customer := Customer.objects.filter(number=number).first():

@@ -85,7 +85,7 @@ class ContractList(_SearchedList):
     def export_rows(
         self, table: tables.Table, records: QuerySet[Any]
     ) -> Iterator[Sequence[object]]:
-        """All fields, under the headings that the import reads."""
+        """Yields all fields, under the headings that the import reads."""
         paths = {name: f"customer__{name}" for name in CUSTOMER_FIELDS}
         paths |= {"customer_number": "customer__number", "tariff_id": "tariff__key"}
         channel, labels = EXPORTED.index("channel"), dict(Contract.Channel.choices)

@@ -1,4 +1,4 @@
-"""What the lists share whose rows belong to a contract."""
+"""The columns and the search shared by all lists whose rows belong to a contract."""
 
 import django_tables2 as tables
 from django.db.models import Q

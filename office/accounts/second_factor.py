@@ -23,7 +23,7 @@ def device_of(user: Any) -> TOTPDevice | None:
 
 
 def pending_device(request: HttpRequest) -> TOTPDevice:
-    """It counts only once the user has shown that their app knows it.
+    """Returns this session's unconfirmed device. It counts once the user has entered its code.
 
     No other session sees its key, or whoever had the password earlier could keep a copy.
     """
@@ -37,7 +37,7 @@ def pending_device(request: HttpRequest) -> TOTPDevice:
 
 
 def require_code(device: TOTPDevice, code: str) -> None:
-    """Each code works once, and each wrong one doubles the wait for the next try."""
+    """Refuses a wrong code. A code works once, and each wrong one doubles the wait."""
     with transaction.atomic():
         locked = TOTPDevice.objects.select_for_update().get(pk=device.pk)
         allowed, _ = locked.verify_is_allowed()
@@ -65,7 +65,7 @@ def mark_passed(request: HttpRequest, device: TOTPDevice) -> None:
 
 
 def is_passed(request: HttpRequest) -> bool:
-    """Also true for a user who has no second factor."""
+    """Tells whether the session has passed the second factor, or the user has none."""
     device = device_of(request.user) if request.user.is_authenticated else None
     return device is None or request.session.get(DEVICE_ID_SESSION_KEY) == device.persistent_id
 

@@ -21,7 +21,7 @@ def _setup_token() -> str:
 
 
 def setup_path() -> str:
-    """Only whoever can read the server's output or its data folder can make the first account."""
+    """Returns the secret path for the first account. Only the server's operator can learn it."""
     return reverse("setup", args=[_setup_token()])
 
 
@@ -38,7 +38,7 @@ def account_state(user: User) -> dict[str, object]:
 def save_account(
     user: User, role: Role, password: str, actor: str, *, fingerprint: str = ""
 ) -> None:
-    """`fingerprint` is the `account_fingerprint` from when the form was opened."""
+    """Stores an account. `fingerprint` is its `account_fingerprint` from when the form opened."""
     lock("accounts")
     stored = User.objects.filter(pk=user.pk).first()
     if stored and fingerprint != account_fingerprint(stored):
@@ -62,7 +62,7 @@ def save_account(
 
 
 def account_fingerprint(user: User) -> str:
-    """Django's user has no revision counter, but each change leaves an audit entry."""
+    """Returns the number of the account's audit entries, as Django's user has no revision."""
     return str(audit.history(user).count())
 
 

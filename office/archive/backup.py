@@ -22,10 +22,10 @@ MANIFEST = "manifest.json"
 
 
 def back_up(target: Path, now: datetime) -> list[str]:
-    """Returns the documents that were missing or damaged. The rest is saved all the same."""
+    """Writes the backup, and returns a message for each missing or damaged document it skipped."""
     _check_target(target)
     if tables.unknown_migrations(tables.applied_migrations()):
-        raise Refusal("Die Datenbank stammt von einer neueren Version des Programms.")
+        raise Refusal(tables.NEWER_DATABASE)
     try:
         with (
             _draft_of(target) as draft,
@@ -55,7 +55,7 @@ def back_up(target: Path, now: datetime) -> list[str]:
 
 
 def _check_target(target: Path) -> None:
-    """A backup replaces whatever has its name."""
+    """Refuses a target that is live data or no file, as a backup replaces what has its name."""
     path, data = Path(os.path.realpath(target)), Path(settings.DATA_DIR).resolve()
     needed = [data / name for name in ("secret-key", "documents", "run", "preisblatt.sqlite3")]
     if connection.vendor == "sqlite":
@@ -69,7 +69,7 @@ def _check_target(target: Path) -> None:
 
 @contextmanager
 def _draft_of(target: Path) -> Iterator[Path]:
-    """Readable by its owner alone, and under its name only once it is whole."""
+    """Yields a temporary file that only its owner can read, and renames it once it is whole."""
     target.parent.mkdir(parents=True, exist_ok=True)
     handle, name = tempfile.mkstemp(dir=target.parent, prefix=".")
     try:

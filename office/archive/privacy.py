@@ -31,7 +31,7 @@ _CUSTOMER_LABEL = "Kundennummer"
 
 
 def _records(customer: Customer, *, erasing: bool = False) -> dict[str, QuerySet[Any]]:
-    """Each before those that it refers to.
+    """Returns the customer's records by kind, in an order in which they can be deleted.
 
     Letters and bills go by whom they were written to, but cannot outlast their contract.
     """
@@ -58,7 +58,7 @@ def _log_entries(records: dict[str, QuerySet[Any]]) -> QuerySet[AuditEntry]:
 
 
 def _before_handover(contracts: QuerySet[Contract]) -> list[int]:
-    """The contracts' log entries from the time of former customers, whose addresses they hold."""
+    """Returns the ids of log entries from former customers' time, which hold their addresses."""
     entries = _log_entries({"": contracts}).order_by("-pk")
     passed_on: set[int | None] = set()
     found = []
@@ -71,7 +71,7 @@ def _before_handover(contracts: QuerySet[Contract]) -> list[int]:
 
 
 def export(customer: Customer, actor: str) -> bytes:
-    """A zip with every stored row as JSON, and every letter and bill as it was sent."""
+    """Returns a zip with every stored row as JSON, and every letter and bill as it was sent."""
     records = _records(customer)
     data: dict[str, object] = {
         name: [{k: v for k, v in row.items() if k not in _INTERNAL} for row in rows.values()]
@@ -143,7 +143,7 @@ def erase_quote(quote: Quote, actor: str, today: date) -> None:
 
 
 def _blank_pages(letters: QuerySet[Letter]) -> list[Document]:
-    """Other customers' letters keep their pages and places. Returns the files replaced."""
+    """Blanks these letters' pages in their bundles, and returns the files that were replaced."""
     replaced = []
     for bundle in Bundle.objects.filter(pk__in=letters.values("bundle")):
         replaced.append(old := bundle.document)
@@ -157,7 +157,7 @@ def _blank_pages(letters: QuerySet[Letter]) -> list[Document]:
 
 
 def _drop_uploads() -> Iterator[Document]:
-    """Any uploaded table may name the customer, and none must be kept."""
+    """Deletes all uploaded tables, as any may name the customer, and yields their documents."""
     uploads: list[Any] = [
         one for kind in TableImport.__subclasses__() for one in kind._default_manager.all()
     ]

@@ -30,7 +30,7 @@ _DAMAGE = (
 
 @liveness.stopped()
 def restore(source: Path, actor: str, now: datetime, *, overwrite: bool = False) -> Path | None:
-    """Returns the backup of what was overwritten, if anything was."""
+    """Restores the backup. Returns the path of a backup of the overwritten data, if any."""
     with _refusing_damage(source):
         archive = zipfile.ZipFile(source)
     with archive:
@@ -60,7 +60,7 @@ def _refusing_damage(source: Path) -> Iterator[None]:
 
 
 def _checked_migrations(archive: zipfile.ZipFile, source: Path) -> list[tables.Migration]:
-    """Reads the whole file once, before anything is touched."""
+    """Checks the whole backup before anything is changed, and returns its migrations."""
     manifest = json.loads(archive.read(MANIFEST))
     migrations = [(app, name) for app, name in manifest["migrations"]]
     if manifest["format"] > FORMAT or tables.unknown_migrations(migrations):
@@ -91,14 +91,14 @@ def _set_aside(overwrite: bool, now: datetime) -> Path | None:
 
 
 def _unpack_documents(archive: zipfile.ZipFile) -> None:
-    """Each goes where its own hash says, whatever the zip calls it."""
+    """Stores each document under its own hash, whatever the zip calls it."""
     for name in archive.namelist():
         if name.startswith("documents/") and not name.endswith("/"):
             documents.write(archive.read(name), name)
 
 
 def _keep_ids_apart(models: dict[str, tables.Model]) -> None:
-    """A new record must not get the id of a deleted one, and with it that one's log."""
+    """Skips all ids in the audit log, so that no new record inherits a deleted one's entries."""
     entries = models["common.auditentry"]._base_manager.order_by()
     logged = dict(entries.values_list("kind").annotate(Max("object_id")))
     for label, model in models.items():
@@ -107,7 +107,7 @@ def _keep_ids_apart(models: dict[str, tables.Model]) -> None:
 
 
 def _halt_jobs(models: dict[str, tables.Model]) -> None:
-    """Mails may have gone out after the backup was made, so a person decides what goes on."""
+    """Marks running jobs as failed: their mails may have gone out since, so a person decides."""
     running = models["common.job"]._base_manager.filter(state=Job.State.RUNNING)
     message = "Bei der Wiederherstellung angehalten. Manches kann seit der Sicherung erledigt sein."
     chunks = models["common.chunk"]._base_manager.filter(job__in=running, finished=False)

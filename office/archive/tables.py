@@ -20,6 +20,7 @@ Migration = tuple[str, str]
 # Django makes these anew, or they are of no use after a restore.
 _LEFT_OUT = ("contenttypes.", "sessions.", "axes.", "auth.permission")
 _BATCH = 5000
+NEWER_DATABASE = "Die Datenbank stammt von einer neueren Version des Programms."
 
 
 def applied_migrations() -> list[Migration]:
@@ -31,7 +32,7 @@ def unknown_migrations(migrations: list[Migration]) -> list[Migration]:
 
 
 def models_at(migrations: list[Migration]) -> dict[str, Model]:
-    """The models as they were after these migrations, so that old backups need no special code."""
+    """Returns the models as of these migrations, so that old backups need no special code."""
     state = MigrationExecutor(connection).loader.project_state(migrations)
     return {
         label: model
@@ -43,7 +44,7 @@ def models_at(migrations: list[Migration]) -> dict[str, Model]:
 
 @contextmanager
 def snapshot() -> Iterator[None]:
-    """All reads inside see one moment, and hold up no writer."""
+    """Lets all reads in the block see the same moment, without holding up any writer."""
     begin = (
         "BEGIN ISOLATION LEVEL REPEATABLE READ" if connection.vendor == "postgresql" else "BEGIN"
     )
@@ -56,7 +57,7 @@ def snapshot() -> Iterator[None]:
 
 
 def dump(model: Model, file: IO[bytes]) -> int:
-    """The column names, then a line per row. Returns the number of rows."""
+    """Writes the column names, then a line per row. Returns the number of rows."""
     names = [field.attname for field in model._meta.concrete_fields]
     file.write(_line(names))
     count = 0
@@ -78,7 +79,7 @@ def load(model: Model, file: IO[bytes]) -> None:
 
 
 def count_on(model: Model, used: int) -> None:
-    """New rows get ids above those present, and above `used`."""
+    """Makes new rows get ids above those present, and above `used`."""
     table = model._meta.db_table
     last = max(used, model._base_manager.aggregate(last=models.Max("pk"))["last"] or 0)
     if not last:
@@ -105,7 +106,7 @@ def holds_data() -> bool:
 
 @contextmanager
 def rebuilt(migrations: list[Migration]) -> Iterator[dict[str, Model]]:
-    """Empty tables as of these migrations. Unless the block ends well, the old ones stay."""
+    """Replaces all tables with empty ones as of these migrations. An error undoes that."""
     # SQLite changes a schema only with its foreign keys off, and cannot switch them off later.
     with connection.constraint_checks_disabled(), transaction.atomic():
         _drop_tables()

@@ -72,7 +72,7 @@ def published_file() -> IndexFile:
 
 
 def example_file(today: date) -> IndexFile:
-    """Only periods that would be published by `today`, and none that has a published value."""
+    """Returns made-up values for the periods that are due by `today` and have no published one."""
     found = []
     for description, text in _EXAMPLES.items():
         pairs = (point.split("=") for point in text.split())

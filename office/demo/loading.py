@@ -69,13 +69,13 @@ def load_tariff(key: str, today: date) -> Tariff:
 
 
 def _write_letters(tariff: Tariff, today: date) -> None:
-    """For one tariff. The others' letters are left for the visitor to write."""
+    """Writes one tariff's letters. Those of the others are left for the visitor to write."""
     for adjustment in awaiting_letters(tariff, today):
         jobs.run_here(start_letters(adjustment.sheet, ACTOR, today))
 
 
 def _add_bills(today: date) -> None:
-    """They count as posted, or each would be a task on the overview."""
+    """Adds example bills and marks them as posted, or each would be a task on the overview."""
     earlier = list(Mailing.objects.values_list("pk", flat=True))
     bill_examples.add_examples(today)
     for mailing in Mailing.objects.exclude(pk__in=earlier):
@@ -98,7 +98,7 @@ def _add_tariff(key: str, today: date) -> Tariff:
 
 
 def _rebase_to_published(tariff: Tariff, today: date) -> None:
-    """Weilheim's gas and power indices have ended, and their sequels are at hand."""
+    """Rebases Weilheim's gas and power indices, which have ended, to their published sequels."""
     published = {str(one.key.code): one for one in published_file().series}
     for symbol, code in _REBASINGS.get(tariff.key, {}).items():
         plan = RebasingPlan(symbol, published[code], "long_series", date(2024, 7, 1))
@@ -106,7 +106,7 @@ def _rebase_to_published(tariff: Tariff, today: date) -> None:
 
 
 def _approve_past(tariff: Tariff, today: date) -> None:
-    """Drafts for days to come stay open, so that there is something to try out."""
+    """Approves the drafts that are due. Later ones stay open for the visitor to try out."""
     prepare(tariff, today)
     due = tariff.adjustments.filter(state=Adjustment.State.DRAFT, date__lte=today, reason="")
     for pk in list(due.values_list("pk", flat=True)):
@@ -115,7 +115,7 @@ def _approve_past(tariff: Tariff, today: date) -> None:
 
 
 def _offer_a_draft(tariff: Tariff, today: date) -> None:
-    """For much of the year no window of a coming adjustment is complete."""
+    """Starts a correction if there is no draft to try out, as is so for much of the year."""
     if not Adjustment.objects.filter(state=Adjustment.State.DRAFT).exists():
         sheet = tariff.sheets.latest("adjustment__date", "pk")
         start_correction(sheet, "Beispiel zum Ausprobieren", ACTOR, today)
@@ -134,7 +134,7 @@ def write_current_sheets(folder: Path, today: date) -> list[Path]:
 
 
 def demo_login(folder: Path) -> tuple[str, str]:
-    """The password is random, and stays the same for this demo folder."""
+    """Returns the demo's user name and password. The password is random, but kept in `folder`."""
     password = "".join(filter(str.isalnum, stored_secret(folder / "demo-password")))[:14]
     user, _ = User.objects.get_or_create(username=USER)
     if not user.is_active or not user.check_password(password):

@@ -30,7 +30,7 @@ class Difference:
 
 
 def case_changes(old: Calculation | None, new: Calculation) -> list[tuple[CaseCost, Difference]]:
-    """Gross euros a year."""
+    """Returns each comparison case with its gross yearly cost before and after."""
 
     def gross(cost: CaseCost | None) -> Decimal | None:
         return cost.charge.gross if cost and cost.charge else None
@@ -43,7 +43,7 @@ def case_changes(old: Calculation | None, new: Calculation) -> list[tuple[CaseCo
 
 
 def contribution_charts(calculation: Calculation) -> list[tuple[str, SafeString]]:
-    """For each price that this sheet adjusts, how far each index moved its first tier."""
+    """Returns a chart for each adjusted price, showing how far each index moved its first tier."""
     charts = []
     for one in calculation.components:
         if one.adjusted_on != calculation.valid_from or not one.shares:

@@ -23,7 +23,10 @@ _MEAN_PLACES = 9
 
 @dataclass(frozen=True)
 class Revenue:
-    """`amounts` are whole euros, one per set of prices. `left_out` contracts have no charge."""
+    """Yearly revenue in whole euros, one amount per set of prices.
+
+    `left_out` counts the contracts for which no charge can be worked out.
+    """
 
     contracts: int
     left_out: int
@@ -40,9 +43,9 @@ class _Group:
 
 
 def revenue(tariff: Tariff, day: date, signing_year: int, prices: Sequence[Calculation]) -> Revenue:
-    """Between two tier limits a charge is linear, so one mean contract stands for all there.
+    """Returns the revenue at each set of prices, from one mean contract per group of tiers.
 
-    Only the cents that single bills round away are lost.
+    A charge is linear between two tier limits, so only single bills' rounded cents are lost.
     """
     totals, counted, left_out = [Fraction(0)] * len(prices), 0, 0
     for group in _groups(tariff, day, signing_year, prices):

@@ -14,7 +14,7 @@ from pricing.sheet.price_table import price_name
 
 
 def charts(real: Track, imagined: Sequence[Track], first: date, last: date) -> list[Chart]:
-    """Approved prices are drawn solid and all others dashed."""
+    """Returns a chart per price. Approved prices are drawn solid and all others dashed."""
     months = whole_periods(month_number(first), month_number(last), Frequency.MONTH)
     lines: dict[str, list[Curve]] = {}
     for colour, track in enumerate([real, *imagined]):

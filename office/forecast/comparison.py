@@ -62,7 +62,7 @@ class CourseComparison:
 
     @property
     def mean_revenue(self) -> Difference | None:
-        """A year's revenue on average, by days, over the time for which both have prices."""
+        """Returns the yearly revenue, averaged over the days for which both courses have prices."""
         ends = [*(row.day for row in self.rows), self.last + timedelta(days=1)][1:]
         days, before, after = 0, Fraction(0), Fraction(0)
         for row, end in zip(self.rows, ends, strict=True):
@@ -83,7 +83,7 @@ def compare(
     last: date,
     revenue_at: Callable[[Sequence[Calculation]], Revenue],
 ) -> CourseComparison:
-    """A row for each day from `first` on which either course has a step."""
+    """Compares the courses, with a row for each day from `first` on which either has a step."""
     days = sorted({max(step.day, first) for step in (*before.course, *after.course)})
     rows = [_row(day, before, after) for day in days if step_on(after.course, day)]
     priced = [one for row in rows for one in (row.before, row.after) if one]

@@ -24,7 +24,7 @@ def with_symbols(terms: Terms, change: Callable[[str, Symbol], Symbol]) -> Terms
 
 
 def with_base_prices(component: Component, bases: Sequence[Decimal]) -> Component:
-    """One price per tier, for every signing year alike."""
+    """Returns a copy with these base prices, one per tier and the same for every signing year."""
     fields = [{"base": base, "base_by_signing_year": {}} for base in bases]
     if not component.tiers:
         return component.model_copy(update=fields[0] if fields else {})
@@ -33,14 +33,14 @@ def with_base_prices(component: Component, bases: Sequence[Decimal]) -> Componen
 
 
 def carrying_forward(terms: Terms) -> Terms:
-    """The last known value stands in for each missing one, whatever the contract says."""
+    """Returns a copy that uses the last known value for a missing one, whatever the terms say."""
     return with_symbols(
         terms, lambda _, one: one.model_copy(update={"if_missing": "carry_forward"})
     )
 
 
 def backdated(terms: Terms, start: date) -> Terms:
-    """As if the clause had applied from `start`. A levy with days of its own keeps them."""
+    """Returns a copy that applies from `start`. A component that begins later keeps its dates."""
     if terms.valid_from <= start:
         return terms
 

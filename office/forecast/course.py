@@ -38,7 +38,7 @@ def run(
     last: date,
     issued: Calculation | None = None,
 ) -> list[Step]:
-    """From the sheet in force on `first` to `last`, leaving out all up to the `issued` one."""
+    """Calculates the sheets in force from `first` to `last` that come after the `issued` one."""
     after = issued.valid_from if issued else date.min
     dues = [due for due in _dues(versions, sources, signing_year, last) if due.day > after]
     # Sheets before the first are not shown, and the calculator walks a chain by itself.

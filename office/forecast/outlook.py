@@ -69,7 +69,10 @@ def forecast(basis: Basis) -> list[Step]:
 
 
 def knowledge(prices: Calculation, before: Calculation | None) -> Knowledge:
-    """Of the prices that were adjusted since `before`. A window counts once for all that use it."""
+    """Returns how much is known of the inputs of the prices adjusted since `before`.
+
+    A window that several prices use counts once.
+    """
     since = before.valid_from if before else date.min
     inputs = {
         (symbol.symbol, symbol.series, symbol.current.span): Input(

@@ -20,7 +20,7 @@ def planned_terms(
     bases: Mapping[str, Sequence[Decimal]],
     new_symbols: Mapping[str, Symbol],
 ) -> Terms:
-    """`formulas` and `bases` are by component. The result is checked as a tariff file is."""
+    """Returns the changed terms, checked like a tariff file. Formulas and bases go by component."""
 
     def changed(key: str, component: Component) -> Component:
         component = component.model_copy(update={"formula": formulas.get(key, component.formula)})
@@ -36,6 +36,6 @@ def planned_terms(
 def look_back(
     terms: Terms, sources: Sources, signing_year: int, start: date, today: date
 ) -> list[Step]:
-    """From the index values alone, so that two clauses differ only where their terms do."""
+    """Calculates past prices from index values alone, so two clauses differ only by their terms."""
     year = (signing_year or start.year) if depends_on_signing_year(terms) else ALL_YEARS
     return run([backdated(terms, start)], sources, year, start, today)

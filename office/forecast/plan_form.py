@@ -103,7 +103,7 @@ class PlanForm(StudyForm):
                 self._show(problem)
 
     def _show(self, problem: str) -> None:
-        """A fault in a formula belongs at its field, without the path of the tariff file."""
+        """Shows a problem on the form. A formula's goes to its field, without the file's path."""
         place, _, cause = problem.partition(": ")
         key = place.removeprefix("components.").removesuffix(".formula")
         if f"formula.{key}" in self.fields:

@@ -24,7 +24,7 @@ _MOST_PLACES = 20
 
 @dataclass(frozen=True)
 class Shift:
-    """By `percent`, or else to the fixed `value`."""
+    """Moves a value to the fixed `value` if that is given, or else by `percent`."""
 
     percent: Decimal = Decimal(0)
     value: Decimal | None = None
@@ -37,7 +37,7 @@ class Shift:
 
 
 def movable_symbols(versions: Iterable[Terms]) -> dict[str, Symbol]:
-    """Constants without a base, such as an efficiency, are part of the clause and stay."""
+    """Returns the symbols that a scenario can move. A constant without a base is not one."""
     return {
         key: symbol
         for key, symbol in _used_symbols(versions)
@@ -46,7 +46,10 @@ def movable_symbols(versions: Iterable[Terms]) -> dict[str, Symbol]:
 
 
 def scenario(basis: Basis, shifts: Mapping[str, Shift], since: date | None = None) -> list[Step]:
-    """Without `since`, means move in the months not yet known, and rates from next month on."""
+    """Returns the forecast with the shifts applied from `since` on.
+
+    Without `since`, means move in the months not yet known, and rates from next month on.
+    """
     rates_from = since or first_day(month_number(basis.today) + 1)
     by_series: dict[str, tuple[str, Shift]] = {}
     starts: dict[str, date | None] = {}
@@ -66,7 +69,7 @@ def scenario(basis: Basis, shifts: Mapping[str, Shift], since: date | None = Non
 
 
 def require_same_bases(plain: Course, moved: Course) -> None:
-    """A scenario that reaches back into a base period would cancel itself out unseen."""
+    """Refuses a scenario that also moves a base value, as it would cancel itself out unseen."""
     for step in moved:
         before = _settled_bases(step_on(plain, step.day))
         for (component, key), figure in _settled_bases(step).items():
@@ -93,7 +96,7 @@ def _used_symbols(versions: Iterable[Terms]) -> Iterator[tuple[str, Symbol]]:
 
 
 def _with_moved_values(terms: Terms, shifts: Mapping[str, Shift], start: date) -> Terms:
-    """For the symbols whose values stand in the tariff itself."""
+    """Returns a copy with the shifts applied to the values that stand in the tariff itself."""
 
     def moved(key: str, symbol: Symbol) -> Symbol:
         steps = symbol.values if symbol.value is None else {date.min: symbol.value}
@@ -118,7 +121,7 @@ def _moved_timeline(timeline: Timeline, shift: Shift, start: date) -> Timeline:
 
 
 def _moved_series(series: SeriesData, shift: Shift, since: date | None) -> SeriesData:
-    """One value at the start is enough: the forecast carries it through the months after."""
+    """Shifts the series from the start on. The forecast carries its last value forward."""
     start = max(series.values).shifted(1)
     if since:
         start = Period.containing(since, series.frequency)

@@ -14,7 +14,6 @@ from office.forecast.course import Course, Step, step_on
 from office.forecast.outlook import Basis, forecast, knowledge
 from office.forecast.plan import look_back
 from office.forecast.scenario import Shift, require_same_bases, scenario
-from pricing.adjustments.calendar import governing
 from pricing.adjustments.succession import approved_sheets
 from pricing.clause.terms import Terms
 from pricing.models import Tariff, TariffVersion
@@ -32,9 +31,7 @@ class Study:
 
 
 def present_version(tariff: Tariff, today: date) -> TariffVersion:
-    versions = tariff.current_versions()
-    due = governing(versions, today)
-    return due.version if due else versions[0]
+    return tariff.versions_from(today)[0]
 
 
 def study_forecast(tariff: Tariff, signing_year: int, months: int, today: date) -> Study:
@@ -95,7 +92,7 @@ def _basis(tariff: Tariff, real: Track, signing_year: int, months: int, today: d
 def _study_ahead(
     tariff: Tariff, basis: Basis, real: Track, tracks: list[Track], reference: Track
 ) -> Study:
-    """The first of `tracks` is the plain forecast, the last the one to compare."""
+    """Compares the last of `tracks` with `reference`. The first must be the plain forecast."""
     revenue_at = partial(revenue, tariff, basis.today, basis.signing_year)
     comparison = compare(reference, tracks[-1], date.min, basis.until, revenue_at)
     _tell_what_is_known(comparison, tracks[0].course, basis)
@@ -104,7 +101,7 @@ def _study_ahead(
 
 
 def _tell_what_is_known(comparison: CourseComparison, plain: Course, basis: Basis) -> None:
-    """From the plain forecast, as a scenario's made-up months would count as known."""
+    """Sets each row's `knowledge` from the plain forecast: a scenario's months would look known."""
     before = basis.issued
     for row in comparison.rows:
         if (step := step_on(plain, row.day)) and step.prices:

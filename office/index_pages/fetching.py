@@ -9,12 +9,10 @@ from pricing.tariffs.usage import uses
 
 
 def start_daily_fetch(today: date) -> Job | None:
-    """Safe to call on every tick: it starts one fetch a day at most, and none without a token."""
-    return (
-        fetching.start_unless_fetched(references_in_use(today), today)
-        if client.is_configured()
-        else None
-    )
+    """Starts the day's fetch, unless it has started or there is no token. Safe on every tick."""
+    if not client.is_configured():
+        return None
+    return fetching.start_unless_fetched(references_in_use(today), today)
 
 
 def references_in_use(today: date) -> Iterator[str]:

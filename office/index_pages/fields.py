@@ -38,7 +38,7 @@ class TableSourceForm(forms.Form):
             )
 
     def source(self) -> tuple[bytes, str]:
-        """Content and name."""
+        """Returns the content and the name of the uploaded file or the pasted table."""
         if file := self.cleaned_data["file"]:
             return file.read(), file.name
         return self.cleaned_data["text"].encode(), PASTED
@@ -67,7 +67,7 @@ def base_year_field(help_text: str) -> forms.IntegerField:
 
 
 class ConfirmingForm(forms.Form):
-    """Its box `confirmed` is only shown once there is something to confirm."""
+    """A form whose box `confirmed` is shown only once there is something to confirm."""
 
     confirmed = forms.BooleanField(
         label="Die auffälligen Werte habe ich geprüft; sie stimmen.", required=False

@@ -60,7 +60,7 @@ def genesis(request: HttpRequest) -> HttpResponse:
 
 @allow(Role.EDIT)
 def edit_request(request: HttpRequest) -> HttpResponse:
-    """By the series' name, as a request has no row until it is edited or sent."""
+    """Edits a request, found by its series' name: it has no row until it is edited or sent."""
     known = {one.reference: one for one in requests_for(references_in_use(clock.today()))}
     if (chosen := known.get(request.GET.get("reihe", ""))) is None:
         raise Http404

@@ -1,6 +1,9 @@
-from typing import Any
+"""The pages and forms for an own-cost index: its fuel deliveries and its yearly values."""
+
+from datetime import date
 
 import django_tables2 as tables
+from django import forms
 from django.db.models import Count, Max, QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
@@ -11,13 +14,52 @@ from common.german import format_number
 from common.roles import Role
 from common.storage import audit
 from common.web.access import actor_of, allow
+from common.web.editing import EditForm
+from common.web.forms import DayField, NumberField, UploadField
 from common.web.listing import DayColumn, ListPage, NumberColumn
 from common.web.pages import bound, document_response, done, edit_page, form_page
 from indices.models import CostEntry, CostIndex, CostStatement
 from indices.own_costs import entries, years
 from indices.own_costs.reading import Purchase
 from indices.series.keys import SeriesKey
-from office.index_pages.cost_forms import ConfirmationForm, CostIndexForm, CostYearForm, EntryForm
+from office.index_pages.fields import ConfirmingForm, SeriesNameField
+
+
+class CostIndexForm(forms.Form):
+    name = SeriesNameField(help_text="So, wie der Tarif sie nennt, etwa „biomethan“.")
+    label = forms.CharField(label="Bezeichnung", max_length=500, required=False)
+
+
+class EntryForm(EditForm):
+    day = DayField(label="Datum")
+    cost = NumberField(label="Kosten in €", help_text="Netto. Eine Gutschrift mit Minus.")
+    mwh = NumberField(label="Menge in MWh", help_text="0 für Kosten ohne Menge.")
+
+    class Meta:
+        model = CostEntry
+        fields = ("day", "cost", "mwh", "voucher")
+
+    def clean_day(self) -> date:
+        day: date = self.cleaned_data["day"]
+        if day > clock.today():
+            raise forms.ValidationError("Dieser Tag liegt in der Zukunft.")
+        return day
+
+
+class CostYearForm(ConfirmingForm):
+    seen = forms.CharField(widget=forms.HiddenInput)
+    places = forms.TypedChoiceField(
+        label="Nachkommastellen",
+        coerce=int,
+        choices=[(n, n) for n in range(7)],
+        help_text="Kaufmännisch gerundet.",
+    )
+
+
+class ConfirmationForm(forms.Form):
+    file = UploadField(
+        label="Bestätigung als PDF", limit=20 * 10**6, widget=forms.FileInput({"accept": ".pdf"})
+    )
 
 
 class CostIndexTable(tables.Table):
@@ -95,11 +137,8 @@ def edit_entry(request: HttpRequest, pk: int) -> HttpResponse:
     if "remove" in request.POST:
         entries.remove_entry(entry, actor_of(request))
         return done(request, "Die Lieferung ist gelöscht.", back)
-    context: dict[str, Any] = {
-        "template": "indices/cost_entry.html",
-        "history": audit.history(entry),
-    }
-    return edit_page(request, EntryForm, entry, title=str(entry), back=back, **context)
+    context = {"title": str(entry), "back": back, "history": audit.history(entry)}
+    return edit_page(request, EntryForm, entry, template="indices/cost_entry.html", **context)
 
 
 @allow(Role.READ, post=Role.EDIT)

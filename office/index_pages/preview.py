@@ -46,7 +46,7 @@ class DecisionForm(ConfirmingForm):
 
 
 def preview(delivery: Delivery, form: DecisionForm, today: date) -> dict[str, Any]:
-    """Changes, doubts and touched sheets are told for the series that are chosen."""
+    """Returns the page's context. Changes, doubts and touched sheets cover the chosen series."""
     file = deliveries.content_of(delivery)
     compared = compare(file, overrule=bool(form["take_outdated"].value()))
     ticked = set(form["series"].value() or ()) if form.is_bound else None

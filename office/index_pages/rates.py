@@ -40,7 +40,7 @@ class EndForm(forms.Form):
     source = forms.CharField(label="Grund oder Quelle", max_length=200)
 
     def span(self) -> DatedValue:
-        """After the last day the rate is unknown, which is not the same as zero."""
+        """Returns a span that makes the rate unknown after the last day, which is not zero."""
         data = self.cleaned_data
         return DatedValue(data["last"] + timedelta(days=1), date.max, None, data["source"])
 
@@ -111,7 +111,7 @@ def end_rate(request: HttpRequest, key: str) -> HttpResponse:
 def _entry_page(
     request: HttpRequest, key: str, form: RateForm | EndForm, message: str, **context: Any
 ) -> HttpResponse:
-    """An entry that touches approved sheets is stored once the clerk has seen those."""
+    """Stores a rate from the form. If it touches approved sheets, the clerk sees those first."""
     context["back"] = reverse("rates")
 
     def store() -> HttpResponse:

@@ -12,22 +12,22 @@ from pricing.models import Tariff
 
 
 def touched_by(incoming: Sequence[SeriesData]) -> list[Impact]:
-    """For values that are not stored yet."""
+    """Returns the sheets that these values would touch if they were stored."""
     return _difference(before=(), after=incoming)
 
 
 def touched_since(replaced: Sequence[SeriesData]) -> list[Impact]:
-    """For a stored revision, given the values that it replaced."""
+    """Returns the sheets that a stored revision has touched, given the values that it replaced."""
     return _difference(before=replaced, after=())
 
 
 def touched_by_rate(key: str, span: DatedValue) -> list[Impact]:
-    """For an entry that is not stored yet."""
+    """Returns the sheets that this rate would touch if it were stored."""
     return _beyond(impacts(rates={key: span}), impacts())
 
 
 def touched_by_withdrawal(steps: Sequence[WithdrawnValue]) -> list[Impact]:
-    """For values that are not withdrawn yet."""
+    """Returns the sheets that withdrawing these values would touch."""
     readers = Readers(date.min, any_base_year=True)
     series = {step.value.series for step in steps}
     read = {one.pk: data for one in series if readers.may_read(data := one.as_data())}
@@ -58,7 +58,7 @@ def _difference(before: Sequence[SeriesData], after: Sequence[SeriesData]) -> li
 
 
 def _tariffs(readers: Readers, changed: Sequence[SeriesData]) -> list[Tariff] | None:
-    """None stands for all."""
+    """Returns the tariffs that read these series, or None for all if one is a statutory rate."""
     if any(map(is_statutory, changed)):
         return None
     return list(dict.fromkeys(tariff for one in changed for tariff in readers.tariffs(one)))

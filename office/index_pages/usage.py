@@ -11,7 +11,7 @@ from pricing.tariffs.usage import Use, uses
 
 
 def is_statutory(series: SeriesData) -> bool:
-    """A file may bring rates too, and any tariff may depend on those."""
+    """Tells whether the series is a statutory rate, on which any tariff may depend."""
     return fold(series.key.code) in STATUTES
 
 
@@ -34,6 +34,6 @@ class Readers:
         return is_statutory(series) or bool(self.uses(series))
 
     def stored(self) -> dict[int, list[Tariff]]:
-        """The tariffs by the id of each stored series that has any."""
+        """Returns, by series id, the tariffs of each stored series that any tariff reads."""
         candidates = Series.objects.filter(family__in=self._by_family)
         return {row.pk: found for row in candidates if (found := self.tariffs(row.as_data()))}

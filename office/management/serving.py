@@ -34,7 +34,7 @@ def require_free(port: int) -> None:
 
 
 def address(port: int) -> str:
-    """Plain http on loopback, unless a proxy in front has an address of its own."""
+    """Returns the server's address: PREISBLATT_URL if set, or else plain http on loopback."""
     return (os.environ.get("PREISBLATT_URL") or f"http://{HOST}:{port}").rstrip("/")
 
 
@@ -55,7 +55,7 @@ def commands(port: int) -> dict[str, list[str]]:
 
 
 def serve(port: int, announce: Callable[[str], None]) -> None:
-    """Returns on SIGINT or SIGTERM; refuses if one of the processes ends by itself."""
+    """Runs all processes until a signal stops them. Refuses if one of them ends by itself."""
     require_free(port)
     stopping = threading.Event()
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):

@@ -17,6 +17,7 @@ from contracts.models import Contract
 from contracts.post import dispatch
 from contracts.post.models import Letter, Mailing
 from indices.models import Delivery, Value
+from office.overview.task import LEVELS, Task
 from pricing.adjustments.drafting import Lack, inputs_fingerprint, lacks_of, prepare_if_stale
 from pricing.adjustments.impact import undecided
 from pricing.changes.progress import open_items
@@ -24,7 +25,6 @@ from pricing.models import Adjustment, PriceSheet, Supplier, Tariff
 from pricing.rebasing.versions import endings
 
 MOST_WAITING_PER_TARIFF = 2
-LEVELS = ("error", "warning", "info")
 
 
 @dataclass(frozen=True)
@@ -36,16 +36,6 @@ class FirstStep:
 
 
 @dataclass(frozen=True)
-class Task:
-    """`level` is one of LEVELS, which app.css colours."""
-
-    level: str
-    label: str
-    text: str
-    url: str
-
-
-@dataclass(frozen=True)
 class Upcoming:
     adjustment: Adjustment
     lacks: list[Lack]
@@ -53,7 +43,7 @@ class Upcoming:
 
 
 def first_steps() -> list[FirstStep]:
-    """Empty once all are done."""
+    """Returns the steps of setting up, or [] once all are done."""
     suppliers = list(Supplier.objects.all())
     incomplete = next((one for one in suppliers if not one.has_address), None)
     steps = [
@@ -92,7 +82,7 @@ def first_steps() -> list[FirstStep]:
 
 
 def open_adjustments(today: date) -> list[Upcoming]:
-    """Every draft, and each tariff's latest waiting adjustments, as `tasks` has prepared them."""
+    """Returns every draft, and each tariff's latest waiting adjustments. Call `tasks` first."""
     found = Adjustment.objects.open().select_related("tariff")
     waiting: dict[int, int] = {}
     shown = []
@@ -106,7 +96,7 @@ def open_adjustments(today: date) -> list[Upcoming]:
 
 
 def tasks(today: date) -> list[Task]:
-    """A tariff or an area that is broken becomes a task itself, and hides no other."""
+    """Returns the tasks, most urgent first. A broken tariff becomes a task and hides no other."""
     found: list[Task] = []
     for tariff in Tariff.objects.prefetch_related("versions"):
         found += _guarded(tariff.key, tariff.get_absolute_url(), _tariff_tasks(tariff, today))
@@ -175,8 +165,9 @@ def _delivery_tasks() -> Iterator[Task]:
 
 
 def _index_news(tariff: Tariff, today: date) -> tuple[list[str], int]:
-    """Ended symbols, and sheets whose prices would differ. That recomputes every sheet, so the
-    answer is kept until an input, a sheet or a decision about one changes.
+    """Returns the symbols whose series ended, and the number of sheets that would now differ.
+
+    That recomputes every sheet, so it is cached until an input, a sheet or a decision changes.
     """
     decided = tariff.adjustments.aggregate(
         Count("sheet", distinct=True),

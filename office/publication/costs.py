@@ -21,7 +21,7 @@ FULL_LOAD_HOURS = {"Geringer": 1200, "Mittlerer": 1500, "Hoher": 1800}
 
 
 def typical_costs(prices: Calculation) -> list[list[CaseCost]]:
-    """A row for each capacity, with a cost for each of FULL_LOAD_HOURS."""
+    """Returns a row for each capacity, with a cost for each of FULL_LOAD_HOURS."""
     return [
         [
             case_cost(prices, Case(name, kw, kw * hours, Decimal(meter)))

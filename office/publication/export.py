@@ -38,7 +38,7 @@ def export_zip(tariff: Tariff, today: date) -> bytes:
 
 
 def public_url(name: str, tariff: Tariff) -> str:
-    """Empty if the installation's address is one that no visitor could reach."""
+    """Returns the page's address, or "" if no visitor could reach this installation."""
     host = urlsplit(settings.SITE_URL).hostname or ""
     try:
         is_public = ipaddress.ip_address(host).is_global

@@ -13,7 +13,7 @@ _OLDEST_YEAR = 2
 
 
 def gaps(publication: Publication) -> Iterator[tuple[str, str]]:
-    """Each with the address of the page on which to mend it."""
+    """Yields each gap as a message and the address of the page on which to mend it."""
     network, today = publication.network, publication.today
     recent = network.years.filter(year__range=(today.year - _OLDEST_YEAR, today.year))
     real = [one for one in recent if not one.example]

@@ -27,7 +27,7 @@ def own_costs(prices: Calculation) -> Iterator[OwnCosts]:
 
 
 def _confirmed(index: CostIndex, observed: Observed) -> bool:
-    """Only if the auditor saw the very value that the sheet prints."""
+    """Tells whether an auditor confirmed the very value that the sheet prints."""
     period = Period.parse(observed.period)
     statement = cost_year(index, period.year).confirmation
     is_year = period.frequency is Frequency.YEAR

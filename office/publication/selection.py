@@ -13,7 +13,7 @@ from pricing.sheet.sheet import PastSheet, SheetContent
 
 @dataclass(frozen=True)
 class Publication:
-    """`sheets` are newest first, and there is at least one that still stands."""
+    """A tariff's published sheets, newest first. At least one of them still stands."""
 
     tariff: Tariff
     sheets: list[PriceSheet]
@@ -27,7 +27,7 @@ class Publication:
 
     @cached_property
     def current(self) -> dict[int, PriceSheet]:
-        """By signing year, newest first; ALL_YEARS if one sheet serves all.
+        """Returns the sheet in force by signing year, newest first, or one under ALL_YEARS.
 
         Before any has begun, the first to come takes its place.
         """
@@ -43,7 +43,7 @@ class Publication:
 
     @cached_property
     def usual_year(self) -> int:
-        """The newest signing year whose prices have begun."""
+        """Returns the newest signing year whose prices have begun."""
         begun = (year for year, one in self.current.items() if one.adjustment.date <= self.today)
         return next(begun, min(self.current))
 
@@ -56,7 +56,7 @@ class Publication:
         return self.current[self.usual_year]
 
     def coming(self, year: int) -> list[PriceSheet]:
-        """Approved for a later day than the current one, oldest first."""
+        """Returns the sheets approved for a later day than the current one, oldest first."""
         begins = self.current[year].adjustment.date
         return [one for one in reversed(self._standing(year)) if one.adjustment.date > begins]
 
@@ -72,7 +72,7 @@ class Publication:
         return "aktuell" if sheet in self.current.values() else "früher"
 
     def content(self, sheet: PriceSheet) -> SheetContent:
-        """A sheet that was approved ahead of an earlier one has that draft in its history."""
+        """Returns the sheet's content, leaving out of its history any prices never approved."""
         history = tuple(past for past in sheet.content.history if past in self._approved_prices)
         return sheet.content.model_copy(update={"history": history})
 

@@ -29,7 +29,7 @@ CALCULATOR_LIMIT = RateLimit("calculator", per_minute=30)
 
 @dataclass(frozen=True)
 class Site:
-    """`assets` leads to the style sheets. An export's `calculator_url` is the live one, if any."""
+    """Renders a publication. `assets` leads to the styles, `calculator_url` to the live page."""
 
     publication: Publication
     assets: str
@@ -113,7 +113,7 @@ class Site:
 
 
 def _terms(sheet: PriceSheet) -> list[ComponentTerms]:
-    """The version that the sheet rests on, with the base prices of its signing year."""
+    """Describes the version that the sheet rests on, with the base prices of its signing year."""
     terms, year = sheet.adjustment.version.terms, sheet.adjustment.signing_year
     clauses = clauses_of(terms)
     return describe_terms(

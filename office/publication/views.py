@@ -76,7 +76,7 @@ def calculator(request: HttpRequest, key: str) -> HttpResponse:
 
 
 def _site(request: HttpRequest, key: str) -> Site:
-    """Switched off, a tariff is as unknown to visitors as one that does not exist."""
+    """Returns the tariff's site. If it is unpublished, visitors get 404 and clerks a preview."""
     tariff = get_object_or_404(Tariff, key=key)
     may_see = tariff.published or (request_role(request) >= Role.READ and is_passed(request))
     if not may_see or not (publication := Publication.of(tariff, clock.today())):

@@ -24,7 +24,7 @@ FETCH_HOUR = 9
 
 
 def tick(now: datetime) -> None:
-    """A tick that comes while another is at work has nothing to add."""
+    """Does the work that is due, unless another tick is still at it."""
     with exclusive("due work") as mine:
         if mine:
             today = timezone.localdate(now)
@@ -38,7 +38,7 @@ def tick(now: datetime) -> None:
 
 
 def run_due(today: date) -> list[str]:
-    """Returns what went wrong. One broken tariff holds up no other."""
+    """Does the due work now and returns what went wrong. A broken tariff holds up no other."""
     with exclusive("due work", wait=True):
         return _due_work(today)
 

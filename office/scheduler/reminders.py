@@ -17,7 +17,7 @@ CLOSE = timedelta(days=14)
 
 
 def remind(today: date) -> None:
-    """One mail with all the news. What could not be sent is tried again on the next tick."""
+    """Sends the clerks one mail with all the news. If that fails, the next tick tries again."""
     users = User.objects.exclude(email="").prefetch_related("groups")
     clerks = [user.email for user in users if role_of(user) >= Role.EDIT]
     if not clerks or not mail.is_set_up():

@@ -13,7 +13,7 @@ from common.models import Job
 @login_not_required
 @never_cache
 def health(request: HttpRequest) -> JsonResponse:
-    """503 if pages cannot be served; with `?all`, also if the background work has stopped."""
+    """Answers 503 if pages cannot be served, and with `?all` also if background work stopped."""
     try:
         database = Job.objects.exists() is not None
     except DatabaseError:

@@ -1,4 +1,4 @@
-"""Applies a file's rows to the contracts' books, as a check or for good."""
+"""Checks or stores a file of readings, and defines the job that does so for an upload."""
 
 import hashlib
 from collections import Counter, defaultdict
@@ -38,7 +38,7 @@ class Misfit(Exception):
 
 
 class ReadingFile:
-    """One pass. Contracts are taken in batches, so their stored readings are never all held."""
+    """Applies a file's rows once. It takes contracts in batches, to keep few readings in memory."""
 
     def __init__(self, table: Table, today: date, progress: Progress = lambda *_: None) -> None:
         self.table, self.today, self.progress = table, today, progress
@@ -52,7 +52,7 @@ class ReadingFile:
             raise Refusal(f"{table.header.place}: Unter der Kopfzeile steht kein Zählerstand.")
 
     def check(self) -> dict[str, Any]:
-        """The preview, as JSON."""
+        """Returns the preview as JSON, and stores nothing."""
         for _ in self._batches():
             pass
         return {
@@ -67,7 +67,7 @@ class ReadingFile:
 
     @transaction.atomic
     def store(self, actor: str, fingerprint: str = "") -> str:
-        """All or nothing. With a preview's `fingerprint`, only what that preview showed."""
+        """Stores all rows or none. Refuses if the changes no longer match `fingerprint`."""
         lock(LOCK)
         source = f"Import „{self.table.header.sheet.file[-150:]}“"
         for books in self._batches():
@@ -173,7 +173,7 @@ class ReadingFile:
         )
 
     def _figures(self, page: Page, entry: ReadingEntry) -> MeterState:
-        """What the file has no column for stays as it is stored."""
+        """Returns the row's reading in the meter's unit. What has no column stays as stored."""
         unit = entry.unit or page.unit
         if (unit == MeterUnit.M3) != (page.unit == MeterUnit.M3):
             raise Misfit(
@@ -193,7 +193,10 @@ class ReadingFile:
         )
 
     def _unknown_meter(self, book: Book, entry: ReadingEntry, applied: Applied) -> Page:
-        """It is a change of meters if the file reads the old one on the new one's first day."""
+        """Installs a new meter, or numbers an unnumbered one.
+
+        The new meter replaces an old one only if the file reads both on the same day.
+        """
         column = "meter_number" if entry.meter_number else "number"
         text = entry.meter_number or entry.number
         old = next(reversed(book.like(entry.unit)), None)

@@ -48,7 +48,7 @@ _TRAILING_UNIT = re.compile(r"(.*?\d) ?(kWh|MWh|m³|m3)", re.IGNORECASE)
 
 
 class ReadingEntry(NamedTuple):
-    """`value` is still the cell's: what 1.234 means depends on the meter's unit."""
+    """One row. `value` is still unparsed, as what 1.234 means depends on the meter's unit."""
 
     row: int
     number: str
@@ -68,7 +68,7 @@ def open_table(content: bytes, name: str) -> Table:
 
 
 class Rows:
-    """`blank` counts the rows of a reading list that nobody filled in."""
+    """Reads a file's rows. `blank` counts those of a reading list that nobody filled in."""
 
     def __init__(self, table: Table, faults: Faults) -> None:
         self.table, self.faults, self.blank = table, faults, 0
@@ -80,7 +80,7 @@ class Rows:
             "day": lru_cache(parse_date),
             "value": lambda value: value,
             "unit": lru_cache(_unit),
-            "estimated": lru_cache(_estimated),
+            "estimated": lru_cache(partial(read_choice, _MARKS, "ist weder „ja“ noch „nein“.")),
             "return_temperature": lru_cache(_temperature),
         }
 
@@ -103,7 +103,7 @@ class Rows:
         return None if needed else self._with_unit(ReadingEntry(row.number, **cells))
 
     def _with_unit(self, entry: ReadingEntry) -> ReadingEntry | None:
-        """The unit may stand in its column, behind the number or in the heading."""
+        """Sets the entry's unit from its column, from behind the number or from the heading."""
         value, units = entry.value, {entry.unit, self._unit} - {""}
         if match := _TRAILING_UNIT.fullmatch(text := as_text(value)):
             value = match[1]
@@ -115,7 +115,7 @@ class Rows:
         return entry._replace(value=value, unit=next(iter(units), ""))
 
     def number(self, value: Value, unit: str) -> Decimal:
-        """Meters show whole kWh, but MWh and m³ with three places."""
+        """Parses a reading. 1.234 is usually 1234 in kWh, but MWh and m³ may have three places."""
         mark, text = self._mark, as_text(value)
         if unit == MeterUnit.KWH:
             if could_be_thousands(text):
@@ -131,10 +131,6 @@ class Rows:
 
 def _unit(value: Value) -> str:
     return str(read_choice(_UNITS, "ist weder kWh noch MWh noch m³.", value))
-
-
-def _estimated(value: Value) -> bool:
-    return bool(read_choice(_MARKS, "ist weder „ja“ noch „nein“.", value))
 
 
 def _temperature(value: Value) -> Decimal:

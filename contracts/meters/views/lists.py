@@ -79,7 +79,7 @@ class ReadingList(ListPage):
     def export_rows(
         self, table: tables.Table, records: QuerySet[Any]
     ) -> Iterator[Sequence[object]]:
-        """Under the headings that the import reads."""
+        """Yields the readings under the headings that the import reads."""
         paths = {"number": "meter__contract__number", "meter_number": "meter__number"}
         paths["unit"] = "meter__unit"
         yield list(LABELS.values())
@@ -88,7 +88,7 @@ class ReadingList(ListPage):
 
 @allow(Role.READ)
 def reading_round(request: HttpRequest) -> HttpResponseBase:
-    """A row to fill in for each meter in use, and for each running contract without one."""
+    """Exports a row to fill in for each meter in use, and for each running contract with none."""
 
     def rows() -> Iterator[Sequence[object]]:
         yield ["Kunde", "Lieferstelle", *LABELS.values()]

@@ -1,3 +1,6 @@
+from collections.abc import Callable
+from typing import Any
+
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -54,14 +57,7 @@ def new(request: HttpRequest, pk: int) -> HttpResponse:
         warnings = recording.record(meter, day, form.figures, actor, clock.today())
         return saved(request, "Der Zählerstand ist gespeichert.", warnings, meter)
 
-    context = {
-        "title": f"{meter}: Stand erfassen",
-        "meter": meter,
-        "back": meter.get_absolute_url(),
-    }
-    if "propose" in request.POST:
-        return render(request, FORM, context | _proposal(request, meter))
-    return form_page(request, form, act, FORM, **context)
+    return _reading_page(request, form, act, meter, title=f"{meter}: Stand erfassen")
 
 
 @allow(Role.EDIT)
@@ -79,21 +75,24 @@ def mend(request: HttpRequest, pk: int) -> HttpResponse:
         )
         return saved(request, "Der Zählerstand ist berichtigt.", warnings, meter)
 
-    context = {
-        "title": f"{reading} berichtigen",
-        "meter": meter,
-        "reading": reading,
-        "back": meter.get_absolute_url(),
-    }
+    return _reading_page(request, form, act, meter, title=f"{reading} berichtigen", reading=reading)
+
+
+def _reading_page(
+    request: HttpRequest,
+    form: ReadingForm,
+    act: Callable[[], HttpResponse],
+    meter: Meter,
+    **context: Any,
+) -> HttpResponse:
+    context |= {"meter": meter, "back": meter.get_absolute_url()}
     if "propose" in request.POST:
-        return render(request, FORM, context | _proposal(request, meter, MendForm))
+        return render(request, FORM, context | _proposal(request, meter, type(form)))
     return form_page(request, form, act, FORM, **context)
 
 
-def _proposal(
-    request: HttpRequest, meter: Meter, form_class: type[ReadingForm] = ReadingForm
-) -> dict[str, object]:
-    """The form as it was typed, with an estimate filled in. Nothing is stored."""
+def _proposal(request: HttpRequest, meter: Meter, form_class: type[ReadingForm]) -> dict[str, Any]:
+    """Returns the form as it was typed, with an estimate filled in. Nothing is stored."""
     typed, asked = request.POST.dict(), DayForm(request.POST)
     try:
         if not asked.is_valid():

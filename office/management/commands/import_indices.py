@@ -47,7 +47,7 @@ class Command(base.Command):
             self.say("Probelauf: Nichts wurde gespeichert.")
 
     def _choices(self, file: IndexFile, options: dict[str, Any]) -> importing.Choices:
-        """At a terminal we ask. A script is only stopped by what looks like a typing slip."""
+        """Asks about doubtful values at a terminal. A script stops only at a likely typing slip."""
         confirmed = options["confirm"] or options["dry_run"]
         if (
             not confirmed

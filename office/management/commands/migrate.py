@@ -3,17 +3,17 @@ from typing import Any
 from django.core.management import CommandError
 from django.core.management.commands import migrate
 
-from office.archive.tables import applied_migrations, unknown_migrations
+from office.archive.tables import NEWER_DATABASE, applied_migrations, unknown_migrations
 
 _REPORTS = ("plan", "check_unapplied", "prune", "app_label")
 
 
 class Command(migrate.Command):
-    """Django's, with one German line in place of its English list. `-v 2` shows the list."""
+    """Django's `migrate`, but it prints one German line. `-v 2` shows Django's English list."""
 
     def handle(self, *args: Any, **options: Any) -> None:
         if unknown_migrations(applied_migrations()) and not options["prune"]:
-            raise CommandError("Die Datenbank stammt von einer neueren Version des Programms.")
+            raise CommandError(NEWER_DATABASE)
         if options["verbosity"] != 1 or any(options[name] for name in _REPORTS):
             super().handle(*args, **options)
             return
