@@ -88,6 +88,11 @@ class Bill(models.Model):
         return next(iter(self.corrections.all()), self)
 
     @property
+    def family(self) -> list["Bill"]:
+        """Returns the bill and its corrections, oldest first."""
+        return [self, *reversed(list(self.corrections.all()))]
+
+    @property
     def is_cancelled(self) -> bool:
         return self.corrects_id is None and self.standing.kind == self.Kind.CANCELLATION
 
@@ -205,8 +210,27 @@ class PendingCorrection(models.Model):
         return f"Korrektur zu {self.bill}"
 
 
+class Unbilled(models.Model):
+    """Days of supply that should have a bill by now and have none, unless they are `waived`.
+
+    `run` is the latest run that covered them, if one did.
+    """
+
+    contract = models.ForeignKey(Contract, models.CASCADE, related_name="+")
+    first = models.DateField("Von")
+    last = models.DateField("Bis")
+    run = models.ForeignKey(Run, models.SET_NULL, null=True, related_name="+")
+    waived = models.TextField("Nicht abzurechnen, weil", blank=True)
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return f"{self.contract}, {period_text(self.first, self.last)}"
+
+
 class Watermark(models.Model):
-    """The last id, in one source of changes, that the search for corrections has seen."""
+    """Unused and empty. It stays because programs written against release 0.1.0 may import it."""
 
     source = models.CharField(max_length=40, primary_key=True)
     seen = models.BigIntegerField()

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from billing.views import bills, charges, corrections, instalments, runs
+from billing.views import bills, charges, corrections, instalments, runs, unbilled
 
 urlpatterns = [
     path("rechnungen/", bills.BillList.as_view(), name="bills"),
@@ -14,6 +14,9 @@ urlpatterns = [
     path("abrechnung/<int:pk>/", runs.RunPage.as_view(), name="bill_run"),
     path("abrechnung/<int:pk>/vorschau/", runs.preview, name="preview_bill_run"),
     path("abrechnung/<int:pk>/ausstellen/<int:seen>/", runs.issue, name="issue_bill_run"),
+    path("abrechnung/<int:pk>/verwerfen/", runs.discard, name="discard_bill_run"),
+    path("abrechnung/offen/", unbilled.UnbilledList.as_view(), name="unbilled"),
+    path("abrechnung/offen/<int:pk>/", unbilled.waive, name="waive_unbilled"),
     path("abrechnung/verbrauch/<int:pk>/<int:kwh>/", runs.confirm, name="confirm_consumption"),
     path("korrekturen/", corrections.PendingList.as_view(), name="corrections"),
     path("korrekturen/nachrechnen/", corrections.check_all, name="check_bills"),

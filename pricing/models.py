@@ -21,6 +21,8 @@ from pricing.sheet.sheet import Letterhead, SheetContent
 ALL_YEARS = 0
 # Asks whether the sending tariff has customers. Contracts answer, as pricing cannot import them.
 has_customers = Signal()
+# Sent by a price sheet, in the transaction that approves it.
+sheet_approved = Signal()
 
 
 class Supplier(Revisioned):
@@ -337,3 +339,13 @@ class KeptSheet(models.Model):
 
     def __str__(self) -> str:
         return f"{self.sheet}, belassen"
+
+
+class ChangedPrices(models.Model):
+    """Notes that a tariff's prices have changed from `since` on, until billing takes it up."""
+
+    tariff = models.ForeignKey(Tariff, models.CASCADE, related_name="+")
+    since = models.DateField()
+
+    def __str__(self) -> str:
+        return f"{self.tariff}, neue Preise ab {format_date(self.since)}"

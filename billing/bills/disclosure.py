@@ -7,7 +7,8 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
 
-from billing.printing.content import Carbon, Disclosure, Usage
+from billing.printing.content import Carbon, Disclosure
+from billing.printing.usage import Usage
 from common.errors import Refusal
 from common.exact import round_half_up
 from common.german import join_words

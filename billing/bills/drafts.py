@@ -11,22 +11,15 @@ from typing import Any
 
 from billing.bills.disclosure import NetworkFigures, Profile, year_shares
 from billing.models import Bill, Instalment
-from billing.printing.content import (
-    BillContent,
-    Fee,
-    InstalmentPlan,
-    MeterReading,
-    Party,
-    Usage,
-    by_rate,
-    included_tax,
-)
+from billing.printing.content import BillContent, Fee, InstalmentPlan, Party, by_rate, included_tax
+from billing.printing.usage import MeterReading, Usage
 from common.errors import Refusal
 from common.exact import round_half_up
 from common.german import format_date, format_number
 from contracts.meters.consumption import NEGLIGIBLE_KWH, Consumption, consumption
 from contracts.models import Capacity, Contract
 from pricing.adjustments.drafting import prepare_if_stale
+from pricing.adjustments.impact import doubted_sheets
 from pricing.adjustments.succession import PriceBook
 from pricing.clause.charge import Charge, Line, Metered, Supply, Tax, charge, summed
 from pricing.clause.quantities import Connection, Demand, tier_shares
@@ -65,6 +58,8 @@ class Draft:
     problems: list[str] = field(default_factory=list)
     doubt: str = ""
     passed_over: str = ""
+    # Only the contract's latest bill sets the next instalment.
+    is_latest: bool = True
 
     @classmethod
     def within_supply(cls, contract: Contract, first: date, last: date) -> "Draft":
@@ -96,7 +91,8 @@ class Drafter:
     def __init__(self, today: date) -> None:
         self.today = today
         self.tariff = cache(self._prepared_tariff)
-        self._book = cache(lambda pk, year: PriceBook(self.tariff(pk), year))
+        self._book = cache(lambda pk, year: PriceBook(self.tariff(pk), year, self._doubted(pk)))
+        self._doubted = cache(lambda pk: doubted_sheets(self.tariff(pk)))
         self._figures = cache(lambda pk: NetworkFigures(self.tariff(pk).network, today))
         self._profile = cache(lambda pk: tuple(self.tariff(pk).network.profile))
 
@@ -122,7 +118,7 @@ class Drafter:
                     disclosure = self._figures(draft.tariff_id).disclosure(
                         draft.first, draft.last, draft.usage, draft.charge
                     )
-                    plan = None if draft.corrects else self._plan(draft, draft.usage)
+                    plan = self._plan(draft, draft.usage) if draft.is_latest else None
                     draft.content = self._content(draft, disclosure=disclosure, plan=plan)
 
     def charges(self, drafts: Sequence[Draft]) -> None:
@@ -260,6 +256,10 @@ class Drafter:
             contract=contract.number,
             supply_address=contract.supply_address,
             sheets=tuple(one.sheet.pk for one in draft.adjustments),
+            sheets_before=tuple(
+                self.book(draft).before(one, contract.starts_on) for one in draft.adjustments
+            ),
+            opens_supply=draft.first == contract.starts_on,
             charge=draft.charge,
             paid=tuple(draft.paid),
             usage=draft.usage,

@@ -5,10 +5,11 @@ from datetime import date
 from functools import cache
 
 from django.db import transaction
-from django.db.models import Max
+from django.db.models import Max, Q
 
 from billing.bills.drafts import Draft, Drafter, contracts_by_id
 from billing.bills.periods import new_bills
+from billing.bills.unbilled import note_unbilled
 from billing.models import Bill
 from billing.printing import einvoice
 from billing.printing.content import BillContent, Fee, gross
@@ -22,8 +23,8 @@ from common.storage import audit, documents
 from common.storage.locks import lock
 from contracts.models import Contract
 from contracts.models.contracts import LOCK
-from contracts.post import dispatch
-from contracts.post.models import Letter, Mailing
+from contracts.post import dispatch, holding
+from contracts.post.models import Letter, Mailing, Told
 from contracts.post.recipients import stationery
 from pricing.models import Supplier
 
@@ -62,6 +63,7 @@ def issue(
             channel = contract.channel if can_mail else POST
             letter = Letter(mailing=mailing, contract=contract, customer=contract.customer)
             letter.file_name = Bill(number=content.number).file_name
+            letter.names = [(sheet, Told.Way.CHARGED) for sheet in content.sheets]
             own_file = b""
             if contract.customer.is_business or (draft.corrects and draft.corrects.e_invoice_id):
                 pdf, letter.pages = _single(printer, paper(content.example), contract, content)
@@ -85,6 +87,9 @@ def issue(
         if letters:
             dispatch.record_letters(letters, writer.finish(mailing.title), channel, run, position)
     Bill.objects.bulk_create(bills)
+    for bill in bills:
+        _overtake(bill)
+    note_unbilled([bill.contract_id for bill in bills])
     AuditEntry.objects.bulk_create(
         audit.entry(
             actor,
@@ -97,11 +102,37 @@ def issue(
     return bills
 
 
+def _overtake(bill: Bill) -> None:
+    """Takes the unsent documents that a correction or cancellation replaces out of the post."""
+    if not (original := bill.corrects):
+        return
+    family = Bill.objects.filter(Q(pk=original.pk) | Q(corrects=original))
+    if overtaken := bill.content.overtaken:
+        numbers = list(overtaken.numbers)
+        # A customer who never heard of the bill need not hear that it is taken back.
+        if not (overtaken.received or bill.content.usage or bill.content.fee):
+            numbers.append(bill.number)
+        letters = Letter.objects.filter(pk__in=family.filter(number__in=numbers).values("letter"))
+        holding.overtake(letters, f"Vor dem Versand überholt durch {bill.number}.")
+    holding.release(Letter.objects.filter(pk__in=family.values("letter")))
+
+
+class _Papers(dict[bool, bytes]):
+    """The supplier's stationery, by whether it says MUSTER."""
+
+    def __init__(self, supplier: Supplier) -> None:
+        self._supplier = supplier
+
+    def __missing__(self, example: bool) -> bytes:
+        self[example] = stationery(self._supplier, "MUSTER" if example else "")
+        return self[example]
+
+
 def _single(
     printer: Printer, paper: bytes, contract: Contract, content: BillContent
 ) -> tuple[bytes, int]:
-    """Returns one bill's PDF and its number of pages, without a bundle's blank padding page."""
-    writer, title = BundleWriter(paper), f"{content.title} {content.number}"
+    """The file and its number of pages, without the blank one that pads a bundle's letter."""
+    writer, title = BundleWriter(paper), f"{content.for_customer.title} {content.number}"
     _, count = writer.add(printer.pages(writer.pen, contract, content))
     return BundleReader(writer.finish(title)).cut(0, count, title), count
 
@@ -148,11 +179,12 @@ def issue_alone(draft: Draft, actor: str, today: date) -> Bill:
     """Issues one draft in a mailing of its own. Raises a Refusal if the draft has problems."""
     content = draft.ready()
     supplier = Supplier.objects.get(networks__tariffs=draft.tariff_id)
-    title = f"{content.title} für {draft.contract}, {content.period}"
-    mailing = new_mailing(supplier, title, content.title)
+    title = f"{content.for_customer.title} für {draft.contract}, {content.period}"
+    mailing = new_mailing(supplier, title, content.for_customer.title)
     if not (bills := issue([draft], mailing, actor)):
         raise Refusal(draft.problems)
-    if bills[0].letter.email:
+    bills[0].letter.refresh_from_db()
+    if bills[0].letter.state == Letter.State.TO_MAIL:
         dispatch.start_sending(mailing, actor, today)
     return bills[0]
 

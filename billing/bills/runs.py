@@ -9,7 +9,8 @@ from django.db.models import Count, QuerySet
 from billing.bills import issuing
 from billing.bills.drafts import Draft, contracts_by_id
 from billing.bills.periods import new_bills
-from billing.models import Run, RunItem
+from billing.bills.unbilled import note_unbilled
+from billing.models import Run, RunItem, Unbilled
 from billing.printing.content import gross
 from common.background import jobs
 from common.errors import Refusal
@@ -18,6 +19,7 @@ from common.storage import audit
 from common.storage.bulk import batches
 from common.storage.locks import lock
 from contracts.models import Contract
+from contracts.models.changes import Change, ask_for_check
 from contracts.models.contracts import LOCK
 from contracts.post import dispatch
 from contracts.post.recipients import by_channel
@@ -33,6 +35,7 @@ def start_run(
 ) -> Run:
     run = Run.objects.create(supplier=supplier, tariff=tariff, first=first, last=last)
     audit.record(actor, "angelegt", run)
+    _note_days(run)
     return start_preview(run, actor, today)
 
 
@@ -65,6 +68,28 @@ def confirm(item: RunItem, kwh: int, actor: str) -> None:
     audit.record(actor, "Verbrauch bestätigt", run, {str(item.contract): ("", f"{kwh} kWh")})
 
 
+@transaction.atomic
+def discard(run: Run, actor: str) -> None:
+    """Deletes a run that issued nothing, so that its period is no longer expected to be billed."""
+    run = _idle(run)
+    if run.items.filter(state=State.ISSUED).exists():
+        raise Refusal("Aus diesem Lauf sind schon Rechnungen ausgestellt.")
+    audit.record(actor, "verworfen", run)
+    lock(LOCK)
+    noted = set(Unbilled.objects.filter(run=run).values_list("contract", flat=True))
+    if run.job:
+        jobs.dismiss(run.job, actor)
+    run.delete()
+    for part in batches(noted, 2000):
+        note_unbilled(part)
+
+
+def _note_days(run: Run) -> None:
+    """Has the check note the days that the run covers, even if its preview never finishes."""
+    lock(LOCK)
+    ask_for_check(list(_supplied(run).values_list("pk", flat=True)), date.max)
+
+
 def counts(run: Run) -> dict[str, int]:
     return dict(run.items.order_by().values_list("state").annotate(Count("pk")))
 
@@ -88,10 +113,6 @@ class _RunWork(jobs.Work):
     @property
     def billing(self) -> Run:
         return Run.objects.get(pk=self.params["run"])
-
-    @property
-    def today(self) -> date:
-        return date.fromisoformat(self.params["day"])
 
     def conclude(self, results: list[str]) -> str:
         found = counts(self.billing)
@@ -120,7 +141,11 @@ class PreviewBills(_RunWork):
         confirmed = dict(items.values_list("contract", "confirmed_kwh"))
         contracts = contracts_by_id(chunk["contracts"])
         drafts, settled = new_bills(contracts, run.first, run.last, self.today)
-        _store([_item(run, one, settled, confirmed.get(one.contract.pk)) for one in drafts])
+        with transaction.atomic():
+            lock(LOCK)
+            _store([_item(run, one, settled, confirmed.get(one.contract.pk)) for one in drafts])
+            note_unbilled(chunk["contracts"])
+            Change.objects.filter(contract__in=chunk["contracts"], since=date.max).delete()
         return ""
 
 

@@ -47,20 +47,31 @@ def cancel(
     if not reason.strip():
         raise Refusal("Bitte den Grund der Stornierung angeben.")
     lock(LOCK)
+    printed = _letters(bill).filter(state=Letter.State.TO_POST, printed=True)
+    if withhold:
+        dispatch.withhold(_letters(bill).exclude(state=Letter.State.OVERTAKEN), "")
+    else:
+        # The clerk was asked whether it is still here, and did not say so.
+        printed.update(state=Letter.State.SENT, sent_on=today, held="")
     draft = cancellation_of(bill, reason, today)
     issuing.require_as_seen(draft, fingerprint)
     PendingCorrection.objects.filter(bill=bill).delete()
     issued = issuing.issue_alone(draft, actor, today)
     facts = {"Grund": reason, "Storno": issued.number, "Vertrag": bill.contract.number}
     if withhold:
-        dispatch.withhold(_letters(bill), f"Vor dem Versand storniert ({issued.number}).")
+        note = f"Vor dem Versand storniert ({issued.number})."
+        _letters(bill).update(state=Letter.State.WITHHELD, note=note, held="")
         facts["Versand"] = Letter.State.WITHHELD.label
     audit.record(actor, "storniert", bill, {name: ("", fact) for name, fact in facts.items()})
     return issued
 
 
 def is_unsent(bill: Bill) -> bool:
-    return not _letters(bill).exclude(state__in=Letter.SURELY_UNSENT).exists()
+    return (
+        not _letters(bill)
+        .exclude(state__in=(*Letter.SURELY_UNSENT, Letter.State.OVERTAKEN))
+        .exists()
+    )
 
 
 def _letters(bill: Bill) -> QuerySet[Letter]:

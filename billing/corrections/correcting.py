@@ -12,13 +12,20 @@ from django.db import transaction
 
 from billing.bills import issuing
 from billing.bills.drafts import Draft, Drafter
-from billing.corrections.linking import follow_up, link, open_bills
+from billing.corrections.linking import follow_up, link, open_bills, unsent_documents
 from billing.models import Bill, PendingCorrection
 from billing.printing.content import BillContent, by_rate, gross, period_text
+from billing.printing.usage import usage_changes
 from common.errors import Refusal
 from common.german import format_date, format_number
 from common.storage.locks import lock
 from contracts.models.contracts import LOCK
+from contracts.post.models import Letter
+
+PRINTED = (
+    "Die Rechnung wurde zum Drucken abgerufen, ist aber nicht als versandt vermerkt. Bitte beim "
+    "Versand angeben, ob sie hinaus ist."
+)
 
 
 @transaction.atomic
@@ -43,6 +50,10 @@ def _blank(bill: Bill) -> Draft:
     if usage := bill.content.usage:
         supplied = Draft.within_supply(draft.contract, bill.first, bill.last)
         draft.first, draft.last, draft.profile = supplied.first, supplied.last, usage.profile
+        # The customer has yet to hear of the next instalment, unless a later bill has set it.
+        if any(one.content.plan for one in unsent_documents(bill)[-1:]):
+            later = bill.contract.bills.filter(kind=Bill.Kind.HEAT, last__gt=bill.last)
+            draft.is_latest = not later.exists()
     return draft
 
 
@@ -66,6 +77,11 @@ def needed_corrections(ids: Sequence[int], today: date) -> list[Draft]:
             needed.append(draft)
         elif causes := _causes(old, draft):
             link(draft, causes)
+            if any(
+                one.letter.state == Letter.State.TO_POST and one.letter.printed
+                for one in bill.family
+            ):
+                draft.problems.append(PRINTED)
             needed.append(draft)
     return needed
 
@@ -104,15 +120,5 @@ def _changed_inputs(old: BillContent, new: Draft) -> Iterator[str]:
             )
     if (new.first, new.last) != (old.first, old.last):
         yield f"Der Zeitraum ist berichtigt: {period_text(new.first, new.last)}."
-    if not (old.usage and new.usage):
-        return
-    if old.usage.kwh != new.usage.kwh:
-        then, now = format_number(old.usage.kwh), format_number(new.usage.kwh)
-        yield f"Der Verbrauch ist berichtigt: {now} kWh statt {then} kWh."
-    elif any(
-        getattr(old.usage, name) != getattr(new.usage, name)
-        for name in ("metered", "return_temperature", "m3")
-    ):
-        yield "Die Ablesungen sind berichtigt."
-    if old.usage.connections != new.usage.connections:
-        yield "Die vereinbarte Leistung ist berichtigt."
+    if old.usage and new.usage:
+        yield from usage_changes(old.usage, new.usage)

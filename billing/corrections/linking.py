@@ -6,37 +6,76 @@ from copy import copy
 
 from billing.bills.drafts import Draft
 from billing.models import Bill
-from billing.printing.content import Earlier
+from billing.printing.content import Earlier, Overtaken
 from contracts.models import Contract, Customer
+from contracts.post.models import Letter
 
 _ADDRESS = re.compile(r"(.*), (\S+) (.*)", re.DOTALL)
 
 
 def open_bills(ids: Sequence[int]) -> list[Bill]:
-    """Returns these bills in the order given, leaving out corrections and anything cancelled."""
-    bills = Bill.objects.select_related("contract__customer").prefetch_related("corrections")
+    """Those that are bills of their own and not cancelled, in the order given."""
+    bills = Bill.objects.select_related("contract__customer").select_related("letter")
+    bills = bills.prefetch_related("corrections__letter")
     found = bills.filter(corrects=None).in_bulk(ids)
     return [found[pk] for pk in ids if pk in found and not found[pk].is_cancelled]
 
 
 def follow_up(bill: Bill) -> Draft:
-    """Returns an empty draft for the bill's own period, tariff and customer."""
-    return Draft(_as_billed(bill), bill.tariff_id, bill.first, bill.last, corrects=bill)
+    """An empty draft for the bill's own period, tariff and customer."""
+    return Draft(
+        _as_billed(bill), bill.tariff_id, bill.first, bill.last, corrects=bill, is_latest=False
+    )
+
+
+def unsent_documents(bill: Bill) -> list[Bill]:
+    """Returns the bill's documents after the last one that may have reached the customer."""
+    family = bill.family
+    left = [n for n, one in enumerate(family) if _may_have_left(one.letter)]
+    return family[left[-1] + 1 :] if left else family
+
+
+def _may_have_left(letter: Letter) -> bool:
+    if letter.state == Letter.State.TO_POST:
+        return letter.printed
+    return letter.state not in (*Letter.SURELY_UNSENT, *Letter.NEVER_ARRIVES)
 
 
 def link(draft: Draft, causes: Sequence[str], *, cancelled: bool = False) -> None:
-    if draft.content and (bill := draft.corrects):
-        old = bill.standing.content
-        earlier = Earlier(
-            number=bill.number,
-            issued_on=bill.issued_on,
-            taxes=old.charge.taxes,
-            paid=old.paid,
-            causes=tuple(causes),
-            cancelled=cancelled,
-            corrections=tuple(sorted(one.number for one in bill.corrections.all())),
+    """Adds to the draft what it takes the place of, in the books and for the customer."""
+    if not (draft.content and (bill := draft.corrects)):
+        return
+    content = draft.content.model_copy(update={"earlier": _earlier(bill.family, causes, cancelled)})
+    if unsent := unsent_documents(bill):
+        arrived = [
+            one
+            for one in bill.family
+            if one not in unsent and one.letter.state not in Letter.NEVER_ARRIVES
+        ]
+        unheard = [
+            text for one in unsent if one.content.earlier for text in one.content.earlier.causes
+        ]
+        told = causes if cancelled else list(dict.fromkeys([*unheard, *causes]))
+        overtaken = Overtaken(
+            numbers=tuple(one.number for one in unsent),
+            difference=content.balance,
+            received=_earlier(arrived, told, cancelled) if arrived else None,
         )
-        draft.content = draft.content.model_copy(update={"earlier": earlier})
+        content = content.model_copy(update={"overtaken": overtaken})
+    draft.content = content
+
+
+def _earlier(documents: Sequence[Bill], causes: Sequence[str], cancelled: bool) -> Earlier:
+    first, last = documents[0], documents[-1].content
+    return Earlier(
+        number=first.number,
+        issued_on=first.issued_on,
+        taxes=last.charge.taxes,
+        paid=last.paid,
+        causes=tuple(causes),
+        cancelled=cancelled,
+        corrections=tuple(one.number for one in documents[1:]),
+    )
 
 
 def _as_billed(bill: Bill) -> Contract:

@@ -16,6 +16,7 @@ from common.storage import audit
 from common.storage.bulk import batches
 from common.storage.locks import lock
 from contracts.models import Contract
+from contracts.models.changes import touch
 from contracts.models.contracts import LOCK
 from pricing.tariffs.usage import RateOn, vat_rates
 
@@ -59,10 +60,7 @@ def checked(
 
 @transaction.atomic
 def store(instalments: Sequence[Instalment], actor: str) -> int:
-    """Stores the instalments and counts the changes. Each replaces its day's; 0 € removes it.
-
-    The entry in the contract's log is what makes the search for corrections look at its bills.
-    """
+    """Each replaces what its contract has for that day, and 0 € removes it. Counts the changes."""
     lock(LOCK)
     changed = list(changes(instalments))
     for batch in batches(changed, _BATCH):
@@ -74,6 +72,7 @@ def store(instalments: Sequence[Instalment], actor: str) -> int:
     AuditEntry.objects.bulk_create(
         (audit.entry(actor, "Abschläge erfasst", one, own) for one, own in logged.items()), _BATCH
     )
+    touch([contract.pk for contract in logged])
     return len(changed)
 
 

@@ -6,12 +6,12 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
 
+from billing.printing.usage import Usage
 from common.exact import round_half_up
 from common.german import format_date
 from common.storage.revisions import fingerprint_of
-from pricing.clause.charge import Charge, Metered, Tax
-from pricing.clause.quantities import Connection
-from pricing.clause.record import Amount, Rational, Record
+from pricing.clause.charge import Charge, Tax
+from pricing.clause.record import Amount, Record
 
 ZERO = Decimal("0.00")
 
@@ -30,30 +30,6 @@ class Party(Record):
     iban: str = ""
     reference: str = ""
     customer_id: int | None = None
-
-
-class MeterReading(Record):
-    meter: str
-    unit: str
-    day: date
-    value: Amount
-    estimated: bool
-
-
-class Usage(Record):
-    """What the customer used. The charge is worked out from this and the price sheets."""
-
-    metered: tuple[Metered, ...]
-    connections: tuple[Connection, ...]
-    profile: tuple[Rational, ...]
-    return_temperature: Amount | None
-    m3: Amount | None
-    readings: tuple[MeterReading, ...]
-    previous_kwh: int | None
-
-    @property
-    def kwh(self) -> int:
-        return sum(span.kwh for span in self.metered)
 
 
 class Carbon(Record):
@@ -112,6 +88,18 @@ class Earlier(Record):
     corrections: tuple[str, ...] = ()
 
 
+class Overtaken(Record):
+    """The documents that this one takes the place of before they were sent.
+
+    The books hold only the `difference` to them. The customer is asked for all that is open since
+    the last document that they `received`, or for the whole bill if they got none.
+    """
+
+    numbers: tuple[str, ...]
+    difference: Amount
+    received: Earlier | None
+
+
 class BillContent(Record):
     """All that a bill says. `charge` and `paid` cover the whole period, even in a correction.
 
@@ -137,6 +125,17 @@ class BillContent(Record):
     fee: Fee | None = None
     earlier: Earlier | None = None
     replaces: tuple[str, ...] = ()
+    # For each of `sheets`, the one that applied to this customer before it, if one did.
+    sheets_before: tuple[int | None, ...] | None = None
+    opens_supply: bool = False
+    overtaken: Overtaken | None = None
+
+    @property
+    def for_customer(self) -> "BillContent":
+        """Returns what is printed: it goes on from the last document that the customer got."""
+        if not self.overtaken or not (self.overtaken.received or self.usage or self.fee):
+            return self
+        return self.model_copy(update={"earlier": self.overtaken.received})
 
     @property
     def cancels(self) -> bool:

@@ -46,7 +46,7 @@ def hybrid(pdf: bytes, content: BillContent) -> bytes:
         )
         file.Root.OutputIntents = [file.make_indirect(intent)]
         file.save(coloured := io.BytesIO())
-    name = f"{content.title} {content.number}"
+    name = f"{content.for_customer.title} {content.number}"
     facts = {"title": name, "subject": name, "keywords": "ZUGFeRD", "creator": "Preisblatt"}
     return bytes(attach_xml(coloured.getvalue(), invoice_xml(content), "EN 16931", facts, "de"))
 
@@ -57,8 +57,8 @@ def _srgb() -> bytes:
 
 
 def invoice_xml(content: BillContent) -> bytes:
-    """Returns the XML. A correction lists the whole period and deducts what was billed before."""
-    document = Document()
+    """A correction lists the period afresh and takes off what was billed, as its PDF does."""
+    content, document = content.for_customer, Document()
     document.context.guideline_parameter.id = "urn:cen.eu:en16931:2017"
     header, trade = document.header, document.trade
     header.id, header.issue_date_time = content.number, content.issued_on

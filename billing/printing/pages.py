@@ -3,9 +3,10 @@
 from functools import cache
 
 from billing.printing import wording
-from billing.printing.content import BillContent, Usage, period_text
-from billing.printing.price_changes import PriceChanges
+from billing.printing.content import BillContent, period_text
+from billing.printing.price_changes import AS_PRINTED, PriceChanges
 from billing.printing.statements import draw_advice, draw_statements
+from billing.printing.usage import Usage
 from common.german import format_date, format_number, percent
 from common.printing.stamping.letter import SMALL, STRONG, SUBJECT, Column, LetterPages
 from common.printing.stamping.pen import Pen
@@ -35,13 +36,15 @@ class Printer:
         self._changes = cache(PriceChanges)
 
     def pages(self, pen: Pen, contract: Contract, content: BillContent) -> list[str]:
+        content = content.for_customer
         seller, buyer = content.seller, content.buyer
         facts = [("Rechnung", content.number), ("Ihre Referenz", buyer.reference)]
         facts += [("Steuernummer", seller.number), ("USt-IdNr.", seller.vat_id)]
         pages = begin_letter(pen, contract, content.issued_on, [one for one in facts if one[1]])
         _front(pages, content)
         if content.usage and content.disclosure:
-            changes = [self._changes(sheet) for sheet in content.sheets]
+            before = content.sheets_before or [AS_PRINTED] * len(content.sheets)
+            changes = list(map(self._changes, content.sheets, before))
             # The front has room for it. At the end it could need a sheet of its own.
             draw_advice(pages)
             _readings(pages, content.usage)

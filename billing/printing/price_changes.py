@@ -5,11 +5,14 @@ from collections.abc import Iterator
 from common.german import format_date, format_number
 from common.printing.stamping.letter import CELL, SMALL, Column, LetterPages
 from pricing.clause.charge import Charge
+from pricing.clause.clauses import clauses_of
 from pricing.clause.record import ComponentRecord
-from pricing.models import PriceSheet
+from pricing.clause.restated_shares import shares_against
+from pricing.models import Adjustment, PriceSheet
 from pricing.sheet.derivation import derivation_of
 from pricing.sheet.index_blocks import Block, index_blocks, legend
 from pricing.sheet.price_table import PriceRow, price_groups, price_name
+from pricing.sheet.sheet import PastSheet, history_of
 from pricing.sheet.text import german_formula
 
 _PRICES = (
@@ -20,18 +23,30 @@ _PRICES = (
     Column("brutto", 35, right=True),
 )
 _CLOSER = 3
+AS_PRINTED = 0
 _VALUES = (Column("Größe", 16), Column("Bedeutung und Quelle", 127), Column("Wert", 22, right=True))
 
 
 class PriceChanges:
     """Draws one sheet's prices, with the whole calculation if the bill is what announces them."""
 
-    def __init__(self, sheet_id: int) -> None:
+    def __init__(self, sheet_id: int, before: int | None = AS_PRINTED) -> None:
+        """`before` is the id of the sheet that the customer had before, or None for none."""
         stored = PriceSheet.objects.select_related("adjustment__version").get(pk=sheet_id)
-        sheet = stored.content
+        sheet, self._before = stored.content, None
+        if before:
+            self._before = Adjustment.objects.get(sheet=before).calculation
+            sheet = sheet.model_copy(update={"history": history_of([self._before])})
+        elif before is None and sheet.previous:
+            nothing = PastSheet(valid_from=sheet.previous.valid_from, prices={}, vat_rates={})
+            sheet = sheet.model_copy(update={"history": (nothing,)})
+        terms = stored.adjustment.version.terms
+        self._clauses = clauses_of(terms, sheet.calculation.signing_year)
+        # The sheet's share of fuels in the change holds only against the prices that it names.
+        self._compares_alike = before is None or sheet.previous == stored.content.previous
         prices = sheet.calculation
         self.valid_from = prices.valid_from
-        self._in_full = stored.adjustment.version.terms.notice == "bill"
+        self._in_full = terms.notice == "bill"
         self._title = (
             f"Ihre Preise ab dem {format_date(prices.valid_from)} "
             f"({sheet.title}{', vorläufig' if prices.provisional else ''})"
@@ -47,8 +62,8 @@ class PriceChanges:
                 self._rows[key] = [self.names[key], *_cells(row)]
                 self._sentences[key] = list(self._explained(group.component, row))
         # A tariff's first sheet can only be compared with the contract's base prices.
-        before = Column("vorher netto" if sheet.previous else "Basis netto", 20, right=True)
-        self._columns = (*_PRICES[:2], before, *_PRICES[2:])
+        old = Column("vorher netto" if sheet.previous else "Basis netto", 20, right=True)
+        self._columns = (*_PRICES[:2], old, *_PRICES[2:])
         blocks = index_blocks(prices) if self._in_full else []
         self._values = [row for block in blocks for row in _value_rows(block)]
         self._legend = "; ".join(f"{mark} {meaning}" for mark, meaning in legend(blocks))
@@ -73,7 +88,15 @@ class PriceChanges:
                 f"{format_number(price.formula_net)} {price.unit.german}, die die Formel ergibt."
             )
         if derivation.fuel and component.adjusted_on == self.valid_from:
-            yield f"{component.name}: {derivation.fuel}"
+            yield f"{component.name}: {self._fuel(component, derivation.fuel)}"
+
+    def _fuel(self, component: ComponentRecord, as_printed: str) -> str:
+        if self._compares_alike or not (shares := component.shares):
+            return as_printed
+        old = self._before.component(component.component) if self._before else None
+        again = shares_against(self._clauses[component.component], component, old)
+        unknown = shares.model_copy(update={"comparable": False})
+        return derivation_of(component.model_copy(update={"shares": again or unknown})).fuel
 
     def draw(self, pages: LetterPages, charge: Charge) -> None:
         firsts = {one.first for one in charge.stretches if one.prices_from == self.valid_from}

@@ -18,6 +18,12 @@ def notices(content: BillContent) -> Iterator[str]:
     if content.replaces:
         bills = "stornierten Rechnungen" if content.replaces[1:] else "stornierten Rechnung"
         yield f"Diese Rechnung tritt an die Stelle der {bills} {join_words(content.replaces)}."
+    if (overtaken := content.overtaken) and (content.usage or content.fee):
+        yield (
+            f"Diese Rechnung ersetzt {join_words(overtaken.numbers)}. Wir haben den Fehler vor dem "
+            f"Versand bemerkt; der Unterschied beträgt {euros(overtaken.difference)}. Sollten Sie "
+            "darauf doch schon gezahlt haben, verrechnen wir das."
+        )
     if (earlier := content.earlier) and earlier.cancelled:
         yield from _cancellation(earlier)
     elif earlier:

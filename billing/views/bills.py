@@ -13,9 +13,11 @@ from django.shortcuts import get_object_or_404, render
 from billing.bills import issuing
 from billing.bills.journal import journal_rows
 from billing.corrections import cancelling, correcting
+from billing.corrections.linking import unsent_documents
 from billing.models import Bill
 from billing.printing import wording
-from billing.printing.content import BillContent, Usage
+from billing.printing.content import BillContent
+from billing.printing.usage import Usage
 from billing.views.forms import SeenForm
 from common import clock
 from common.roles import Role
@@ -23,6 +25,8 @@ from common.web.access import actor_of, allow
 from common.web.forms import text_area
 from common.web.listing import DayColumn, DayFilter, ExactColumn
 from common.web.pages import bound, done, file_response, form_page
+from contracts.post import holding
+from contracts.post.models import Letter
 from contracts.views.rows import ContractRows, ContractSearch
 from pricing.clause.charge import Charge
 from pricing.models import PriceSheet
@@ -90,6 +94,7 @@ def charge_context(
 
 
 def content_context(content: BillContent) -> dict[str, Any]:
+    content = content.for_customer
     sheets = PriceSheet.objects.filter(pk__in=content.sheets).select_related("adjustment")
     shown = charge_context(content.charge, content.usage, list(sheets), wording.sums(content))
     plan = wording.plan(content.plan) if content.plan else ""
@@ -120,6 +125,7 @@ def _is_unbilled(cancelled: Bill) -> bool:
 @allow(Role.READ)
 def bill_pdf(request: HttpRequest, pk: int) -> HttpResponse:
     stored = get_object_or_404(Bill, pk=pk)
+    holding.note_printed(Letter.objects.filter(pk=stored.letter_id).exclude(holding.in_doubt()))
     return file_response(issuing.bill_pdf(stored), stored.file_name)
 
 
@@ -130,7 +136,8 @@ class CancelForm(SeenForm):
     withhold = forms.BooleanField(
         label="Die Rechnung ist noch nicht hinaus: weder sie noch das Storno verschicken",
         required=False,
-        help_text="Sie fehlt dann in ihrer Druckdatei. Ist sie schon gedruckt, bitte aussortieren.",
+        help_text="Sie wurde schon zum Drucken abgerufen; bitte aussortieren. "
+        "Ohne Haken gilt sie als verschickt.",
     )
 
 
@@ -141,6 +148,8 @@ def cancel(request: HttpRequest, pk: int) -> HttpResponse:
         return done(request, f"Die {stored} ist schon aufgehoben.", stored.standing)
     content = cancelling.cancellation_of(stored, "", today).ready()
     form = bound(request, CancelForm)
+    # What was never fetched for printing is surely still here, so there is nothing to ask.
+    is_here = len(unsent_documents(stored)) == len(stored.family)
     if not (cancelling.is_unsent(stored) or "withhold" in request.POST):
         del form.fields["withhold"]
 
@@ -149,7 +158,7 @@ def cancel(request: HttpRequest, pk: int) -> HttpResponse:
         if "probe" in request.POST:
             draft = cancelling.cancellation_of(stored, reason, today)
             return file_response(issuing.sample(draft), "probestorno.pdf")
-        actor, withhold = actor_of(request), form.cleaned_data.get("withhold", False)
+        actor, withhold = actor_of(request), is_here or form.cleaned_data.get("withhold", False)
         issued = cancelling.cancel(
             stored, reason, actor, today, fingerprint=fingerprint, withhold=withhold
         )
@@ -164,5 +173,6 @@ def cancel(request: HttpRequest, pk: int) -> HttpResponse:
         back=stored.get_absolute_url(),
         bill=stored,
         content=content,
-        sums=wording.sums(content),
+        is_here=is_here,
+        sums=wording.sums(content.for_customer),
     )

@@ -43,7 +43,10 @@ class RunList(ListPage):
     table_class = RunTable
     filterset_class = SupplierFilter
     search_fields = ("supplier__name", "tariff__name")
-    actions = (("Neuer Abrechnungslauf", "new_bill_run", Role.EDIT),)
+    actions = (
+        ("Neuer Abrechnungslauf", "new_bill_run", Role.EDIT),
+        ("Nicht abgerechnete Zeiträume", "unbilled", Role.READ),
+    )
 
     def queryset(self) -> QuerySet[Run]:
         return Run.objects.select_related("supplier", "tariff")
@@ -117,6 +120,7 @@ class RunPage(ContractSearch):
         found, ready = runs.counts(self.run), self.run.items.filter(state=State.READY)
         return {
             "run": self.run,
+            "has_issued": State.ISSUED in found,
             "states": [(state, found[state]) for state in State if state in found],
             "ready": found.get(State.READY, 0),
             # Summed here, since the database would sum text as floats.
@@ -131,6 +135,18 @@ class RunPage(ContractSearch):
 def preview(request: HttpRequest, pk: int) -> HttpResponse:
     run = get_object_or_404(Run, pk=pk)
     return _to_job(runs.start_preview(run, actor_of(request), clock.today()))
+
+
+@allow(Role.EDIT)
+@require_POST
+def discard(request: HttpRequest, pk: int) -> HttpResponse:
+    run = get_object_or_404(Run, pk=pk)
+
+    def act() -> str:
+        runs.discard(run, actor_of(request))
+        return "Der Lauf ist verworfen."
+
+    return attempt(request, act, "bill_runs")
 
 
 @allow(Role.APPROVE)

@@ -7,7 +7,7 @@ import logging
 import time
 from collections.abc import Iterable
 from contextlib import suppress
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +16,7 @@ from django.db import transaction
 from django.utils import timezone
 from django.utils.module_loading import import_string
 
+from common import clock
 from common.errors import Refusal, told
 from common.models import Chunk, Job
 from common.roles import Role
@@ -28,7 +29,7 @@ Params = dict[str, Any]
 
 
 class Work:
-    """One kind of job. Jobs store the class's dotted path, so it must not move."""
+    """One kind of job. Jobs store the class's dotted path, so list a move in config/moves.txt."""
 
     # Who may resume a failed job that someone else started. It may send letters or issue bills.
     role = Role.APPROVE
@@ -36,6 +37,17 @@ class Work:
     def __init__(self, job: Job) -> None:
         self.job = job
         self.params: Params = job.params
+
+    @property
+    def today(self) -> date:
+        """Returns the day on which the work is done, which may be weeks after it was started.
+
+        Until the clock has moved on, that is the day which the job was given.
+        """
+        started = self.params.get("clock") or timezone.localdate(self.job.started_at).isoformat()
+        given = self.params.get("day") or self.params.get("today")
+        now = clock.today()
+        return date.fromisoformat(given) if given and started == now.isoformat() else now
 
     def plan(self) -> Iterable[Params]:
         """The parameters of each chunk. Runs in the transaction that creates the job."""
@@ -72,7 +84,7 @@ def start(
         kind=f"{work.__module__}.{work.__qualname__}",
         key=key,
         title=title[:300],
-        params=params,
+        params=params | {"clock": clock.today().isoformat()},
         link=link,
         started_by=actor,
     )

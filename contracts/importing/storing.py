@@ -17,6 +17,7 @@ from contracts.importing.planning import (
 )
 from contracts.importing.reading import Progress
 from contracts.models import Capacity, Contract, Customer
+from contracts.models.changes import touch
 from contracts.models.contracts import list_keys
 from pricing.adjustments.calendar import note_signing_years
 
@@ -44,6 +45,10 @@ class Writer:
             years[contract.values["tariff_id"]].add(contract.values["signed_on"].year)
         for tariff in sorted(years):
             note_signing_years(self.plan.tariffs[tariff], years[tariff])
+        touched = {one.values["id"] for one in contracts}
+        for ids in batches((one.values["id"] for one in customers if not one.is_new), BATCH):
+            touched.update(Contract.objects.filter(customer__in=ids).values_list("pk", flat=True))
+        touch(touched)
         if len(contracts) > BATCH:
             bulk.analyze(Customer, Contract, Capacity)
 

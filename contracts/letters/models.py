@@ -2,7 +2,7 @@ from django.db import models
 
 from common.models import Revisioned
 from contracts.post import models as _post  # noqa: F401 - Django finds models by this module
-from pricing.models import Tariff
+from pricing.models import PriceSheet, Tariff
 
 
 class Wording(Revisioned):
@@ -15,3 +15,13 @@ class Wording(Revisioned):
 
     def __str__(self) -> str:
         return f"Brieftext für {self.tariff}"
+
+
+class Waiver(models.Model):
+    """No letter about this sheet is owed to the contracts whose id is at most `last_contract`."""
+
+    sheet = models.OneToOneField(PriceSheet, models.CASCADE, related_name="+")
+    last_contract = models.BigIntegerField()
+
+    def __str__(self) -> str:
+        return f"{self.sheet}, keine weiteren Briefe"

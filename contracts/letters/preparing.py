@@ -5,6 +5,7 @@ from typing import Any
 from django import forms
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from common import clock
@@ -15,10 +16,10 @@ from common.web.access import actor_of, allow
 from common.web.editing import EditForm
 from common.web.forms import text_area
 from common.web.pages import bound, done, file_response, form_page
-from contracts.letters import clause_letters, wording, writing
+from contracts.letters import clause_letters, owed, wording, writing
 from contracts.letters.models import Wording
 from contracts.models import Contract
-from contracts.post.models import Mailing
+from contracts.post.models import Letter, Mailing, Told
 from contracts.register.measures import measures_notice
 from pricing.changes.forms import RevisionForm
 from pricing.changes.models import PriceChange
@@ -52,7 +53,8 @@ def _with_prices(pk: int) -> Adjustment:
 def prepare(request: HttpRequest, pk: int) -> HttpResponse:
     adjustment = _with_prices(pk)
     form = bound(request, WordingForm, instance=wording.wording_of(adjustment.tariff))
-    missing = writing.without_letter(adjustment)
+    missing = owed.without_letter(adjustment)
+    together = [] if adjustment.is_open else writing.told_together(adjustment, clock.today())
 
     def save() -> HttpResponse:
         form.store(actor_of(request))
@@ -67,18 +69,25 @@ def prepare(request: HttpRequest, pk: int) -> HttpResponse:
         lead=measures_notice(missing, adjustment.date),
         adjustment=adjustment,
         placeholders=wording.PLACEHOLDERS,
-        addressees=writing.addressees(adjustment).count(),
+        addressees=owed.addressees(adjustment).count(),
         missing=missing.count(),
         by_mail=missing.filter(channel=Contract.Channel.EMAIL).count(),
         can_mail=mail.is_set_up(),
-        mailing=Mailing.objects.filter(sheet__adjustment=adjustment).first(),
+        mailing=Mailing.objects.filter(
+            letters__told__sheet__adjustment=adjustment, letters__told__way=Told.Way.ANNOUNCED
+        ).first(),
+        together=together if len(together) > 1 else [],
+        is_owed=not adjustment.is_open and owed.owed(adjustment, clock.today()).exists(),
+        undecided=Letter.objects.filter(
+            contract__in=missing, state=Letter.State.TO_POST, is_wrong=True
+        ).first(),
     )
 
 
 @allow(Role.READ)
 def sample(request: HttpRequest, pk: int) -> HttpResponse:
     adjustment = _with_prices(pk)
-    contracts = writing.addressees(adjustment)
+    contracts = owed.addressees(adjustment)
     if number := request.GET.get("vertrag", "").replace("\0", "").strip():
         contracts = contracts.filter(number=number)
     if not (contract := contracts.first()):
@@ -94,6 +103,32 @@ def sample(request: HttpRequest, pk: int) -> HttpResponse:
 def start(request: HttpRequest, pk: int) -> HttpResponse:
     sheet = get_object_or_404(PriceSheet, pk=pk)
     return redirect(writing.start_letters(sheet, actor_of(request), clock.today()))
+
+
+class WaiverForm(forms.Form):
+    reason = forms.CharField(
+        label="Wie haben die Kunden von den Preisen erfahren?", max_length=500, widget=text_area(2)
+    )
+
+
+@allow(Role.APPROVE)
+def waive(request: HttpRequest, pk: int) -> HttpResponse:
+    sheet, form = get_object_or_404(PriceSheet, pk=pk), bound(request, WaiverForm)
+
+    def act() -> HttpResponse:
+        owed.waive(sheet, form.cleaned_data["reason"], actor_of(request))
+        return done(request, "Vermerkt.", "home")
+
+    count = owed.owed(sheet.adjustment, clock.today()).count()
+    return form_page(
+        request,
+        form,
+        act,
+        title="Keine Briefe schreiben?",
+        lead=f"{sheet}. Verträge ohne Brief: {count}. Die Übersicht erinnert nicht mehr daran.",
+        submit="Keine Briefe schreiben",
+        back=reverse("prepare_letters", args=[sheet.adjustment_id]),
+    )
 
 
 @allow(Role.APPROVE)

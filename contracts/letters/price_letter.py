@@ -1,14 +1,15 @@
 """The letter that goes in front of a price sheet: one contract's own old and new prices."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from datetime import date
 from fractions import Fraction
 
 from common.errors import Refusal
 from common.exact import round_half_up
 from common.german import euros, format_long_date, format_number, percent
-from common.printing.stamping.letter import BODY, SMALL, STRONG, SUBJECT, Column
+from common.printing.stamping.letter import BODY, CELL, SMALL, STRONG, SUBJECT, Column, LetterPages
 from common.printing.stamping.pen import Pen
 from common.printing.stamping.typeface import printable
 from contracts.letters.wording import filled
@@ -38,7 +39,7 @@ class PriceLetter:
             "gueltig_ab": format_long_date(self._new.valid_from),
             "preisblatt": str(sheet.number or "…"),
         }
-        self._wording = wording
+        self._wording, self._sheet = wording, sheet
         self._notices = list(_notices(sheet, old))
         self._rows = dict(_price_rows(self._new, old))
         amounts = [
@@ -53,28 +54,57 @@ class PriceLetter:
         ]
 
     def write(self, pen: Pen, recipient: Recipient) -> Written:
-        before, _ = _yearly(self._old, recipient)
-        after, note = _yearly(self._new, recipient)
         values = self._shared | recipient.placeholders
         pages = begin_letter(pen, recipient.contract, self._day)
         pages.paragraph(filled(self._wording["subject"], values), SUBJECT)
         for paragraph in [*_paragraphs(self._wording["opening"], values), *self._notices]:
             pages.paragraph(paragraph, BODY)
+        written = self._draw_prices(pages, recipient, with_costs=True)
+        return self._close(pages, values, written)
+
+    def _draw_prices(self, pages: LetterPages, recipient: Recipient, with_costs: bool) -> Written:
+        before, _ = _yearly(self._old, recipient)
+        after, note = _yearly(self._new, recipient)
         # Where the tariff has no price for this connection, the letter shows every tier.
         own = [(line.component, line.step) for line in after.lines] if after else self._rows
         pages.table(self._columns, [self._rows[key] for key in own])
-        if after:
+        if after and with_costs:
             pages.paragraph(_yearly_sentence(recipient, before, after), STRONG)
             pages.paragraph("Abgerechnet wird Ihr tatsächlicher Verbrauch.", SMALL)
+        return Written([], before.gross if before else None, after.gross if after else None, note)
+
+    def _close(self, pages: LetterPages, values: Mapping[str, str], written: Written) -> Written:
         for paragraph in _paragraphs(self._wording["ending"], values):
             pages.paragraph(paragraph, BODY)
         pages.closing()
-        return Written(
-            pages.operators(),
-            before.gross if before else None,
-            after.gross if after else None,
-            note,
-        )
+        return replace(written, pages=pages.operators())
+
+
+def write_several(letters: Sequence[PriceLetter], pen: Pen, recipient: Recipient) -> Written:
+    """Writes one letter with the prices of several sheets, oldest first."""
+    first, last = letters[0], letters[-1]
+    values = first._shared | recipient.placeholders
+    corrects = any(one._old and one._old.valid_from == one._new.valid_from for one in letters)
+    pages = begin_letter(pen, recipient.contract, first._day)
+    subject = "Ihre berichtigten Wärmepreise" if corrects else "Ihre Wärmepreise"
+    pages.paragraph(f"{subject} ab dem {values['gueltig_ab']}", SUBJECT)
+    pages.paragraph("Guten Tag,")
+    pages.paragraph(
+        ("wir berichtigen Preise, die wir Ihnen genannt haben. Es" if corrects else "für Sie")
+        + " gelten die folgenden Preise. Die beiliegenden Preisblätter zeigen die Berechnung."
+        + " Rechnungen, die sich dadurch ändern, berichtigen wir von uns aus." * corrects
+    )
+    # What holds for all the sheets, such as the reason, is said once.
+    common = [text for text in first._notices if all(text in one._notices for one in letters)]
+    for text in common:
+        pages.paragraph(text)
+    for one in letters:
+        pages.need(7 * BODY.leading)
+        pages.heading(f"Ab dem {one._shared['gueltig_ab']}: {one._sheet.title}")
+        for text in (text for text in one._notices if text not in common):
+            pages.paragraph(text, CELL)
+        written = one._draw_prices(pages, recipient, with_costs=one is last)
+    return last._close(pages, values, written)
 
 
 def _paragraphs(text: str, values: Mapping[str, str]) -> list[str]:
@@ -90,8 +120,17 @@ def contradicts(sheet: SheetContent, old: Calculation) -> bool:
 def _notices(sheet: SheetContent, old: Calculation | None) -> Iterator[str]:
     if old and contradicts(sheet, old):
         yield (
-            "Die bisherigen Preise wurden geändert, nachdem das beiliegende Preisblatt "
-            "ausgegeben war. Dieser Brief nennt die geänderten."
+            "Die bisherigen Preise wurden geändert. Dieser Brief nennt die, die Sie zuletzt von "
+            "uns kannten, das beiliegende Preisblatt andere."
+        )
+    elif (
+        old
+        and old.valid_from < sheet.calculation.valid_from
+        and sheet.previous != PastSheet.of(old)
+    ):
+        yield (
+            "Als bisherige Preise nennt dieser Brief die, die Sie zuletzt von uns kannten. Das "
+            "beiliegende Preisblatt vergleicht mit anderen."
         )
     rates = {
         (before.vat_rate, one.vat_rate)

@@ -4,8 +4,13 @@ from typing import Any
 
 import django_filters
 import django_tables2 as tables
-from django.db.models import Count, F, OuterRef, Q, QuerySet, Subquery
-from django.db.models.functions import Coalesce
+from django.db.models import (
+    BooleanField,
+    Count,
+    ExpressionWrapper,
+    Q,
+    QuerySet,
+)
 from django.http import FileResponse, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.template.loader import render_to_string
@@ -18,9 +23,8 @@ from common.roles import Role
 from common.web.access import actor_of, allow, request_role
 from common.web.listing import DayColumn, ListPage, NumberColumn, StateColumn
 from common.web.pages import attempt, file_response
-from contracts.letters import writing
-from contracts.models import Contract
-from contracts.post import dispatch
+from contracts.letters import owed
+from contracts.post import dispatch, holding
 from contracts.post.models import Bundle, Letter, Mailing
 from contracts.views.rows import ContractRows, ContractSearch
 from pricing.views.networks import SupplierFilter
@@ -57,8 +61,13 @@ class LetterTable(ContractRows):
     sent_on = DayColumn("Am")
     yearly_before = NumberColumn("Jahr bisher €", orderable=False, visible=False)
     yearly_after = NumberColumn("Jahr neu €", orderable=False, visible=False)
-    note = tables.Column("Hinweis", orderable=False)
+    note = tables.Column("Hinweis", orderable=False, empty_values=())
     actions = tables.Column("Brief", empty_values=(), orderable=False, exclude_from_export=True)
+
+    def render_note(self, record: Letter) -> str:
+        if record.state in Letter.SURELY_UNSENT and vars(record).get("in_doubt"):
+            return f"Angehalten. {record.held or 'Das Preisblatt käme heute anders heraus.'}"
+        return record.note
 
     def render_actions(self, record: Letter) -> str:
         may_settle = request_role(self.request) >= Role.EDIT
@@ -79,7 +88,8 @@ class MailingPage(ContractSearch):
     def queryset(self) -> QuerySet[Letter]:
         self.mailing = get_object_or_404(Mailing, pk=self.kwargs["pk"])
         self.title = self.mailing.title
-        return self.mailing.letters.select_related("contract__customer")
+        doubt = ExpressionWrapper(holding.in_doubt(), BooleanField())
+        return self.mailing.letters.select_related("contract__customer").annotate(in_doubt=doubt)
 
     def extra_context(self) -> dict[str, Any]:
         mailing, found = self.mailing, dispatch.counts(self.mailing)
@@ -87,25 +97,21 @@ class MailingPage(ContractSearch):
             "mailing": mailing,
             "outdated": dispatch.outdated(mailing),
             "counts": found,
+            "recalled": holding.recalled(mailing).count(),
+            "held": holding.unsent(mailing.letters.filter(holding.in_doubt())).count(),
             "states": [(state, found[state]) for state in State if state in found],
-            "bundles": _print_files(mailing),
-            "missing": mailing.sheet and writing.without_letter(mailing.sheet.adjustment).count(),
+            "bundles": dispatch.print_files(mailing),
+            "missing": mailing.sheet and owed.without_letter(mailing.sheet.adjustment).count(),
             "job": Job.objects.filter(
                 state=Job.State.RUNNING, link=mailing.get_absolute_url()
             ).first(),
         }
 
 
-def _print_files(mailing: Mailing) -> QuerySet[Bundle]:
-    bundles = mailing.bundles.filter(channel=Contract.Channel.POST).select_related("document")
-    withheld = mailing.letters.filter(bundle=OuterRef("pk"), state=State.WITHHELD).order_by()
-    count = Subquery(withheld.values("bundle").annotate(count=Count("pk")).values("count"))
-    return bundles.annotate(to_print=F("size") - Coalesce(count, 0)).filter(to_print__gt=0)
-
-
 @allow(Role.READ)
 def letter_pdf(request: HttpRequest, pk: int) -> HttpResponse:
     letter = get_object_or_404(Letter, pk=pk)
+    holding.note_printed(Letter.objects.filter(pk=pk).exclude(holding.in_doubt()))
     return file_response(dispatch.letter_pdf(letter), dispatch.letter_name(letter))
 
 
@@ -119,7 +125,7 @@ def bundle_pdf(request: HttpRequest, pk: int) -> HttpResponse:
 def print_files(request: HttpRequest, pk: int) -> FileResponse:
     file = tempfile.TemporaryFile()  # noqa: SIM115 - the response closes it
     with zipfile.ZipFile(file, "w") as archive:
-        for bundle in _print_files(get_object_or_404(Mailing, pk=pk)):
+        for bundle in dispatch.print_files(get_object_or_404(Mailing, pk=pk)):
             archive.writestr(bundle.document.name, dispatch.print_file(bundle))
     file.seek(0)
     return FileResponse(file, as_attachment=True, filename=f"versand-{pk}.zip")
@@ -136,6 +142,21 @@ def posted(request: HttpRequest, pk: int) -> HttpResponse:
         return f"Als versandt vermerkt: {format_number(count)}."
 
     return attempt(request, mark, mailing)
+
+
+@allow(Role.EDIT)
+@require_POST
+def recalled(request: HttpRequest, pk: int) -> HttpResponse:
+    mailing, have_left = get_object_or_404(Mailing, pk=pk), "posted" in request.POST
+    letters = holding.recalled(mailing)
+    if (single := request.GET.get("brief", "")).isdecimal():
+        letters = letters.filter(pk=single[:18])
+
+    def act() -> str:
+        count = holding.settle_recalled(letters, have_left, actor_of(request), clock.today())
+        return f"Als {'versandt' if have_left else 'aussortiert'} vermerkt: {format_number(count)}."
+
+    return attempt(request, act, mailing)
 
 
 @allow(Role.EDIT)

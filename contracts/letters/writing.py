@@ -1,17 +1,23 @@
 """Writes the letters for an approved sheet."""
 
+from collections.abc import Sequence
 from datetime import date
+from functools import cached_property, reduce
+from operator import or_
 
 from django.db import transaction
+from django.db.models import Exists, OuterRef
 
 from common.background import jobs
+from common.errors import Refusal
 from common.german import format_date, format_long_date
 from common.models import Job
 from common.printing.stamping.bundle import BundleWriter
 from common.storage import audit, documents
 from common.storage.locks import lock
+from contracts.letters.comparing import PriceLetters
 from contracts.letters.models import Wording
-from contracts.letters.price_letter import PriceLetter, contradicts
+from contracts.letters.owed import addressees, awaiting_letters, is_undecided, owed, without_letter
 from contracts.letters.wording import DEFAULTS, wording_of
 from contracts.models import Contract
 from contracts.models.contracts import ContractQuerySet
@@ -21,37 +27,11 @@ from contracts.post.models import Letter, Mailing
 from contracts.post.recipients import recipients, stationery
 from pricing.adjustments.approval import draft_sheet, render_sheet
 from pricing.adjustments.drafting import recalculate
-from pricing.adjustments.succession import current_and_coming, paid_before
-from pricing.clause.record import Calculation
+from pricing.adjustments.impact import doubted_sheets
 from pricing.models import Adjustment, PriceSheet, Tariff
 from pricing.sheet.sheet import SheetContent
 
-
-def addressees(adjustment: Adjustment) -> ContractQuerySet:
-    """Returns the contracts supplied on the sheet's first day, or on any if it replaces one."""
-    contracts = Contract.objects.under(adjustment.tariff, adjustment.signing_year)
-    if not adjustment.replaces_id:
-        return contracts.in_supply(adjustment.date)
-    until = adjustment.calculation.valid_until or date.max
-    return contracts.filter(starts_on__lte=until).exclude(ends_on__lt=adjustment.date)
-
-
-def without_letter(adjustment: Adjustment) -> ContractQuerySet:
-    written = Letter.objects.filter(mailing__sheet__adjustment=adjustment)
-    done = written.exclude(state=Letter.State.FAILED).values("contract")
-    return addressees(adjustment).exclude(pk__in=done)
-
-
-def awaiting_letters(tariff: Tariff, today: date) -> list[Adjustment]:
-    """Returns the current, coming and replacing adjustments whose letters nobody has started."""
-    current = current_and_coming(tariff, today)
-    return [
-        one
-        for one in tariff.adjustments.approved().filter(sheet__mailing=None).defer("result")
-        if (one in current or one.replaces_id)
-        and one.version.terms.notice == "letter"
-        and addressees(one).exists()
-    ]
+_UNFINISHED = (Job.State.RUNNING, Job.State.FAILED)
 
 
 def left_without_sheet(tariff: Tariff, day: date, today: date) -> list[Adjustment]:
@@ -62,23 +42,55 @@ def left_without_sheet(tariff: Tariff, day: date, today: date) -> list[Adjustmen
 
 
 def start_letters(sheet: PriceSheet, actor: str, today: date) -> Job:
-    """Writes the letters that are still missing, and sends the mails that still wait."""
-    adjustment, supplier = sheet.adjustment, sheet.tariff.supplier
+    """Writes the letters that are still missing, and sends the mails that still wait.
+
+    After a correction of several sheets, each customer gets one letter about all of them.
+    """
+    tariff = sheet.tariff
     dispatch.require_standing(Mailing(sheet_id=sheet.pk))
-    paper = stationery(supplier, _stamp(sheet.content))
+    sheets = told_together(sheet.adjustment, today)
+    if doubted := doubted_sheets(tariff) & {one.pk for one in sheets}:
+        raise Refusal(
+            f"Das {next(one for one in sheets if one.pk in doubted)} käme mit dem heutigen Stand "
+            "anders heraus. Bitte zuerst berichtigen oder belassen."
+        )
+    paper = stationery(tariff.supplier, _stamp(sheet.content))
+    key = f"letters:{sheet.pk}" if sheets == [sheet] else f"letters:tariff:{tariff.pk}"
     with transaction.atomic():
-        lock(f"mailing {sheet.pk}")
-        mailing = Mailing.objects.filter(sheet=sheet).first() or _new_mailing(sheet, actor)
-        old = _compared_with(adjustment, sheet.content)
+        lock(f"mailing {key}")
+        if running := Job.objects.filter(key=key, state=Job.State.RUNNING).first():
+            return running
+        mailing = Mailing.objects.filter(sheet=sheet).first() if sheets == [sheet] else None
+        mailing = mailing or _new_mailing(sheets, actor)
         params = {
             "mailing": mailing.pk,
+            "sheets": [one.pk for one in sheets],
             "day": today.isoformat(),
-            "wording": _texts(wording_of(sheet.tariff)),
+            "wording": _texts(wording_of(tariff)),
             "stationery": documents.store(paper, "briefpapier.pdf").pk,
-            "old": old.result if old else "",
         }
-        link, key = mailing.get_absolute_url(), f"letters:{sheet.pk}"
-        return jobs.start(WriteLetters, f"Briefe zum {sheet}", actor, params, key=key, link=link)
+        title = f"Briefe zum {sheet}" if mailing.sheet else f"Briefe: {mailing}"
+        link = mailing.get_absolute_url()
+        return jobs.start(WriteLetters, title, actor, params, key=key, link=link)
+
+
+def start_by_themselves(tariff: Tariff, today: date) -> None:
+    """Starts the letters that are owed, unless something about them waits for a clerk."""
+    jobs_left = Job.objects.filter(state__in=_UNFINISHED)
+    failed = Letter.objects.filter(contract=OuterRef("pk"), state=Letter.State.FAILED)
+    for adjustment in [] if doubted_sheets(tariff) else awaiting_letters(tariff, today):
+        keys = (f"letters:{adjustment.sheet.pk}", f"letters:tariff:{tariff.pk}")
+        ready = owed(adjustment, today).exclude(is_undecided()).exclude(Exists(failed))
+        if ready.exists() and not jobs_left.filter(key__in=keys).exists():
+            start_letters(adjustment.sheet, audit.SYSTEM, today)
+
+
+def told_together(adjustment: Adjustment, today: date) -> list[PriceSheet]:
+    """Returns what one letter tells: this sheet, or after a correction all that are owed."""
+    waiting = awaiting_letters(adjustment.tariff, today)
+    if adjustment in waiting and any(one.replaces_id or one.reason for one in waiting):
+        return [one.sheet for one in waiting]
+    return [adjustment.sheet]
 
 
 def sample(adjustment: Adjustment, contract: Contract, wording: Wording, today: date) -> bytes:
@@ -88,20 +100,11 @@ def sample(adjustment: Adjustment, contract: Contract, wording: Wording, today: 
         enclosure = render_sheet(content)
     else:
         content, enclosure = adjustment.sheet.content, documents.read(adjustment.sheet.document)
-    old = _compared_with(adjustment, content)
-    letter = PriceLetter(content, old.calculation if old else None, _texts(wording), today)
+    letters = PriceLetters([(adjustment, content)], _texts(wording), today)
+    letters.read_ahead([contract.pk])
     writer = BundleWriter(stationery(adjustment.tariff.supplier, "PROBE"), enclosure)
-    writer.add(letter.write(writer.pen, recipients([contract.pk], adjustment.date)[0]).pages)
+    writer.add(letters.write(writer.pen, recipients([contract.pk], adjustment.date)[0]).pages)
     return writer.finish("Probebrief")
-
-
-def _compared_with(adjustment: Adjustment, sheet: SheetContent) -> Adjustment | None:
-    """Returns the adjustment whose prices the letter shows as the old ones.
-
-    Returns None if that is a draft that has changed since the sheet was frozen: nobody pays it.
-    """
-    old = paid_before(adjustment)
-    return None if old and old.is_open and contradicts(sheet, old.calculation) else old
 
 
 def _texts(wording: Wording) -> dict[str, str]:
@@ -112,32 +115,56 @@ def _stamp(content: SheetContent) -> str:
     return "MUSTER" if content.calculation.example else ""
 
 
-def _new_mailing(sheet: PriceSheet, actor: str) -> Mailing:
+def _new_mailing(sheets: Sequence[PriceSheet], actor: str) -> Mailing:
+    sheet, is_single = sheets[0], len(sheets) == 1
     first, supplier = sheet.adjustment.date, sheet.tariff.supplier
     subject = f"Ihre Wärmepreise ab dem {format_long_date(first)}"
+    what = sheet if is_single else f"Berichtigte Preise, {sheet.tariff}"
     mailing = Mailing.objects.create(
-        title=f"{sheet}, ab {format_date(first)}"[:300],
+        title=f"{what}, ab {format_date(first)}"[:300],
         supplier=supplier,
-        sheet=sheet,
+        sheet=sheet if is_single else None,
         mail_subject=f"{_stamp(sheet.content)} {subject}".strip(),
         mail_text="im Anhang finden Sie unser Schreiben zu Ihren Wärmepreisen ab dem "
-        f"{format_long_date(first)} und das Preisblatt mit der Berechnung.",
+        f"{format_long_date(first)} und {'das Preisblatt' if is_single else 'die Preisblätter'} "
+        "mit der Berechnung.",
     )
     audit.record(actor, "begonnen", mailing)
     return mailing
 
 
 class WriteLetters(WriteMailing):
+    @cached_property
+    def sheets(self) -> list[PriceSheet]:
+        """Returns the sheets to tell, oldest first. One that was replaced meanwhile is left out."""
+        found = PriceSheet.objects.filter(pk__in=self.params.get("sheets", [self.mailing.sheet_id]))
+        standing = found.filter(adjustment__state=Adjustment.State.APPROVED)
+        return list(standing.select_related("adjustment").order_by("adjustment__date", "number"))
+
     @property
     def sheet(self) -> PriceSheet:
-        assert self.mailing.sheet
-        return self.mailing.sheet
+        return self.mailing.sheet or self.sheets[0]
+
+    def _lacking(self, sheet: PriceSheet) -> ContractQuerySet:
+        """A clerk who starts a single sheet's letters means all, even those that are not owed."""
+        if self.mailing.sheet:
+            return without_letter(sheet.adjustment)
+        return owed(sheet.adjustment, self.day)
 
     def addressees(self) -> ContractQuerySet:
-        return addressees(self.sheet.adjustment)
+        found = reduce(or_, map(self._lacking, self.sheets), Contract.objects.none())
+        return found.exclude(is_undecided())
+
+    def run(self, chunk: jobs.Params) -> str:
+        vars(self).pop("sheets", None)
+        return super().run(chunk)
+
+    def read_ahead(self, contracts: Sequence[int]) -> None:
+        told = [(one.adjustment, one.content) for one in self.sheets]
+        self._letters = PriceLetters(told, self.params["wording"], self.day)
+        lacking = [self._lacking(one).filter(pk__in=contracts) for one in self.sheets]
+        self._letters.read_ahead(contracts, lacking if len(lacking) > 1 else ())
 
     def content(self) -> MailingContent:
-        params, sheet = self.params, self.sheet.content
-        old = Calculation.model_validate_json(params["old"]) if params["old"] else None
-        letter = PriceLetter(sheet, old, params["wording"], self.day)
-        return MailingContent(letter.write, self.sheet.document, sheet.calculation.valid_from)
+        first, *more = (one.document for one in self.sheets)
+        return MailingContent(self._letters.write, first, self.sheets[-1].adjustment.date, more)

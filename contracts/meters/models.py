@@ -69,16 +69,6 @@ class Reading(models.Model):
         return f"{self.meter}, Stand vom {format_date(self.day)}"
 
 
-class Change(models.Model):
-    """Notes that a contract's meters or readings changed. A deleted reading could not say so."""
-
-    contract = models.ForeignKey(Contract, models.CASCADE, related_name="meter_changes")
-    at = models.DateTimeField(default=timezone.now, db_index=True)
-
-    def __str__(self) -> str:
-        return f"{self.contract}, Zählerstände geändert"
-
-
 class ReadingImport(TableImport):
     def __str__(self) -> str:
         return f"Import von Zählerständen „{self.document}“"

@@ -13,9 +13,10 @@ from common.storage import audit
 from common.storage.locks import lock
 from common.storage.revisions import Conflict
 from contracts.meters.book import Book, MeterState, Page, open_books, require_past
-from contracts.meters.models import Change, Meter, Reading
+from contracts.meters.models import Meter, Reading
 from contracts.meters.storing import store
 from contracts.models import Contract
+from contracts.models.changes import touch
 from contracts.models.contracts import LOCK
 
 
@@ -78,7 +79,7 @@ def delete_meter(meter: Meter, actor: str) -> None:
         page.write(day, None)
     audit.record(actor, f"gelöscht (Vertrag {book.number})", meter, page.changes)
     Meter.objects.filter(pk=meter.pk).delete()
-    Change.objects.create(contract_id=book.contract_id)
+    touch([book.contract_id])
 
 
 @transaction.atomic

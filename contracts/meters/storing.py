@@ -8,7 +8,8 @@ from django.utils import timezone
 from common.models import AuditEntry
 from common.storage import audit, bulk
 from contracts.meters.book import Book, MeterState, Page
-from contracts.meters.models import Change, Meter, Reading
+from contracts.meters.models import Meter, Reading
+from contracts.models.changes import touch
 
 _METER_FIELDS = ("number", "unit", "installed_on", "removed_on", "revision")
 _READING_FIELDS = (*MeterState._fields, "entered_by", "entered_at")
@@ -20,8 +21,7 @@ def store(books: Iterable[Book], actor: str, action: str) -> None:
     now = timezone.now()
     _meters(changed)
     _readings(changed, {"entered_by": actor[:200], "entered_at": now})
-    contracts = {book.contract_id for book, _ in changed}
-    bulk.insert(Change, ({"contract_id": pk, "at": now} for pk in contracts))
+    touch({book.contract_id for book, _ in changed})
     bulk.insert(AuditEntry, _entries(changed, actor, action))
 
 

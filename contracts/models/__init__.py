@@ -1,4 +1,5 @@
+from contracts.models.changes import Change
 from contracts.models.contracts import Capacity, Contract, Customer
 from contracts.models.imports import ContractImport
 
-__all__ = ["Capacity", "Contract", "ContractImport", "Customer"]
+__all__ = ["Capacity", "Change", "Contract", "ContractImport", "Customer"]

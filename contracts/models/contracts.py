@@ -7,6 +7,7 @@ from django.db.models import F, OuterRef, Q, Subquery
 from django.dispatch import receiver
 from django.urls import reverse
 
+from common import clock
 from common.fields import ExactField
 from common.german import format_date
 from common.models import Revisioned
@@ -25,6 +26,10 @@ def list_keys(customer_number: str, name: str, contract: Mapping[str, Any]) -> d
     """Returns the fields of `Listed`. For a customer, pass an empty `contract`."""
     own = (contract.get(field, "") for field in _SEARCHED)
     return {"sort_name": sortable(name), "search_text": searchable(customer_number, name, *own)}
+
+
+def entry_day() -> date:
+    return clock.today()
 
 
 class Listed(Revisioned):
@@ -114,6 +119,8 @@ class Contract(Listed):
     supply_postcode = models.CharField("Lieferstelle PLZ", max_length=10, blank=True)
     supply_city = models.CharField("Lieferstelle Ort", max_length=100, blank=True)
     yearly_kwh = models.PositiveIntegerField("Jahresverbrauch kWh")
+    # Prices that had ended by then are not announced to the customer.
+    entered_on = models.DateField(default=entry_day, editable=False)
 
     objects = ContractQuerySet.as_manager()
 

@@ -1,10 +1,13 @@
 """The job that writes a mailing's missing letters, one bundle per chunk."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from typing import ClassVar
+
+from django.db import transaction
+from django.db.models import Exists, OuterRef
 
 from common.background import jobs
 from common.errors import Refusal
@@ -13,11 +16,13 @@ from common.printing.stamping.bundle import BundleWriter
 from common.printing.stamping.pen import Pen
 from common.storage import documents
 from common.storage.bulk import batches
+from common.storage.locks import lock
 from contracts.models import Contract
-from contracts.models.contracts import ContractQuerySet
+from contracts.models.contracts import LOCK, ContractQuerySet
 from contracts.post import dispatch
 from contracts.post.models import Letter, Mailing
 from contracts.post.recipients import Recipient, by_channel, recipients
+from pricing.models import Adjustment, PriceSheet, Tariff
 
 
 @dataclass(frozen=True)
@@ -31,6 +36,10 @@ class Written:
     before: Decimal | None = None
     after: Decimal | None = None
     note: str = ""
+    names: Sequence[tuple[int, str]] = ()
+    # Which of the mailing's enclosures go with this letter, counted from 0. None is all.
+    encloses: Sequence[int] | None = None
+    fingerprint: str = ""
 
 
 @dataclass(frozen=True)
@@ -40,6 +49,7 @@ class MailingContent:
     write: Callable[[Pen, Recipient], Written]
     enclosure: Document
     first_day: date
+    more_enclosures: Sequence[Document] = ()
 
 
 class WriteMailing(jobs.Work):
@@ -51,7 +61,7 @@ class WriteMailing(jobs.Work):
     def __init__(self, job: Job) -> None:
         super().__init__(job)
         self.mailing = Mailing.objects.select_related("sheet").get(pk=self.params["mailing"])
-        self.day = date.fromisoformat(self.params["day"])
+        self.day = self.today
 
     def addressees(self) -> ContractQuerySet:
         raise NotImplementedError
@@ -59,10 +69,17 @@ class WriteMailing(jobs.Work):
     def content(self) -> MailingContent:
         raise NotImplementedError
 
+    def missing(self) -> ContractQuerySet:
+        """Returns the addressees whose present customer has no letter in this mailing."""
+        own = self.mailing.letters.filter(contract=OuterRef("pk"), customer=OuterRef("customer"))
+        return self.addressees().exclude(Exists(own.exclude(state__in=Letter.NEVER_ARRIVES)))
+
+    def read_ahead(self, contracts: Sequence[int]) -> None:
+        """Loads what the letters to these contracts need, before `content` is asked."""
+
     def plan(self) -> Iterator[jobs.Params]:
-        done = self.mailing.letters.exclude(state=Letter.State.FAILED).values("contract")
         position = 0
-        for channel, ids in by_channel(self.addressees().exclude(pk__in=done)).items():
+        for channel, ids in by_channel(self.missing()).items():
             for part in batches(ids, self.chunk_sizes[channel]):
                 position += 1
                 yield {"position": position, "channel": channel, "contracts": part}
@@ -73,22 +90,25 @@ class WriteMailing(jobs.Work):
         dispatch.require_standing(self.mailing)
         planned = chunk["contracts"]
         letters = self.mailing.letters.filter(contract__in=planned)
-        done = set(letters.exclude(state=Letter.State.FAILED).values_list("contract", flat=True))
         # Asked again, as a contract's tariff, dates or channel may have changed since the plan.
-        missing = self.addressees().filter(pk__in=set(planned) - done)
+        missing = self.missing().filter(pk__in=planned)
         for channel, ids in by_channel(missing).items():
-            if ids:
-                self._write(ids, channel, chunk.get("position", 0))
+            if ids and not self._write(ids, channel, chunk.get("position", 0)):
+                return self.run(chunk)
         dispatch.send_mails(letters, self.day)
         return ""
 
     def conclude(self, results: list[str]) -> str:
         return dispatch.summary(self.mailing)
 
-    def _write(self, contracts: list[int], channel: str, position: int) -> None:
+    def _write(self, contracts: list[int], channel: str, position: int) -> bool:
+        """Returns False, and stores nothing, if their data changed meanwhile."""
+        self.read_ahead(contracts)
         content = self.content()
         paper = documents.read(Document.objects.get(pk=self.params["stationery"]))
-        writer = BundleWriter(paper, documents.read(content.enclosure))
+        writer = BundleWriter(
+            paper, *map(documents.read, [content.enclosure, *content.more_enclosures])
+        )
         letters = []
         for recipient in recipients(contracts, content.first_day):
             contract = recipient.contract
@@ -98,9 +118,26 @@ class WriteMailing(jobs.Work):
             except Refusal as refusal:
                 record.state, record.note = Letter.State.FAILED, str(refusal)
             else:
-                record.first_page, record.pages = writer.add(written.pages)
+                record.first_page, record.pages = writer.add(written.pages, written.encloses)
                 record.yearly_before, record.yearly_after = written.before, written.after
-                record.note = written.note
+                record.note, record.names = written.note, written.names
+                record.fingerprint = written.fingerprint or recipient.fingerprint
             letters.append(record)
         pdf = writer.finish(self.mailing.title) if any(one.pages for one in letters) else b""
-        dispatch.record_letters(letters, pdf, channel, self.job.pk, position)
+        with transaction.atomic():
+            lock(LOCK)
+            if self._has_changed(letters):
+                return False
+            dispatch.record_letters(letters, pdf, channel, self.job.pk, position)
+        return True
+
+    def _has_changed(self, letters: Sequence[Letter]) -> bool:
+        """Tells whether a contract or a sheet changed while these letters were being drawn."""
+        read = {(one.contract_id, one.contract.revision, one.customer.revision) for one in letters}
+        still = self.missing().filter(pk__in=[one.contract_id for one in letters])
+        named = {pk for one in letters for pk, _ in one.names}
+        sheets = PriceSheet.objects.filter(pk__in=named)
+        # The tariff's lock makes an approval either come first or find these letters.
+        list(Tariff.objects.filter(pk__in=sheets.values("tariff")).select_for_update())
+        replaced = sheets.filter(adjustment__state=Adjustment.State.SUPERSEDED).exists()
+        return replaced or read != set(still.values_list("pk", "revision", "customer__revision"))

@@ -8,7 +8,7 @@ from itertools import groupby
 from django.conf import settings
 from django.core.mail import EmailMessage
 from django.db import transaction
-from django.db.models import Count, QuerySet
+from django.db.models import Count, Q, QuerySet
 from django.utils.text import get_valid_filename
 
 from common.background import jobs, mail
@@ -16,11 +16,13 @@ from common.errors import Refusal
 from common.german import format_number
 from common.models import Job
 from common.printing.stamping.bundle import BundleReader
-from common.storage import audit, documents
+from common.storage import audit, bulk, documents
 from common.storage.bulk import batches
-from common.storage.locks import exclusive
+from common.storage.locks import exclusive, lock
 from contracts.models import Contract
-from contracts.post.models import Bundle, Letter, Mailing
+from contracts.models.contracts import LOCK
+from contracts.post import holding
+from contracts.post.models import Bundle, Letter, Mailing, Told
 from pricing.changes.models import PriceChange
 from pricing.models import Adjustment
 
@@ -75,8 +77,15 @@ def record_letters(
             letter.bundle, letter.state = bundle, State.TO_MAIL if by_mail else State.TO_POST
             letter.email = letter.contract.email if by_mail else ""
     contracts = [letter.contract_id for letter in letters]
-    mailing.letters.filter(state=State.FAILED, contract__in=contracts).delete()
+    failed = Letter.objects.filter(state=State.FAILED, contract__in=contracts)
+    announced = {pk for one in written for pk, way in one.names if way == Told.Way.ANNOUNCED}
+    others = Q(mailing__sheet__in=announced) | Q(mailing__sheet=None, mailing__message=None)
+    failed.filter(Q(mailing=mailing) | others).delete()
     Letter.objects.bulk_create(letters)
+    told = ((one.pk, *named) for one in written for named in one.names)
+    bulk.insert(
+        Told, (dict(zip(("letter_id", "sheet_id", "way"), row, strict=True)) for row in told)
+    )
 
 
 def letter_pdf(letter: Letter, reader: BundleReader | None = None) -> bytes:
@@ -88,11 +97,36 @@ def letter_pdf(letter: Letter, reader: BundleReader | None = None) -> bytes:
 
 
 def print_file(bundle: Bundle) -> bytes:
-    """Returns the bundle's PDF without the pages of withheld letters."""
+    """Returns the stored file, less the letters that have left or must not leave.
+
+    The others are noted as printed. A file of e-mails comes back whole.
+    """
     content = documents.read(bundle.document)
-    withheld = bundle.letters.filter(state=State.WITHHELD).values_list("first_page", "pages")
-    pages = [n for first, count in withheld for n in range(first, first + count + count % 2)]
+    if bundle.channel != Contract.Channel.POST:
+        return content
+    require_standing(bundle.mailing)
+    with transaction.atomic():
+        lock(LOCK)
+        chosen = holding.printable(bundle.mailing).filter(bundle=bundle)
+        if not (ids := list(chosen.values_list("pk", flat=True))):
+            raise Refusal("Aus dieser Druckdatei ist nichts mehr zu drucken.")
+        holding.note_printed(bundle.letters.filter(pk__in=ids))
+    others = bundle.letters.exclude(pk__in=ids).values_list("first_page", "pages")
+    pages = [n for first, count in others for n in range(first, first + count + count % 2)]
     return BundleReader(content).without(pages, bundle.mailing.title) if pages else content
+
+
+def print_files(mailing: Mailing) -> list[Bundle]:
+    """Returns the files that still hold something to print. Each says how much, in `to_print`."""
+    if outdated(mailing):
+        return []
+    counted = dict(
+        holding.printable(mailing).order_by().values_list("bundle").annotate(Count("pk"))
+    )
+    bundles = list(mailing.bundles.filter(pk__in=counted).select_related("document"))
+    for bundle in bundles:
+        vars(bundle)["to_print"] = counted[bundle.pk]
+    return bundles
 
 
 def withhold(letters: QuerySet[Letter], note: str) -> None:
@@ -113,11 +147,10 @@ def waiting_mails(mailing: Mailing) -> Iterator[list[int]]:
 
 
 def send_mails(letters: QuerySet[Letter], today: date) -> None:
-    """Sends each waiting mail at most once.
-
-    A mail is marked SENDING before it leaves. If a crash leaves that mark, it becomes UNKNOWN.
-    """
-    waiting = letters.filter(state__in=(State.TO_MAIL, State.SENDING))
+    """Each at most once: a mail is marked before it leaves, and a mark left behind is unknown."""
+    if not letters.filter(state__in=(State.TO_MAIL, State.SENDING)).exists():
+        return
+    waiting = letters.filter(Q(state=State.SENDING) | Q(state=State.TO_MAIL) & ~holding.in_doubt())
     waiting = waiting.select_related(
         "mailing__supplier", "mailing__sheet", "contract", "bundle__document"
     ).defer("mailing__sheet__text")
@@ -139,10 +172,11 @@ def _send(letter: Letter, reader: BundleReader, mailer: mail.Mailer, today: date
     if row.filter(state=State.SENDING).update(state=State.UNKNOWN, note=note):
         return
     require_standing(letter.mailing)
-    message = _message(letter, letter_pdf(letter, reader))
+    pdf = letter_pdf(letter, reader)
     mailer.connect()
-    if not row.filter(state=State.TO_MAIL).update(state=State.SENDING):
+    if not _claim(letter):
         return
+    message = _message(letter, pdf)
     try:
         mailer.send(message)
     except mail.Rejected as refusal:
@@ -151,6 +185,19 @@ def _send(letter: Letter, reader: BundleReader, mailer: mail.Mailer, today: date
         row.update(state=State.UNKNOWN, note=str(refusal))
     else:
         row.update(state=State.SENT, sent_on=today)
+
+
+def _claim(letter: Letter) -> bool:
+    """Marks the mail as being sent, to the address that its contract has at this moment."""
+    row = Letter.objects.filter(pk=letter.pk, state=State.TO_MAIL, held="")
+    contract = Contract.objects.get(pk=letter.contract_id)
+    if contract.customer_id == letter.customer_id:
+        if contract.channel != Contract.Channel.EMAIL:
+            note = "Der Vertrag bekommt keine E-Mails mehr. Bitte das PDF mit der Post schicken."
+            row.update(state=State.REJECTED, note=note)
+            return False
+        letter.email = contract.email
+    return bool(row.update(state=State.SENDING, email=letter.email))
 
 
 def _message(letter: Letter, pdf: bytes) -> EmailMessage:
@@ -183,7 +230,7 @@ class SendMails(jobs.Work):
 
     def run(self, chunk: jobs.Params) -> str:
         letters = self.mailing.letters.filter(contract__in=chunk["contracts"])
-        send_mails(letters, date.fromisoformat(self.params["day"]))
+        send_mails(letters, self.today)
         return ""
 
     def conclude(self, results: list[str]) -> str:
@@ -202,8 +249,8 @@ def summary(mailing: Mailing) -> str:
 
 @transaction.atomic
 def mark_posted(mailing: Mailing, bundles: Sequence[int], actor: str, today: date) -> int:
-    """Marks the letters in `bundles`, the print files that the clerk saw, as sent. Counts them."""
-    printed = mailing.letters.filter(state=State.TO_POST, bundle__in=bundles)
+    """`bundles` are the print files that the clerk had before them."""
+    printed = holding.printable(mailing).filter(bundle__in=bundles)
     if count := printed.update(state=State.SENT, sent_on=today):
         audit.record(actor, "zur Post gegeben", mailing, {"Briefe": ("", count)})
     return count
@@ -219,8 +266,11 @@ def settle(letter: Letter, again: bool, actor: str, today: date) -> None:
     doubtful = Letter.objects.filter(pk=letter.pk, state__in=(State.REJECTED, State.UNKNOWN))
     if again and letter.customer_id != letter.contract.customer_id:
         raise Refusal("Der Vertrag gehört jetzt einem anderen Kunden. Bitte per Post schicken.")
-    if again and not letter.contract.email:
-        raise Refusal("Der Vertrag hat keine E-Mail-Adresse mehr.")
+    replaced = Q(told__sheet__adjustment__state=Adjustment.State.SUPERSEDED)
+    if again and Letter.objects.filter(holding.in_doubt() | replaced, pk=letter.pk).exists():
+        raise Refusal("Die Grundlagen dieses Schreibens haben sich geändert. Es bleibt hier.")
+    if again and letter.contract.channel != Contract.Channel.EMAIL:
+        raise Refusal("Der Vertrag hat keine E-Mail-Adresse mehr, oder wünscht jetzt Post.")
     if again and doubtful.update(state=State.TO_MAIL, email=letter.contract.email, note=""):
         audit.record(actor, "erneut senden", letter, {"An": (letter.email, letter.contract.email)})
         start_sending(letter.mailing, actor, today)

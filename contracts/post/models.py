@@ -1,5 +1,7 @@
 """Mailings, their files and their letters. They belong to the Django app `letters`."""
 
+from collections.abc import Sequence
+
 from django.db import models
 from django.db.models import Q
 from django.urls import reverse
@@ -66,10 +68,12 @@ class Letter(models.Model):
         UNKNOWN = "unknown", "Verbleib unklar"
         SENT = "sent", "versandt"
         WITHHELD = "withheld", "zurückgehalten"
+        OVERTAKEN = "overtaken", "überholt"
 
     NEEDS_A_CLERK = (State.FAILED, State.REJECTED, State.UNKNOWN)
     SURELY_UNSENT = (State.TO_POST, State.TO_MAIL, State.REJECTED)
-    SETTLED = (State.SENT, State.WITHHELD)
+    SETTLED = (State.SENT, State.WITHHELD, State.OVERTAKEN)
+    NEVER_ARRIVES = (State.FAILED, State.WITHHELD, State.OVERTAKEN)
 
     mailing = models.ForeignKey(Mailing, models.CASCADE, related_name="letters", db_index=False)
     contract = models.ForeignKey(Contract, models.PROTECT, related_name="letters")
@@ -83,16 +87,30 @@ class Letter(models.Model):
     file_name = models.CharField(max_length=100, blank=True)
     state = models.CharField("Status", max_length=10, choices=State)
     note = models.TextField("Hinweis", blank=True)
+    # Why it must not go out for now. With `is_wrong`, it never may.
+    held = models.CharField(max_length=300, blank=True)
+    is_wrong = models.BooleanField(default=False)
+    # Whether someone has fetched it for printing, so that it may have left unnoted.
+    printed = models.BooleanField(default=False)
+    # Of what a price letter says about its contract, to tell when that has changed.
+    fingerprint = models.CharField(max_length=64, blank=True)
     sent_on = models.DateField("Versandt am", null=True)
     yearly_before = ExactField("Jahreskosten bisher", null=True)
     yearly_after = ExactField("Jahreskosten neu", null=True)
+
+    # What an unsaved letter names, as (sheet id, way). `record_letters` stores it.
+    names: Sequence[tuple[int, str]] = ()
 
     class Meta:
         app_label = "letters"
         ordering = ["id"]
         indexes = [models.Index(fields=["mailing", "state"])]
         constraints = [
-            models.UniqueConstraint(fields=["mailing", "contract"], name="one_letter_per_contract"),
+            models.UniqueConstraint(
+                fields=["mailing", "contract", "customer"],
+                condition=~Q(state="overtaken"),
+                name="one_letter_per_customer",
+            ),
             models.CheckConstraint(
                 condition=Q(state="failed") | Q(bundle__isnull=False), name="letter_has_pages"
             ),
@@ -100,3 +118,22 @@ class Letter(models.Model):
 
     def __str__(self) -> str:
         return f"{self.mailing}, {self.contract}"
+
+
+class Told(models.Model):
+    """A price sheet that a letter or bill names. From these follows what a customer knows."""
+
+    class Way(models.TextChoices):
+        ANNOUNCED = "announced"
+        CHARGED = "charged"
+        COMPARED = "compared"
+
+    letter = models.ForeignKey(Letter, models.CASCADE, related_name="told")
+    sheet = models.ForeignKey(PriceSheet, models.PROTECT, related_name="+")
+    way = models.CharField(max_length=10, choices=Way)
+
+    class Meta:
+        app_label = "letters"
+
+    def __str__(self) -> str:
+        return f"{self.letter}: {self.sheet}"

@@ -12,6 +12,7 @@ from common.printing.pdf import render_pdf
 from common.printing.stamping.letter import LetterPages
 from common.printing.stamping.pen import Pen
 from common.storage import documents
+from common.storage.revisions import fingerprint_of
 from contracts.models import Capacity, Contract
 from pricing.clause.quantities import Connection
 from pricing.models import Supplier
@@ -21,6 +22,15 @@ from pricing.models import Supplier
 class Recipient:
     contract: Contract
     connection: Connection
+
+    @property
+    def fingerprint(self) -> str:
+        """Covers all that a letter says about this contract."""
+        contract, agreed = self.contract, self.connection
+        return fingerprint_of(
+            f"{self.placeholders} {contract.postal_lines} {contract.yearly_kwh} "
+            f"{agreed.kw} {agreed.meter} {agreed.area}"
+        )
 
     @property
     def placeholders(self) -> dict[str, str]:

@@ -11,6 +11,7 @@ from common.errors import Refusal
 from common.german import format_date
 from common.storage import audit
 from contracts.models import Capacity, Contract
+from contracts.models.changes import touch
 from contracts.register.changing import claim
 from pricing.clause.quantities import Connection
 
@@ -45,6 +46,7 @@ def set_capacity(contract: Contract, agreed: Connection, revision: int, actor: s
         raise Refusal(f"Diese Werte gelten am {format_date(agreed.since)} schon.")
     contract.capacities.update_or_create(since=agreed.since, defaults=values)
     audit.record(actor, "Leistung geändert", contract, changes)
+    touch([contract.pk])
 
 
 @transaction.atomic
@@ -59,3 +61,4 @@ def remove_capacity(contract: Contract, since: date, actor: str) -> None:
     capacity.delete()
     changes = capacity_changes(since, vars(capacity), vars(capacity_on(contract, since)))
     audit.record(actor, "Leistungsänderung zurückgenommen", contract, changes)
+    touch([contract.pk])

@@ -9,6 +9,7 @@ from common.storage import audit
 from common.storage.locks import lock
 from common.storage.revisions import Conflict, Model, locked
 from contracts.models import Contract, Customer
+from contracts.models.changes import touch
 from contracts.models.contracts import LOCK, POSTAL_ADDRESS, SUPPLY_ADDRESS
 
 
@@ -59,6 +60,7 @@ def move(
             vars(contract).update(new)
             contract.save()
             audit.record(actor, "umgezogen", contract, changes)
+            touch([contract.pk])
 
 
 @transaction.atomic

@@ -10,6 +10,7 @@ from common.tabular.values import as_text
 from common.web.editing import EditForm
 from common.web.forms import DayField, NumberField
 from contracts.models import Capacity, Contract, Customer
+from contracts.models.changes import touch
 from contracts.models.contracts import LOCK, POSTAL_ADDRESS, SUPPLY_ADDRESS
 from contracts.register import rules
 from contracts.register.capacities import capacity_changes
@@ -42,7 +43,9 @@ class _NumberedForm(_Checked, EditForm):
         # The form asked too, but a double click can come between its question and this lock.
         if stored.filter(number=record.number).exclude(pk=record.pk).exists():
             raise Refusal(f"Die Nummer {record.number} ist inzwischen vergeben.")
-        return super().store(actor)
+        saved = super().store(actor)
+        touch([one.pk for one in (saved.contracts.all() if stored.model is Customer else [saved])])
+        return saved
 
 
 class CustomerForm(_NumberedForm):

@@ -13,7 +13,8 @@ from common.background import jobs
 from common.roles import Role, set_role
 from common.storage import documents
 from config.secret import stored_secret
-from contracts.letters.writing import awaiting_letters, start_letters
+from contracts.letters.owed import awaiting_letters
+from contracts.letters.writing import start_letters
 from contracts.meters import examples as meter_examples
 from contracts.post.dispatch import mark_posted
 from contracts.post.models import Mailing

@@ -5,21 +5,22 @@ from dataclasses import dataclass
 from datetime import date
 
 from django.core.cache import cache
-from django.db.models import Count, Exists, OuterRef
+from django.db.models import Exists, OuterRef
 from django.urls import reverse
 
-from billing.corrections.pending import corrections_waiting
+from billing.bills import unbilled
+from billing.corrections.pending import checks_waiting, corrections_waiting
 from common.errors import guarded
 from common.german import format_date, format_number
 from common.models import Job
-from contracts.letters.writing import awaiting_letters
+from contracts.letters.owed import awaiting_letters, owed
 from contracts.models import Contract
-from contracts.post import dispatch
+from contracts.post import dispatch, holding
 from contracts.post.models import Letter, Mailing
 from indices.models import Delivery, Value
 from office.overview.task import LEVELS, Task
 from pricing.adjustments.drafting import Lack, inputs_fingerprint, lacks_of, prepare_if_stale
-from pricing.adjustments.impact import undecided
+from pricing.adjustments.impact import doubted_sheets
 from pricing.changes.progress import open_items
 from pricing.models import Adjustment, PriceSheet, Supplier, Tariff
 from pricing.rebasing.versions import endings
@@ -101,7 +102,8 @@ def tasks(today: date) -> list[Task]:
     for tariff in Tariff.objects.prefetch_related("versions"):
         found += _guarded(tariff.key, tariff.get_absolute_url(), _tariff_tasks(tariff, today))
     found += _guarded("Preisänderungen", reverse("tariffs"), _change_tasks(today))
-    found += [*_job_tasks(), *_correction_tasks(), *_mailing_tasks(), *_delivery_tasks()]
+    found += _guarded("Briefe", reverse("mailings"), _mailing_tasks())
+    found += [*_job_tasks(), *_billing_tasks(today), *_delivery_tasks()]
     return sorted(dict.fromkeys(found), key=lambda task: LEVELS.index(task.level))
 
 
@@ -115,17 +117,28 @@ def _tariff_tasks(tariff: Tariff, today: date) -> Iterator[Task]:
     if tariff.fault:
         yield Task("error", "gestört", tariff.fault, tariff.get_absolute_url())
     prepare_if_stale(tariff, today)
-    for adjustment in awaiting_letters(tariff, today):
-        text = f"{adjustment}: Die Briefe sind noch nicht geschrieben."
-        yield Task("info", "Briefe", text, reverse("prepare_letters", args=[adjustment.pk]))
-    ended, touched = _index_news(tariff, today)
-    if ended:
-        text = f"{tariff}: Die Reihe zu {', '.join(ended)} endet oder hat ein neues Basisjahr."
-        yield Task("warning", "umbasieren", text, tariff.get_absolute_url())
-    if touched:
-        sheets = f"{format_number(touched)} Preisblättern" if touched > 1 else "einem Preisblatt"
+    if doubted := len(doubted_sheets(tariff)):
+        sheets = f"{format_number(doubted)} Preisblättern" if doubted > 1 else "einem Preisblatt"
         text = f"{tariff}: Mit dem heutigen Stand kämen die Preise auf {sheets} nicht mehr heraus."
         yield Task("warning", "revidiert", text, tariff.get_absolute_url())
+    yield from _letter_tasks(tariff, today)
+    if ended := _ended_symbols(tariff, today):
+        text = f"{tariff}: Die Reihe zu {', '.join(ended)} endet oder hat ein neues Basisjahr."
+        yield Task("warning", "umbasieren", text, tariff.get_absolute_url())
+
+
+def _letter_tasks(tariff: Tariff, today: date) -> Iterator[Task]:
+    waiting = awaiting_letters(tariff, today)
+    if len(waiting) > 1 and any(one.replaces_id or one.reason for one in waiting):
+        text = f"{tariff}: Die Briefe zu den berichtigten Preisen sind noch nicht geschrieben."
+        yield Task("warning", "Briefe", text, reverse("prepare_letters", args=[waiting[0].pk]))
+        return
+    for adjustment in waiting:
+        text = f"{adjustment}: Die Briefe sind noch nicht geschrieben."
+        if Mailing.objects.filter(sheet__adjustment=adjustment).exists():
+            count = format_number(owed(adjustment, today).count())
+            text = f"{adjustment}. Verträge, denen noch ein Brief fehlt: {count}."
+        yield Task("info", "Briefe", text, reverse("prepare_letters", args=[adjustment.pk]))
 
 
 def _job_tasks() -> Iterator[Task]:
@@ -141,21 +154,29 @@ def _change_tasks(today: date) -> Iterator[Task]:
         yield Task(level, f"bis {format_date(item.due_on)}", text, item.change.get_absolute_url())
 
 
-def _correction_tasks() -> Iterator[Task]:
+def _billing_tasks(today: date) -> Iterator[Task]:
     if waiting := corrections_waiting():
-        text = f"Rechnungen, für die eine Berichtigung bereitliegt: {format_number(waiting)}."
+        text = f"Rechnungen, die zu berichtigen sind: {format_number(waiting)}."
         yield Task("warning", "berichtigen", text, reverse("corrections"))
+    if checks_waiting():
+        text = "Nach einer Änderung sind Rechnungen noch nicht nachgerechnet."
+        yield Task("info", "nachrechnen", text, reverse("corrections"))
+    if count := unbilled.waiting(today).count():
+        text = f"Zeiträume, die geliefert und noch nicht abgerechnet sind: {format_number(count)}."
+        yield Task("warning", "abrechnen", text, reverse("unbilled"))
 
 
 def _mailing_tasks() -> Iterator[Task]:
     unsent = Letter.objects.filter(state__in=set(Letter.State) - set(Letter.SETTLED))
     mailings = Mailing.objects.filter(Exists(unsent.filter(mailing=OuterRef("pk"))))
     for mailing in mailings:
-        if dispatch.outdated(mailing):
-            continue
-        stuck = mailing.letters.filter(state__in=Letter.NEEDS_A_CLERK).exists()
-        text = f"{mailing}. {dispatch.summary(mailing)}"
-        yield Task("error" if stuck else "info", "Versand", text, mailing.get_absolute_url())
+        if holding.recalled(mailing).exists():
+            text = f"{mailing}: Gedruckte Schreiben stimmen nicht mehr. Sind sie schon hinaus?"
+            yield Task("error", "Versand", text, mailing.get_absolute_url())
+        elif not dispatch.outdated(mailing):
+            stuck = mailing.letters.filter(state__in=Letter.NEEDS_A_CLERK).exists()
+            text = f"{mailing}. {dispatch.summary(mailing)}"
+            yield Task("error" if stuck else "info", "Versand", text, mailing.get_absolute_url())
 
 
 def _delivery_tasks() -> Iterator[Task]:
@@ -164,20 +185,6 @@ def _delivery_tasks() -> Iterator[Task]:
         yield Task("warning", "prüfen", text, delivery.get_absolute_url())
 
 
-def _index_news(tariff: Tariff, today: date) -> tuple[list[str], int]:
-    """Returns the symbols whose series ended, and the number of sheets that would now differ.
-
-    That recomputes every sheet, so it is cached until an input, a sheet or a decision changes.
-    """
-    decided = tariff.adjustments.aggregate(
-        Count("sheet", distinct=True),
-        Count("sheet__kept", distinct=True),
-        Count("replaces", distinct=True),
-    )
-    key = ":".join(
-        map(str, ("index-news", tariff.pk, inputs_fingerprint(tariff, today), *decided.values()))
-    )
-    if (news := cache.get(key)) is None:
-        touched = len(undecided(tariff))
-        cache.set(key, news := (list(endings(tariff, today)), touched), 3600)
-    return news
+def _ended_symbols(tariff: Tariff, today: date) -> list[str]:
+    key = f"endings:{tariff.pk}:{inputs_fingerprint(tariff, today)}"
+    return list(cache.get_or_set(key, lambda: list(endings(tariff, today)), 3600) or ())

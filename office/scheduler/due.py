@@ -9,7 +9,6 @@ from django.utils import timezone
 from billing.corrections.pending import look_for_corrections
 from common.background import jobs, liveness
 from common.errors import guarded
-from common.storage import audit
 from common.storage.locks import exclusive
 from contracts.letters import writing
 from office.index_pages.fetching import start_daily_fetch
@@ -58,5 +57,4 @@ def _attend_to(tariff: Tariff, today: date) -> None:
     prepare(tariff, today)
     approve_what_may(tariff, today)
     if tariff.letters_by_themselves:
-        for adjustment in writing.awaiting_letters(tariff, today):
-            writing.start_letters(adjustment.sheet, audit.SYSTEM, today)
+        writing.start_by_themselves(tariff, today)

@@ -13,7 +13,7 @@ from common.storage import audit, documents
 from pricing.adjustments.drafting import prepare, recalculate
 from pricing.adjustments.impact import price_shifts
 from pricing.adjustments.succession import open_before, paid_before, predecessors
-from pricing.models import Adjustment, PriceSheet, Tariff
+from pricing.models import Adjustment, ChangedPrices, PriceSheet, Tariff, sheet_approved
 from pricing.sheet.content import sheet_pdf
 from pricing.sheet.sheet import HISTORY_LENGTH, SheetContent, history_of
 from pricing.tariffs.findings import findings_for
@@ -120,6 +120,8 @@ def _approve(adjustment: Adjustment, actor: str, today: date) -> PriceSheet | No
         adjustment,
         {"Preisblatt": ("", f"Nr. {number}"), "Prüfsumme": ("", sheet.document.sha256)},
     )
+    ChangedPrices.objects.create(tariff=tariff, since=adjustment.date)
+    sheet_approved.send(sheet)
     recalculate(tariff, today)
     return sheet
 

@@ -2,8 +2,10 @@
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import date
 from decimal import Decimal
 
+from django.core.cache import cache
 from django.db import transaction
 from django.db.models import Q
 
@@ -14,6 +16,7 @@ from common.storage import audit
 from common.storage.revisions import fingerprint_of
 from indices.series.data import DatedValue, SeriesData
 from pricing.adjustments.calendar import governing, sheet_years
+from pricing.adjustments.drafting import inputs_fingerprint
 from pricing.adjustments.succession import Chain
 from pricing.clause.record import Calculation, Figure
 from pricing.clause.reductions import reduced
@@ -102,17 +105,21 @@ def _of_tariff(
             continue  # The signing years' own sheets take its place.
         before = chain.before(year, adjustment.date)
         chain.add(year, adjustment.date, issued)
-        # A provisional sheet gets its replacement anyway.
-        if due is None or adjustment.provisional:
+        if due is None:
             continue
         causes = [] if due.version.pk == adjustment.version_id else ["Der Tarif wurde berichtigt."]
         shifts, calculable = [], True
         try:
             now = reduced(due.calculate(sources, year, before), adjustment.reductions)
         except Refusal as refusal:
+            if adjustment.provisional and not causes:
+                continue
             causes, calculable = causes + refusal.problems, False
         else:
-            revised = causes or passed_on or any(_changed_inputs(issued, now, stand_ins=False))
+            is_mistaken = causes or any(_changed_inputs(issued, now, stand_ins=False))
+            if adjustment.provisional and not is_mistaken:
+                continue  # It gets its replacement once the real values are in.
+            revised = is_mistaken or passed_on
             if not revised and _has_stand_ins(issued):
                 continue  # Under `carry_forward` they are final, whatever values came later.
             shifts = _moved(issued, chain.add(year, adjustment.date, now))
@@ -184,6 +191,30 @@ def undecided(tariff: Tariff) -> list[Impact]:
         for one in impacts([tariff])
         if one.needs_a_decision and one.sheet.adjustment_id not in under_way
     ]
+
+
+def decisions_fingerprint(tariff: Tariff) -> str:
+    """Changes whenever the tariff's prices, or a decision about them, may have changed."""
+    adjustments = list(tariff.adjustments.values_list("pk", "state", "fingerprint"))
+    kept = KeptSheet.objects.filter(sheet__tariff=tariff).count()
+    return fingerprint_of(
+        f"{tariff.pk} {inputs_fingerprint(tariff, date.min)} {adjustments} {kept}"
+    )
+
+
+def doubted_sheets(tariff: Tariff) -> set[int]:
+    """Returns the ids of the approved sheets that no longer come out, or are being corrected.
+
+    That takes a calculation of every sheet, so the answer is kept while it holds.
+    """
+    key = f"doubted:{decisions_fingerprint(tariff)}"
+    if (found := cache.get(key)) is None:
+        found = {one.sheet.pk for one in impacts([tariff]) if one.needs_a_decision}
+        correcting = tariff.adjustments.open().exclude(reason="").exclude(replaces=None)
+        found |= set(correcting.values_list("replaces__sheet", flat=True))
+        # Not before the commit: a preview's changes are rolled back, and their ids come again.
+        transaction.on_commit(lambda: cache.set(key, found, 3600))
+    return set(found)
 
 
 @transaction.atomic

@@ -4,6 +4,7 @@ A signing year goes by its own sheets and by those that all years share. Where i
 one day, its own counts.
 """
 
+from collections.abc import Collection
 from datetime import date
 
 from django.db.models import QuerySet
@@ -46,6 +47,14 @@ def current_and_coming(tariff: Tariff, today: date) -> list[Adjustment]:
     if since.keys() - {ALL_YEARS}:
         since[ALL_YEARS] = date.max  # The years' own sheets have followed the shared ones.
     return [one for one in approved if one.date >= since.get(one.signing_year, today)]
+
+
+def last_day(adjustment: Adjustment) -> date:
+    """Returns the last day of its prices. A later sheet may have cut them short."""
+    later = adjustment.tariff.adjustments.approved().filter(date__gt=adjustment.date)
+    following = later.serving(adjustment.signing_year).values_list("date", flat=True).first()
+    until = adjustment.calculation.valid_until or date.max
+    return min(until, following - DAY) if following else until
 
 
 def last_approved_before(tariff: Tariff, signing_year: int, day: date) -> Adjustment | None:
@@ -120,13 +129,20 @@ class Chain:
 class PriceBook:
     """One tariff's sheets for one signing year."""
 
-    def __init__(self, tariff: Tariff, signing_year: int) -> None:
+    def __init__(self, tariff: Tariff, signing_year: int, doubted: Collection[int] = ()) -> None:
+        """`doubted` are the ids of sheets that must not be billed until a clerk has decided."""
+        self._doubted = doubted
         self._approved = approved_sheets(tariff, signing_year)
         self._open = list(tariff.adjustments.open().serving(signing_year).defer("result"))
 
     @property
     def newest(self) -> Adjustment:
         return self._approved[-1]
+
+    def before(self, adjustment: Adjustment, supplied_from: date) -> int | None:
+        """Returns the id of the sheet that a customer had before this one, if they had one."""
+        earlier = [one for one in self._approved if one.date < adjustment.date]
+        return earlier[-1].sheet.pk if earlier and supplied_from < adjustment.date else None
 
     def covering(self, first: date, last: date) -> list[Adjustment]:
         """Returns the sheets for these days, oldest first. Refuses if a day has no price."""
@@ -149,6 +165,11 @@ class PriceBook:
                         max(first, waiting.date),
                         f" Die Anpassung zum {format_date(waiting.date)} ist noch offen.",
                     )
+            if sheet.sheet.pk in self._doubted:
+                raise Refusal(
+                    f"Das Preisblatt Nr. {sheet.sheet.number} käme mit dem heutigen Stand anders "
+                    "heraus. Bitte zuerst berichtigen oder belassen; die Übersicht führt dorthin."
+                )
             if (until := sheet.calculation.valid_until) and until < end:
                 raise _no_price(max(first, until + DAY))
         return used

@@ -8,7 +8,9 @@ from billing.bills.examples import FIGURES
 from billing.corrections import pending
 from billing.instalments.paid import checked, store
 from common.background import jobs
-from contracts.meters.models import Change, Meter, Reading
+from contracts.meters.models import Meter, Reading
+from contracts.models import Change
+from contracts.post.models import Letter
 from pricing.models import NetworkYear, Supplier, Tariff
 from tests.pricing.sheet.reading import pdf_text
 from tests.support import add_contract
@@ -79,3 +81,8 @@ def look():
 
 def text_of(bill):
     return pdf_text(issuing.bill_pdf(bill))
+
+
+def post_all():
+    """All that waits to be printed goes to the post."""
+    Letter.objects.filter(state="to_post").update(state="sent", held="")

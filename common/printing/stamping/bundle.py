@@ -12,11 +12,11 @@ from common.printing.stamping.pen import PAGE_HEIGHT, PAGE_WIDTH, Pen
 class BundleWriter:
     """`stationery` holds the pages that `pen.fixed_page` draws; `enclosure` follows each letter."""
 
-    def __init__(self, stationery: bytes, enclosure: bytes | None = None) -> None:
+    def __init__(self, stationery: bytes, enclosure: bytes | None = None, *more: bytes) -> None:
         self.pen = Pen()
         self._pdf = pdf = Pdf.new()
         # Copied streams are read from their source only on saving, so the sources stay open.
-        self._sources = [Pdf.open(io.BytesIO(one)) for one in (stationery, enclosure) if one]
+        self._sources = [Pdf.open(io.BytesIO(one)) for one in (stationery, enclosure, *more) if one]
         forms = {
             f"/S{number}": pdf.copy_foreign(page.as_form_xobject())
             for number, page in enumerate(self._sources[0].pages)
@@ -27,21 +27,23 @@ class BundleWriter:
         self._blank = Dictionary(page | {"/Resources": Dictionary()})
         self._drawn = Dictionary(page | {"/Resources": self._resources})
         self._enclosed = [
-            Dictionary(
-                page
-                | {
-                    key: pdf.copy_foreign(source.make_indirect(one.obj[key]))
-                    if not one.obj[key].is_indirect
-                    else pdf.copy_foreign(one.obj[key])
-                    for key in ("/Contents", "/Resources")
-                }
-            )
+            [
+                Dictionary(
+                    page
+                    | {
+                        key: pdf.copy_foreign(source.make_indirect(one.obj[key]))
+                        if not one.obj[key].is_indirect
+                        else pdf.copy_foreign(one.obj[key])
+                        for key in ("/Contents", "/Resources")
+                    }
+                )
+                for one in source.pages
+            ]
             for source in self._sources[1:]
-            for one in source.pages
         ]
         self._pages: list[Object] = []
 
-    def add(self, drawn: Sequence[str]) -> tuple[int, int]:
+    def add(self, drawn: Sequence[str], encloses: Sequence[int] | None = None) -> tuple[int, int]:
         """Returns the letter's first page, counted from 0, and its number of pages.
 
         A blank page follows an odd number, so that each letter starts a new sheet in duplex.
@@ -51,7 +53,8 @@ class BundleWriter:
             page = pdf.make_indirect(copy(self._drawn))
             page["/Contents"] = pdf.make_stream(operators.encode("ascii"))
             self._pages.append(page)
-        self._pages += [pdf.make_indirect(copy(page)) for page in self._enclosed]
+        for number in range(len(self._enclosed)) if encloses is None else encloses:
+            self._pages += [pdf.make_indirect(copy(page)) for page in self._enclosed[number]]
         count = len(self._pages) - first
         if count % 2:
             self._pages.append(pdf.make_indirect(copy(self._blank)))

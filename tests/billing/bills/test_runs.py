@@ -8,7 +8,7 @@ from billing.corrections import cancelling
 from billing.models import Bill, RunItem
 from common.background import jobs
 from common.errors import Refusal
-from common.models import Job
+from common.models import Chunk, Job
 from contracts.post.models import Letter
 from tests.billing.steps import TODAY, bill_year, issued, metered, pay, previewed, read
 from tests.support import add_contract
@@ -86,8 +86,7 @@ def test_two_runs_at_once_bill_no_period_twice(installation, tariff, monkeypatch
     for contract in [metered(tariff) for _ in range(12)][::4]:
         cancelling.cancel(bill_year(contract), "Falscher Tarif", "test", TODAY)
     monkeypatch.setattr(issuing, "CHUNK_SIZE", 2)
-    # The second period begins on another day, so no unique constraint stands in for the lock.
-    both = [previewed(tariff), previewed(tariff, (date(2025, 7, 1), date(2025, 12, 31)))]
+    both = [previewed(tariff), previewed(tariff, (date(2025, 1, 1), date(2025, 6, 30)))]
     for item in both[1].items.all():
         read(item.contract, "2025-06-30", 60_000)
     for run in both:
@@ -104,5 +103,7 @@ def test_two_runs_at_once_bill_no_period_twice(installation, tariff, monkeypatch
     assert [worker.wait() for worker in workers] == [0, 0]
 
     assert set(Job.objects.values_list("state", flat=True)) == {"done"}
+    retried = Chunk.objects.filter(attempts__gt=1)
+    assert not retried, "the lock keeps the runs apart, not a unique constraint that fails one"
     assert serials() == list(range(1, 19))
     assert Bill.objects.filter(serial__gt=6).values("contract").distinct().count() == 12

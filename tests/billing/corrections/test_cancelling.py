@@ -28,6 +28,7 @@ from tests.billing.steps import (
     look,
     metered,
     pay,
+    post_all,
     previewed,
     read,
     text_of,
@@ -148,6 +149,7 @@ def test_the_database_refuses_a_second_bill_or_cancellation(tariff, kind):
 def test_corrections_and_cancellations_go_to_the_customer_who_was_billed(tariff, mail_server):
     contract = metered(tariff, business=True, name="Erste Firma")
     bill = bill_year(contract)
+    post_all()
     hand_over(contract)
     read(contract, "2025-12-31", 70_000)
     correction = correcting.issue_correction(bill, "test", TODAY)

@@ -13,7 +13,7 @@ from common.errors import Refusal
 from pricing.adjustments.approval import approve
 from pricing.adjustments.corrections import start_correction
 from pricing.models import Network, Supplier
-from tests.billing.steps import TODAY, bill_year, look, metered, pay, read, text_of
+from tests.billing.steps import TODAY, bill_year, look, metered, pay, post_all, read, text_of
 from tests.support import series, store_series
 
 HALVES = (date(2025, 1, 1), date(2025, 6, 30)), (date(2025, 7, 1), date(2025, 12, 31))
@@ -35,6 +35,7 @@ def test_a_replaced_sheet_finds_the_bills_it_touches(tariff):
     whole, spring = metered(tariff), metered(tariff, ends_on=date(2025, 6, 30))
     read(spring, "2025-06-30", 60_000)
     bill, _ = bill_year(whole), bill_year(spring)
+    post_all()
     look()
     assert (pending.corrections_waiting(), look()) == (0, None)
 
@@ -80,6 +81,7 @@ def test_a_move_reported_late_takes_the_later_bill_back_and_loses_no_instalment(
         pay(contract, f"2025-{month:02}-15", 119)
     for first, last in HALVES:
         issuing.issue_heat_bill(contract, first, last, "test", TODAY)
+    post_all()
     contract.ends_on = date(2025, 3, 31)
     contract.save()
     for _ in range(2):

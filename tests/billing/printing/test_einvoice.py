@@ -18,7 +18,17 @@ from billing.printing.content import Fee
 from common.errors import Refusal
 from contracts.post.dispatch import letter_pdf
 from pricing.models import Supplier
-from tests.billing.steps import TODAY, bill_year, equip, issued, metered, pay, previewed, read
+from tests.billing.steps import (
+    TODAY,
+    bill_year,
+    equip,
+    issued,
+    metered,
+    pay,
+    post_all,
+    previewed,
+    read,
+)
 from tests.support import TARIFF, approved_on, series, store_series, store_tariff
 
 RULES = Path(find_spec("facturx").origin).parent / "xsd_and_schematron" / "facturx-en16931"
@@ -68,8 +78,10 @@ def test_bills_corrections_and_fees_are_valid(db, broken_rules):
     pay(contract, "2024-02-15", 1070)
     bill = issuing.issue_heat_bill(contract, date(2024, 1, 1), date(2024, 6, 30), "test", TODAY)
     for kwh in (12_345, 14_001):
+        post_all()
         read(contract, "2024-06-30", kwh)
         correcting.issue_correction(bill, "test", TODAY)
+    post_all()
     cancelling.cancel(bill, "Falsche Anschrift", "test", TODAY)
     pay(contract, "2024-03-15", 1070)
     credit = issuing.issue_heat_bill(contract, bill.first, bill.last, "test", TODAY)

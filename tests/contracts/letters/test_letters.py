@@ -110,7 +110,7 @@ def test_a_letter_names_a_change_of_vat(sheet):
 def test_only_contracts_in_supply_get_one_and_only_once(sheet):
     supplied = add_contract(sheet.tariff, ends_on=date(2025, 7, 1))
     add_contract(sheet.tariff, ends_on=date(2025, 6, 30))
-    add_contract(sheet.tariff, starts_on=date(2025, 7, 2))
+    add_contract(sheet.tariff, starts_on=date(2026, 1, 1))
     write(sheet)
     first = dispatch.letter_pdf(Letter.objects.get())
     latecomer = add_contract(sheet.tariff)

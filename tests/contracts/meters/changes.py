@@ -1,4 +1,4 @@
-from contracts.meters.models import Change
+from contracts.models import Change
 
 
 def changed_since(moment):

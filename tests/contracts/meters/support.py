@@ -3,7 +3,7 @@
 from datetime import date
 from decimal import Decimal
 
-from contracts.meters.models import Change
+from contracts.models import Change
 
 
 def as_day(day):

@@ -126,7 +126,7 @@ def test_ticks_through_a_clock_change_make_one_adjustment(eve, day):
 def test_a_small_change_approves_itself_and_writes_its_letters(percent, state):
     # From 105 to 110 is 4.762 %.
     tariff = ready_tariff()
-    add_contract(tariff, starts_on=date(2025, 2, 1))
+    add_contract(tariff, starts_on=date(2025, 7, 1))
     Tariff.objects.update(auto_approve_percent=Decimal(percent), letters_by_themselves=True)
     assert run_due("2025-06-05")[0] == ("beispiel", "2025-01-01", "draft")
     version = approved_on(tariff, "2025-01-01").adjustment.version

@@ -16,9 +16,10 @@ EXPECTED = {
     """,
     (Role.APPROVE, Role.APPROVE): """
         approve cancel_bill contract_fee issue_bill_run issue_corrections price_change_enact
-        keep_sheets send_mails start_letters start_messages
+        keep_sheets send_mails start_letters start_messages waive_letters waive_unbilled
     """,
     (Role.EDIT, Role.EDIT): """
+        discard_bill_run settle_recalled
         amend capacity_removal check_bills confirm_consumption connection_rates_delete
         connection_rates_edit connection_rates_new contract_capacity contract_delete contract_edit
         contract_import contract_import_columns contract_import_preview contract_import_template
@@ -47,6 +48,7 @@ EXPECTED = {
         contract_instalments cost_year delivery genesis job network prepare_letters
     """,
     (Role.READ, Role.READ): """
+        unbilled
         adjustment adjustments audit_log bill bill_pdf bill_run bill_runs bills bundle_pdf
         connection_rate_table connection_rates contract contracts corrections cost_confirmation
         cost_index customer customers deliveries delivery_file draft_pdf forecast home instalments

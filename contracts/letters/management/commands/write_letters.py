@@ -9,10 +9,10 @@ from common.background import jobs
 from common.errors import Refusal
 from common.management import base
 from common.models import Job
-from common.storage import documents
 from contracts.letters import writing
 from contracts.models import Contract
-from contracts.post.models import Letter
+from contracts.post import dispatch
+from contracts.post.models import Letter, Mailing
 from pricing.adjustments.succession import approved_on
 from pricing.management.base import stored_tariff
 
@@ -45,13 +45,15 @@ class Command(base.Command):
                 self.say(f"{sheet}: Keine Briefe, die Kunden erfahren es mit der Jahresabrechnung.")
                 continue
             job = jobs.run_here(writing.start_letters(sheet, self.actor, today))
-            for bundle in sheet.mailing.bundles.select_related("document"):
+            mailing = Mailing.objects.get(pk=job.params["mailing"])
+            mailed = mailing.bundles.filter(channel=Contract.Channel.EMAIL)
+            for bundle in [*dispatch.print_files(mailing), *mailed]:
                 # What went by e-mail is kept apart, so that nobody posts it a second time.
                 folder = "per-e-mail" if bundle.channel == Contract.Channel.EMAIL else ""
                 path = Path(options["out"], folder, bundle.document.name)
-                base.write_file(path, documents.read(bundle.document))
+                base.write_file(path, dispatch.print_file(bundle))
                 self.say(str(path))
-            doubtful = sheet.mailing.letters.filter(
+            doubtful = mailing.letters.filter(
                 Q(state__in=Letter.NEEDS_A_CLERK) | Q(yearly_after=None)
             ).exclude(note="")
             for letter in doubtful.select_related("contract")[:MOST_LISTED]:

@@ -1,0 +1,67 @@
+"""Takes unsent price letters out of the post when a change has made them wrong."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import date
+
+from django.db.models import F, Q
+from django.dispatch import receiver
+
+from contracts.letters.owed import addressees
+from contracts.models import Contract
+from contracts.models.changes import contracts_changed
+from contracts.post import holding
+from contracts.post.models import Letter, Mailing, Told
+from contracts.post.recipients import recipients
+from pricing.changes.models import PriceChange
+from pricing.models import Adjustment, PriceSheet, sheet_approved
+
+
+@receiver(sheet_approved)
+def _after_approval(sender: PriceSheet, **_: object) -> None:
+    """A letter is wrong if it announces a replaced sheet, or gives its prices as the old ones."""
+    adjustment = sender.adjustment
+    others = sender.tariff.sheets.filter(adjustment__date=adjustment.date).exclude(pk=sender.pk)
+    told = Told.objects.filter(sheet__in=others).exclude(way=Told.Way.CHARGED)
+    theirs = Contract.objects.under(sender.tariff, adjustment.signing_year)
+    wrong = Letter.objects.filter(pk__in=told.values("letter"), contract__in=theirs)
+    holding.overtake(wrong, f"Seit dem Schreiben gilt das Preisblatt Nr. {sender.number}.")
+
+
+@receiver(contracts_changed)
+def _after_change(contracts: Sequence[int], **_: object) -> None:
+    """Also forgets failed price letters: they are owed again if the contract still needs them."""
+    Letter.objects.filter(
+        contract__in=contracts, state=Letter.State.FAILED, mailing__message=None
+    ).delete()
+    waiting = holding.unsent().filter(contract__in=contracts, is_wrong=False)
+    announced = Told.objects.filter(letter__in=waiting, way=Told.Way.ANNOUNCED)
+    by_sheet = defaultdict(list)
+    first_days: dict[int, date] = {}
+    for letter, pk in announced.values_list("letter", "sheet__adjustment"):
+        by_sheet[pk].append(letter)
+    wrong = set()
+    for adjustment in Adjustment.objects.filter(pk__in=by_sheet):
+        letters = waiting.filter(pk__in=by_sheet[adjustment.pk])
+        theirs = addressees(adjustment).filter(pk__in=contracts)
+        wrong |= set(letters.exclude(contract__in=theirs).values_list("pk", flat=True))
+        first_days |= dict.fromkeys(by_sheet[adjustment.pk], adjustment.date)
+    for change in PriceChange.objects.filter(
+        message__in=Mailing.objects.filter(letters__in=waiting).values("message")
+    ):
+        letters = waiting.filter(mailing__message=change.message)
+        gone = Q(contract__ends_on__lt=change.effective_on) | ~Q(contract__tariff=change.tariff)
+        wrong |= set(letters.filter(gone).values_list("pk", flat=True))
+        first_days |= dict.fromkeys(letters.values_list("pk", flat=True), change.effective_on)
+
+    letters = waiting.filter(pk__in=first_days)
+    wrong |= set(letters.exclude(customer=F("contract__customer")).values_list("pk", flat=True))
+    stated = list(letters.exclude(fingerprint="").values_list("pk", "contract", "fingerprint"))
+    for day in set(first_days.values()):
+        own = [row for row in stated if first_days[row[0]] == day]
+        found = recipients([contract for _, contract, _ in own], day)
+        now = {one.contract.pk: one.fingerprint for one in found}
+        wrong |= {pk for pk, contract, fingerprint in own if now[contract] != fingerprint}
+    holding.overtake(
+        waiting.filter(pk__in=wrong), "Der Vertrag hat sich seit dem Schreiben geändert."
+    )

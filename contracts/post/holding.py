@@ -1,0 +1,83 @@
+"""Keeps letters and bills that are known to be wrong from going out.
+
+A letter is *held* while it may still turn out right, or while nobody knows whether it has left.
+It is *overtaken* once it is wrong for good and has surely not left.
+"""
+
+from datetime import date
+
+from django.db import transaction
+from django.db.models import Exists, F, OuterRef, Q, QuerySet
+
+from common.storage import audit
+from common.storage.bulk import batches
+from common.storage.locks import lock
+from contracts.models.changes import ask_for_check
+from contracts.models.contracts import LOCK
+from contracts.post.models import Letter, Mailing, Told
+from pricing.adjustments.impact import doubted_sheets
+from pricing.models import Tariff
+
+State = Letter.State
+_BATCH = 5000
+
+
+def unsent(letters: QuerySet[Letter] | None = None) -> QuerySet[Letter]:
+    letters = Letter.objects.all() if letters is None else letters
+    return letters.filter(state__in=Letter.SURELY_UNSENT)
+
+
+def in_doubt() -> Q:
+    """Matches the letters that are held, or that name a sheet whose correction is undecided."""
+    tariffs = Tariff.objects.prefetch_related("versions")
+    doubted = {pk for tariff in tariffs for pk in doubted_sheets(tariff)}
+    return ~Q(held="") | Q(Exists(Told.objects.filter(letter=OuterRef("pk"), sheet__in=doubted)))
+
+
+def printable(mailing: Mailing) -> QuerySet[Letter]:
+    return mailing.letters.filter(state=State.TO_POST).exclude(in_doubt())
+
+
+def recalled(mailing: Mailing) -> QuerySet[Letter]:
+    """Returns the letters in doubt that were printed. Only a clerk knows if they have left."""
+    return mailing.letters.filter(in_doubt(), state=State.TO_POST, printed=True)
+
+
+def note_printed(letters: QuerySet[Letter]) -> None:
+    letters.filter(state=State.TO_POST, printed=False).update(printed=True)
+
+
+def hold(letters: QuerySet[Letter], reason: str) -> None:
+    unsent(letters).filter(is_wrong=False).update(held=reason)
+
+
+def release(letters: QuerySet[Letter]) -> None:
+    letters.filter(is_wrong=False).exclude(held="").update(held="")
+
+
+def overtake(letters: QuerySet[Letter], reason: str) -> None:
+    """Takes the unsent ones out for good. Those that were printed wait for a clerk's word."""
+    for part in batches(list(unsent(letters).values_list("pk", flat=True)), _BATCH):
+        wrong = unsent().filter(pk__in=part)
+        wrong.filter(printed=True).update(held=reason, is_wrong=True)
+        wrong.filter(printed=False).update(state=State.OVERTAKEN, note=reason, held="")
+
+
+@transaction.atomic
+def settle_recalled(letters: QuerySet[Letter], have_left: bool, actor: str, today: date) -> int:
+    """Records whether printed letters of one mailing were posted or taken out. Counts them."""
+    lock(LOCK)
+    found = list(letters.select_related("mailing"))
+    for part in batches((one.pk for one in found), _BATCH):
+        chosen = Letter.objects.filter(pk__in=part, state=State.TO_POST)
+        if have_left:
+            chosen.update(state=State.SENT, sent_on=today, held="")
+        else:
+            chosen.filter(is_wrong=True).update(state=State.OVERTAKEN, note=F("held"), held="")
+            chosen.update(printed=False)
+    if found:
+        action = "zur Post gegeben" if have_left else "aussortiert"
+        audit.record(actor, action, found[0].mailing, {"Briefe": ("", len(found))})
+        # A correction may have waited for this answer.
+        ask_for_check({one.contract_id for one in found})
+    return len(found)
