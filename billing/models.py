@@ -230,7 +230,7 @@ class Unbilled(models.Model):
 
 
 class Watermark(models.Model):
-    """Unused and empty. It stays because programs written against release 0.1.0 may import it."""
+    """No longer read. It stays because programs written against release 0.1.0 may import it."""
 
     source = models.CharField(max_length=40, primary_key=True)
     seen = models.BigIntegerField()

@@ -77,13 +77,19 @@ def needed_corrections(ids: Sequence[int], today: date) -> list[Draft]:
             needed.append(draft)
         elif causes := _causes(old, draft):
             link(draft, causes)
-            if any(
-                one.letter.state == Letter.State.TO_POST and one.letter.printed
-                for one in bill.family
-            ):
+            if any(map(_is_unaccounted_for, bill.family)):
                 draft.problems.append(PRINTED)
             needed.append(draft)
     return needed
+
+
+def _is_unaccounted_for(document: Bill) -> bool:
+    """Tells whether it was fetched for printing, and nobody has said what became of it.
+
+    Release 0.1.0 noted no printing. Its documents count as sent, and go out with their correction.
+    """
+    letter, is_recent = document.letter, document.content.sheets_before is not None
+    return letter.state == Letter.State.TO_POST and letter.printed and is_recent
 
 
 def in_rounds(bills: Sequence[Bill]) -> list[list[Bill]]:

@@ -41,10 +41,8 @@ def note_what_was_told(apps: Any, editor: Any) -> None:
 def check_everything_once(apps: Any, editor: Any) -> None:
     """A check that was dismissed left no trace of what it had not reached."""
     change = apps.get_model("meters", "Change")
-    change.objects.all().delete()
     contracts = apps.get_model("contracts", "Contract").objects.values_list("pk", flat=True)
     change.objects.bulk_create((change(contract_id=pk) for pk in contracts), BATCH)
-    apps.get_model("billing", "Watermark").objects.all().delete()
 
 
 class Migration(migrations.Migration):
