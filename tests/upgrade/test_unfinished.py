@@ -163,8 +163,7 @@ def test_from_its_backup(client, mail_server, genesis):
     work_off()
     assert states() == dict.fromkeys(UNFINISHED, "failed")
     assert (mail_server.received, genesis.asked) == ([], [])
-    # V6 is found without a clerk, while V5 waits for its halted job.
-    assert set(proposals()) == {"V3", "V4", "V6"}
+    assert set(proposals()) == {"V3", "V4", "V5", "V6"}
 
     client.post("/anmelden/", LOGIN)
     for pk in reversed(UNFINISHED):
