@@ -6,5 +6,5 @@ from django.utils import timezone
 
 
 def today() -> date:
-    """The date in Germany, whatever the machine's time zone."""
+    """Returns the date in Germany, whatever the machine's time zone."""
     return timezone.localdate()

@@ -1,4 +1,4 @@
-"""The exception for input that the product declines, and what a clerk reads of any other."""
+"""Refusal, the exception for declined input, and helpers that turn errors into messages."""
 
 import logging
 from collections.abc import Callable, Iterable
@@ -20,7 +20,7 @@ class Refusal(Exception):
 
 
 def told(error: Exception, subject: str) -> str:
-    """What a clerk gets to read. Anything but a Refusal goes to the log."""
+    """Returns the message that a clerk reads. Any error but a Refusal is also logged."""
     if isinstance(error, Refusal):
         return str(error)
     logger.error("Work failed for %s", subject, exc_info=error)
@@ -28,7 +28,7 @@ def told(error: Exception, subject: str) -> str:
 
 
 def guarded(subject: str, work: Callable[[], object]) -> list[str]:
-    """Returns what went wrong, if anything did."""
+    """Calls `work`. Returns a list with its error message, or an empty list if it succeeded."""
     try:
         work()
     except Exception as error:

@@ -5,12 +5,12 @@ from fractions import Fraction
 
 
 def scaled(units: int, places: int) -> Decimal:
-    """`units` of 10^-places."""
+    """Returns `units` divided by 10^places: `scaled(1234, 2)` is 12.34."""
     return Decimal(f"{units}E-{places}")
 
 
 def round_half_up(value: Fraction | Decimal | int, places: int) -> Decimal:
-    """Commercial rounding: a half goes away from zero."""
+    """Rounds commercially: a half goes away from zero."""
     above, below = value.as_integer_ratio()
     units = (2 * abs(above) * 10**places + below) // (2 * below)
     return scaled(-units if above < 0 else units, places)
@@ -21,7 +21,7 @@ def places_of(value: Decimal) -> int:
 
 
 def up_to_places(value: Fraction, most: int, least: int = 0) -> Decimal:
-    """`value` in full if `most` places hold it, else rounded to that many."""
+    """Returns `value` with the places it needs, but at least `least`, rounding at `most`."""
     for places in range(least, most):
         if 10**places % value.denominator == 0:
             return round_half_up(value, places)

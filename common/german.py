@@ -19,7 +19,7 @@ MAX_NUMBER_LENGTH = 40
 
 
 def format_number(value: Decimal | int | str, *, signed: bool = False) -> str:
-    """All the digits given, with a decimal comma, thousands points and a real minus."""
+    """Returns all digits of `value` with a decimal comma, thousands points and a real minus."""
     number = Decimal(value)
     text = f"{number.copy_abs():,f}".translate(str.maketrans(",.", ".,"))
     if number < 0:
@@ -49,7 +49,7 @@ def join_words(words: Iterable[str], conjunction: str = "und") -> str:
 
 
 def parse_number(text: str) -> Decimal:
-    """Read `1234.56`, `1234,56` or `1.234,56`; raises ValueError for anything else.
+    """Reads `1234.56`, `1234,56` or `1.234,56`. Raises ValueError if the text is no number.
 
     A single mark is the decimal mark, so `1.234` is a little over one. Callers for whom
     that could be a thousand ask `could_be_thousands` first.
@@ -69,12 +69,12 @@ def parse_number(text: str) -> Decimal:
 
 
 def could_be_thousands(text: str, mark: str = ".") -> bool:
-    """Whether `text` is like `1.234`, where the mark may be either kind."""
+    """Returns whether `text` is like `1.234`, where `mark` may separate decimals or thousands."""
     return re.fullmatch(rf"[+-]?[1-9]\d{{0,2}}{re.escape(mark)}\d{{3}}", text.strip()) is not None
 
 
 def parse_date(text: str) -> date:
-    """Read `2024-03-01` or `1.3.2024`; raises ValueError for anything else."""
+    """Reads `2024-03-01` or `1.3.2024`. Raises ValueError for anything else."""
     text = text.strip()
     if match := _GERMAN_DATE.fullmatch(text):
         day, month, year = map(int, match.groups())

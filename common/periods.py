@@ -24,7 +24,7 @@ _CANONICAL = re.compile(r"([12]\d{3})(?:-(0[1-9]|1[0-2])|-Q([1-4]))?")
 
 
 def month_number(day: date) -> int:
-    """Months since January of the year 0, so that windows are plain integer ranges."""
+    """Counts the months since January of the year 0, so that windows are integer ranges."""
     return day.year * 12 + day.month - 1
 
 
@@ -58,7 +58,7 @@ class Period:
 
     @classmethod
     def parse(cls, text: str) -> Self:
-        """Read the canonical text; raises ValueError for anything else."""
+        """Reads `2024-01`, `2024-Q1` or `2024`. Raises ValueError for anything else."""
         match = _CANONICAL.fullmatch(text)
         if not match:
             raise ValueError(text)
@@ -73,7 +73,7 @@ class Period:
 
     @property
     def end(self) -> int:
-        """The number of its last month."""
+        """Returns the `month_number` of the period's last month."""
         return self.start + self.frequency.months - 1
 
     @property
@@ -104,7 +104,7 @@ class Period:
 
     @property
     def short(self) -> str:
-        """For table heads and chart axes."""
+        """Returns `01/2024`, `Q1/2024` or `2024`, for table heads and chart axes."""
         if self.frequency is Frequency.MONTH:
             return f"{self.start % 12 + 1:02}/{self.year}"
         if self.frequency is Frequency.QUARTER:
@@ -113,14 +113,14 @@ class Period:
 
 
 def whole_periods(first: int, last: int, frequency: Frequency) -> list[Period]:
-    """The periods that lie wholly within the months `first` to `last`."""
+    """Returns the periods that lie wholly within the months `first` to `last`."""
     length = frequency.months
     start = first + -first % length
     return [Period(month, frequency) for month in range(start, last - length + 2, length)]
 
 
 def describe_span(first: Period, last: Period) -> str:
-    """`Juli bis September 2026`, naming the year once where it can."""
+    """Returns a text like `Juli bis September 2026`, naming the year once where it can."""
     if first == last:
         return first.german
     if first.frequency is Frequency.YEAR:
@@ -132,11 +132,16 @@ def describe_span(first: Period, last: Period) -> str:
 
 
 def describe_periods(periods: list[Period]) -> str:
-    """Sorted periods of one frequency, with each unbroken run told as a span."""
+    """Describes sorted periods of one frequency. Each unbroken run becomes one span."""
+    return ", ".join(describe_span(run[0], run[-1]) for run in unbroken_runs(periods))
+
+
+def unbroken_runs(periods: list[Period]) -> list[list[Period]]:
+    """Splits sorted periods wherever one is missing."""
     runs: list[list[Period]] = []
     for period in periods:
-        if runs and runs[-1][1].shifted(1) == period:
-            runs[-1][1] = period
+        if runs and runs[-1][-1].shifted(1) == period:
+            runs[-1].append(period)
         else:
-            runs.append([period, period])
-    return ", ".join(describe_span(first, last) for first, last in runs)
+            runs.append([period])
+    return runs

@@ -10,7 +10,10 @@ from django.db import migrations
 
 
 def frozen(table: str, *, deletable: bool = False, unless: str = "") -> migrations.RunPython:
-    """`unless` is an SQL condition on OLD and NEW under which an update may pass."""
+    """Returns a migration step that makes `table` refuse updates and, by default, deletes.
+
+    `unless` is an SQL condition on OLD and NEW under which an update may pass.
+    """
     events = ["UPDATE"] if deletable else ["UPDATE", "DELETE"]
 
     def remove(_: Any, editor: Any) -> None:

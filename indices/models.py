@@ -21,7 +21,7 @@ FREQUENCIES = [("month", "monatlich"), ("quarter", "vierteljährlich"), ("year",
 
 class SeriesQuerySet(models.QuerySet["Series"]):
     def not_withdrawn(self) -> "SeriesQuerySet":
-        """Without those whose values are all withdrawn. One that has none yet stays."""
+        """Leaves out series whose values are all withdrawn. One with no values yet stays."""
         values = Value.objects.filter(series=OuterRef("pk"))
         return self.filter(Exists(values.filter(current=True)) | ~Exists(values))
 
@@ -79,7 +79,7 @@ class Series(Revisioned):
         return SeriesKey(self.statistic, self.code, tuple(self.qualifiers))
 
     def as_data(self) -> SeriesData:
-        """Without its values."""
+        """Returns the series as plain data, without its values."""
         return SeriesData(
             self.key,
             self.base_year or None,
@@ -186,7 +186,7 @@ class Value(models.Model):
 
 
 class Rate(models.Model):
-    """A clerk's entry for a statutory series. Later entries lie over earlier and shipped ones."""
+    """A statutory rate that a clerk entered. It overrides earlier entries and shipped rates."""
 
     key = models.CharField(
         "Reihe", max_length=30, choices=[(key, one.name) for key, one in STATUTES.items()]
@@ -250,7 +250,7 @@ class CostEntry(Revisioned):
 
     @property
     def euros(self) -> Decimal:
-        """The cost with its cents, which spreadsheets drop."""
+        """Returns the cost with at least two places, since spreadsheets drop trailing zeros."""
         return round_half_up(self.cost, max(2, places_of(self.cost)))
 
 

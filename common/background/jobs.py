@@ -50,19 +50,19 @@ class Work:
         return date.fromisoformat(given) if given and started == now.isoformat() else now
 
     def plan(self) -> Iterable[Params]:
-        """The parameters of each chunk. Runs in the transaction that creates the job."""
+        """Returns the parameters of each chunk. Runs in the transaction that creates the job."""
         return [{}]
 
     def run(self, chunk: Params) -> str:
-        """Do one chunk and say what came of it. A Refusal fails the chunk at once."""
+        """Does one chunk and returns its outcome. A Refusal fails the chunk at once."""
         raise NotImplementedError
 
     def conclude(self, results: list[str]) -> str:
-        """The job's message, once every chunk has succeeded."""
+        """Returns the job's message. Called once every chunk has succeeded."""
         return "\n".join(filter(None, results))
 
     def report(self, done: int, total: int) -> None:
-        """Progress within a job's only chunk. A file, as the chunk may be in a transaction."""
+        """Notes a one-chunk job's progress in a file, since a transaction would hide a row."""
         with suppress(OSError):
             path = _progress_file(self.job)
             path.parent.mkdir(parents=True, exist_ok=True)
@@ -73,7 +73,7 @@ class Work:
 def start(
     work: type[Work], title: str, actor: str, params: Params, *, key: str = "", link: str = ""
 ) -> Job:
-    """Returns the running job with the same `key` instead, if there is one.
+    """Creates and queues a job. If one with the same `key` is running, returns that instead.
 
     `link` is the page on which the result will be.
     """
@@ -99,7 +99,7 @@ def role_to_resume(job: Job, actor: str) -> Role:
 
 @transaction.atomic
 def resume(job: Job, actor: str) -> None:
-    """Try the failed chunks of a failed job again."""
+    """Queues the failed chunks of a failed job again."""
     lock(f"job {job.key}")
     if job.key and Job.objects.filter(key=job.key, state=Job.State.RUNNING).exists():
         raise Refusal("Derselbe Auftrag läuft schon.")
@@ -116,7 +116,7 @@ def dismiss(job: Job, actor: str) -> None:
 
 
 def advance(job_id: int) -> bool:
-    """Do one chunk that nobody else is doing. Returns whether there was one."""
+    """Does one chunk that nobody else is doing. Returns whether there was one."""
     job = Job.objects.filter(pk=job_id, state=Job.State.RUNNING).first()
     if job is None:
         return False
@@ -134,7 +134,7 @@ def advance(job_id: int) -> bool:
 
 
 def run_here(job: Job) -> Job:
-    """Do the job in this process, and wait for chunks that workers have taken."""
+    """Does the job in this process, and waits for the chunks that workers have taken."""
     while Job.objects.filter(pk=job.pk, state=Job.State.RUNNING).exists():
         if not advance(job.pk):
             time.sleep(0.05)
@@ -143,7 +143,7 @@ def run_here(job: Job) -> Job:
 
 
 def sweep(now: datetime) -> None:
-    """Queue again what a dead worker, a lost message or an absent broker left undone."""
+    """Queues again what a dead worker, a lost message or an absent broker left undone."""
     quiet = now - timedelta(seconds=settings.TICK_SECONDS)
     for job in Job.objects.filter(state=Job.State.RUNNING, touched_at__lt=quiet):
         Job.objects.filter(pk=job.pk).update(touched_at=now)
@@ -187,18 +187,15 @@ def _conclude(job: Job) -> None:
     if errors := list(dict.fromkeys(error for _, error in outcomes if error)):
         job.state, job.message = Job.State.FAILED, "\n".join(errors)
     else:
-        job.state, job.message = _conclusion(job, [result for result, _ in outcomes])
+        # A fault here must end the job too, or the sweep would bring it back for ever.
+        try:
+            with transaction.atomic():
+                job.message = _work(job).conclude([result for result, _ in outcomes])
+            job.state = Job.State.DONE
+        except Exception as error:
+            job.state, job.message = Job.State.FAILED, told(error, f"Job {job.pk}")
     job.save(update_fields=["state", "message"])
     _progress_file(job).unlink(missing_ok=True)
-
-
-def _conclusion(job: Job, results: list[str]) -> tuple[Job.State, str]:
-    """A fault here must end the job too, or the sweep would bring it back for ever."""
-    try:
-        with transaction.atomic():
-            return Job.State.DONE, _work(job).conclude(results)
-    except Exception as error:
-        return Job.State.FAILED, told(error, f"Job {job.pk}")
 
 
 def _work(job: Job) -> Work:

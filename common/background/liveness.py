@@ -27,7 +27,7 @@ def sign(name: str) -> None:
 
 
 def keep_signing(name: str) -> None:
-    """For as long as this process lives."""
+    """Starts a thread that gives a sign of life regularly until this process ends."""
 
     def pulse() -> None:
         while True:
@@ -38,7 +38,7 @@ def keep_signing(name: str) -> None:
 
 
 def is_alive(name: str) -> bool:
-    """Ticks show that the broker works too. They wait behind long jobs, so they get more time."""
+    """Returns whether `name` signed lately. Ticks queue behind long jobs and get more time."""
     patience = 10 * max(settings.TICK_SECONDS, 30) if name == TICK else 4 * PULSE_SECONDS
     try:
         return time.time() - _file(name).stat().st_mtime < patience
@@ -53,13 +53,16 @@ def _open_lock() -> int:
 
 
 def mark_running() -> None:
-    """Until this process and its forks end. Waits while another needs the product stopped."""
+    """Marks the product as running until this process and its forks end.
+
+    It waits while another process is inside `stopped`.
+    """
     fcntl.flock(_open_lock(), fcntl.LOCK_SH)
 
 
 @contextmanager
 def stopped() -> Iterator[None]:
-    """Refuses if a web server, worker or beat uses this data folder, and keeps them out."""
+    """Keeps web server, worker and beat from starting. Refuses if one of them is running."""
     lock = _open_lock()
     try:
         try:

@@ -2,7 +2,6 @@
 
 import smtplib
 from contextlib import suppress
-from types import TracebackType
 from typing import Self
 
 from django.conf import settings
@@ -28,7 +27,7 @@ def is_set_up() -> bool:
 
 
 def one_line(text: str) -> str:
-    """For headers, where a line break would start another."""
+    """Returns the text on one line. In a header, a line break would start another header."""
     return " ".join(text.split())
 
 
@@ -41,9 +40,7 @@ class Mailer:
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(
-        self, kind: type[BaseException] | None, error: object, trace: TracebackType | None
-    ) -> None:
+    def __exit__(self, *_: object) -> None:
         self._close()
 
     def connect(self) -> None:
@@ -76,6 +73,5 @@ def _cause(error: Exception) -> str:
         code, text = error.smtp_code, error.smtp_error  # type: ignore[assignment]
     else:
         return getattr(error, "strerror", None) or type(error).__name__
-    return one_line(f"{code} {text.decode(errors='replace') if isinstance(text, bytes) else text}")[
-        :200
-    ]
+    said = text.decode(errors="replace") if isinstance(text, bytes) else text
+    return one_line(f"{code} {said}")[:200]

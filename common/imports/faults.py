@@ -15,7 +15,7 @@ MOST_FAULTS_SHOWN = 100
 
 @dataclass(frozen=True)
 class CellFault:
-    """A fault of the whole file has row 0."""
+    """One fault in a table file. `row` is 0 if the message names its own place, or has none."""
 
     row: int
     column: str
@@ -24,7 +24,7 @@ class CellFault:
 
 
 class Faults:
-    """Counts all faults and keeps the first."""
+    """Counts all faults of a table and keeps the first MOST_FAULTS_SHOWN of them."""
 
     def __init__(self, table: Table, labels: Mapping[str, str] | None = None) -> None:
         """`labels` name the columns that the file lacks."""
@@ -41,7 +41,7 @@ class Faults:
             self._kept.append(CellFault(row, column, value[:100], message))
 
     def rows(self) -> Iterator[Row]:
-        """The table's rows, but for those whose cells have slipped, which are noted here."""
+        """Yields the table's rows. A row with too many cells is noted as a fault instead."""
         slipped = Problems()
         try:
             for record in self.table.records(slipped):
@@ -54,7 +54,7 @@ class Faults:
     def cells(
         self, row: Row, readers: Mapping[str, Callable[[Value], Any]], needed: Collection[str] = ()
     ) -> dict[str, Any]:
-        """The row's cells that are filled and readable, by their names."""
+        """Returns the row's values by column name. Notes unreadable and empty `needed` cells."""
         values = {}
         for name, column in self.table.columns.items():
             if text := as_text(value := row.value(column)):
@@ -67,7 +67,7 @@ class Faults:
         return values
 
     def preview(self) -> dict[str, Any]:
-        """As JSON, for contracts/_faults.html."""
+        """Returns the faults as JSON data for contracts/_faults.html."""
         return {"fault_count": self.count, "faults": [asdict(fault) for fault in self.shown]}
 
     @property

@@ -34,7 +34,10 @@ def upload_page(
 def preview_page(
     request: HttpRequest, work: type[FilePass], pk: int, template: str, **context: str
 ) -> HttpResponse:
-    """`context` names the routes `list_page` and `upload_page`."""
+    """Shows the preview, and stores the file on POST.
+
+    `context` names the routes `list_page` and `upload_page`.
+    """
     file = get_object_or_404(work.model, pk=pk)
 
     def confirm() -> str:

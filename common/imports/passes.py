@@ -17,10 +17,10 @@ CHECKED_AT_ONCE_BYTES = 100_000
 
 class Reader(Protocol):
     def check(self) -> dict[str, Any]:
-        """The preview, as JSON, for contracts/table_preview.html and with a `fingerprint`."""
+        """Returns the JSON data for contracts/table_preview.html, with a `fingerprint`."""
 
     def store(self, actor: str, fingerprint: str) -> str:
-        """All or nothing, and only what that preview showed. Returns a summary."""
+        """Stores exactly what the preview showed, or nothing. Returns a summary."""
 
 
 class FilePass(jobs.Work):
@@ -49,7 +49,7 @@ class FilePass(jobs.Work):
 
     @classmethod
     def confirm(cls, file: TableImport, actor: str, today: date) -> None:
-        """A second click does nothing."""
+        """Starts the job that stores the checked file. A second click does nothing."""
         with transaction.atomic():
             file = cls.model._default_manager.select_for_update().get(pk=file.pk)
             if file.outcome or file.is_busy:

@@ -54,7 +54,7 @@ class Command(BaseCommand):
             raise CommandError(str(refusal)) from refusal
 
     def say(self, line: str) -> None:
-        """Flushed at once, as the command may go on for long with its output in a pipe."""
+        """Prints a line and flushes it, so that it shows at once even through a pipe."""
         self.stdout.write(line)
         self.stdout.flush()
 
@@ -63,7 +63,7 @@ class Command(BaseCommand):
 
     @property
     def actor(self) -> str:
-        """Whoever has the shell is trusted, and logged as such."""
+        """Returns the name for the audit log. Whoever has the shell needs no login."""
         try:
             return f"Kommandozeile ({getpass.getuser()})"
         except (KeyError, OSError):

@@ -1,6 +1,6 @@
 """Small charts as inline SVG, alike on screen and in print. They need no script."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from math import ceil, floor
@@ -9,7 +9,7 @@ from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 
 from common.german import format_number
-from common.periods import Period
+from common.periods import Period, unbroken_runs
 
 INK = "#1d2a33"
 MUTED = "#56656f"
@@ -27,7 +27,7 @@ class Bar:
 
 @dataclass(frozen=True)
 class Curve:
-    """`colour` counts in PALETTE."""
+    """One line of a line chart. `colour` is a position in PALETTE."""
 
     label: str
     values: Mapping[Period, Decimal]
@@ -47,7 +47,7 @@ def _svg(title: str, width: int, height: int, parts: Sequence[SafeString]) -> Sa
 
 
 def _element(tag: str, text: str = "", **attributes: float | str) -> SafeString:
-    """Coordinates are only drawn with, so they may be floats."""
+    """Returns an SVG element. Floats are fine here, as they are only used for drawing."""
     pairs = (
         (name.replace("_", "-"), value if isinstance(value, str) else f"{value:.1f}")
         for name, value in attributes.items()
@@ -60,7 +60,7 @@ def _text(x: float, y: float, text: str, anchor: str = "middle", fill: str = INK
 
 
 def _extent(values: Sequence[Decimal]) -> tuple[float, float]:
-    """From zero, so that a bar's length is its value."""
+    """Returns the axis's lowest value and its span. It includes zero, so bars are to scale."""
     low, high = min(0.0, *map(float, values)), max(0.0, *map(float, values))
     return low, (high - low) or 1
 
@@ -87,15 +87,12 @@ def column_chart(title: str, bars: Sequence[Bar], width: int = 360) -> SafeStrin
             _text(middle, zero - max(size, 0) - 4, format_number(bar.value)),
             _text(middle, height - 5, bar.label, fill=MUTED),
         ]
-    return _svg(f"{title}: {_spoken(bars)}", width, height, parts)
-
-
-def _spoken(bars: Sequence[Bar]) -> str:
-    return "; ".join(f"{bar.label} {format_number(bar.value)}" for bar in bars)
+    spoken = "; ".join(f"{bar.label} {format_number(bar.value)}" for bar in bars)
+    return _svg(f"{title}: {spoken}", width, height, parts)
 
 
 def line_chart(title: str, lines: Sequence[Curve], width: int = 380) -> SafeString:
-    """Each line needs a value. It breaks where a period has none."""
+    """Draws the curves, with a gap where a period has no value. No curve may be empty."""
     left, right, top, bottom = 46, 16, 8, 170
     levels = _levels([value for line in lines for value in line.values.values()])
     years = [period.year for line in lines for period in line.values]
@@ -121,7 +118,7 @@ def line_chart(title: str, lines: Sequence[Curve], width: int = 380) -> SafeStri
     for position, line in enumerate(lines):
         colour, legend = PALETTE[line.colour % len(PALETTE)], bottom + 31 + 15 * position
         strokes = [f"M{left} {legend}h22"]
-        for run in _runs(sorted(line.values)):
+        for run in unbroken_runs(sorted(line.values)):
             points = [(x((p.start + p.end + 1) / 2), y(line.values[p])) for p in run]
             strokes.append("M" + "L".join(f"{across:.1f} {down:.1f}" for across, down in points))
             if len(points) == 1:
@@ -144,18 +141,10 @@ def line_chart(title: str, lines: Sequence[Curve], width: int = 380) -> SafeStri
 
 
 def _levels(values: Sequence[Decimal]) -> list[Decimal]:
-    """Round numbers for the grid, which enclose all values."""
+    """Returns round numbers for the grid lines, which enclose all values."""
     low, high = min(values), max(values)
     rough = ((high - low) or abs(high) or Decimal(1)) / 5
     steps = (Decimal(digit).scaleb(rough.adjusted()).normalize() for digit in (1, 2, 5, 10))
     step = next(step for step in steps if step >= rough)
     lowest = floor(low / step)
     return [step * n for n in range(lowest, max(ceil(high / step), lowest + 1) + 1)]
-
-
-def _runs(periods: Sequence[Period]) -> Iterator[Sequence[Period]]:
-    start = 0
-    for end in range(1, len(periods) + 1):
-        if end == len(periods) or periods[end - 1].shifted(1) != periods[end]:
-            yield periods[start:end]
-            start = end

@@ -13,7 +13,7 @@ PRINT_SIZE = (900, 300)
 
 
 def as_png(content: bytes) -> bytes:
-    """Drawn anew, so that nothing but pixels survives."""
+    """Returns the image redrawn as a PNG of print size, so that nothing but pixels survives."""
     try:
         with Image.open(io.BytesIO(content), formats=("PNG", "JPEG")) as image:
             if image.width * image.height > MAX_PIXELS:

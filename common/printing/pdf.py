@@ -22,7 +22,7 @@ Assets = Mapping[str, bytes]
 
 
 def render_pdf(template: str, context: Mapping[str, Any], assets: Assets | None = None) -> bytes:
-    """`assets` are images that the template names as `asset:NAME`."""
+    """Returns the template as a PDF. `assets` are images that it names as `asset:NAME`."""
     return html_to_pdf(render_to_string(template, context), tuple((assets or {}).items()))
 
 
@@ -36,7 +36,7 @@ def html_to_pdf(html: str, assets: tuple[tuple[str, bytes], ...]) -> bytes:
 
 
 def _weasyprint() -> Any:
-    """Imported late: it is slow to load, and most commands write no PDF."""
+    """Imports WeasyPrint on first use. It is slow to load, and most commands write no PDF."""
     try:
         import weasyprint
     except OSError as error:

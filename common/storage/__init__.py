@@ -1,1 +1,1 @@
-"""Writing to the database and the data folder: the audit log, documents and locks."""
+"""Writing to the database and the data folder: audit log, bulk rows, documents and locks."""

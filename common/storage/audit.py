@@ -16,7 +16,7 @@ Changes = Mapping[str, tuple[object, object]]
 def entry(
     actor: str, action: str, subject: models.Model, changes: Changes | None = None
 ) -> AuditEntry:
-    """An unsaved entry. `changes` maps a German label to the values before and after."""
+    """Returns an unsaved entry. `changes` maps a German label to the values before and after."""
     return AuditEntry(
         actor=actor[:200],
         action=action[:200],
@@ -38,12 +38,12 @@ def history(subject: models.Model) -> models.QuerySet[AuditEntry]:
 
 
 def blank(entries: models.QuerySet[AuditEntry]) -> None:
-    """For erasing a customer. Who did what, and when, stays."""
+    """Erases the entries' subject and changes, for erasing a customer. Who and when stay."""
     entries.update(subject="(gelöscht)", changes={})
 
 
 def differences(old: Mapping[str, object], new: Mapping[str, object]) -> Changes:
-    """The changed leaves of two nested mappings, by their dotted paths."""
+    """Returns the values that differ between two nested mappings, keyed by dotted path."""
     before, after = dict(_leaves(old)), dict(_leaves(new))
     return {
         path: (before.get(path), after.get(path))

@@ -15,7 +15,7 @@ Item = TypeVar("Item")
 
 
 def insert(model: type[models.Model], rows: Iterable[Values], *, with_ids: bool = False) -> None:
-    """Rows map attribute names to values. Missing ones get the field's default."""
+    """Inserts rows that map attribute names to values. A missing name gets its default."""
     fields = [field for field in model._meta.concrete_fields if with_ids or not field.primary_key]
     quote = connection.ops.quote_name
     target = f"{quote(model._meta.db_table)} ({', '.join(quote(str(f.column)) for f in fields)})"
@@ -30,7 +30,7 @@ def insert(model: type[models.Model], rows: Iterable[Values], *, with_ids: bool 
 
 
 def update(model: type[models.Model], names: Sequence[str], rows: Iterable[Values]) -> None:
-    """Sets `names` in the row with each `id`."""
+    """Updates the fields `names`. Each of `rows` finds its database row by its `id`."""
     by_name = {field.attname: field for field in model._meta.concrete_fields}
     fields = [by_name[name] for name in names]
     quote = connection.ops.quote_name
@@ -43,7 +43,7 @@ def update(model: type[models.Model], names: Sequence[str], rows: Iterable[Value
 
 
 def analyze(*tables: type[models.Model]) -> None:
-    """Until it has counted the new rows, the query planner takes a full table for an empty one."""
+    """Updates the query planner's statistics. Until then it takes a new full table for empty."""
     with connection.cursor() as cursor:
         for model in tables:
             cursor.execute(f"ANALYZE {connection.ops.quote_name(model._meta.db_table)}")

@@ -14,14 +14,14 @@ PDF = "application/pdf"
 
 
 def store(content: bytes, name: str, media_type: str = PDF) -> Document:
-    """The file is whole on disk before its row exists; a rollback leaves only a spare file."""
+    """Writes the file, then saves its row. A rollback therefore leaves only a spare file."""
     document = write(content, name, media_type)
     document.save()
     return document
 
 
 def write(content: bytes, name: str, media_type: str = PDF) -> Document:
-    """Only the file; the row is not saved."""
+    """Writes the file to the data folder and returns its Document unsaved."""
     document = Document(
         sha256=hashlib.sha256(content).hexdigest(),
         name=name[-255:],
@@ -61,7 +61,7 @@ def read(document: Document) -> bytes:
 
 
 def discard(document: Document) -> None:
-    """The file goes once the deletion is committed, unless another row has the same content."""
+    """Deletes the row, and after the commit its file too, unless another row shares the file."""
     Document.objects.filter(pk=document.pk).delete()
 
     def remove_file() -> None:

@@ -11,7 +11,7 @@ from django.db import DatabaseError, InterfaceError, connection
 
 
 def lock(name: str) -> None:
-    """Held until the transaction ends. On SQLite every transaction is the only writer anyway."""
+    """Takes a lock until the transaction ends. SQLite needs none: it has one writer at a time."""
     assert connection.in_atomic_block
     if connection.vendor == "postgresql":
         _ask("SELECT pg_advisory_xact_lock(%s)", _key(name))

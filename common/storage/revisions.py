@@ -31,7 +31,7 @@ class Conflict(Refusal):
 
 
 def locked(record: Model, revision: int | None = None) -> Model:
-    """The stored record, locked until the transaction ends; a Conflict if it has moved on."""
+    """Returns the stored record, locked. Raises a Conflict if it is no longer at `revision`."""
     stored = type(record)._default_manager.select_for_update()
     current: Model | None = next(iter(stored.filter(pk=record.pk).order_by()), None)
     if current is None:

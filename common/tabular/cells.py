@@ -6,6 +6,7 @@ from datetime import date
 from decimal import Decimal
 from functools import cached_property
 from itertools import islice
+from typing import TypeVar
 
 from common.errors import Refusal
 from common.periods import Frequency, Period
@@ -14,6 +15,7 @@ from common.tabular.values import Unreadable, Value, as_text, parse_number
 
 HEAD_ROWS = 50
 _QUOTED_LENGTH = 60
+Parsed = TypeVar("Parsed")
 
 
 def quoted(text: str) -> str:
@@ -27,7 +29,7 @@ def column_letters(index: int) -> str:
 
 @dataclass(eq=False)
 class Worksheet:
-    """A worksheet, or a text file: that has no name, but a separator."""
+    """A sheet of a workbook, or a text file. A text file has a `separator` and no `name`."""
 
     file: str
     name: str
@@ -40,20 +42,20 @@ class Worksheet:
         return f"{self.file}, Blatt {quoted(self.name)}" if self.name else self.file
 
     def rows(self) -> Iterator["Row"]:
-        """The rows that are not empty, read afresh on each call and never all held at once."""
+        """Yields the rows that are not empty. Each call reads them afresh, one at a time."""
         for number, values in self.source():
             if any(map(as_text, values)):
                 yield Row(self, number, values)
 
     @cached_property
     def head(self) -> list["Row"]:
-        """The first rows, among which a header is looked for."""
+        """Returns the first rows, in which readers look for a header."""
         return list(islice(self.rows(), HEAD_ROWS))
 
 
 @dataclass(slots=True)
 class Row:
-    """`number` counts from 1, as a spreadsheet shows it; columns count from 0."""
+    """A row of a sheet. `number` counts from 1, as in a spreadsheet; columns count from 0."""
 
     sheet: Worksheet
     number: int
@@ -83,7 +85,7 @@ class Row:
 
 @dataclass(slots=True)
 class Cell:
-    """Each conversion raises a Refusal that names sheet, row, column and value.
+    """A cell of a row. A conversion that fails raises a Refusal naming its place and value.
 
     `column` is None for an optional column that the table does not have.
     """
@@ -102,28 +104,25 @@ class Cell:
 
     @property
     def text(self) -> str:
-        """A number cell gives `74613`, never `74613.0`."""
+        """Returns the value as text. A number cell gives `74613`, never `74613.0`."""
         return as_text(self.value)
 
     def refusal(self, complaint: str) -> Refusal:
-        """`complaint` continues a sentence that starts with the value."""
+        """Returns a Refusal that reads: place, value, then `complaint` ("ist keine Zahl.")."""
         subject = quoted(self.text) if self.text else "Die leere Zelle"
         return Refusal(f"{self.place}: {subject} {complaint}")
 
     def number(self, decimal_mark: str = "") -> Decimal:
-        try:
-            return parse_number(self.value, decimal_mark)
-        except Unreadable as error:
-            raise self.refusal(str(error)) from None
+        return self._parsed(parse_number, decimal_mark)
 
     def date(self) -> date:
-        try:
-            return parse_date(self.value)
-        except Unreadable as error:
-            raise self.refusal(str(error)) from None
+        return self._parsed(parse_date)
 
     def period(self, frequency: Frequency = Frequency.MONTH) -> Period:
+        return self._parsed(parse_period, frequency)
+
+    def _parsed(self, parse: Callable[..., Parsed], *arguments: object) -> Parsed:
         try:
-            return parse_period(self.value, frequency)
+            return parse(self.value, *arguments)
         except Unreadable as error:
             raise self.refusal(str(error)) from None

@@ -63,7 +63,7 @@ def _decodes(opener: Opener, encoding: str) -> bool:
 
 
 def _code_page(opener: Opener) -> str:
-    """The code page that yields the most German letters, or nothing if UTF-8 is mixed in.
+    """Returns the code page that yields the most German letters, or "" if UTF-8 is mixed in.
 
     General-purpose detectors guess among all languages, and a table has too few umlauts for that.
     """

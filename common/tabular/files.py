@@ -22,7 +22,7 @@ _ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueErro
 
 
 def read_file(path: Path) -> bytes:
-    """The file's content; one that is too large is refused unread."""
+    """Returns the file's content. A file that is too large is refused without being read."""
     try:
         _check_size(path.stat().st_size, path.name)
         with path.open("rb") as stream:
@@ -33,7 +33,7 @@ def read_file(path: Path) -> bytes:
 
 
 def read_sheets(content: bytes, name: str) -> list[Worksheet]:
-    """All sheets that hold anything, from every file if it is an archive."""
+    """Returns all sheets that are not empty. For an archive, it reads every file in it."""
     _check_size(len(content), name)
     try:
         sheets = [sheet for sheet in _sheets(content, name, unpack=True) if sheet.head]

@@ -1,7 +1,5 @@
 """Collecting a file's faults, so that one attempt shows several."""
 
-from types import TracebackType
-
 from common.errors import Refusal
 
 MAX_PROBLEMS = 20
@@ -16,9 +14,7 @@ class Problems:
     def __enter__(self) -> None:
         return None
 
-    def __exit__(
-        self, kind: type | None, error: BaseException | None, traceback: TracebackType | None
-    ) -> bool:
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> bool:
         if not isinstance(error, Refusal) or len(self._found) > MAX_PROBLEMS:
             return False
         self.add(error)

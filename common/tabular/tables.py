@@ -1,6 +1,6 @@
-"""Tables with one header row, whose columns are found by their headings."""
+"""Finds a table's columns by their headings, and reads headers of several rows."""
 
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -17,7 +17,7 @@ Headings = Mapping[str, Iterable[str]]
 
 @dataclass
 class Table:
-    """`columns` gives the position of each column found; a clerk's own matching can go there."""
+    """A header and the rows below it. `columns` maps the caller's names to column positions."""
 
     header: Row
     columns: dict[str, int]
@@ -31,14 +31,17 @@ class Table:
         return [row for row in self.header.sheet.head if row.number < self.header.number]
 
     def rows(self) -> Iterator[Row]:
-        """The rows below the header, without repeats of it."""
+        """Yields the rows below the header, skipping any that repeat the header."""
         first, line = self.header.text(0), self.header.line
         for row in self.header.sheet.rows():
             if row.number > self.header.number and (row.text(0) != first or row.line != line):
                 yield row
 
+    def cell(self, row: Row, column: int) -> Cell:
+        return row.cell(column, self.headings[column])
+
     def records(self, problems: Problems) -> Iterator["TableRecord"]:
-        """Rows whose cells have slipped out of their columns go to `problems` instead."""
+        """Yields the rows as records. A row with too many cells goes to `problems` instead."""
         width = max(column for column, text in enumerate(self.headings) if text) + 1
         separator = self.header.sheet.separator
         for row in self.rows():
@@ -65,7 +68,7 @@ class Table:
         return row.cell(surplus[-1]) if surplus else None
 
     def decimal_mark(self, *names: str, default: str = "") -> str:
-        """The mark that these columns use, for `Cell.number`; `default` if they do not tell."""
+        """Returns the decimal mark that these columns use, or `default` if no value shows it."""
         columns = [self.columns[name] for name in names if name in self.columns]
         values = (row.value(column) for row in self.rows() for column in columns)
         return decimal_mark(values, default)
@@ -82,11 +85,11 @@ class TableRecord:
         column = self.table.columns.get(name)
         if column is None:
             return Cell(self.row, None, "", name)
-        return self.row.cell(column, self.table.headings[column])
+        return self.table.cell(self.row, column)
 
 
 def find_table(sheet: Worksheet, headings: Headings, required: Collection[str]) -> Table | None:
-    """The table under the first row that has all required headings."""
+    """Returns the table under the first row that has all required headings, if there is one."""
     for row, matches in _matches(sheet, headings):
         if matches and all(name in matches for name in required):
             for columns in matches.values():
@@ -104,7 +107,7 @@ def find_table(sheet: Worksheet, headings: Headings, required: Collection[str]) 
 
 
 def read_table(content: bytes, name: str, headings: Headings, required: Collection[str]) -> Table:
-    """The file's one visible table with these headings."""
+    """Returns the visible table with these headings. The file must have exactly one."""
     sheets = [sheet for sheet in read_sheets(content, name) if not sheet.hidden]
     tables = [table for sheet in sheets if (table := find_table(sheet, headings, required))]
     if len(tables) > 1:
@@ -126,3 +129,21 @@ def _matches(sheet: Worksheet, headings: Headings) -> Iterator[tuple[Row, dict[s
             if name := names.get(fold_heading(text)):
                 matches.setdefault(name, []).append(column)
         yield row, matches
+
+
+def spread(previous: Sequence[str], texts: Sequence[str]) -> list[str]:
+    """Fills the empty cells before the first text from `previous`. A new text ends their span."""
+    first = next((i for i, text in enumerate(texts) if text), len(texts))
+    return [*previous[:first], *texts[first:]]
+
+
+def column_headings(rows: Sequence[Row], first_column: int) -> dict[int, list[str]]:
+    """Returns each column's headings from top to bottom, for a header of several rows.
+
+    A heading spans the empty cells to its right.
+    """
+    headings = {}
+    above = [""] * len(rows)
+    for column in range(first_column, max(len(row.values) for row in rows)):
+        above = headings[column] = spread(above, [row.text(column) for row in rows])
+    return headings

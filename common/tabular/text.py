@@ -57,7 +57,7 @@ def _find_separator(sample: list[str]) -> str:
 
 
 def _is_spaced(lines: list[str]) -> bool:
-    """Whether only spaces line up the columns, as in text copied from a PDF."""
+    """Returns whether only spaces separate the columns, as in text copied from a PDF."""
     return (
         len({len(line.split()) for line in lines}) == 1
         and not re.search(r"[\t;|]|\D,|,\D", "\n".join(lines))
@@ -95,7 +95,7 @@ def _rows(
 
 
 def _swallows_rows(values: list[str], separator: str) -> bool:
-    """Two stray quotes in one column, such as ditto marks, make one cell of the rows between.
+    """Returns whether two stray quotes, such as ditto marks, made one cell of several rows.
 
     That cell starts with the rest of one row and ends with the beginning of another.
     """

@@ -52,13 +52,13 @@ def parse_year(text: str) -> int | None:
 
 
 def parse_formatted_year(text: str) -> int | None:
-    """For cells known to hold a year, where a number format may have made it 2.024 or 2024,0."""
+    """Reads a year from a cell that a number format may have turned into 2.024 or 2024,0."""
     match = re.fullmatch(r"(\d)[., ]?(\d{3})(?:[.,]0+)?", text)
     return parse_year(match[1] + match[2]) if match else None
 
 
 def parse_part_of_year(text: str, numbered: Frequency | None = None) -> PartOfYear | None:
-    """`Mrz` or `1. Quartal`. A bare number counts only if `numbered` says what it numbers."""
+    """Reads `Mrz` or `1. Quartal`. A bare `3` counts only if `numbered` gives its frequency."""
     if month := _MONTH_NUMBERS.get(fold_heading(text)):
         return PartOfYear(Frequency.MONTH, month)
     if match := _QUARTER.fullmatch(text.lower()):
@@ -79,12 +79,12 @@ def parse_date(value: Value) -> date:
 
 
 def parse_period(value: Value, frequency: Frequency = Frequency.MONTH) -> Period:
-    """`frequency` says what a date, or the 1 in `1/2024`, stands for."""
+    """Reads a period. `frequency` says what a date, or the 1 in `1/2024`, stands for."""
     return _period(as_text(value), frequency)
 
 
 def period_or_none(value: Value) -> Period | None:
-    """For telling periods from other cells, so plain numbers count only if they are years."""
+    """Returns the period in a cell that may hold anything. A plain number must be a year."""
     text = as_text(value)
     if not parse_year(text) and re.fullmatch(r"\d+(?:[.,]\d{1,3})?", text):
         return None
@@ -128,7 +128,7 @@ def _full_year(digits: str) -> int:
 
 
 def _date(text: str) -> date | None:
-    """None if the text has not the form of a date; Unreadable if it has, but names no one day."""
+    """Reads a date, or returns None for other text. Refuses an invalid or ambiguous date."""
     text = _TIME_OF_DAY.sub("", text)
     if re.fullmatch(r"[2-6]\d{4}", text):
         return _EXCEL_EPOCH + timedelta(days=int(text))

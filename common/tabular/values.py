@@ -18,11 +18,11 @@ _DIGITS_AND_MARKS = re.compile(r"\d[\d.,]*\d")
 
 
 class Unreadable(ValueError):
-    """A value is not what it should be. The German message continues „<the value>“ …"""
+    """A value cannot be read. The German message follows the value: "ist keine Zahl."."""
 
 
 def as_text(value: Value) -> str:
-    """The value on one line, without padding or invisible characters."""
+    """Returns the value on one line, without padding or invisible characters."""
     if isinstance(value, str):
         return _tidy_short(value) if len(value) < 200 else _tidy(value)
     return f"{value:f}" if isinstance(value, Decimal) else german.format_date(value)
@@ -39,7 +39,7 @@ _tidy_short = lru_cache(maxsize=8192)(_tidy)
 
 
 def fold_heading(text: str) -> str:
-    """Headings compare with case, spaces, punctuation and umlaut spellings aside."""
+    """Returns a heading's form for comparing: no case, spaces, punctuation or umlauts."""
     letters = re.sub(r"[^\w%€]|_", "", text.casefold().translate(_UMLAUTS))
     return re.sub(r"(?<=[aou])e", "", letters)
 
@@ -53,7 +53,7 @@ def _is_number(value: Value) -> bool:
 
 
 def parse_number(value: Value, mark: str) -> Decimal:
-    """`mark` is the decimal mark, or empty if unknown. It only matters for the likes of 1.234."""
+    """Reads a number. One like 1.234 is ambiguous, and is refused if `mark` is empty."""
     if isinstance(value, Decimal):
         return value
     text = _CURRENCY.sub("", as_text(value))
@@ -74,7 +74,7 @@ def parse_number(value: Value, mark: str) -> Decimal:
 
 
 def decimal_mark(values: Iterable[Value], default: str = "") -> str:
-    """The mark that the unambiguous values use: `default` if none tells, empty if they differ."""
+    """Returns the values' decimal mark: `default` if none shows it, and "" if they disagree."""
     marks = {_evident_mark(value) for value in values if isinstance(value, str)} - {""}
     if not marks:
         return default

@@ -11,7 +11,7 @@ register = template.Library()
 
 @register.simple_tag(takes_context=True)
 def table_rows(context: template.Context, table: Any) -> SafeString:
-    """A loop in the template would work out each column's attributes anew for every cell."""
+    """Renders the rows. A template loop would work out a column's attributes for every cell."""
     openings = [
         format_html('<td {} data-label="{}">', column.attrs["td"].as_html(), column.header)
         for column in table.columns
@@ -26,7 +26,7 @@ def table_rows(context: template.Context, table: Any) -> SafeString:
 
 @register.simple_tag(takes_context=True)
 def nav_link(context: Any, name: str, label: str) -> str:
-    """A menu entry, marked as current on its own page and on all below it."""
+    """Renders a menu entry, marked as current on its own page and on all pages below it."""
     url, path = reverse(name), context["request"].path
     current = path == url or (url != "/" and path.startswith(url))
     return format_html('<a href="{}" aria-current="{}">{}</a>', url, str(current).lower(), label)

@@ -15,7 +15,7 @@ View = TypeVar("View", bound=Callable[..., Any])
 
 
 def allow(role: Role, *, post: Role | None = None) -> Callable[[View], View]:
-    """Open a view to `role`. Sending a form needs `post`, where that is given."""
+    """Opens a view to `role`. Sending a form needs the role `post`, if that is given."""
 
     def mark(view: View) -> View:
         view.roles = (role, post or role)  # type: ignore[attr-defined]
@@ -25,7 +25,7 @@ def allow(role: Role, *, post: Role | None = None) -> Callable[[View], View]:
 
 
 def required_role(view: Callable[..., Any], method: str | None) -> Role:
-    """A view that says nothing is for administrators alone."""
+    """Returns the role that a request needs. A view that names none is for administrators."""
     if not getattr(view, "login_required", True):
         return Role.NONE
     owner = view if hasattr(view, "roles") else getattr(view, "view_class", view)
@@ -40,7 +40,7 @@ def request_role(request: HttpRequest) -> Role:
 
 
 def actor_of(request: HttpRequest) -> str:
-    """The name under which the audit log knows the user."""
+    """Returns the name under which the audit log knows the user."""
     return request.user.get_username()
 
 
@@ -52,6 +52,6 @@ class RoleMiddleware(MiddlewareMixin):
 
 
 def page_context(request: HttpRequest) -> dict[str, Any]:
-    """`may.edit` and so on, so that pages offer only what the user can do."""
+    """Gives templates `may.edit` and the like, so that pages offer only what the user can do."""
     role = request_role(request)
     return {"may": {each.name.lower(): role >= each for each in Role}, "demo": settings.DEMO}

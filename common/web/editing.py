@@ -48,4 +48,4 @@ class EditForm(forms.ModelForm):
         return record
 
     def before_saving(self) -> None:
-        """For checks and files that belong inside the transaction."""
+        """Lets a subclass run checks and store files inside the transaction of `store`."""

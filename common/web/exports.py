@@ -25,7 +25,7 @@ Rows = Iterable[Sequence[object]]
 
 
 def export_response(rows: Rows, name: str, kind: str) -> HttpResponseBase:
-    """The first row holds the headings. Neither format keeps all rows in memory."""
+    """Returns the rows as a download, without holding them in memory. Row one is the header."""
     if kind == "xlsx":
         return FileResponse(_workbook(rows), as_attachment=True, filename=f"{name}.xlsx")
     response = StreamingHttpResponse(csv_chunks(rows), content_type="text/csv; charset=utf-8")
@@ -34,7 +34,7 @@ def export_response(rows: Rows, name: str, kind: str) -> HttpResponseBase:
 
 
 def csv_chunks(rows: Rows) -> Iterator[bytes]:
-    """UTF-8 with a byte-order mark and semicolons, which Excel opens by double click."""
+    """Yields CSV that Excel opens by double click: UTF-8 with byte-order mark and semicolons."""
     buffer = io.StringIO()
     buffer.write("\ufeff")
     writer = csv.writer(buffer, delimiter=";")
@@ -48,7 +48,7 @@ def csv_chunks(rows: Rows) -> Iterator[bytes]:
 
 
 def unguarded(text: str) -> str:
-    """Without the apostrophe that keeps a CSV cell from being a formula."""
+    """Removes the apostrophe that an export put before a cell that looks like a formula."""
     return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
 
 

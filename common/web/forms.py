@@ -15,7 +15,7 @@ from common.exact import places_of
 
 class StyledField(forms.BoundField):
     def as_widget(self, *args: Any, **kwargs: Any) -> SafeString:
-        """Django's empty choice is a row of dashes."""
+        """Renders the widget, with words in place of Django's dashes for the empty choice."""
         prompt = "Bitte wählen" if self.field.required else "keine Angabe"
         html = super().as_widget(*args, **kwargs)
         return SafeString(html.replace(">---------</option>", f">{prompt}</option>"))

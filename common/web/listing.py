@@ -45,7 +45,7 @@ class NumberColumn(tables.Column):
 
 
 class ExactColumn(NumberColumn):
-    """For an ExactField, whose digits the database would sort as text."""
+    """Shows an ExactField and sorts it as a number. The database would sort it as text."""
 
     def order(self, queryset: QuerySet[Any], is_descending: bool) -> tuple[QuerySet[Any], bool]:
         number = Cast(str(self.accessor), DecimalField(max_digits=60, decimal_places=20))
@@ -53,7 +53,7 @@ class ExactColumn(NumberColumn):
 
 
 class DayColumn(tables.Column):
-    """For dates, and for moments, which it shows in German time."""
+    """Shows a date, or a date and time in the German time zone."""
 
     def render(self, value: date) -> str:
         if isinstance(value, datetime):
@@ -65,7 +65,7 @@ class DayColumn(tables.Column):
 
 
 class StateColumn(tables.Column):
-    """A field with choices, as a badge whose colour app.css sets by `state-VALUE`."""
+    """Shows a field with choices as a badge. app.css sets its colour by `state-VALUE`."""
 
     def render(self, value: str, record: Any, bound_column: Any) -> str:
         state = getattr(record, bound_column.name)
@@ -80,7 +80,7 @@ class DayFilter(django_filters.Filter):
 
 
 class ListPage(View):
-    """`actions` are (label, URL name, role); the first is the main one."""
+    """The base of all list pages. `actions` are (label, URL name, role), the main one first."""
 
     roles = (Role.READ, Role.READ)
     title: str
@@ -104,7 +104,7 @@ class ListPage(View):
     def export_rows(
         self, table: tables.Table, records: QuerySet[Any]
     ) -> Iterator[Sequence[object]]:
-        """The headings, then all rows found, in the order shown. Hidden columns are included."""
+        """Yields the headings, then all rows found in the order shown, with hidden columns."""
         columns = [c for c in table.columns.iterall() if not c.column.exclude_from_export]
         yield [str(column.header) for column in columns]
         for record in records.iterator(chunk_size=2000):
@@ -146,7 +146,7 @@ class ListPage(View):
 
 
 def _in_fixed_order(records: QuerySet[Any]) -> QuerySet[Any]:
-    """Without a last unique key, rows that tie may show on two pages or on none."""
+    """Ends the ordering with a unique key, or tied rows may show on two pages or on none."""
     meta = records.model._meta
     keys = [*(records.query.order_by or meta.ordering)]
     unique = {"pk", *(f.name for f in meta.concrete_fields if f.unique and not f.null)}
@@ -157,7 +157,7 @@ def _in_fixed_order(records: QuerySet[Any]) -> QuerySet[Any]:
 
 
 def _paginate(table: tables.Table, records: QuerySet[Any], request: HttpRequest) -> None:
-    """Finds the page's keys first, so that skipped rows cost no joins and no subqueries."""
+    """Selects the page. It finds the keys first, so skipped rows cost no joins or subqueries."""
     table.request = request
     table.paginator = Paginator(range(records.count()), PAGE_SIZE)
     table.page = table.paginator.get_page(request.GET.get("page"))

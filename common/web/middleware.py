@@ -13,7 +13,7 @@ POLICY = (
 
 
 class EdgeMiddleware(MiddlewareMixin):
-    """What is checked before anything reads a request, and what every page tells the browser."""
+    """Checks a request before anything reads it, and sets each page's security policy."""
 
     def process_request(self, request: HttpRequest) -> HttpResponse | None:
         if settings.BEHIND_PROXY and (chain := request.headers.get("X-Forwarded-For")):
@@ -35,7 +35,7 @@ class EdgeMiddleware(MiddlewareMixin):
 
 
 class RefusalMiddleware(MiddlewareMixin):
-    """A Refusal that no form took up, such as a damaged document, still gets its message."""
+    """Shows the message of a Refusal that no form caught, such as for a damaged document."""
 
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
         return refused(request, error.problems, 409) if isinstance(error, Refusal) else None

@@ -41,7 +41,7 @@ def form_page(
     template: str = "common/form_page.html",
     **context: Any,
 ) -> HttpResponse:
-    """Call `act` if the form is valid. A Refusal shows on the form, which keeps what was typed.
+    """Calls `act` if the form is valid. A Refusal shows on the form, which keeps its input.
 
     The default template takes `title`, `lead`, `submit` and `back` (a URL).
     """
@@ -57,7 +57,7 @@ def form_page(
 def edit_page(
     request: HttpRequest, form_class: type[EditForm], record: Revisioned, **context: Any
 ) -> HttpResponse:
-    """Create or change `record`, then go to `back` or else to the record's own page."""
+    """Creates or changes `record`, then redirects to `then` or else to the record's own page."""
     form = bound(request, form_class, instance=record)
     target = context.pop("then", None)
 
@@ -74,7 +74,7 @@ def done(request: HttpRequest, message: str, to: Any, *args: Any) -> HttpRespons
 
 
 def attempt(request: HttpRequest, act: Callable[[], str], to: Any, *args: Any) -> HttpResponse:
-    """For a button without a form: tell what `act` returns, or why it refused, and go on."""
+    """Calls `act` for a button without a form, shows its message or refusal, and redirects."""
     try:
         messages.success(request, act())
     except Refusal as refusal:
@@ -83,7 +83,7 @@ def attempt(request: HttpRequest, act: Callable[[], str], to: Any, *args: Any) -
 
 
 def file_response(content: bytes, name: str, media_type: str = documents.PDF) -> HttpResponse:
-    """PDFs and our own images open in the browser; anything else is only ever saved."""
+    """Sends a file. PDFs and PNG images open in the browser; anything else is downloaded."""
     response = HttpResponse(content, content_type=media_type)
     plain = "".join(char if char.isprintable() else " " for char in name)
     as_attachment = media_type not in (documents.PDF, "image/png")

@@ -18,7 +18,7 @@ class RateLimit:
     per_minute: int
 
     def seconds_to_wait(self, request: HttpRequest, now: datetime) -> int:
-        """Counts the request. Zero means that it may go ahead."""
+        """Counts the request and returns how long the client must wait. Zero lets it go ahead."""
         minute, second = divmod(int(now.timestamp()), _SECONDS)
         folder = Path(settings.DATA_DIR) / "run" / "rate-limits" / self.name
         folder.mkdir(parents=True, exist_ok=True)
@@ -34,7 +34,7 @@ class RateLimit:
 
 
 def _client(request: HttpRequest) -> str:
-    """One IPv6 subscriber has a whole /64 to choose from."""
+    """Returns the client's address. For IPv6 that is the /64, which one subscriber holds."""
     text = str(request.META.get("REMOTE_ADDR", ""))
     try:
         address = ipaddress.IPv6Address(text)

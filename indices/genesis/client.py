@@ -33,7 +33,7 @@ _MEANINGS = {
 
 
 class _Passing(Refusal):
-    """A failure that another attempt may not meet."""
+    """A temporary failure, after which the request is tried again."""
 
 
 def is_configured() -> bool:
@@ -45,7 +45,7 @@ def without_token(text: str) -> str:
 
 
 def table_file(selection: Mapping[str, str]) -> bytes:
-    """The flat file for `selection`, zipped or plain."""
+    """Fetches the flat file for `selection`, zipped or plain. Retries temporary failures."""
     if not (_token().isascii() and _token().isprintable()):
         raise Refusal("Der Zugangsschlüssel (GENESIS_TOKEN) enthält unzulässige Zeichen.")
     form = {
@@ -117,7 +117,7 @@ def _interpreted(status: int, body: bytes) -> bytes:
 
 
 def _refusal(body: bytes) -> Refusal:
-    """Most errors come as JSON with HTTP 200; those about credentials lack the envelope."""
+    """Turns a JSON error into a Refusal. Errors about credentials lack the `Status` wrapper."""
     try:
         answer = json.loads(body)
         status = answer.get("Status", answer)

@@ -31,7 +31,7 @@ _KEY = "genesis"
 
 
 class Fetch(jobs.Work):
-    """A single chunk, since the service wants one request at a time."""
+    """Fetches all series in a single chunk, since the service wants one request at a time."""
 
     role = Role.EDIT
 
@@ -72,7 +72,7 @@ def start_fetch(references: Iterable[str], actor: str, today: date) -> Job:
 
 @transaction.atomic
 def start_unless_fetched(references: Iterable[str], today: date) -> Job | None:
-    """`references` are only gone through if a fetch is due."""
+    """Starts today's fetch unless there has been one. Only then does it read `references`."""
     lock(_KEY)
     if fetches().filter(params__day=today.isoformat()).exists():
         return None
@@ -83,7 +83,7 @@ def start_unless_fetched(references: Iterable[str], today: date) -> Job | None:
 
 
 def fetch(request: GenesisRequest, actor: str, today: date) -> None:
-    """Notes the outcome on the request and raises nothing, so that it holds up no other."""
+    """Fetches one series and notes the outcome. A failure is not raised, so others go on."""
     request.failed = True
     try:
         content = client.table_file(selection(request, today.year))
@@ -129,7 +129,7 @@ def _hold(
     content: bytes,
     actor: str,
 ) -> str:
-    """The same values are put before the clerk only once, even if they were discarded."""
+    """Holds doubtful values for a clerk, but never the same ones twice. Returns a message."""
     values = [
         f"{one.token} {period} {one.data.values[period].value}"
         for one in doubtful

@@ -27,14 +27,14 @@ _VARIABLES = {
 
 
 def requests_for(references: Iterable[str]) -> list[GenesisRequest]:
-    """One for each Destatis series: as it is stored, or else an unsaved default."""
+    """Returns a request for each Destatis series: the stored one, or else an unsaved default."""
     wanted = {one.reference: one for one in filter(None, map(_default, references))}
     wanted |= {one.reference: one for one in GenesisRequest.objects.filter(reference__in=wanted)}
     return [wanted[reference] for reference in sorted(wanted)]
 
 
 def selection(request: GenesisRequest, year: int) -> dict[str, str]:
-    """Without the years, only the most recent would come."""
+    """Returns the request's form fields. Without the years, GENESIS sends only the latest."""
     asked = {"name": request.table, "startyear": str(FIRST_YEAR), "endyear": str(year)}
     if request.variable:
         asked |= {"classifyingvariable1": request.variable, "classifyingkey1": request.key}

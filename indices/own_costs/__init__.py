@@ -1,1 +1,1 @@
-"""Own-cost indices: costs and quantities per delivery in, the yearly €/MWh out."""
+"""Own-cost indices: the yearly €/MWh, computed from each delivery's cost and quantity."""

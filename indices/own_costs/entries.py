@@ -25,7 +25,7 @@ UNIT = "€/MWh"
 
 @transaction.atomic
 def create_index(key: SeriesKey, label: str, actor: str) -> CostIndex:
-    """A yearly series of that name is continued."""
+    """Creates an own-cost index. If a yearly series of that name exists, it takes that over."""
     if key.statistic:
         raise Refusal(
             f"„{key.code}“ ist eine Reihe von Destatis. Bitte einen eigenen Namen wählen."
@@ -45,7 +45,7 @@ def lock_entries(index: CostIndex) -> None:
 
 
 def new_among(index: CostIndex, purchases: Sequence[Purchase], today: date) -> list[Purchase]:
-    """Those that are not stored yet. One that seems to correct a stored one is refused."""
+    """Returns the purchases not yet stored. Refuses one that seems to correct a stored one."""
     stored = Counter(
         Purchase(*row) for row in index.entries.values_list("day", "cost", "mwh", "voucher")
     )
@@ -73,7 +73,7 @@ def entry_for(index: CostIndex, one: Purchase) -> CostEntry:
 
 
 def _marks(one: Purchase, is_stored: bool) -> Iterator[tuple[object, ...]]:
-    """What a stored purchase and its correction have in common."""
+    """Yields keys for matching. A stored purchase and its correction share at least one."""
     yield "other figures", one.day, one.voucher
     # The last part is equal for a stored and a new one if just one of them has a voucher.
     yield "other voucher", one.day, one.cost, one.mwh, bool(one.voucher) == is_stored
@@ -85,7 +85,7 @@ def _marks(one: Purchase, is_stored: bool) -> Iterator[tuple[object, ...]]:
 def add_entries(
     index: CostIndex, purchases: Sequence[Purchase], source: str, actor: str, today: date
 ) -> int:
-    """All or nothing. Returns how many were new; those stored already are left out."""
+    """Stores all new purchases or none, and returns their number. Stored ones are skipped."""
     lock_entries(index)
     new = new_among(index, purchases, today)
     entries = CostEntry.objects.bulk_create(entry_for(index, one) for one in new)

@@ -21,19 +21,11 @@ def _with_units(words: str, *units: str) -> list[str]:
     return [f"{word} {unit}".strip() for word in words.split(",") for unit in units]
 
 
+_COST = "Kosten,Betrag,Nettobetrag,Kosten netto,Betrag netto,Cost,Costs,Amount"
 _QUANTITY = "Menge,Liefermenge,Energie,Quantity,"
 _HEADINGS = {
     "day": ["Datum", "Lieferdatum", "Liefertag", "Date", "Delivery date"],
-    "cost": _with_units(
-        "Kosten,Betrag,Nettobetrag,Kosten netto,Betrag netto,Cost,Costs,Amount",
-        "",
-        "€",
-        "EUR",
-        "Euro",
-        "in €",
-        "in EUR",
-        "in Euro",
-    ),
+    "cost": _with_units(_COST, "", "€", "EUR", "Euro", "in €", "in EUR", "in Euro"),
     "quantity": _with_units(_QUANTITY, "MWh", "in MWh", "kWh", "in kWh"),
     "voucher": ["Beleg", "Belegnummer", "Beleg-Nr.", "Rechnung", "Rechnungsnummer", "Invoice"],
 }
@@ -41,7 +33,7 @@ _HEADINGS = {
 
 @dataclass(frozen=True)
 class Purchase:
-    """`place` is where in a file it stood."""
+    """One delivery of fuel, as plain data. `place` says where in a file it stood."""
 
     day: date
     cost: Decimal
@@ -69,7 +61,10 @@ def read_purchases(content: bytes, name: str) -> list[Purchase]:
 
 
 def _is_total_or_remark(record: TableRecord, names: set[str]) -> bool:
-    """`names` collects what only looks like a sum's label: a supplier may be called Total."""
+    """Returns whether the row is a total or a remark, and so no delivery.
+
+    A supplier may be called Total, so `names` collects such words from rows that have a date.
+    """
     day, labels = record["day"].text, set(filter(_TOTAL.match, record.row.texts))
     if day[:1].isdigit():
         names |= labels

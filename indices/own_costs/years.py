@@ -24,7 +24,10 @@ DEFAULT_PLACES = 2
 
 @dataclass(frozen=True)
 class CostYear:
-    """`statements` are newest first; `current` is the series' value, wherever it came from."""
+    """One year of an own-cost index.
+
+    `statements` are newest first. `current` is the series' value, wherever it came from.
+    """
 
     year: int
     entries: list[CostEntry]
@@ -44,7 +47,7 @@ class CostYear:
         return places_of(self.stored.value) if self.stored else DEFAULT_PLACES
 
     def price(self, places: int | None = None) -> Decimal | None:
-        """Total cost over total quantity, which is not the mean of the deliveries' prices."""
+        """Returns total cost over total quantity. That is not the mean of the single prices."""
         if self.mwh <= 0 or self.cost <= 0:
             return None
         return round_half_up(
@@ -111,7 +114,7 @@ def store_year(
     places: int = DEFAULT_PLACES,
     confirmed: bool = False,
 ) -> Decimal:
-    """`fingerprint` is that of the entries that the clerk looked at."""
+    """Stores the year's €/MWh. `fingerprint` stands for the entries that the clerk saw."""
     lock_entries(index)
     costs = cost_year(index, year)
     if year >= today.year:
@@ -135,7 +138,7 @@ def store_year(
 
 @transaction.atomic
 def attach_confirmation(index: CostIndex, year: int, content: bytes, name: str, actor: str) -> None:
-    """Earlier confirmations stay on file."""
+    """Attaches the auditor's PDF to the year's stored value. Earlier ones stay on file."""
     if b"%PDF-" not in content[:1024]:
         raise Refusal(f"„{name}“ ist keine PDF-Datei.")
     lock_entries(index)

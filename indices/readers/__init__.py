@@ -1,4 +1,4 @@
-"""Reading index files of every layout into plain data. See docs/index-files.md."""
+"""Reads index files of every layout into plain data, and merges them. See docs/index-files.md."""
 
 from pathlib import Path
 
@@ -20,7 +20,7 @@ __all__ = ["read_index_file", "read_index_path"]
 def read_index_file(
     content: bytes, name: str, *, series: str = "", base_year: int | None = None
 ) -> IndexFile:
-    """`series` and `base_year` serve own tables that do not give them; `name` is for messages."""
+    """Reads a file of any layout. `series` and `base_year` fill in what an own table omits."""
     hints = Hints(series.strip(), base_year)
     sheets = read_sheets(content, name)
     findings = Findings(name)

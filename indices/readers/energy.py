@@ -6,10 +6,10 @@ Both are read: they check each other, and a few series have a different code on 
 from common.errors import Refusal
 from common.periods import Frequency
 from common.tabular import Row, Table, TableRecord, Worksheet, find_table
+from common.tabular.tables import column_headings
 from common.tabular.times import parse_part_of_year
 from indices.readers import energy_editions
 from indices.readers.findings import Findings, TargetSeries
-from indices.readers.head_rows import column_headings
 from indices.readers.signs import is_value
 from indices.readers.wording import split_base, split_code
 
@@ -88,7 +88,7 @@ def _target(record: TableRecord) -> TargetSeries:
 
 
 def _display_head(sheet: Worksheet) -> list[Row]:
-    """The three rows of base year, statistic and product, if this is a sheet of indices."""
+    """Returns the head rows (base year, statistic, product), or [] for any other sheet."""
     for position, row in enumerate(sheet.head[:-2]):
         if (
             row.text(0).lower() == "monat/jahr"

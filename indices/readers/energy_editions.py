@@ -28,20 +28,20 @@ def statistic_named(text: str) -> str:
 
 
 def index_target(statistic: str, base_year: int, product: str) -> TargetSeries:
-    """`product` is code and label, or only a label for the timber indices."""
+    """Returns an index's series. `product` is code and label; timber indices have no code."""
     code, label = split_code(product)
     label = _FOOTNOTES.sub("", label).removeprefix("darunter ")
     return TargetSeries(SeriesKey(statistic, code or label), base_year, label)
 
 
 def price_target(product: str, where: str) -> TargetSeries:
-    """Prices have no code. The market is part of the name, so that none stands in for another."""
+    """Returns a price's series. Prices have no code, so product and market make up the name."""
     name = " ".join(f"{product} {where}".replace("/", " ").split())
     return TargetSeries(SeriesKey("61241", name), None, name, "EUR/hl")
 
 
 def pass_over_sheets(sheets: list[Worksheet], findings: Findings) -> None:
-    """Text pages and half-yearly prices. The title page among them has the date."""
+    """Notes sheets without monthly indices as skipped, and takes the title page's date."""
     for sheet in sheets:
         for row in sheet.head:
             findings.note_date(row.line)

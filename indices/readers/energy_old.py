@@ -102,5 +102,5 @@ def _read_blocks(header: Row, findings: Findings) -> None:
 
 
 def _as_printed(price: Decimal) -> Decimal:
-    """Means over several markets are formulas, of which the sheet shows two places."""
+    """Rounds a price to the two places that the sheet shows. Its formulas yield more."""
     return price.scaleb(2).to_integral_value(ROUND_HALF_UP).scaleb(-2)

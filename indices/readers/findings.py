@@ -8,15 +8,14 @@ from decimal import Decimal
 from common.errors import Refusal
 from common.german import format_date, format_number
 from common.periods import Frequency, Period
-from common.tabular import Cell, Problems, Row
+from common.tabular import Cell, Problems, Row, Table, TableRecord
 from common.tabular.cells import quoted
 from common.tabular.limits import too_large
 from indices.readers.signs import is_no_value, read_flag, read_value
-from indices.readers.wording import is_money, stated_date
+from indices.readers.wording import is_money, stated_date, units_differ
 from indices.series.data import DESTATIS, IndexFile, Observation, SeriesData
 from indices.series.keys import SeriesKey, family
 from indices.series.statutory import fits_per_cent, is_per_cent
-from indices.series.units import units_differ
 
 MAX_VALUES = 1_000_000
 MAX_SERIES = 50_000
@@ -46,7 +45,7 @@ class TargetSeries:
 
 
 class TargetCache:
-    """Working out a series takes far longer than reading a value, and rows repeat them."""
+    """Remembers each row's series, since working one out takes far longer than reading a value."""
 
     def __init__(self) -> None:
         self._known: dict[Hashable, TargetSeries | None] = {}
@@ -54,7 +53,7 @@ class TargetCache:
     def get(
         self, identity: Hashable, make: Callable[..., TargetSeries | None], *arguments: object
     ) -> TargetSeries | None:
-        """None stands for a series that is passed over."""
+        """Returns the series, calling `make` the first time. None means that it is skipped."""
         if identity not in self._known:
             if len(self._known) > MAX_SERIES:
                 self._known.clear()
@@ -90,13 +89,13 @@ class Findings:
             self.pass_over(row.place, f"Text ohne Werte: {quoted(row.line)}")
 
     def note_date(self, line: str) -> bool:
-        """Keep the day that a line like `Stand: 22.11.2024` gives."""
+        """Keeps the day in a line like `Stand: 22.11.2024`. Returns whether there was one."""
         if day := stated_date(line):
             self._dates.append(day)
         return day is not None
 
     def note_base(self, key: SeriesKey, base_year: int | None, unit: str, cell: Cell) -> None:
-        """A base year in only some rows would split a series, and which one is meant is a guess.
+        """Notes a problem if a series has a base year in only some rows, which would split it.
 
         A price may share its name with an index, if its unit says that it is one.
         """
@@ -123,7 +122,7 @@ class Findings:
         example: bool = False,
         drop_conflicts: bool = False,
     ) -> None:
-        """Take the cell's value, if it has one.
+        """Takes the cell's value, if it has one.
 
         Two values for one period are refused. With `drop_conflicts`, for files that the clerk
         cannot be asked to mend, the period is left without a value instead.
@@ -148,8 +147,15 @@ class Findings:
             self._disputed.add((target.identity, target.base_year, period))
             self.pass_over(cell.place, f"{format_number(value)} {conflict} Keiner wird übernommen.")
 
+    def read_records(self, table: Table, read: Callable[[TableRecord], None]) -> None:
+        """Calls `read` for each record, and collects its refusals in `problems`."""
+        for record in table.records(self.problems):
+            with self.problems:
+                read(record)
+            self.check_size()
+
     def check_size(self) -> None:
-        """Readers call this once per row, outside `problems`, as it ends the reading."""
+        """Refuses a file that is too large. Call it per row, outside `with problems`."""
         if self._count > MAX_VALUES:
             raise too_large(self.name, MAX_VALUES, "Werte")
         if len(self._series) > MAX_SERIES:

@@ -7,7 +7,7 @@ from itertools import islice
 
 from common.errors import Refusal
 from common.periods import Frequency, Period
-from common.tabular import Cell, Row, Table, TableRecord, Worksheet, find_table, fold_heading
+from common.tabular import Table, TableRecord, Worksheet, find_table, fold_heading
 from common.tabular.times import parse_part_of_year
 from common.tabular.values import decimal_mark
 from indices.readers.findings import Findings, TargetCache, TargetSeries
@@ -43,7 +43,7 @@ class _Variable:
 
 @dataclass(frozen=True)
 class _ValueColumn:
-    """An older file names measure and unit in the heading, the current one in each row."""
+    """A column of values. Older files name measure and unit in its heading, newer ones per row."""
 
     column: int
     flag: int | None
@@ -71,7 +71,7 @@ def _looks_flat(sheet: Worksheet) -> bool:
 
 
 def _older_value_columns(table: Table) -> Iterator[_ValueColumn]:
-    """Their headings read `PREIS1__Verbraucherpreisindex__2020=100`, and `…__q` for the flags."""
+    """Yields columns headed like `PREIS1__Verbraucherpreisindex__2020=100`. `…__q` has flags."""
     is_flags = [heading.lower().endswith("__q") for heading in table.headings] + [False]
     for column, heading in enumerate(table.headings):
         if "__" in heading and not is_flags[column]:
@@ -122,10 +122,7 @@ class _FlatReader:
     def read(self) -> None:
         for row in self.table.title:
             self.findings.note_date(row.line)
-        for record in self.table.records(self.findings.problems):
-            with self.findings.problems:
-                self._read_record(record)
-            self.findings.check_size()
+        self.findings.read_records(self.table, self._read_record)
 
     def _read_record(self, record: TableRecord) -> None:
         row = record.row
@@ -150,18 +147,15 @@ class _FlatReader:
                 self.findings.add(
                     target,
                     self._period(record, within_year),
-                    self._cell(row, value.column),
+                    self.table.cell(row, value.column),
                     self.mark,
-                    flag=None if value.flag is None else self._cell(row, value.flag),
+                    flag=None if value.flag is None else self.table.cell(row, value.flag),
                 )
-
-    def _cell(self, row: Row, column: int) -> Cell:
-        return row.cell(column, self.table.headings[column])
 
     def _period(self, record: TableRecord, within_year: _Variable | None) -> Period:
         if within_year is None:
             return record["time"].period()
-        time, code = record["time"], self._cell(record.row, within_year.code)
+        time, code = record["time"], self.table.cell(record.row, within_year.code)
         if (time.value, code.value) not in self.periods:
             frequency = _PARTS_OF_YEAR[record.row.text(within_year.name).upper()]
             part = parse_part_of_year(re.sub(r"(?i)^(MONAT|QUART)", "", code.text), frequency)
@@ -188,7 +182,7 @@ class _FlatReader:
             if name.startswith("HALBJ"):
                 reason = "Halbjahreswerte werden nicht übernommen."
             elif name and not code and not label:
-                raise self._cell(row, variable.code).refusal("nennt keinen Code.")
+                raise self.table.cell(row, variable.code).refusal("nennt keinen Code.")
             elif code in ("", "DG"):
                 continue
             elif name.startswith(_REGIONS):

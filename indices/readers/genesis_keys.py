@@ -18,7 +18,7 @@ class Named(NamedTuple):
 
 
 def reason_to_pass_over(measure: str, unit: str) -> str:
-    """Empty for an index or a price."""
+    """Returns why these figures are skipped, or "" if they are an index or a price."""
     if is_rate(f"{measure} {unit}"):
         return RATE_OF_CHANGE
     if split_base(unit)[0] or is_money(unit):
@@ -29,7 +29,7 @@ def reason_to_pass_over(measure: str, unit: str) -> str:
 def genesis_target(
     statistic: str, measure: Named, unit: str, traits: Sequence[Named], regions: Sequence[Named]
 ) -> TargetSeries:
-    """`traits` are product, branch and the like; `regions` leave out Germany as a whole."""
+    """Returns the series. `traits` are product, branch and such; `regions` omit Germany itself."""
     base_year = split_base(unit)[0]
     if statistic in _WAGE_STATISTICS and base_year and (name := wage_measure(measure.label)):
         # Tables print no code for a measure. In the label, a tariff can still go by it.

@@ -7,12 +7,12 @@ from dataclasses import dataclass, fields, replace
 from common.errors import Refusal
 from common.periods import Period
 from common.tabular import Cell, Row, Worksheet, fold_heading
+from common.tabular.tables import column_headings, spread
 from common.tabular.times import PartOfYear, parse_part_of_year, parse_year, period_or_none
 from common.tabular.values import decimal_mark
 from indices.readers import wording
 from indices.readers.findings import Findings, TargetCache, TargetSeries
 from indices.readers.genesis_keys import Named, genesis_target, reason_to_pass_over
-from indices.readers.head_rows import column_headings, spread
 from indices.readers.signs import is_no_value, is_value
 from indices.series.keys import land_code
 
@@ -23,11 +23,13 @@ _MEASURE = re.compile(r"ind(?:ex|izes|ices)|verdienst|earnings", re.IGNORECASE)
 _STUB_HEADINGS = {"jahr", "year", "monat", "monate", "months", "quartal", "quartale", "quarters"}
 _GERMANY = {"deutschland", "germany"}
 # Table files print a measure's label but not its code.
-_MEASURE_CODES = (
-    ("61111", re.compile(r"(?i)verbraucherpreisindex$|consumer price index$"), "PREIS1"),
-    ("61111", re.compile(r"(?i)index der nettokaltmieten|index of net rents"), "PRE034"),
-    ("61241", re.compile(r"(?i)erzeugerpreisindex|producer price index"), "PRE001"),
-)
+_MEASURE_CODES = {
+    "61111": {
+        "PREIS1": re.compile(r"(?i)verbraucherpreisindex$|consumer price index$"),
+        "PRE034": re.compile(r"(?i)index der nettokaltmieten|index of net rents"),
+    },
+    "61241": {"PRE001": re.compile(r"(?i)erzeugerpreisindex|producer price index")},
+}
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,7 @@ class _Facts:
 
     @property
     def series(self) -> tuple[object, ...]:
-        """All but the time."""
+        """Returns the facts that identify the series: all but those about time."""
         return self.unit, self.measure, self.region, self.products, self.words
 
     def overlaid(self, other: "_Facts") -> "_Facts":
@@ -71,8 +73,9 @@ def read_genesis_table(sheet: Worksheet, findings: Findings) -> bool:
         return False
     above = [row for row in sheet.head if row.number < first.number]
     head = [row for row in above if _is_head(row, first) and not _TABLE.match(row.line)]
+    texts = (text for row in above for text in row.texts)
     # Without a unit, or with the header in one row, it is a clerk's table that cites its source.
-    if all(row.text(0) for row in head) or not _facts(_all_texts(above)).unit:
+    if all(row.text(0) for row in head) or not _facts(texts).unit:
         return False
     findings.recognise("GENESIS-Tabelle")
     title = [row for row in above if row.number < head[0].number]
@@ -80,12 +83,8 @@ def read_genesis_table(sheet: Worksheet, findings: Findings) -> bool:
     return True
 
 
-def _all_texts(rows: Iterable[Row]) -> Iterator[str]:
-    return (text for row in rows for text in row.texts)
-
-
 def _is_figure(text: str) -> bool:
-    """A value or a sign for none. Years and the codes of Länder, like 08, are labels."""
+    """Returns whether the text is a value or a sign for none. Years and codes like 08 are not."""
     return not re.fullmatch(r"|\d{4}|0\d", text) and (is_value(text) or is_no_value(text))
 
 
@@ -94,7 +93,7 @@ def _has_values(row: Row) -> bool:
 
 
 def _is_head(row: Row, first: Row) -> bool:
-    """Titles and subheadings do not reach as far right as the values."""
+    """Returns whether the row heads the values. Titles do not reach as far right as they do."""
     figures = (c for c, text in enumerate(first.texts) if c and _is_figure(text))
     return any(row.texts[next(figures) :])
 
@@ -222,14 +221,8 @@ class _TableReader:
             what = ", ".join(filter(None, [facts.measure, *facts.words])) or facts.unit
             self.findings.pass_over(f"{cell.row.sheet.place}, „{what}“", reason)
             return None
-        code = next(
-            (
-                code
-                for statistic, label, code in _MEASURE_CODES
-                if statistic == self.statistic and label.match(facts.measure)
-            ),
-            facts.measure,
-        )
+        known = _MEASURE_CODES.get(self.statistic, {})
+        code = next((code for code in known if known[code].match(facts.measure)), facts.measure)
         traits = [*facts.products, *(Named(word, word) for word in facts.words)]
         regions = [facts.region] if facts.region and facts.region.code != "DG" else []
         return genesis_target(

@@ -6,11 +6,11 @@ from itertools import pairwise
 
 from common.errors import Refusal
 from common.tabular import Row, Table, Value, Worksheet, find_table, fold_heading
+from common.tabular.tables import column_headings
 from common.tabular.times import period_or_none
 from common.tabular.values import as_text, decimal_mark
 from indices.readers import naming, wording
 from indices.readers.findings import Findings
-from indices.readers.head_rows import column_headings
 from indices.readers.naming import Caption
 from indices.readers.signs import is_no_value, is_value
 
@@ -84,7 +84,7 @@ def _headed_table(sheet: Worksheet) -> Table | None:
 
 
 def _table_by_content(sheet: Worksheet) -> Table | None:
-    """A table whose first column has periods under any heading, or two bare columns."""
+    """Finds a table by the periods in its first column, under any heading or under none."""
     above = None
     for row in sheet.head:
         filled = [column for column, text in enumerate(row.texts) if text]
@@ -103,7 +103,7 @@ def _table_by_content(sheet: Worksheet) -> Table | None:
 
 
 class ListLayout:
-    """`time` names the column that gives the period, and `columns` are those with values."""
+    """An own table's columns: `time` names the one with periods, `columns` hold the values."""
 
     def __init__(self, table: Table, findings: Findings) -> None:
         self.table = table
@@ -129,7 +129,7 @@ class ListLayout:
         self._refuse_second_table()
 
     def _heads_columns(self, row: Row) -> bool:
-        """Whether the row above the header says something about each column."""
+        """Returns whether the row above the header says something about each column."""
         return (
             sum(map(bool, row.texts)) > 1
             and not any(map(row.text, self.table.columns.values()))
@@ -137,7 +137,7 @@ class ListLayout:
         )
 
     def _headings(self) -> list[str]:
-        """The headings, each with the unit or base year in the row below it, if there is one."""
+        """Returns the headings, each joined with a unit or base year from the row below."""
         below = next(self.table.rows(), None)
         if not below or period_or_none(below.value(self.table.columns[self.time])):
             return self.table.headings
@@ -149,7 +149,7 @@ class ListLayout:
         ]
 
     def _decimal_marks(self, captions: dict[int, Caption]) -> dict[int, str]:
-        """For those of the columns that hold values."""
+        """Picks the columns that hold values, and returns the decimal mark of each."""
         table, samples = self.table, self._samples(list(captions))
         columns = [c for c, caption in captions.items() if self._has_values(c, caption, samples[c])]
         if "series" not in table.columns and "label" in table.columns:
@@ -163,7 +163,7 @@ class ListLayout:
         return {column: decimal_mark(samples[column], everywhere) for column in columns}
 
     def _samples(self, columns: list[int]) -> dict[int, list[Value]]:
-        """One value of each shape from each column: enough to tell its kind and decimal mark."""
+        """Returns a value of each shape per column: enough to tell its kind and decimal mark."""
         shapes: dict[int, dict[str, Value]] = {column: {} for column in columns}
         for row in self.table.rows():
             for column, value in enumerate(row.values):
@@ -205,10 +205,10 @@ class ListLayout:
         self._findings.pass_over(self._place(column), reason)
 
     def _place(self, column: int) -> str:
-        return self.table.header.cell(column, self.table.headings[column]).place
+        return self.table.cell(self.table.header, column).place
 
     def _refuse_second_table(self) -> None:
-        """One above would pass for the title, and one beside would get this one's periods."""
+        """Refuses a second table, which would be read as the title or get the wrong periods."""
         for header, row in pairwise(self.table.title):
             is_header = any(map(is_time_heading, header.texts[:-1]))
             if (
@@ -228,6 +228,6 @@ def _is_unit(text: str) -> bool:
 
 
 def _may_be_number(value: Value) -> bool:
-    """Garbled numbers count, so that their column is refused rather than taken for remarks."""
+    """Accepts garbled numbers too, so that their column is refused, not skipped as remarks."""
     text = as_text(value)
     return is_value(value) or bool(re.match(r"\W{0,2}\d", text) and not _DATE.search(text))

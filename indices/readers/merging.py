@@ -11,7 +11,7 @@ from indices.series.data import IndexFile, SeriesData
 
 
 def merge_files(files: Mapping[str, IndexFile]) -> list[SeriesData]:
-    """Where two files disagree, the one of the later date wins. Without dates, nobody can say."""
+    """Merges the files. Where two disagree the later one wins; without dates it refuses."""
     merged: dict[object, SeriesData] = {}
     origins: dict[tuple[object, Period], str] = {}
     for name, file in sorted(files.items(), key=lambda item: item[1].as_of or date.min):

@@ -32,7 +32,7 @@ _NOTE = re.compile(
 
 
 def is_note(line: str) -> bool:
-    """A line that tells about the table, but does not name it."""
+    """Returns whether the line is a note, like `Quelle: …`, which does not name the table."""
     return _NOTE.match(line) is not None
 
 
@@ -74,7 +74,7 @@ class Caption:
         )
 
     def under(self, title: "Caption") -> "Caption":
-        """A base year or unit of its own overrules what the title says the figures are."""
+        """Fills gaps from `title`. Its base year and unit count only if this has neither."""
         measured = self if self.base_years or self.unit else title
         return Caption(
             self.name or title.name,
@@ -98,7 +98,10 @@ class Hints:
             raise Refusal(f"„{self.base_year}“ ist kein Basisjahr. Erwartet wird etwa 2021.")
 
     def series_for(self, caption: Caption, sheet: Worksheet) -> str:
-        """The hint replaces one free wording, but no second one and no Destatis code."""
+        """Returns the clerk's name for the series, or "" if the caption has a Destatis code.
+
+        The name can stand for only one series of a file. A second one is refused.
+        """
         if not self.series or wording.split_code(caption.name)[0]:
             return ""
         name = caption.name or sheet.name
@@ -125,7 +128,7 @@ class Hints:
 
 
 def _foreign_trade(text: str) -> str:
-    """Import and export prices use the same codes as producer prices."""
+    """Returns the statistic of import or export prices, which share producer prices' codes."""
     if re.search(r"(?i)(?:einfuhr|import) ?pr", text):
         return "61411"
     return "61421" if re.search(r"(?i)(?:ausfuhr|export) ?pr", text) else ""
@@ -141,9 +144,10 @@ def own_target(
     is_only: bool,
     is_plain: bool = False,
 ) -> TargetSeries | None:
-    """None for rates of change. `cell_of` gives the row's series, label, base and unit.
+    """Returns the series of a part of an own table, or None for rates of change.
 
-    The hint names only a series that `is_only` one in its table.
+    `cell_of` gives the row's series, label, base and unit. The clerk's hint names the series
+    only if it `is_only`, that is, the table has no other.
     """
     named, label = cell_of("series"), cell_of("label").text
     if named.column is not None and not named.text:
@@ -178,7 +182,7 @@ def own_target(
 
 
 def _with_cells(caption: Caption, base: Cell, unit: Cell) -> Caption:
-    """The caption, overruled by a row's own base year and unit."""
+    """Returns the caption with the row's own base year and unit, where it has them."""
     base_year = None
     if not is_no_value(base.value):
         base_year = parse_formatted_year(base.text) or wording.split_base(base.text)[0]

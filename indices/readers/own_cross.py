@@ -53,7 +53,7 @@ class _Header:
 
     @property
     def corner(self) -> Row:
-        """What the cells before the periods say about the values, as a line of the title."""
+        """Returns what the cells before the periods say about the values, as a title line."""
         texts = [
             text
             for column, text in enumerate(self.row.texts[: len(self.stub)])
@@ -80,7 +80,7 @@ def read_cross_table(sheet: Worksheet, findings: Findings, hints: Hints) -> bool
 
 
 def _is_list_row(row: Row) -> bool:
-    """Whether it has a period and a value, or heads such rows: then time runs down."""
+    """Returns whether the row belongs to a list: it has a period and a value, or says `Wert`."""
     if any(text.lower() in ("wert", "value") for text in row.texts) and len(row.texts) > 1:
         return True
     return any(map(period_or_none, row.values)) and sum(map(is_value, row.values)) > 1
@@ -127,7 +127,7 @@ def _is_time(text: str) -> bool:
 
 
 class _CrossReader:
-    """Text above a header, or between two runs of rows, is the title of what follows."""
+    """Reads a cross table. Text above a header or between rows is the title of what follows."""
 
     def __init__(self, sheet: Worksheet, findings: Findings, hints: Hints) -> None:
         self.sheet = sheet
@@ -137,7 +137,7 @@ class _CrossReader:
         self.mark = decimal_mark(self._figures())
 
     def _figures(self) -> Iterator[Value]:
-        """Not headings or labels: 01.2024 says nothing about the decimal mark."""
+        """Yields only the cells under periods. A heading like 01.2024 shows no decimal mark."""
         header = None
         for row in self.sheet.rows():
             if found := _header(row):

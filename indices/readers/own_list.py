@@ -23,7 +23,6 @@ from indices.readers.list_layout import (
 )
 from indices.readers.naming import Caption, Hints
 from indices.readers.signs import is_no_value, is_value
-from indices.series.units import units_differ
 
 _FREQUENCIES = {"quarter": Frequency.QUARTER, "year": Frequency.YEAR}
 _YES = {"ja", "j", "yes", "y", "true", "wahr", "1", "x", "beispiel", "example"}
@@ -61,14 +60,11 @@ class _ListReader:
         plain = "Einfache Indexdatei" if self.layout.is_plain else "Eigene Tabelle (Zeile je Wert)"
         long = "series" in self.table.columns
         self.findings.recognise(plain if long else "Eigene Tabelle (Spalte je Reihe)")
-        for record in self.table.records(self.findings.problems):
-            with self.findings.problems:
-                self._read_record(record)
-            self.findings.check_size()
+        self.findings.read_records(self.table, self._read_record)
 
     def _read_record(self, record: TableRecord) -> None:
         row = record.row
-        cells = [row.cell(v.column, self.table.headings[v.column]) for v in self.layout.columns]
+        cells = [self.table.cell(row, value.column) for value in self.layout.columns]
         if record["year"].text:
             self.year = parse_formatted_year(record["year"].text)
         if not self._has_time(record):
@@ -107,7 +103,7 @@ class _ListReader:
         )
 
     def _read_text(self, record: TableRecord, cells: list[Cell]) -> None:
-        """A row with neither period nor value is a remark, unless it looks like lost data."""
+        """Skips a row without period and value as a remark. Refuses one that may be lost data."""
         row = record.row
         if self.findings.note_date(row.line):
             return
@@ -125,7 +121,7 @@ class _ListReader:
         self.findings.pass_over_text(row)
 
     def _changes_series(self, line: str) -> bool:
-        """Whether values below this text would not be what the header says."""
+        """Returns whether values below this text would not be what the header says."""
         if any(line == row.line for row in self.table.title):
             return False
         said, given = Caption.of(line), self.table.columns
@@ -133,7 +129,9 @@ class _ListReader:
         if said.base_years and "base" not in given:
             return any(said.base_years != caption.base_years for caption in captions)
         if said.unit and "unit" not in given:
-            return any(not one.unit or units_differ(said.unit, one.unit) for one in captions)
+            return any(
+                not one.unit or wording.units_differ(said.unit, one.unit) for one in captions
+            )
         return not naming.is_note(line) and bool(said.rate or self.layout.is_named_by_title)
 
     def _period(self, record: TableRecord) -> Period:
@@ -154,7 +152,7 @@ class _ListReader:
         return part.of(self.year)
 
     def _turns_year(self, record: TableRecord, part: PartOfYear) -> bool:
-        """Months may run up or down, but within a year they neither turn round nor wrap."""
+        """Returns whether a new year seems to begin: the months reverse, or wrap from 12 to 1."""
         series = (self.year, *map(record.row.text, self.naming_columns))
         last, direction = self.course.get(series, (part.number, 0))
         step = part.number - last

@@ -39,7 +39,7 @@ def is_value(value: Value) -> bool:
 
 
 def read_value(cell: Cell, decimal_mark: str) -> tuple[Decimal, str]:
-    """The number and the flag written in the same cell, as in `155,2 r`."""
+    """Returns the number and the flag written in the same cell, as in `155,2 r`."""
     if isinstance(cell.value, Decimal):
         return cell.value, ""
     try:

@@ -1,4 +1,4 @@
-"""What a heading or title says about the figures under it."""
+"""What a heading or title says about the figures under it, and how units are spelt."""
 
 import re
 from datetime import date
@@ -44,6 +44,13 @@ _AS_OF = re.compile(
     r"(\d{4}-\d\d-\d\d|\d\d?\. ?(?:\d\d?\.|\w+ ) ?\d{4})",
     re.IGNORECASE,
 )
+_SPELLINGS = (
+    (re.compile(r"\beuro?\b"), "€"),
+    (re.compile(r"\bcent\b"), "ct"),
+    (re.compile(r"\b(?:je|pro|per)\b"), "/"),
+    (re.compile(r"\btonne\b"), "t"),
+    (re.compile(r"^in\b|\s"), ""),
+)
 
 RATE_OF_CHANGE = "Veränderungsraten und Prozentwerte sind keine Indexwerte."
 SUMMARY = "Summen und Mittelwerte werden nicht übernommen."
@@ -54,7 +61,7 @@ def base_years(text: str) -> set[int]:
 
 
 def split_base(text: str) -> tuple[int | None, str]:
-    """The base year in `Erdgas (2021=100)`, and the rest. Two different years give none."""
+    """Splits `Erdgas (2021=100)` into base year and rest. Two different years give none."""
     years = base_years(text)
     if len(years) != 1:
         return None, text
@@ -62,13 +69,13 @@ def split_base(text: str) -> tuple[int | None, str]:
 
 
 def split_unit(text: str) -> tuple[str, str]:
-    """The unit of money in `Hackschnitzel (€/t)`, and the rest."""
+    """Splits `Hackschnitzel (€/t)` into the unit of money and the rest."""
     match = _UNIT.search(text)
     return (match[1] or match[2], _tidy(_UNIT.sub(" ", text, count=1))) if match else ("", text)
 
 
 def split_code(text: str) -> tuple[str, str]:
-    """The Destatis code in `GP09-3522 22 Erdgas`, and the rest."""
+    """Splits `GP09-3522 22 Erdgas` into the Destatis code and the rest."""
     match = _CODE.search(text)
     if not match:
         return "", text
@@ -101,3 +108,15 @@ def stated_date(text: str) -> date | None:
 
 def _tidy(text: str) -> str:
     return " ".join(text.split()).strip(" ,;:-–")
+
+
+def units_differ(one: str, other: str) -> bool:
+    """Returns whether two units are both given and differ. `€/t` equals `Euro je Tonne`."""
+    return one != other and bool(one and other) and _plain(one) != _plain(other)
+
+
+def _plain(unit: str) -> str:
+    unit = unit.casefold()
+    for pattern, spelling in _SPELLINGS:
+        unit = pattern.sub(spelling, unit)
+    return unit

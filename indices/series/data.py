@@ -57,7 +57,7 @@ class IndexFile:
     passed_over: list[str] = field(default_factory=list)
 
     def received_on(self, day: date) -> "IndexFile":
-        """Without a date that is still to come, as that would outrank every later revision."""
+        """Drops an `as_of` that lies after `day`, as it would outrank every later revision."""
         return replace(self, as_of=None) if self.as_of and self.as_of > day else self
 
 

@@ -34,17 +34,17 @@ _LAND_CODES = {
 
 
 def fold(text: str) -> str:
-    """Codes compare with spaces and case aside."""
+    """Returns a code's form for comparing, without spaces and case."""
     return "".join(text.split()).casefold()
 
 
 def land_code(name: str) -> str:
-    """`08` for Baden-Württemberg; empty for what is no Land."""
+    """Returns a Land's code, such as `08` for Baden-Württemberg, or "" for any other name."""
     return _LAND_CODES.get(name.casefold(), "")
 
 
 def wage_measure(label: str) -> str:
-    """One name for each of the four indices of agreed earnings, however GENESIS shortens it."""
+    """Returns the fixed name of one of the four wage indices, however GENESIS shortens it."""
     match = _WAGE_MEASURE.search(label)
     if not match:
         return ""
@@ -65,7 +65,7 @@ def _tidy(code: str) -> str:
 
 
 def family(code: str) -> str:
-    """GP09 and GP19 name the same products; the base year tells the editions apart."""
+    """Returns one form for a product's GP09 and GP19 codes. The base year tells them apart."""
     return re.sub(r"^gp(09|19)-", "gp..-", fold(code))
 
 
@@ -83,7 +83,7 @@ class SeriesKey:
 
     @classmethod
     def parse(cls, text: str) -> Self:
-        """Read `[table/]code[/qualifier…]` as written, filling nothing in."""
+        """Reads `[table/]code[/qualifier…]` as written, filling nothing in."""
         text = text.strip()
         statistic = ""
         head, _, rest = text.partition("/")
@@ -97,7 +97,7 @@ class SeriesKey:
         return cls(statistic, _tidy(code), qualifiers)
 
     def canonical(self, base_year: int | None) -> "SeriesKey":
-        """The key under which values are kept, however a file spelt it."""
+        """Returns the key under which values are kept, however a file spelt it."""
         code = _tidy(self.code)
         if code.startswith("GP09-") and base_year and base_year >= _GP19_BASE_YEAR:
             code = "GP19-" + code.removeprefix("GP09-")
@@ -105,14 +105,14 @@ class SeriesKey:
 
     @property
     def identity(self) -> str:
-        """Equal for two canonical keys of the same series."""
+        """Returns a text that is equal for two canonical keys of the same series."""
         return "/".join([self.statistic, fold(self.code), *sorted(map(fold, self.qualifiers))])
 
     def __str__(self) -> str:
         return "/".join(part for part in (self.statistic, self.code, *self.qualifiers) if part)
 
     def finds(self, other: "SeriesKey", label: str = "") -> bool:
-        """Whether this reference may mean the series `other`.
+        """Returns whether this reference may mean the series `other`.
 
         A qualifier is one of the series' own codes, or words from its label.
         """
@@ -134,7 +134,7 @@ def _qualifier_code(qualifier: str) -> str:
 
 
 def short_names(keys: Iterable[SeriesKey]) -> dict[SeriesKey, str]:
-    """Each key's name, without its statistic where the code alone says which is meant."""
+    """Returns each key's name, without its statistic where the code alone is unambiguous."""
     unique = set(keys)
     statistics: dict[str, set[str]] = {}
     for key in unique:

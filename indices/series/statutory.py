@@ -23,7 +23,7 @@ class Statute:
 def _statute(
     name: str, unit: str, source: str, steps: dict[str, str | None], *, set_yearly: bool = False
 ) -> Statute:
-    """Each step holds until the next; a step of None ends what is known."""
+    """Builds a Statute. Each step holds until the next; from a None on, the rate is unknown."""
     firsts = [date.fromisoformat(day) for day in steps]
     lasts = [first - timedelta(days=1) for first in firsts[1:]] + [date.max]
     values = tuple(
@@ -93,5 +93,5 @@ def is_per_cent(code: str) -> bool:
 
 
 def fits_per_cent(value: Decimal) -> bool:
-    """0.19 is 19 % as a spreadsheet keeps it, and no rate that the law would set."""
+    """Returns whether this can be a rate in per cent. 0.19, a spreadsheet's 19 %, cannot."""
     return not value or 1 <= value < 100

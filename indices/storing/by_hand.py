@@ -42,7 +42,7 @@ def enter_value(
     *,
     confirmed: bool = False,
 ) -> Delivery | None:
-    """None if the series has this value already."""
+    """Stores a typed value and returns its delivery, or None if the series has it already."""
     if series.base_year and new.value <= 0:
         raise Refusal("Ein Indexwert ist größer als null.")
     _check_per_cent(series.code, new.value)
@@ -68,7 +68,7 @@ def _check_per_cent(code: str, value: Decimal) -> None:
 
 @transaction.atomic
 def add_rate(key: str, span: DatedValue, actor: str) -> None:
-    """The entry lies over all before it. Sent twice, it is stored once."""
+    """Stores a rate, which overrides earlier entries for its days. A repeat is ignored."""
     check_rate(key, span)
     lock(f"rate {key}")
     previous = Rate.objects.filter(key=key).last()

@@ -10,6 +10,7 @@ from operator import attrgetter
 
 from common.german import format_number
 from common.periods import Period
+from common.storage.bulk import batches
 from indices.models import Series, Value
 from indices.series.data import IndexFile, Observation, SeriesData
 from indices.series.keys import family
@@ -28,7 +29,10 @@ class Revision:
 
 @dataclass
 class SeriesComparison:
-    """`outdated` values differ from the stored ones, but come from an older source."""
+    """How a file's series compares with the stored one.
+
+    `outdated` values differ from the stored ones, but come from an older source.
+    """
 
     data: SeriesData
     series: Series | None
@@ -46,7 +50,7 @@ class SeriesComparison:
 
     @property
     def token(self) -> str:
-        """Names the series in a form."""
+        """Returns the text that identifies the series in a form."""
         return "|".join(map(str, self.data.identity))
 
     @property
@@ -63,7 +67,7 @@ class SeriesComparison:
 
     @property
     def counts(self) -> dict[str, int]:
-        """Of the kinds of values that it has, under their German names."""
+        """Counts the new, changed, unchanged and outdated values by German name. Omits zeros."""
         kinds: dict[str, Sized] = {
             "neu": self.new,
             "geändert": self.changed,
@@ -74,7 +78,7 @@ class SeriesComparison:
 
     @property
     def incoming(self) -> list[Period]:
-        """The periods that storing would write."""
+        """Returns the periods that storing would write."""
         return [*self.new, *(change.period for change in self.changed)]
 
     @property
@@ -87,13 +91,11 @@ class SeriesComparison:
 
 
 def compare(file: IndexFile, *, overrule: bool = False) -> list[SeriesComparison]:
-    """With `overrule`, outdated values count as changed, and are checked like those."""
-    with_values = [data for data in file.series if data.values]
-    return [
-        comparison
-        for start in range(0, len(with_values), _BATCH)
-        for comparison in _compare_batch(with_values[start : start + _BATCH], file.as_of, overrule)
-    ]
+    """Compares each series with the stored one. `overrule` counts outdated values as changed."""
+    comparisons: list[SeriesComparison] = []
+    for batch in batches((data for data in file.series if data.values), _BATCH):
+        comparisons += _compare_batch(batch, file.as_of, overrule)
+    return comparisons
 
 
 def summary(comparisons: Sequence[SeriesComparison]) -> str:
@@ -158,7 +160,7 @@ def _compare(
 
 
 def _age(old: Value, as_of: date | None, reach: int) -> int:
-    """1 if the file is newer than the stored value's source, -1 if older, 0 if nobody can tell.
+    """Returns 1 if the file is newer than the stored value's source, -1 if older, else 0.
 
     Flat files carry no date, but one that ends earlier was most likely fetched earlier.
     """

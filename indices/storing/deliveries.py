@@ -48,7 +48,7 @@ def hold(delivery: Delivery, file: IndexFile, content: bytes, actor: str) -> Del
 
 
 def content_of(delivery: Delivery) -> IndexFile:
-    """The hint `only` narrows an answer of GENESIS to the series that were asked for."""
+    """Reads a delivery's file. The hint `only` narrows a GENESIS answer to the series held."""
     assert delivery.document
     hints = delivery.hints
     content = documents.read(delivery.document)
@@ -80,7 +80,7 @@ def accept(delivery: Delivery, actor: str, choices: importing.Choices) -> Delive
 
 @transaction.atomic
 def discard(delivery: Delivery, actor: str, reason: str = "") -> bool:
-    """Returns whether it is discarded now: what has been stored stays."""
+    """Discards a waiting delivery; a stored one stays. Returns whether it is discarded now."""
     current = _locked(delivery)
     if current.state == Delivery.State.WAITING:
         current.state, current.summary = Delivery.State.DISCARDED, reason

@@ -7,8 +7,8 @@ from itertools import pairwise
 
 from common.german import format_number
 from common.periods import Period
+from indices.readers.wording import units_differ
 from indices.series.data import SeriesData
-from indices.series.units import units_differ
 
 JUMP = Decimal("1.35")
 TENFOLD = Decimal(7)
@@ -24,7 +24,7 @@ class Doubt:
 
 
 def doubts_about(incoming: SeriesData, stored: Mapping[int, Decimal], unit: str) -> list[Doubt]:
-    """At most one for each period. `stored` goes by a period's first month and is in `unit`."""
+    """Returns at most one doubt per period. `stored` maps month numbers to values in `unit`."""
     new = {period.start: one.value for period, one in incoming.values.items()}
     if not new:
         return []
@@ -62,7 +62,7 @@ def doubts_about(incoming: SeriesData, stored: Mapping[int, Decimal], unit: str)
 
 
 def _is_return(first: Decimal | None, second: Decimal, third: Decimal) -> bool:
-    """Back on the level before a slipped value: that one is the culprit."""
+    """Returns whether `third` is back at the level of `first`, so that `second` is the slip."""
     return bool(first and _apart(second, third, TENFOLD) and not _apart(first, third, JUMP))
 
 

@@ -50,7 +50,7 @@ CONFIRMED = Choices(accept_jumps=True, accept_tenfold=True)
 def store_one(
     data: SeriesData, delivery: Delivery, actor: str, today: date, confirmed: bool
 ) -> bool:
-    """A value that a clerk sets on purpose overrules any file. Returns whether it was news."""
+    """Stores values set on purpose, overruling any file. Returns whether anything changed."""
     choices = Choices(None, confirmed, confirmed, take_outdated=True)
     return bool(store(IndexFile("", [data], today), delivery, actor, choices)[0].incoming)
 
@@ -63,7 +63,7 @@ def store(
     choices: Choices = Choices(),
     content: bytes | None = None,
 ) -> list[SeriesComparison]:
-    """All or nothing. If no value is new or changed, `delivery` is not saved either.
+    """Stores the chosen series, all or nothing. If nothing is new, `delivery` is not saved.
 
     `content` is the source file, kept as proof unless the delivery has its document already.
     """
@@ -107,7 +107,7 @@ def _require_confirmation(comparisons: Sequence[SeriesComparison], choices: Choi
 
 
 def listed(items: Sequence[T], tell: Callable[[T], str] = str) -> list[str]:
-    """Only the items that are shown are put into words, as there may be 200,000."""
+    """Returns the first items as lines and counts the rest, of which there may be 200,000."""
     lines, more = [tell(item) for item in items[:_MOST_LISTED]], len(items) - _MOST_LISTED
     return [*lines, f"… und {format_number(more)} weitere."] if more > 0 else lines
 
@@ -132,7 +132,7 @@ def _describe_change(comparison: SeriesComparison, change: Revision) -> str:
 
 
 def _with_marks(one: Observation) -> str:
-    """A revision may change nothing but these."""
+    """Returns the value with its flag or example mark, which may be all that has changed."""
     mark = "Beispielwert" if one.example else FLAGS.get(one.flag)
     return format_number(one.value) + (f" ({mark})" if mark else "")
 
@@ -146,7 +146,7 @@ def _describe_outdated(comparison: SeriesComparison, change: Revision) -> str:
 
 
 def _note_confirmations(comparisons: list[SeriesComparison], file: IndexFile) -> None:
-    """A newer file that repeats a value shields it from files of the time between."""
+    """Gives a value that a newer file repeats that file's date, so older files cannot undo it."""
     for one in comparisons:
         if one.confirmed:
             repeated = Value.objects.filter(pk__in=one.confirmed)

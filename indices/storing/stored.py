@@ -12,7 +12,7 @@ from indices.series.statutory import STATUTES
 
 
 def stored_series(references: Iterable[str]) -> list[SeriesData]:
-    """Every series that one of the references might mean, with its current values."""
+    """Returns every series that one of the references might mean, with its current values."""
     families = {family(SeriesKey.parse(text).code) for text in [*references, *STATUTES]}
     found = {row.pk: row.as_data() for row in Series.objects.filter(family__in=families)}
     values = Value.objects.filter(series__in=found, current=True).order_by("start")
@@ -30,7 +30,7 @@ def stored_rates() -> dict[str, list[DatedValue]]:
 
 
 def replaced_by(delivery: Delivery) -> QuerySet[Value]:
-    """The revisions that the delivery replaced, each with the value that followed as `new`.
+    """Returns the revisions that the delivery replaced, each with the next value as `new`.
 
     After a withdrawal `new` may be None, and a revision that was replaced may be current again.
     """

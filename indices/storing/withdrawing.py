@@ -21,7 +21,7 @@ MAX_REASON = 300
 
 @dataclass(frozen=True, slots=True)
 class WithdrawnValue:
-    """`restored` applies instead of `value`. Without one, the period is missing again."""
+    """A value to withdraw. `restored` then applies; if that is None, the period has no value."""
 
     value: Value
     restored: Value | None
@@ -50,7 +50,7 @@ class WithdrawalPlan:
 
 
 def plan_for(subject: Value | Delivery) -> WithdrawalPlan:
-    """For one value, or for all of a delivery's that still apply."""
+    """Plans the withdrawal of one value, or of all values of a delivery that still apply."""
     source = subject.delivery if isinstance(subject, Value) else subject
     if source.kind == Delivery.Kind.OWN_COSTS:
         raise Refusal(
@@ -77,7 +77,7 @@ def plan_for(subject: Value | Delivery) -> WithdrawalPlan:
 
 @transaction.atomic
 def withdraw(subject: Value | Delivery, reason: str, fingerprint: str, actor: str) -> Delivery:
-    """`fingerprint` is that of the plan that the clerk saw. Sent twice, it is done once."""
+    """Carries out the plan that the clerk saw, named by `fingerprint`. A repeat does nothing."""
     lock("index values")
     values = _values_of(subject)
     done = Delivery.objects.filter(kind=Delivery.Kind.WITHDRAWAL, hints__seen=fingerprint).first()
@@ -121,7 +121,7 @@ def withdraw(subject: Value | Delivery, reason: str, fingerprint: str, actor: st
 
 @contextmanager
 def trial(steps: Sequence[WithdrawnValue]) -> Iterator[None]:
-    """Within the block the database reads as after these steps. Nothing of it is kept."""
+    """Applies the steps inside the block, and rolls them back afterwards."""
     with transaction.atomic():
         lock("index values")
         still = Value.objects.filter(
@@ -147,7 +147,7 @@ def _swap(steps: Sequence[WithdrawnValue]) -> None:
 
 
 def _row(step: WithdrawnValue, withdrawal: Delivery) -> bulk.Values:
-    """The entry in the period's history. Its new id also tells drafts that they are stale."""
+    """Returns the row for the period's history. Its new id tells drafts that they are stale."""
     back, start = step.restored, step.value.start
     return {
         "series_id": step.value.series_id,
@@ -161,7 +161,10 @@ def _row(step: WithdrawnValue, withdrawal: Delivery) -> bulk.Values:
 
 
 def _shorten_reach(withdrawal: Delivery) -> None:
-    """A mistyped late period must not go on making every file without a date look older."""
+    """Caps `reach` at the series' last period, so a mistyped late period leaves no trace.
+
+    Otherwise every file without a date would go on looking older than the stored values.
+    """
     current = Value.objects.filter(current=True)
     ends = current.filter(series=OuterRef("series")).order_by("-start").values("start")
     last = Subquery(ends[:1])

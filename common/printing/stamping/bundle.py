@@ -10,7 +10,10 @@ from common.printing.stamping.pen import PAGE_HEIGHT, PAGE_WIDTH, Pen
 
 
 class BundleWriter:
-    """`stationery` holds the pages that `pen.fixed_page` draws; `enclosure` follows each letter."""
+    """Writes many letters into one PDF.
+
+    `stationery` holds the pages that `pen.fixed_page` draws. `enclosure` follows each letter.
+    """
 
     def __init__(self, stationery: bytes, enclosure: bytes | None = None, *more: bytes) -> None:
         self.pen = Pen()
@@ -44,7 +47,7 @@ class BundleWriter:
         self._pages: list[Object] = []
 
     def add(self, drawn: Sequence[str], encloses: Sequence[int] | None = None) -> tuple[int, int]:
-        """Returns the letter's first page, counted from 0, and its number of pages.
+        """Adds a letter. Returns its first page, counted from 0, and its number of pages.
 
         A blank page follows an odd number, so that each letter starts a new sheet in duplex.
         """
@@ -77,7 +80,7 @@ class BundleReader:
         self._pdf = Pdf.open(io.BytesIO(content))
 
     def cut(self, first: int, count: int, title: str) -> bytes:
-        """A file that is one letter already comes back as it is, with all its attachments."""
+        """Returns one letter. A file that holds only this letter keeps its attachments."""
         if first == 0 and count == len(self._pdf.pages):
             return self._content
         letter = Pdf.new()
@@ -90,7 +93,7 @@ class BundleReader:
         return _saved(self._pdf, title)
 
     def blanked(self, pages: Sequence[int], title: str) -> bytes:
-        """The whole file, with nothing left of what these pages showed."""
+        """Returns the whole file with the content of these pages erased."""
         for number in pages:
             del self._pdf.pages[number].obj["/Contents"]
         return _saved(self._pdf, title)

@@ -36,7 +36,7 @@ class Column:
 
 
 class LetterPages:
-    """`reference` heads each following page."""
+    """Lays out one letter. `reference` is printed at the top of each page after the first."""
 
     def __init__(self, pen: Pen, reference: str) -> None:
         self.pen = pen
@@ -46,7 +46,7 @@ class LetterPages:
         self.draw = self._pages[-1].append
 
     def address(self, lines: Sequence[str]) -> None:
-        """In the largest type in which it fits the envelope's window."""
+        """Draws the address in the largest type in which it fits the envelope's window."""
         for style in _ADDRESS_STYLES:
             wrapped = [
                 part for line in lines for part in self.pen.wrap(line, style, _ADDRESS_WIDTH)
@@ -70,7 +70,7 @@ class LetterPages:
         self.y = max(self.y, y + 2 * _GAP)
 
     def need(self, height: float) -> bool:
-        """Turns the page unless so much is left on it; returns whether it did."""
+        """Starts a new page if less than `height` is left. Returns whether it did."""
         if self.y + height <= _BOTTOM:
             return False
         self._pages.append([fixed_page(_FOLLOWING)])
@@ -97,7 +97,7 @@ class LetterPages:
     def table(
         self, columns: Sequence[Column], rows: Sequence[Sequence[str]], strong_rows: int = 0
     ) -> None:
-        """The last `strong_rows` are sums. The head is repeated on each new page."""
+        """Draws a table, repeating its head on each page. The last `strong_rows` are bold."""
         head = [column.heading for column in columns]
         self.need(4 * CELL.leading)
         self._row(columns, head, SMALL, BLUE, head)
@@ -140,5 +140,5 @@ class LetterPages:
         self.y += _CLOSING_HEIGHT
 
     def operators(self) -> list[str]:
-        """One string per page."""
+        """Returns the PDF operators of each page as one string."""
         return ["\n".join(page) for page in self._pages]

@@ -22,7 +22,7 @@ class Style:
 
 
 class Pen:
-    """For one file. Most strings recur in every letter, so what is worked out is remembered."""
+    """Sets the text of one PDF file. It caches its work, as most strings recur in each letter."""
 
     def __init__(self) -> None:
         self.faces = {False: Typeface(fonts.REGULAR), True: Typeface(fonts.BOLD)}
@@ -40,12 +40,12 @@ class Pen:
         return self._run(text, style)[1]
 
     def text(self, x: float, y: float, text: str, style: Style, *, right: bool = False) -> str:
-        """`y` is the baseline. With `right`, the text ends at `x`."""
+        """Returns operators that draw text on the baseline `y`. With `right`, it ends at `x`."""
         shown, width = self._run(text, style)
         return f"BT {x - width if right else x:.1f} {PAGE_HEIGHT - y:.1f} Td {shown} ET"
 
     def wrap(self, text: str, style: Style, width: float) -> list[str]:
-        """Breaks at spaces, and inside a word only if that alone is too wide."""
+        """Breaks text into lines at spaces, and inside a word only if that alone is too wide."""
         if (lines := self._wrapped.get((text, style, width))) is None:
             lines = self._wrapped[text, style, width] = self._wrap(printable(text), style, width)
         return lines
@@ -70,7 +70,7 @@ class Pen:
 
 
 def _cut(face: Typeface, word: str, size: float, width: float) -> int:
-    """After the last hyphen that fits, else after the last letter that does."""
+    """Returns where to cut a word: after the last hyphen that fits, or else the last letter."""
     fits = 1
     while face.width(word[: fits + 1], size) <= width:
         fits += 1
@@ -78,10 +78,10 @@ def _cut(face: Typeface, word: str, size: float, width: float) -> int:
 
 
 def box(x: float, y: float, width: float, height: float, colour: str) -> str:
-    """A filled rectangle whose top is at `y`. A thin one is a rule."""
+    """Returns operators that fill a rectangle whose top is at `y`. A thin one is a rule."""
     return f"{colour} rg {x:.1f} {PAGE_HEIGHT - y - height:.1f} {width:.1f} {height:.2f} re f"
 
 
 def fixed_page(number: int, down: float = 0) -> str:
-    """Draws that page of the stationery, moved down by so much."""
+    """Returns operators that draw page `number` of the stationery, `down` points lower."""
     return f"q 1 0 0 1 0 {-down:.1f} cm /S{number} Do Q"

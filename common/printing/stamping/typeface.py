@@ -21,13 +21,13 @@ def _tables(weight: int) -> tuple[hb.Face, dict[str, int], dict[str, float]]:
 
 @cache
 def _plain_letters() -> frozenset[str]:
-    """Latin text that needs no second look."""
+    """Returns the common characters that `printable` can pass without checking them further."""
     known = _tables(fonts.REGULAR)[1]
     return frozenset(c for c in known if (c < "\u0250" and c.isprintable()) or c in "\u00a0€–−„“₂")
 
 
 def printable(text: str) -> str:
-    """One line of text that the typeface can print, or a Refusal that names what it cannot."""
+    """Returns the text as one printable line. Refuses a character that the typeface lacks."""
     if _plain_letters().issuperset(text):
         return text
     glyphs = _tables(fonts.REGULAR)[1]
@@ -44,7 +44,7 @@ def printable(text: str) -> str:
 
 
 class Typeface:
-    """One weight, for one file. Its methods take text that went through `printable`."""
+    """One weight of the typeface in one PDF. Its methods take text that passed `printable`."""
 
     def __init__(self, weight: int) -> None:
         self.weight = weight
@@ -55,7 +55,7 @@ class Typeface:
         return size * sum(map(self._widths.__getitem__, text))
 
     def encoded(self, text: str) -> str:
-        """Glyph numbers in hexadecimal."""
+        """Returns the text's glyph numbers in hexadecimal, and notes the glyphs as used."""
         codes = text.translate(self._codes)
         if len(codes) != 4 * len(text):
             self._codes |= {ord(char): f"{self._glyphs[char]:04x}" for char in text}
@@ -63,7 +63,7 @@ class Typeface:
         return codes
 
     def embed(self, pdf: Pdf) -> Object:
-        """With a map back to Unicode, so that the text can be selected and searched."""
+        """Embeds the glyphs used, with a map to Unicode so that the text can be searched."""
         chars = {self._glyphs[chr(code)]: chr(code) for code in sorted(self._codes, reverse=True)}
         plan = hb.SubsetInput()
         plan.glyph_set.update([0, *chars])
