@@ -176,6 +176,8 @@ class TariffVersion(Revisioned):
     # Text, since PostgreSQL's JSON type would lose the order of the components.
     text = models.TextField()
     remark = models.TextField("Hinweis für das nächste Preisblatt", blank=True)
+    # The network that the terms name. A clerk may rename it later.
+    network = models.ForeignKey(Network, models.SET_NULL, null=True, related_name="+")
     withdrawn = models.BooleanField(default=False)
     stored_by = models.CharField(max_length=200)
     stored_at = models.DateTimeField(default=timezone.now)

@@ -38,6 +38,10 @@ def differences(old: Terms | None, new: Terms | None) -> dict[str, tuple[str, st
     return {f"{line.section}, {line.label}": (line.old, line.new) for line in changed}
 
 
+def in_words(changes: dict[str, tuple[str, str]]) -> str:
+    return "; ".join(f"{label}: „{old}“ → „{new}“" for label, (old, new) in changes.items())
+
+
 def _facts(terms: Terms | None) -> dict[str, dict[str, str]]:
     if terms is None:
         return {}
@@ -47,7 +51,7 @@ def _facts(terms: Terms | None) -> dict[str, dict[str, str]]:
         hidden = part.unused() | ({"key"} if part.parent else set())
         names = sorted(part.fields, key=lambda name: (name != "name", name in part.rare))
         facts[part.title] = {
-            str(part[name].label): _in_words(part.fields[name], part.text(name))
+            str(part[name].label): _shown(part.fields[name], part.text(name))
             for name in names
             if part.text(name) and name not in hidden
         }
@@ -55,7 +59,7 @@ def _facts(terms: Terms | None) -> dict[str, dict[str, str]]:
     return facts
 
 
-def _in_words(field: forms.Field, text: str) -> str:
+def _shown(field: forms.Field, text: str) -> str:
     if isinstance(field, forms.ChoiceField):
         return str(dict(field.widget.choices)[text])
     return "ja" if isinstance(field, forms.BooleanField) else text
