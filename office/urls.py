@@ -2,6 +2,7 @@ from django.contrib.auth import views as auth
 from django.contrib.auth.decorators import login_not_required
 from django.urls import include, path
 
+from office.correcting.views import correction_page
 from office.forecast import views as forecast
 from office.views import accounts, audit_log, health, home, jobs, privacy, review, second_factor
 
@@ -20,6 +21,7 @@ urlpatterns = [
     path("kunden/<int:pk>/datenschutz/", privacy.customer_privacy, name="customer_privacy"),
     path("kunden/<int:pk>/auskunft/", privacy.customer_export, name="customer_export"),
     path("angebote/<int:pk>/loeschen/", privacy.quote_erase, name="quote_erase"),
+    path("berichtigen/", correction_page, name="correction_page"),
     path("protokoll/", audit_log.AuditLog.as_view(), name="audit_log"),
     path("auftraege/", jobs.JobList.as_view(), name="jobs"),
     path("auftraege/<int:pk>/", jobs.job, name="job"),

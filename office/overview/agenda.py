@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from django.core.cache import cache
-from django.db.models import Exists, OuterRef
+from django.db.models import Exists, OuterRef, Q
 from django.urls import reverse
 
 from billing.bills import unbilled
@@ -85,6 +85,8 @@ def first_steps() -> list[FirstStep]:
 def open_adjustments(today: date) -> list[Upcoming]:
     """Returns every draft, and each tariff's latest waiting adjustments. Call `tasks` first."""
     found = Adjustment.objects.open().select_related("tariff")
+    # The drafts of a correction are approved together, from its task.
+    found = found.exclude(~Q(reason="") & Q(replaces__isnull=False))
     waiting: dict[int, int] = {}
     shown = []
     for one in found.defer("result").order_by("-date", "-tariff__name"):
@@ -120,7 +122,9 @@ def _tariff_tasks(tariff: Tariff, today: date) -> Iterator[Task]:
     if doubted := len(doubted_sheets(tariff)):
         sheets = f"{format_number(doubted)} Preisblättern" if doubted > 1 else "einem Preisblatt"
         text = f"{tariff}: Mit dem heutigen Stand kämen die Preise auf {sheets} nicht mehr heraus."
-        yield Task("warning", "revidiert", text, tariff.get_absolute_url())
+        if tariff.adjustments.open().exclude(reason="").exists():
+            text = f"{tariff}: Die Berichtigung der Preise auf {sheets} wartet auf die Freigabe."
+        yield Task("warning", "revidiert", text, reverse("correction_page"))
     yield from _letter_tasks(tariff, today)
     if ended := _ended_symbols(tariff, today):
         text = f"{tariff}: Die Reihe zu {', '.join(ended)} endet oder hat ein neues Basisjahr."

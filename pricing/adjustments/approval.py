@@ -1,6 +1,6 @@
 """Approving a draft, which numbers and freezes its sheet."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import date
 
 from django.db import transaction
@@ -98,6 +98,25 @@ def _approve(adjustment: Adjustment, actor: str, today: date) -> PriceSheet | No
             audit.record(actor, "erste Freigabe erteilt", adjustment)
         return None
 
+    return _freeze(adjustment, actor, today, _stored_pdf)
+
+
+def approve_on_trial(draft: Adjustment, actor: str, today: date) -> None:
+    """Approves without a PDF or a second person. Only for a transaction that is rolled back."""
+    assert transaction.get_connection().in_atomic_block
+    nothing = Document(sha256="", name="Probe", media_type=documents.PDF, size=0)
+    nothing.save()
+    _freeze(Adjustment.objects.get(pk=draft.pk), actor, today, lambda _: nothing)
+
+
+def _stored_pdf(content: SheetContent) -> Document:
+    return documents.store(render_sheet(content), file_name(content))
+
+
+def _freeze(
+    adjustment: Adjustment, actor: str, today: date, pdf: Callable[[SheetContent], Document]
+) -> PriceSheet:
+    tariff = adjustment.tariff
     number = _next_number(tariff)
     content = draft_sheet(adjustment).model_copy(
         update={"number": number, "draft": False, "issued_on": today}
@@ -111,7 +130,7 @@ def _approve(adjustment: Adjustment, actor: str, today: date) -> PriceSheet | No
         tariff=tariff,
         number=number,
         text=content.model_dump_json(),
-        document=documents.store(render_sheet(content), file_name(content)),
+        document=pdf(content),
         approved_by=" und ".join(dict.fromkeys(filter(None, (adjustment.checked_by, actor)))),
     )
     audit.record(

@@ -9,7 +9,9 @@ from common.german import format_date
 from common.storage import audit
 from pricing.adjustments.calendar import governing, sheet_years
 from pricing.adjustments.drafting import locked, prepare
-from pricing.models import Adjustment, PriceSheet
+from pricing.adjustments.impact import doubted_sheets, undecided
+from pricing.adjustments.succession import approved_sheets
+from pricing.models import Adjustment, PriceSheet, Tariff
 
 State = Adjustment.State
 
@@ -54,3 +56,41 @@ def drop_correction(correction: Adjustment, actor: str, today: date) -> None:
     audit.record(actor, "Berichtigung verworfen", correction)
     correction.delete()
     prepare(correction.tariff, today)
+
+
+@transaction.atomic
+def draft_all(tariff: Tariff, reason: str, actor: str, today: date) -> list[Adjustment]:
+    """Drafts a replacement for each sheet that no longer comes out, and returns them in order.
+
+    New days within an approved sheet's time come with them, as when a rate began earlier.
+    Refuses if one of the replacements cannot be calculated.
+    """
+    today = max(today, tariff.prepared_on or today)
+    tariff.adjustments.open().filter(replaces__isnull=False).exclude(reason="").update(
+        reason=reason
+    )
+    prepare(tariff, today)
+    # Asked again, as a draft can move the prices of the sheets after it.
+    while found := undecided(tariff):
+        for impact in found:
+            start_correction(impact.sheet, reason, actor, today)
+    if not (doubted := doubted_sheets(tariff)):
+        return []
+    drafts = []
+    for one in tariff.adjustments.open():
+        if one.replaces and one.replaces.sheet.pk in doubted:
+            if one.state == State.WAITING:
+                raise Refusal(
+                    [f"{one.replaces.sheet} lässt sich nicht neu rechnen.", *one.problems]
+                )
+            drafts.append(one)
+        elif not one.replaces and one.state == State.DRAFT and _cuts_into_a_sheet(one):
+            drafts.append(one)
+    return drafts
+
+
+def _cuts_into_a_sheet(draft: Adjustment) -> bool:
+    begun = [
+        one for one in approved_sheets(draft.tariff, draft.signing_year) if one.date <= draft.date
+    ]
+    return bool(begun) and draft.date <= (begun[-1].calculation.valid_until or date.min)

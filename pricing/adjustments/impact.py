@@ -122,7 +122,7 @@ def _of_tariff(
             revised = is_mistaken or passed_on
             if not revised and _has_stand_ins(issued):
                 continue  # Under `carry_forward` they are final, whatever values came later.
-            shifts = _moved(issued, chain.add(year, adjustment.date, now))
+            shifts = moved_prices(issued, chain.add(year, adjustment.date, now))
             causes += dict.fromkeys(_changed_inputs(issued, now, stand_ins=True))
         if (causes or shifts) and not adjustment.is_open:
             causes = causes or ["Ein früherer Preis wirkt fort."]
@@ -134,7 +134,7 @@ def _of_tariff(
             yield replace(impact, kept=kept.get(impact.fingerprint))
 
 
-def _moved(issued: Calculation, now: Calculation) -> list[PriceShift]:
+def moved_prices(issued: Calculation, now: Calculation) -> list[PriceShift]:
     """Returns the prices that differ: as charged, or by the formula if a reduction hides that."""
     pairs = zip(price_shifts(issued, now, as_charged=True), price_shifts(issued, now), strict=True)
     chosen = (charged if charged.before != charged.after else full for charged, full in pairs)

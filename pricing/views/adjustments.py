@@ -181,8 +181,8 @@ def correct(request: HttpRequest, pk: int) -> HttpResponse:
         request,
         form,
         start,
-        title=f"Preisblatt Nr. {sheet.number} berichtigen",
-        lead="Es entsteht ein Entwurf aus dem heutigen Stand von Tarif und Indexwerten. Erst seine "
+        title=f"Preisblatt Nr. {sheet.number} ersetzen",
+        lead="Es entsteht ein Entwurf, in dem Sie Ermäßigung und Hinweis ändern können. Erst seine "
         "Freigabe ersetzt das Preisblatt, rückwirkend und unter einer neuen Nummer.",
         submit="Berichtigung vorbereiten",
         back=sheet.get_absolute_url(),

@@ -19,7 +19,7 @@ EXPECTED = {
         keep_sheets send_mails start_letters start_messages waive_letters waive_unbilled
     """,
     (Role.EDIT, Role.EDIT): """
-        discard_bill_run settle_recalled
+        correction_page discard_bill_run settle_recalled
         amend capacity_removal check_bills confirm_consumption connection_rates_delete
         connection_rates_edit connection_rates_new contract_capacity contract_delete contract_edit
         contract_import contract_import_columns contract_import_preview contract_import_template

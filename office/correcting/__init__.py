@@ -1,0 +1,1 @@
+"""One correction, from the wrong figure to the last bill."""
