@@ -110,3 +110,8 @@ def add_contract(tariff, *, kw=15, kwh=27_000, meter=None, name=None, **fields):
     )
     contract.capacities.create(since=contract.starts_on, kw=Decimal(kw), meter=meter)
     return contract
+
+
+def revise_gas(first, *values):
+    """Overwrites stored values of TARIFF's gas index, from the month `first` on."""
+    store_series(series("gas", 2021, first, *values), take_outdated=True)

@@ -8,6 +8,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from functools import reduce
+from operator import or_
 
 from django.db import transaction
 from django.db.models import Q
@@ -182,5 +184,5 @@ def _try_out(found: Consequences, actor: str, today: date) -> None:
     for tariff in found.sheets:
         _require_settled(tariff)
         waiting = [Q(pk__in=owed.owed(one, today)) for one in owed.awaiting_letters(tariff, today)]
-        found.letters += Contract.objects.filter(Q.create(waiting, Q.OR)).count() if waiting else 0
+        found.letters += Contract.objects.filter(reduce(or_, waiting, Q(pk=None))).count()
     found.bills = after_prices.outlook(found.since, today)

@@ -6,8 +6,6 @@ from datetime import date
 from decimal import Decimal
 from enum import StrEnum
 
-from pricing.tariffs.mending import MendedVersion, base_figures, mend
-
 from common.german import format_date
 from common.periods import Period
 from indices.models import Series, Value
@@ -18,6 +16,7 @@ from indices.storing import by_hand
 from indices.storing.importing import ASKING, NeedsConfirmation
 from pricing.clause.record import Figure, SymbolRecord
 from pricing.models import PriceSheet, TariffVersion
+from pricing.tariffs.mending import MendedVersion, base_figures, mend
 from pricing.tariffs.usage import stored_sources
 
 

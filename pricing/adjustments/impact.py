@@ -135,10 +135,15 @@ def _of_tariff(
 
 
 def moved_prices(issued: Calculation, now: Calculation) -> list[PriceShift]:
-    """Returns the prices that differ: as charged, or by the formula if a reduction hides that."""
+    """Returns the prices and VAT rates that differ. A reduction does not hide a difference."""
     pairs = zip(price_shifts(issued, now, as_charged=True), price_shifts(issued, now), strict=True)
     chosen = (charged if charged.before != charged.after else full for charged, full in pairs)
-    return [shift for shift in chosen if shift.before != shift.after]
+    rates = {
+        PriceShift("Umsatzsteuer", "%", one.vat_rate, other.vat_rate): None
+        for one in issued.components
+        if (other := now.component(one.component))
+    }
+    return [shift for shift in (*chosen, *rates) if shift.before != shift.after]
 
 
 def _overlaid(

@@ -17,7 +17,7 @@ from contracts.models.changes import touch
 from office.overview.agenda import tasks
 from pricing.adjustments.impact import keep_sheets, undecided
 from tests.billing.steps import TODAY, YEAR, bill_year, issued, look, metered, previewed, read
-from tests.support import add_contract, series, store_series
+from tests.support import add_contract, revise_gas
 
 FIRST_HALF, SECOND_HALF = (YEAR[0], date(2025, 6, 30)), (date(2025, 7, 1), YEAR[1])
 
@@ -117,7 +117,7 @@ def test_an_older_period_billed_again_announces_no_instalment(tariff):
 
 def test_an_undecided_revision_stops_the_run(tariff):
     metered(tariff)
-    store_series(series("gas", 2021, "2025-03", 100, 100, 100))
+    revise_gas("2025-03", 100, 100, 100)
     assert "Nr. 2 käme mit dem heutigen Stand anders" in previewed(tariff).items.get().note
     keep_sheets(tariff, [one.fingerprint for one in undecided(tariff)], "Bleibt", "test")
     assert previewed(tariff).items.get().state == "draft"

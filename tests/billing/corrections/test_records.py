@@ -21,9 +21,9 @@ from pricing.adjustments.corrections import drop_correction, start_correction
 from pricing.clause.quantities import Connection
 from pricing.models import NetworkYear, Supplier
 from tests.billing.corrections.test_corrections import revise_july
-from tests.billing.printing.test_einvoice import broken_rules, value, xml_of
+from tests.billing.printing.test_einvoice import value, xml_of
 from tests.billing.steps import TODAY, bill_year, look, metered, pay, post_all, read, text_of
-from tests.support import series, store_series
+from tests.support import revise_gas
 
 
 def posted_bill(tariff):
@@ -72,9 +72,7 @@ def test_a_blocked_correction_is_tried_again_once_its_cause_is_gone(tariff, caus
             lambda: start_correction(july, "Versehen", "test", TODAY),
             lambda: drop_correction(july.adjustment.replacements.get(), "test", TODAY),
         ],
-        "revision": [
-            lambda g=g: store_series(series("gas", 2021, "2025-03", g)) for g in (99, 119)
-        ],
+        "revision": [lambda g=g: revise_gas("2025-03", g) for g in (99, 119)],
     }[cause]
     block()
     pay(contract, "2025-03-15", 119)
@@ -99,8 +97,7 @@ def test_the_customer_gets_only_the_right_bill_if_the_wrong_one_has_not_left(tar
         assert expected in text.replace("\xa0", " ")
     assert "Guthaben" not in text
     if business:
-        xml = xml_of(issuing.bill_pdf(right))
-        assert (broken_rules(xml), value(xml, "DuePayableAmount")) == ([], "4056.41")
+        assert value(xml_of(issuing.bill_pdf(right)), "DuePayableAmount") == "4056.41"
 
 
 def test_a_later_correction_goes_on_from_the_last_document_that_left(tariff):
@@ -141,7 +138,7 @@ def test_a_cancelled_bill_that_never_left_is_not_printed(tariff):
 
 
 def test_a_bill_explains_july_with_the_january_that_it_charges(tariff):
-    store_series(series("gas", 2021, "2024-09", 100, 100, 100))
+    revise_gas("2024-09", 100, 100, 100)
     january = tariff.sheets.get(number=1)
     approve(start_correction(january, "Tippfehler", "test", TODAY), "test", TODAY)
     text = text_of(bill_year(metered(tariff)))

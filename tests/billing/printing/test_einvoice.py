@@ -123,3 +123,11 @@ def test_a_business_gets_its_e_invoice_by_mail_and_paper_by_post(tariff, mail_se
 def test_an_unknown_country_is_named(tariff):
     with pytest.raises(Refusal, match="Atlantis"):
         bill_year(metered(tariff, business=True, country="Atlantis"))
+
+
+def test_a_correction_in_place_of_an_unsent_bill_is_valid(tariff, broken_rules):
+    bill = bill_year(metered(tariff, business=True))
+    read(bill.contract, "2025-12-31", 76_000)
+    xml = xml_of(issuing.bill_pdf(correcting.issue_correction(bill, "test", TODAY)))
+    assert broken_rules(xml) == []
+    assert value(xml, "TypeCode") == "380"

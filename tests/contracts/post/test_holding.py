@@ -21,7 +21,7 @@ from pricing.adjustments.approval import approve
 from pricing.adjustments.corrections import start_correction
 from tests.billing.steps import post_all
 from tests.pricing.sheet.reading import pdf_text
-from tests.support import add_contract, approved_on, ready_tariff, series, store_series
+from tests.support import add_contract, approved_on, ready_tariff, revise_gas
 
 pytestmark = pytest.mark.django_db
 TODAY = date(2025, 6, 20)
@@ -38,7 +38,7 @@ def tariff(monkeypatch):
 
 def july(tariff, gas=120):
     """Approves or replaces July's sheet, at 50 + gas / 2 €/MWh."""
-    store_series(series("gas", 2021, "2025-03", gas, gas, gas))
+    revise_gas("2025-03", gas, gas, gas)
     if old := tariff.adjustments.approved().filter(date="2025-07-01").first():
         return approve(start_correction(old.sheet, "Tippfehler", "test", TODAY), "test", TODAY)
     return approved_on(tariff, "2025-07-01", "2025-06-20")
@@ -161,11 +161,11 @@ def test_an_undecided_revision_holds_the_letters(tariff, client_as):
     told_january(tariff)
     sheet, client = july(tariff), client_as(Role.READ)
     mailing = write(sheet)
-    store_series(series("gas", 2021, "2025-03", 100))
+    revise_gas("2025-03", 100)
     assert zipped(client, mailing) == ""
     with pytest.raises(Refusal, match="berichtigen oder belassen"):
         write(sheet)
-    store_series(series("gas", 2021, "2025-03", 120))
+    revise_gas("2025-03", 120)
     assert "Beispielkunde 1" in zipped(client, mailing)
 
 

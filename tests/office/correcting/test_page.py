@@ -22,7 +22,13 @@ from office.overview.agenda import tasks
 from pricing.models import Adjustment, PriceSheet, Tariff, TariffVersion
 from tests.billing.steps import TODAY, bill_year, equip, look, metered, post_all, read, text_of
 from tests.pricing.sheet.reading import pdf_text
-from tests.support import TARIFF, approved_on, ready_tariff, series, store_series, store_tariff
+from tests.support import (
+    TARIFF,
+    approved_on,
+    ready_tariff,
+    revise_gas,
+    store_tariff,
+)
 
 pytestmark = pytest.mark.django_db
 PAGE = "/berichtigen/"
@@ -128,7 +134,7 @@ def test_a_rate_is_corrected(client_as):
 
 def test_a_revision_that_is_stored_already_needs_only_a_reason(client_as):
     year_of()
-    store_series(series("gas", 2021, "2025-03", 100, 100, 100))
+    revise_gas("2025-03", 100, 100, 100)
     client = client_as(Role.APPROVE)
     assert PAGE in [task.url for task in tasks(TODAY)]
     page = client.get(PAGE)
@@ -144,7 +150,7 @@ def test_only_what_the_page_showed_is_corrected(client_as):
     url, data, page = typed(client, 2, "Basispreis Arbeitspreis", "100")
     changed = {name: value.replace("100", "10") for name, value in data.items()}
     assert "hat sich etwas geändert" in confirm(client, url, changed, page).text
-    store_series(series("gas", 2021, "2025-03", 100))
+    revise_gas("2025-03", 100)
     assert "hat sich etwas geändert" in confirm(client, url, data, page).text
     assert (energy_prices(), TariffVersion.objects.count()) == (["115.50", "121.00"], 1)
 
