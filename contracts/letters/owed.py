@@ -73,8 +73,8 @@ def awaiting_letters(tariff: Tariff, today: date) -> list[Adjustment]:
 
 
 def is_undecided() -> Exists:
-    """Matches the contracts with a wrong letter of which nobody has said whether it left."""
-    wrong = Letter.objects.filter(state=Letter.State.TO_POST, is_wrong=True)
+    """Matches the contracts with a held letter or bill that was printed and may have left."""
+    wrong = Letter.objects.filter(state=Letter.State.TO_POST, printed=True).exclude(held="")
     return Exists(wrong.filter(contract=OuterRef("pk")))
 
 
@@ -85,6 +85,9 @@ def known_sheets(contracts: Sequence[int], tariff: Tariff) -> dict[int, set[int]
         letter__customer=F("letter__contract__customer"),
         way__in=(Way.ANNOUNCED, Way.CHARGED),
     ).exclude(letter__state__in=Letter.NEVER_ARRIVES)
+    # A held bill will be overtaken if it charges a replaced sheet.
+    is_held = Q(letter__state__in=Letter.SURELY_UNSENT) & ~Q(letter__held="")
+    told = told.exclude(is_held & Q(sheet__adjustment__state=Adjustment.State.SUPERSEDED))
     own = set(tariff.sheets.values_list("pk", flat=True))
     found: dict[int, set[int]] = defaultdict(set)
     for contract, sheet in told.values_list("letter__contract", "sheet"):

@@ -79,8 +79,10 @@ def prepare(request: HttpRequest, pk: int) -> HttpResponse:
         together=together if len(together) > 1 else [],
         is_owed=not adjustment.is_open and owed.owed(adjustment, clock.today()).exists(),
         undecided=Letter.objects.filter(
-            contract__in=missing, state=Letter.State.TO_POST, is_wrong=True
-        ).first(),
+            contract__in=missing, state=Letter.State.TO_POST, printed=True
+        )
+        .exclude(held="")
+        .first(),
     )
 
 

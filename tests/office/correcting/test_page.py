@@ -200,3 +200,14 @@ def test_the_sheet_and_the_bill_lead_to_the_page(client_as):
     client, sheet = client_as(Role.EDIT), PriceSheet.objects.get(number=2)
     for url in (sheet.get_absolute_url(), Bill.objects.get().get_absolute_url()):
         assert f"{reverse('correction_page')}?blatt={sheet.pk}" in client.get(url).text
+
+
+def test_a_bill_that_never_left_gives_no_old_price(client_as):
+    tariff, _ = year_of(MISTYPED)
+    contract = metered(tariff)
+    bill_year(contract)
+    client = client_as(Role.APPROVE)
+    confirm(client, *typed(client, 1, "Basispreis Arbeitspreis", "100"))
+    text = pdf_text(dispatch.letter_pdf(contract.letters.get(bill=None)))
+    assert "105,00" in text
+    assert "115,50" not in text
