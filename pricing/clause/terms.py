@@ -125,11 +125,16 @@ class Tier(Section):
 
 
 class ReturnTemperature(Section):
-    """A higher energy price for customers whose return water is too warm."""
+    """A higher energy price for customers whose return water is too warm.
+
+    With `confirm` it needs a clerk's decision for the customer. None says that nobody has looked
+    that up in the contract; it is charged like False.
+    """
 
     above: Exact
     formula: str
     symbol: Key = "TRK"
+    confirm: bool | None = None
 
 
 class Inherited(Section):
@@ -157,6 +162,7 @@ class Component(Inherited):
     valid_from: Day | None = None
     valid_until: Day | None = None
     return_temperature: ReturnTemperature | None = None
+    lapses_in_interruption: bool = False
     note: Paragraph = ""
 
     @model_validator(mode="after")
@@ -173,6 +179,14 @@ class Component(Inherited):
             raise ValueError("„valid_until“ liegt vor „valid_from“.")
         if self.return_temperature and not self.unit.is_energy:
             raise ValueError("„return_temperature“ gibt es nur bei einem Arbeitspreis.")
+        units = {self.unit, *(tier.unit or self.unit for tier in self.tiers)}
+        if self.lapses_in_interruption and any(
+            unit.is_energy or unit in (Unit.EUR, Unit.EUR_PER_M3) for unit in units
+        ):
+            raise ValueError(
+                "Bei einer Unterbrechung („lapses_in_interruption“) kann nur ein Preis je Monat "
+                "oder Jahr entfallen."
+            )
         if self.tiers:
             self._check_tiers(given[0])
         elif self.by:

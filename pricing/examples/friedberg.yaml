@@ -46,7 +46,12 @@ components:
     unit: ct/kWh
     base: 8.9
     formula: AP = AP0 * (0,10 + 0,40 * EG/EG0 + 0,10 * L/L0 + 0,20 * M/M0 + 0,20 * WM/WM0)
-  MP: {name: Messpreis, unit: EUR/month, base: 12.00, note: Der Messpreis wird auf den Tag genau berechnet.}
+  MP:
+    name: Messpreis
+    unit: EUR/month
+    base: 12.00
+    lapses_in_interruption: true
+    note: Der Messpreis wird auf den Tag genau berechnet.
   Mahnung: {name: Mahnung, unit: EUR, per: je Schreiben, base: 2.00, vat: none}
   Inkasso: {name: Inkassogang, unit: EUR, per: je Gang, base: 49.26, vat: none}
   Sperrung: {name: Unterbrechung der Versorgung, unit: EUR, per: je Sperrung, base: 53.74, vat: none}
@@ -86,6 +91,9 @@ notes:
     Rundung: Was § 4 Abs. 4 mit den „Elementen“ meint, ist offen. Der Tarif kürzt die Indexverhältnisse
     auf zwei Stellen. Kürzt man stattdessen die Summanden oder gar nichts, kann der Preis um 0,1 ct/kWh
     abweichen.
+  - >-
+    Der Messpreis entfällt, wenn die Stadtwerke eine Unterbrechung oder Einschränkung der Versorgung zu
+    vertreten haben (§ 1 Abs. 2). Der Tarif lässt ihn für jeden betroffenen Tag ganz entfallen.
   - Das Preisblatt vom 01.10.2020 ist die Basis; die erste Anpassung folgt am 01.10.2021.
   - >-
     Der Vertrag nennt laufende Nummern der Fachserien 16 und 17. Die Codes GP09-352221, GP09-28 und

@@ -77,7 +77,7 @@ components:
     formula: AP0 (0,1 L/L0 + 0,5 HHS/HHS0 + 0,2 EG/EG0 + 0,1 ST/ST0 + 0,1 W/W0)
     by: mwh
     zones: [{upto: 50, base: 59.40}, {upto: 250, base: 55.00}, {upto: 750, base: 50.60}, {base: 46.20}]
-    return_temperature: {above: 50, formula: "AP (1 + 0,005 (TRK − 50))"}
+    return_temperature: {above: 50, formula: "AP (1 + 0,005 (TRK − 50))", confirm: true}
   VA: {name: Vertragsabgabe, unit: ct/kWh, base: 0.1}
   GU:
     name: Gasspeicherumlage
@@ -116,8 +116,9 @@ notes:
     Nr. 104 beginnt am 01.04.2024 mit der Rückkehr zu 19 % Umsatzsteuer. Das Blatt vom 01.01.2024 zählt hier
     deshalb als Nr. 103.
   - >-
-    Der Zuschlag für die Rücklauftemperatur gilt über 50 °C im Jahresmittel, gewichtet nach Wärmemenge. Der
-    Vertrag spricht einmal von der Primär- und einmal von der Sekundärseite.
+    Der Zuschlag für die Rücklauftemperatur gilt über 50 °C im Jahresmittel, gewichtet nach Wärmemenge, und
+    erst nach Prüfung des Einzelfalls und Rücksprache mit dem Kunden (Ziffer 1.3.2). Der Vertrag spricht
+    einmal von der Primär- und einmal von der Sekundärseite.
   - >-
     Für EG nennt der Vertrag den Code GP09-352222-01; der Tarif nimmt den Sechssteller GP09-352222. Ob L
     Sonderzahlungen enthält, bleibt offen; der Tarif nimmt die Reihe ohne.

@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection
 from typing import Any, Self
 
+from django import forms
 from django.http import QueryDict
 
 from common.web.forms import text_area
@@ -20,7 +21,7 @@ from pricing.tariffs.wording import VAT_NAMES
 
 _UNITS = {unit: unit.german for unit in Unit} | {Unit.EUR: "€ je Vorgang"}
 _STAGES = tuple(f"round_{stage}" for stage in STAGE_NAMES)
-_SURCHARGE = {"above": "warm_above", "formula": "warm_formula", "symbol": "warm_symbol"}
+_SURCHARGE = {name: f"warm_{name}" for name in ("above", "formula", "symbol", "confirm")}
 _NOTES = ("sheet_notes", "notes")
 
 
@@ -105,7 +106,8 @@ class ComponentForm(InheritedForm):
         *("adjust_on", "first_adjustment", "vat", "gross_from", "per", "if_missing"),
         *_STAGES,
         *("valid_from", "valid_until", "base_by_signing_year"),
-        *("warm_above", "warm_symbol", "warm_formula", "note"),
+        *("warm_above", "warm_symbol", "warm_formula", "warm_confirm"),
+        *("lapses_in_interruption", "note"),
     )
 
     name = fields.Text("Bezeichnung")
@@ -137,6 +139,17 @@ class ComponentForm(InheritedForm):
     warm_above = fields.number("Rücklaufzuschlag über … °C")
     warm_symbol = fields.KeyField("Zeichen der Rücklauftemperatur", "Leer: TRK.")
     warm_formula = fields.Formula("Formel mit Rücklaufzuschlag", "Etwa AP (1 + 0,005 (TRK − 50)).")
+    warm_confirm = fields.Choice(
+        "Rücklaufzuschlag gilt",
+        {
+            "": "keine Angabe",
+            "true": "erst nach Entscheidung im Einzelfall",
+            "false": "ohne Entscheidung für alle",
+        },
+    )
+    lapses_in_interruption = forms.BooleanField(
+        label="Entfällt bei einer Unterbrechung, die der Versorger zu vertreten hat", required=False
+    )
     note = fields.Text("Anmerkung auf dem Preisblatt", widget=text_area(2))
 
     def __init__(self, *args: Any) -> None:
@@ -157,6 +170,7 @@ class ComponentForm(InheritedForm):
         }
         if warm := component.return_temperature:
             values |= {field: getattr(warm, name) for name, field in _SURCHARGE.items()}
+            values["warm_confirm"] = {None: "", True: "true", False: "false"}[warm.confirm]
         return values
 
     @property
@@ -178,7 +192,7 @@ class ComponentForm(InheritedForm):
         names = {"unit", "by", "tiering"}
         names |= set() if self.sign else {"name"}
         names |= set() if self.text("formula") else {"base"}
-        if self.text("warm_above") or self.text("warm_formula"):
+        if any(map(self.text, ("warm_above", "warm_formula", "warm_confirm"))):
             names |= {"warm_above", "warm_formula"}
         return names
 

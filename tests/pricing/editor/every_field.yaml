@@ -44,13 +44,14 @@ components:
     zones:
       - {upto: 50, base: 100.00, name: Klein, base_by_signing_year: {2026: 101.5}}
       - {base: 9.125, unit: ct/kWh}
-    return_temperature: {above: 50, formula: "AP (1 + 0,005 (T − 50))", symbol: T}
+    return_temperature: {above: 50, formula: "AP (1 + 0,005 (T − 50))", symbol: T, confirm: true}
     symbols:
       G: {window: -12..-1, base: 99}
       L: {window: -12..-1, anchor: year}
   GP:
     unit: EUR/a
     per: je Zähler
+    lapses_in_interruption: true
     base: 1200.00
     base_by_signing_year: {2026: 1250.00, 2027: 1300}
     formula: GP_alt × C/C_alt × K
