@@ -1,11 +1,12 @@
 """Stores a version directly, and cautions the clerk if that skips the contract's notice."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from typing import Any
 
 from django.db import transaction
+from django.db.models import Q
 
 from common.german import format_date, join_words
 from common.storage import audit
@@ -19,12 +20,14 @@ from pricing.clause.terms import ChangeKind, Terms
 from pricing.clause.timeline import Timeline
 from pricing.clause.tree import write
 from pricing.models import Tariff, TariffVersion, has_customers
-from pricing.tariffs.versions import Stored, locked_tariff, store_version
+from pricing.tariffs.comparison import differences
+from pricing.tariffs.versions import MendedVersion, Stored, locked_tariff, store_version
 
 ADVICE = (
     "Was sich für die Kunden ändern soll, erfassen Sie beim Tarif unter „Änderung außerhalb der "
     "Formel“; dort entsteht auch die Bekanntgabe. Eine bloße Fassung genügt, um schon "
-    "Bekanntgegebenes nachzutragen oder einen Erfassungsfehler zu beheben."
+    "Bekanntgegebenes nachzutragen. Für einen Erfassungsfehler nennen Sie im Editor unter „Zu "
+    "dieser Fassung“ den Grund der Berichtigung."
 )
 # Fields that are no part of a clause's wording. They move no price, or `_amounts` compares them.
 _NO_CLAUSE = {"name", "role", "unit", "source", "example", "values"}
@@ -43,10 +46,18 @@ def store_with_cautions(
     tariff = locked_tariff(terms.key)
     versions = tariff.current_versions() if tariff else []
     overwritten = [v for v in versions if v == editing or v.valid_from == terms.valid_from]
-    stored = store_version(terms, actor, editing=editing, **options)
-    cautions = [text for one in overwritten for text in _departures(one, terms, today)]
-    if tariff and _is_in_use(tariff) and (due := governing(versions, terms.valid_from)):
-        cautions += _too_soon(due.version.terms, terms, [*tariff.signing_years, today.year], today)
+    stored = store_version(terms, actor, editing=editing, today=today, **options)
+    # A mistake in typing changes nothing in the contract, so no period of notice applies.
+    is_mistake = bool(overwritten and options.get("correction"))
+    if is_mistake and overwritten[0].valid_from == terms.valid_from:
+        cautions = against_notices([MendedVersion(stored.version, stored.changes), *stored.others])
+    else:
+        cautions = [text for one in overwritten for text in _departures(one, terms, today)]
+    if tariff and not is_mistake and _is_in_use(tariff):
+        is_setting_up = overwritten == versions[:1] and not tariff.sheets.exists()
+        if not is_setting_up and (due := governing(versions, terms.valid_from)):
+            years = [*tariff.signing_years, today.year]
+            cautions += _too_soon(due.version.terms, terms, years, today)
     if cautions:
         said = {"Hinweis": ("", " ".join(cautions))}
         audit.record(actor, "trotz Hinweis gespeichert", stored.version, said)
@@ -57,14 +68,30 @@ def _is_in_use(tariff: Tariff) -> bool:
     return tariff.sheets.exists() or any(yes for _, yes in has_customers.send(tariff))
 
 
+def against_notices(mended: Iterable[MendedVersion]) -> list[str]:
+    """Cautions where a correction changes what an enacted change had set and announced."""
+    cautions: list[str] = []
+    for one in mended:
+        before = one.version.tariff.versions_from(one.version.valid_from - DAY)[0]
+        if one.changes.keys() & differences(before.terms, one.version.terms).keys():
+            cautions += _enacted_with(one.version)
+    return cautions
+
+
 def _departures(version: TariffVersion, terms: Terms, today: date) -> Iterator[str]:
     if version.valid_from != terms.valid_from or _changed(version.terms, terms, [today.year]):
-        for change in PriceChange.objects.filter(version=version):
-            yield (
-                f"Die Fassung ab dem {format_date(version.valid_from)} wurde mit der Änderung "
-                f"„{change.matter}“ beschlossen. Deren Bekanntgabe steht fest und nennt nicht, "
-                "was Sie jetzt ändern."
-            )
+        yield from _enacted_with(version)
+
+
+def _enacted_with(version: TariffVersion) -> Iterator[str]:
+    # A change keeps pointing to its version after a correction has withdrawn that.
+    corrected = Q(tariff=version.tariff, version__valid_from=version.valid_from)
+    for change in PriceChange.objects.filter(Q(version=version) | corrected):
+        yield (
+            f"Die Fassung ab dem {format_date(version.valid_from)} wurde mit der Änderung "
+            f"„{change.matter}“ beschlossen. Deren Bekanntgabe steht fest und nennt nicht, "
+            "was Sie jetzt ändern."
+        )
 
 
 def _too_soon(old: Terms, new: Terms, years: Sequence[int], today: date) -> Iterator[str]:

@@ -9,22 +9,27 @@ from django.urls import reverse
 
 from common import clock
 from common.errors import Refusal
+from common.german import format_date, join_words
 from common.web.access import actor_of
 from common.web.forms import text_area
 from common.web.pages import done, show_refusal
 from pricing.changes.unannounced import ADVICE
+from pricing.clause.clauses import clauses_of
 from pricing.clause.terms import Terms
 from pricing.editor import saving
 from pricing.editor.faults import faults_of
+from pricing.editor.meanwhile import Opened, StaleInput
 from pricing.editor.preview import preview_of
 from pricing.editor.rows import match_symbols, press
 from pricing.editor.saving import Purpose, Target
 from pricing.editor.starts import suggestions
 from pricing.editor.trial import TrialForm
+from pricing.models import TariffVersion
 from pricing.tariffs.forms import fields
 from pricing.tariffs.forms.parts import Values
 from pricing.tariffs.forms.tariff_forms import TariffForm
 
+_EARLIER_TOO = "save-earlier"
 _PAGES = {
     Purpose.CREATE: ("Neuer Tarif", ""),
     Purpose.EDIT: ("Fassung bearbeiten", ""),
@@ -40,8 +45,8 @@ _PAGES = {
     ),
     Purpose.CORRECT: (
         "Fassung berichtigen",
-        "Für Fehler beim Erfassen des Vertrags. Freigegebene Preisblätter bleiben, wie sie sind, "
-        "bis jemand sie durch eine Berichtigung ersetzt.",
+        "Für Fehler beim Erfassen des Vertrags. Spätere Fassungen mit demselben Fehler ändern sich "
+        "mit. Freigegebene Preisblätter bleiben, bis jemand sie durch eine Berichtigung ersetzt.",
     ),
 }
 
@@ -50,6 +55,7 @@ class SaveForm(forms.Form):
     """What is stored about a version, apart from its terms."""
 
     revision = forms.IntegerField(widget=forms.HiddenInput, required=False)
+    opened = forms.CharField(widget=forms.HiddenInput, required=False)
     remark = fields.Text(
         "Hinweis für das nächste Preisblatt",
         "Steht nur auf dem ersten Preisblatt dieser Fassung.",
@@ -58,16 +64,37 @@ class SaveForm(forms.Form):
     )
     correction = fields.Text(
         "Grund der Berichtigung",
-        "Nötig, wenn für die betroffene Zeit schon ein Preisblatt freigegeben ist.",
+        "Für einen Erfassungsfehler. Nötig, wenn schon ein Preisblatt darauf beruht.",
         widget=text_area(2),
         max_length=4000,
     )
 
+    def clean_opened(self) -> Opened | None:
+        if not self.cleaned_data["opened"]:
+            return None
+        try:
+            opened = Opened.model_validate_json(self.cleaned_data["opened"])
+            clauses_of(opened.terms)
+        except (ValueError, Refusal):
+            self.add_error(None, "Das Formular ist beschädigt. Bitte neu öffnen.")
+            return None
+        return opened
+
 
 def open_editor(
-    request: HttpRequest, target: Target, values: Values, action: str = "", **initial: Any
+    request: HttpRequest,
+    target: Target,
+    values: Values,
+    action: str = "",
+    basis: TariffVersion | None = None,
+    **initial: Any,
 ) -> HttpResponse:
-    """Shows the editor with `values`. The form posts to `action`, or else to this address."""
+    """Shows the editor with `values`, which start from the version `basis`.
+
+    The form posts to `action`, or else to this address.
+    """
+    if basis:
+        initial["opened"] = Opened.on(basis).model_dump_json()
     form, extra = TariffForm.filled(values), SaveForm(initial=initial)
     return _respond(request, target, form, extra, action or request.path)
 
@@ -80,12 +107,21 @@ def continue_editor(request: HttpRequest, target: Target) -> HttpResponse:
     form, extra = TariffForm(typed), SaveForm(typed)
     button = typed.get("button", "")
     verb, _, fingerprint = button.partition(" ")
-    is_saving = verb == "save"
+    is_saving = verb in ("save", _EARLIER_TOO)
     extra.fields["correction"].required = is_saving and target.purpose is Purpose.CORRECT
     press(form, button)
-    return _respond(
-        request, target, form, extra, request.path, is_saving=is_saving, fingerprint=fingerprint
-    )
+    verb = verb if is_saving else ""
+    try:
+        return _respond(
+            request, target, form, extra, request.path, verb=verb, fingerprint=fingerprint
+        )
+    except StaleInput as stale:
+        form.fill(TariffForm.values_of(stale.terms))
+        typed["opened"] = Opened.on(stale.current).model_dump_json()
+        typed["remark"] = stale.remark
+        form, extra = TariffForm(typed), SaveForm(typed)
+        show_refusal(extra, stale)
+        return _respond(request, target, form, extra, request.path)
 
 
 def _respond(
@@ -95,9 +131,11 @@ def _respond(
     extra: SaveForm,
     action: str,
     *,
-    is_saving: bool = False,
+    verb: str = "",
     fingerprint: str = "",
 ) -> HttpResponse:
+    """`verb` is that of the save button, if one was pressed."""
+    is_saving = bool(verb)
     if target.purpose is Purpose.FOLLOW:
         form.continue_earlier_version()
     matched = match_symbols(form)
@@ -113,7 +151,9 @@ def _respond(
     unheeded = None
     try:
         if terms:
-            return _save(request, target, terms, extra, fingerprint)
+            return _save(request, target, terms, extra, verb, fingerprint)
+    except StaleInput:
+        raise
     except saving.Taken as taken:
         form.add_error(taken.field, str(taken))
     except saving.Unheeded as cautions:
@@ -133,6 +173,7 @@ def _respond(
         "extra": extra,
         "faults": faults,
         "unheeded": unheeded,
+        "verb": verb,
         "advice": ADVICE,
         "key": target.key,
         "is_correction": target.purpose is Purpose.CORRECT,
@@ -145,12 +186,13 @@ def _respond(
 
 
 def _save(
-    request: HttpRequest, target: Target, terms: Terms, extra: SaveForm, fingerprint: str
+    request: HttpRequest, target: Target, terms: Terms, extra: SaveForm, verb: str, fingerprint: str
 ) -> HttpResponse:
     data = extra.cleaned_data
     if target.keep:
-        return target.keep(terms, data["revision"] or 0)
-    stored = saving.save(
-        terms, target, actor_of(request), clock.today(), fingerprint=fingerprint, **data
-    )
-    return done(request, f"{stored.version}: {stored.outcome}.", stored.version.tariff)
+        return target.keep(terms, data["revision"] or 0, data["opened"])
+    options: Values = {"fingerprint": fingerprint, "earlier_too": verb == _EARLIER_TOO}
+    stored = saving.save(terms, target, actor_of(request), clock.today(), **options, **data)
+    days = join_words(format_date(one.version.valid_from) for one in stored.others)
+    others = f" Mit geändert: ab {days}." if stored.others else ""
+    return done(request, f"{stored.version}: {stored.outcome}.{others}", stored.version.tariff)

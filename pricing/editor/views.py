@@ -1,7 +1,9 @@
 from collections.abc import Iterator
+from contextlib import suppress
 
 from django import forms
 from django.contrib import messages
+from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -20,13 +22,14 @@ from pricing.changes.models import PriceChange
 from pricing.clause.change_terms import amended
 from pricing.clause.tariff_file import MAX_BYTES, read_tariff
 from pricing.clause.terms import Terms
-from pricing.editor import saving, starts
+from pricing.editor import meanwhile, saving, starts
 from pricing.editor.page import continue_editor, open_editor
 from pricing.editor.saving import Purpose, Target
 from pricing.models import Tariff, TariffVersion
 from pricing.tariffs.comparison import compare
 from pricing.tariffs.forms.tariff_forms import TariffForm
-from pricing.tariffs.versions import stored_before
+from pricing.tariffs.spreading import of_deletion
+from pricing.tariffs.versions import MendedVersion, locked_tariff, stored_before
 
 _ROUTES = {
     Purpose.FOLLOW: "version_new",
@@ -91,10 +94,11 @@ def upload(request: HttpRequest, key: str) -> HttpResponse:
         if stored:
             purpose = Purpose.CORRECT if stored.in_use else Purpose.EDIT
             initial = {"revision": stored.revision, "remark": stored.remark}
-        pk = (stored or versions[-1]).pk
+        basis = stored or versions[-1]
+        pk = basis.pk
         action = reverse(_ROUTES[purpose], args=[key, pk])
         values = TariffForm.values_of(terms)
-        return open_editor(request, Target(purpose, key, pk), values, action, **initial)
+        return open_editor(request, Target(purpose, key, pk), values, action, basis, **initial)
 
     return form_page(
         request,
@@ -115,14 +119,17 @@ def change(request: HttpRequest, key: str, pk: int, purpose: Purpose) -> HttpRes
         return continue_editor(request, target)
     stored = _version(key, pk)
     if purpose is Purpose.FOLLOW:
-        return open_editor(request, target, starts.next_version(stored, clock.today()))
+        basis = meanwhile.successor(stored.tariff.current_versions(), pk) or stored
+        return open_editor(request, target, starts.next_version(basis, clock.today()), basis=basis)
     if stored.withdrawn or (purpose is Purpose.EDIT and stored.in_use):
         messages.error(
             request, "Auf dieser Fassung beruht ein Preisblatt. Sie bleibt, wie sie ist."
         )
         return redirect("version", key, pk)
     values = TariffForm.values_of(stored.terms)
-    return open_editor(request, target, values, revision=stored.revision, remark=stored.remark)
+    return open_editor(
+        request, target, values, basis=stored, revision=stored.revision, remark=stored.remark
+    )
 
 
 @allow(Role.READ)
@@ -166,8 +173,9 @@ def _consequences(version: TariffVersion) -> Iterator[str]:
         yield "Mit seiner einzigen Fassung wird der ganze Tarif gelöscht."
     for enacted in PriceChange.objects.filter(version=version):
         yield f"Die beschlossene Änderung „{enacted.matter}“ ist dann wieder nur geplant."
-        if versions[-1] != version:
-            yield "Die späteren Fassungen behalten sie; bitte bearbeiten Sie diese auch."
+    with suppress(Refusal):  # Deleting refuses with the same words.
+        for one in of_deletion(versions, version).rewrites if version in versions else ():
+            yield str(MendedVersion(one.version, one.changes))
 
 
 @allow(Role.EDIT)
@@ -175,8 +183,12 @@ def clause(request: HttpRequest, pk: int) -> HttpResponse:
     change = get_object_or_404(PriceChange, pk=pk, action=PriceChange.Action.CLAUSE)
     recording.require_open(change)
 
-    def keep(terms: Terms, revision: int) -> HttpResponse:
+    @transaction.atomic
+    def keep(terms: Terms, revision: int, opened: meanwhile.Opened | None) -> HttpResponse:
         change.revision = revision
+        if opened and (tariff := locked_tariff(change.tariff.key)):
+            current = version_on(tariff, change.effective_on)
+            meanwhile.require_up_to_date(opened, current, terms, "", is_edited=False)
         recording.draft_clause(change, terms, actor_of(request), clock.today())
         return done(request, "Die neue Klausel ist als Entwurf gespeichert.", change)
 
@@ -184,5 +196,10 @@ def clause(request: HttpRequest, pk: int) -> HttpResponse:
     if request.method == "POST":
         return continue_editor(request, target)
     basis = version_on(change.tariff, change.effective_on)
-    terms = amended(drafted_clause(change, basis) or basis.terms, change.effective_on, {})
-    return open_editor(request, target, TariffForm.values_of(terms), revision=change.revision)
+    terms = drafted_clause(change, basis) or basis.terms
+    if change.clause_text and change.clause_basis != basis.text:
+        # The tariff has changed since the draft was saved. Saving takes that in, and says so.
+        terms = Terms.model_validate_json(change.clause_text)
+        basis = TariffVersion(tariff=change.tariff, text=change.clause_basis)
+    values = TariffForm.values_of(amended(terms, change.effective_on, {}))
+    return open_editor(request, target, values, basis=basis, revision=change.revision)

@@ -66,13 +66,21 @@ def preview(tariff: Tariff, plan: RebasingPlan, today: date) -> RebasingPreview:
 
 
 @transaction.atomic
-def apply(tariff: Tariff, plan: RebasingPlan, actor: str, today: date) -> TariffVersion:
-    """Stores the rebased version. Symbols rebased for the same day share it and its remark."""
+def apply(
+    tariff: Tariff, plan: RebasingPlan, actor: str, today: date, fingerprint: str | None = None
+) -> TariffVersion:
+    """Stores the rebased version. Symbols rebased for the same day share it and its remark.
+
+    `fingerprint` is that of the preview that the clerk saw.
+    """
     tariff = Tariff.objects.select_for_update().get(pk=tariff.pk)
     version = tariff.current_versions()[-1]
     rebased = _rebased(version, plan, _sources(version, plan))
+    if fingerprint not in (None, rebased.fingerprint):
+        raise Refusal("Der Tarif wurde soeben geändert. Bitte erneuern Sie die Vorschau.")
     earlier = version.remark if version.valid_from == plan.valid_from else ""
-    stored = store_version(rebased.terms, actor, remark=f"{earlier}\n{rebased.sentence}".strip())
+    remark = f"{earlier}\n{rebased.sentence}".strip()
+    stored = store_version(rebased.terms, actor, remark=remark, today=today)
     prepare(tariff, today)
     return stored.version
 

@@ -18,7 +18,7 @@ from pricing.clause.sources import Sources
 from pricing.clause.tariff_file import tariff_from_data
 from pricing.clause.terms import Symbol, Terms
 from pricing.clause.windows import SeriesReader
-from pricing.tariffs.figures import Path, put
+from pricing.tariffs.figures import Path, got, put
 from pricing.tariffs.remarks import edition, restatements
 
 _EDITION = ("series", "base_year")
@@ -166,15 +166,19 @@ def _carry_symbols(old: Terms, new: Terms, other: Terms, remark: str, data: Any)
                     doubts.append(f"Basiswert {key}0, der dort für eine andere Reihe gilt")
             for tail, value in values.items():
                 home = _home(other, name, key, str(tail[0]))
-                if home[0] == "symbols" and _home(old, name, key, str(tail[0]))[0] != "symbols":
+                place = (*home, *tail)
+                if value is None:
+                    continue
+                if tail == ("base",) and own.base_period and edition(was) != edition(own):
+                    put(data, (*home, "base_period"), str(now.base_period))
+                if _same(got(data, place), f"{value:f}"):
+                    continue
+                # Other prices may read a shared symbol, and were not meant.
+                is_wider = len(home) < len(_home(old, name, key, str(tail[0])))
+                if is_wider or got(data, place[:-1]) is None:
                     doubts.append(f"Formelzeichen {key}")
-                elif value is not None:
-                    try:
-                        put(data, (*home, *tail), str(value))
-                    except KeyError:
-                        doubts.append(f"Formelzeichen {key}")
-                    if tail == ("base",) and own.base_period and now.base_period != was.base_period:
-                        put(data, (*home, "base_period"), str(now.base_period or own.base_period))
+                else:
+                    put(data, place, f"{value:f}")
     return doubts
 
 

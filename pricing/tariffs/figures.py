@@ -30,6 +30,13 @@ def figures_of(terms: Terms) -> dict[Path, BaseFigure]:
     }
 
 
+def got(data: Any, path: Path) -> Any:
+    """Returns what the nested mappings hold at the path, or None."""
+    for step in path:
+        data = (data or {}).get(step)
+    return data
+
+
 def put(data: Any, path: Path, value: object) -> None:
     for step in path[:-1]:
         data = data[step]

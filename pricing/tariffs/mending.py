@@ -54,7 +54,7 @@ def mend(
         terms = _with_figures(tariff.versions_from(day)[0].terms, values)
         stored = store_version(terms, actor, correction=reason.strip(), earlier_too=True)
         if stored.notes:
-            advice = "War die Umrechnung selbst falsch, berichtigen Sie die Fassung im Editor."
+            advice = "Soll jene Fassung so bleiben, berichtigen Sie diese beim Tarif im Editor."
             raise Refusal([*stored.notes, advice])
         for one in (MendedVersion(stored.version, stored.changes), *stored.others):
             so_far = mended.get(one.version.valid_from, one).changes

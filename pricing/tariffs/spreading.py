@@ -32,11 +32,12 @@ class Rewrite:
 
 @dataclass
 class Spread:
-    """`rewrites` are oldest first. `doubts` and `in_earlier` tell of later and earlier versions."""
+    """`rewrites` are oldest first. `in_earlier` tells of copied fields that earlier ones keep."""
 
     rewrites: list[Rewrite] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
     in_earlier: list[str] = field(default_factory=list)
+    chained: list[str] = field(default_factory=list)
 
 
 def of_edit(
@@ -59,10 +60,10 @@ def of_edit(
         )
     changed = {target: terms} | _onward(target.terms, terms, later, spread.doubts)
     if earlier_too:
-        changed |= _onward(target.terms, terms, earlier[::-1], [])
+        changed |= _onward(target.terms, terms, earlier[::-1], spread.doubts)
     elif earlier:
         spread.in_earlier = _held_by(earlier[-1], target.terms, terms, is_mistake)
-    spread.in_earlier += _sources_of_chained(versions, changed)
+    spread.chained = _sources_of_chained(versions, changed)
     for before, one in zip([None, *versions], versions, strict=False):
         now, text = changed.get(one, one.terms), remark if one == target else one.remark
         if before and (before in changed or one in changed):
@@ -109,7 +110,8 @@ def _onward(
     changed = {}
     for one in versions:
         carried = _carried(old, new, one)
-        if carried.doubts:
+        # An earlier version cannot be derived from the mistake. It can only hold the same figure.
+        if carried.doubts and (one.valid_from > old.valid_from or _holds_any(one, old, new)):
             doubts.append(
                 f"Die Fassung ab dem {_day(one)} weicht hier schon ab, und ob sie sich mit ändern "
                 f"muss, lässt sich nicht erkennen: {'; '.join(carried.doubts)}. Sie bliebe darin, "
@@ -120,6 +122,12 @@ def _onward(
         old, new = one.terms, carried.terms
         changed[one] = new
     return changed
+
+
+def _holds_any(version: TariffVersion, old: Terms, new: Terms) -> bool:
+    right = figures_of(new)
+    wrong = {one.value for path, one in figures_of(old).items() if one != right.get(path)}
+    return any(one.value in wrong for one in figures_of(version.terms).values())
 
 
 def _carried(old: Terms, new: Terms, version: TariffVersion) -> Carried:

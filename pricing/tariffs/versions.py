@@ -131,7 +131,7 @@ def store_version(
         others = _rewrite(tariff, spread.rewrites, actor, correction, target)
         (own,) = (one for one in others if one.version.valid_from == terms.valid_from)
         others.remove(own)
-        notes = spread.doubts + spread.in_earlier
+        notes = spread.doubts + spread.in_earlier + spread.chained
         stored = Stored(own.version, outcome, own.changes, others, notes, bool(spread.in_earlier))
     naming.rename(tariff, today or clock.today())
     return stored

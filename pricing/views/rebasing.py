@@ -11,9 +11,11 @@ from common.web.forms import DayField, NumberField
 from common.web.pages import bound, done, form_page
 from indices.models import Series
 from indices.storing.stored import row_of
+from pricing.clause.terms import Terms
 from pricing.models import Tariff
 from pricing.rebasing import versions
 from pricing.rebasing.restating import RebasingPlan
+from pricing.tariffs.comparison import differences, in_words
 from pricing.tariffs.forms.fields import MonthsField
 from pricing.tariffs.usage import index_symbols
 
@@ -84,10 +86,19 @@ class RebaseForm(forms.Form):
         return RebasingPlan(symbol=symbol, target=fields.pop("target").as_data(), **fields)
 
 
+def _changed_since(text: str, terms: Terms) -> str:
+    """Says how the terms differ from those of the last preview, if there was one."""
+    try:
+        return in_words(differences(Terms.model_validate_json(text), terms))
+    except ValueError:
+        return ""
+
+
 @allow(Role.EDIT)
 def rebase(request: HttpRequest, key: str, symbol: str) -> HttpResponse:
     tariff, today = get_object_or_404(Tariff, key=key), clock.today()
-    definition = dict(index_symbols(tariff.current_versions()[-1].terms)).get(symbol)
+    newest = tariff.current_versions()[-1]
+    definition = dict(index_symbols(newest.terms)).get(symbol)
     if definition is None:
         raise Http404
     ending = versions.endings(tariff, today).get(symbol)
@@ -111,12 +122,14 @@ def rebase(request: HttpRequest, key: str, symbol: str) -> HttpResponse:
         preview = versions.preview(tariff, plan, today)
         fingerprint = preview.rebased.fingerprint
         if request.POST.get("save") == fingerprint:
-            version = versions.apply(tariff, plan, actor_of(request), today)
+            version = versions.apply(tariff, plan, actor_of(request), today, fingerprint)
             return done(request, f"Gespeichert: {version}.", tariff)
         shown = {
             "preview": preview,
             "seen": fingerprint,
             "has_changed": "save" in request.POST,
+            "basis": newest.text,
+            "meanwhile": _changed_since(request.POST.get("basis", ""), newest.terms),
         }
         return render(request, TEMPLATE, {"form": form, **shown, **context})
 

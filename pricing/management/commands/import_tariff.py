@@ -21,10 +21,10 @@ class Command(base.Command):
         terms = load_tariff(options["file"])
         with transaction.atomic():
             stored, cautions = store_with_cautions(terms, self.actor, clock.today())
-            report = f"{stored.version}: {stored.outcome}."
+            report = "\n".join([f"{stored.version}: {stored.outcome}.", *map(str, stored.others)])
             transaction.set_rollback(options["dry_run"])
         self.say(report)
-        if cautions:
-            self.stderr.write("\n".join(["Achtung:", *cautions, ADVICE]))
+        if said := stored.notes + ([*cautions, ADVICE] if cautions else []):
+            self.stderr.write("\n".join(["Achtung:", *said]))
         if options["dry_run"]:
             self.say("Probelauf: Nichts wurde gespeichert.")

@@ -1,13 +1,17 @@
 """Plain versions against four weeks' notice to a first of the month: from 20 June, 1 August."""
 
+from decimal import Decimal
+
 import pytest
+from django.urls import reverse
 
 from common.roles import Role
-from pricing.changes.unannounced import store_with_cautions
+from pricing.changes.unannounced import against_notices, store_with_cautions
 from pricing.clause.tariff_file import read_tariff
 from pricing.examples import example_text
-from tests.pricing.changes.steps import RULES, TODAY, enacted
-from tests.pricing.editor.pages import version_page, version_url
+from pricing.tariffs.mending import base_figures, mend
+from tests.pricing.changes.steps import RULES, TODAY, draft_clause, enacted, record
+from tests.pricing.editor.pages import Page, version_page, version_url
 from tests.support import TARIFF, add_contract, store_tariff
 
 LEVY = "components:\n  U: {name: Umlage, unit: ct/kWh, base: 1%s}"
@@ -79,7 +83,38 @@ def test_an_enacted_version_is_not_edited_unawares(tariff, client_as, typed):
     assert page.save({"components-1-note": "Nur Worte"}).was_saved
 
 
-def test_deleting_an_enacted_version_says_what_remains(tariff, client_as):
+def test_deleting_an_enacted_version_takes_the_levy_out_of_later_ones(tariff, client_as):
     store_tariff(version("2026-01-01", "", ""))
-    html = client_as(Role.EDIT).get(version_url("version_delete", enacted(tariff).version)).text
-    assert "„Wärmeabgabe“ ist dann wieder nur geplant. Die späteren Fassungen behalten" in html
+    clerk, url = client_as(Role.EDIT), version_url("version_delete", enacted(tariff).version)
+    said = "„Wärmeabgabe“ ist dann wieder nur geplant. Die Fassung ab dem 01.01.2026 ändert sich"
+    assert said in clerk.get(url).text
+    clerk.post(url, {"revision": 0})
+    assert [list(one.terms.components) for one in tariff.current_versions()] == [["AP", "GP"]] * 2
+
+
+def test_a_correction_is_cautioned_only_where_it_contradicts_a_notice(tariff):
+    levy = enacted(tariff).version
+    keys = [one.key for one in base_figures(levy)]
+    assert not against_notices(mend(levy, {keys[0]: Decimal(90)}, "Tippfehler", "test"))
+    mended = mend(tariff.current_versions()[-1], {keys[2]: Decimal(9)}, "Tippfehler", "test")
+    assert "„Wärmeabgabe“ beschlossen" in against_notices(mended)[0]
+
+
+def test_a_typo_in_a_tariff_without_sheets_needs_no_notice(tariff):
+    add_contract(tariff)
+    assert not cautions(version("2025-01-01", "base: 100, role: fuel", "base: 90, role: fuel"))
+
+
+@pytest.mark.parametrize("is_left_open", [True, False])
+def test_a_drafted_clause_takes_in_a_correction(tariff, client_as, is_left_open):
+    change, clerk = record(tariff, "clause"), client_as(Role.EDIT)
+    draft_clause(change, "0,4 + 0,6")
+    url = reverse("price_change_clause", args=[change.pk])
+    page = Page(clerk, clerk.get(url))
+    mend(tariff.current_versions()[0], {"components-AP-base": Decimal(90)}, "Tippfehler", "test")
+    told = (page if is_left_open else Page(clerk, clerk.get(url))).save()
+    assert "inzwischen geändert" in told.html
+    assert told.save().was_saved
+    change.refresh_from_db()
+    price = read_tariff(change.clause_text).components["AP"]
+    assert (price.base, price.formula) == (90, "AP0 (0,4 + 0,6 G/G0)")

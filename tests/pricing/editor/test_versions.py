@@ -96,7 +96,7 @@ def test_a_first_adjustment_is_kept_while_it_lies_ahead(clerk, start, first):
 def test_a_correction_needs_a_reason_and_leaves_the_sheet(clerk, used):
     refused = version_page(clerk, "version_correct", used).save({BASE: "99"})
     assert refused.invalid == ["correction"]
-    assert refused.save({"correction": "Zahlendreher"}).save_anyway().was_saved
+    assert refused.save({"correction": "Zahlendreher"}).was_saved
     assert base_prices() == ["99"]
     assert nets(used.tariff.sheets.get().adjustment)["AP"] == "105.00"
     corrected = TariffVersion.objects.get(withdrawn=False)
@@ -131,8 +131,7 @@ def test_a_double_click_edits_once_and_corrects_once(clerk, version):
     assert page.save({BASE: "101"}).was_saved and page.save({BASE: "101"}).was_saved
     approved_on(version.tariff, "2025-01-01")
     page, typed = version_page(clerk, "version_correct", version), {BASE: "99", "correction": "Ja"}
-    page = page.save(typed)
-    assert page.save_anyway().was_saved and page.save_anyway().was_saved
+    assert page.save(typed).was_saved and page.save(typed).was_saved
     assert (base_prices(), TariffVersion.objects.count()) == (["99"], 2)
 
 

@@ -76,3 +76,10 @@ def test_a_price_at_short_notice_is_stored_with_a_caution(run, capsys, monkeypat
     said = capsys.readouterr().err
     assert "frühestens zum 21.06.2025" in said
     assert "„Änderung außerhalb der Formel“" in said
+
+
+def test_the_later_versions_that_change_too_are_printed(run):
+    run(TARIFF)
+    run(TARIFF.replace("2025-01-01", "2026-01-01"))
+    said = run(TARIFF.replace("100.00", "90.00"))
+    assert "01.01.2026 ändert sich mit: Preis AP, Basispreis: „100,00“ → „90,00“" in said

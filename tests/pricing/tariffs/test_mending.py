@@ -7,13 +7,18 @@ import pytest
 
 from common.errors import Refusal
 from common.storage import audit
+from pricing import examples
 from pricing.clause.fields import Months
-from pricing.clause.tariff_file import read_tariff
+from pricing.clause.sources import Sources
+from pricing.clause.tariff_file import read_tariff, tariff_from_data
 from pricing.models import Network, Tariff, TariffVersion
 from pricing.rebasing import versions as rebasing
-from pricing.rebasing.restating import RebasingPlan
+from pricing.rebasing.restating import RebasingPlan, rebase
 from pricing.tariffs import naming
+from pricing.tariffs.carrying import carry
+from pricing.tariffs.figures import figures_of, put
 from pricing.tariffs.mending import base_figures, mend
+from pricing.tariffs.remarks import retold
 from pricing.tariffs.versions import delete_version, store_version
 from tests.support import TARIFF, approved_on, ready_tariff, series, store_series, store_tariff
 
@@ -179,3 +184,34 @@ def test_a_name_and_a_supplier_apply_from_their_first_day():
     assert shown(date(2026, 1, 1)) == ("Neuer Name", "Neuer Name", "Andere Werke")
     turns = naming.networks_between(tariff, JULY, date(2026, 6, 30))
     assert [(day.month, one.name) for day, one in turns] == [(7, "Umbenannt"), (1, "Neuer Name")]
+
+
+@pytest.mark.parametrize("key", examples.KEYS)
+def test_mending_after_a_rebasing_gives_what_mending_before_it_would_have(key):
+    wrong = examples.example(key)
+    for path, figure in figures_of(wrong).items():
+        if path[-3:-2] != ("symbols",) or path[-1] != "base":
+            continue
+        data = wrong.as_data()
+        put(data, path, str(figure.value + 7))
+        right = tariff_from_data(data)
+        plan = RebasingPlan(path[-2], NEW, "chaining", date(2030, 1, 1), factor=D("0.8123"))
+        try:
+            stale, true = (rebase(terms, plan, Sources([NEW])) for terms in (wrong, right))
+        except Refusal:
+            continue  # The symbol is no index.
+        carried = carry(wrong, right, stale.terms, stale.sentence)
+        assert (carried.terms.as_data(), carried.doubts) == (true.terms.as_data(), [])
+        assert retold(stale.sentence, (wrong, stale.terms), (right, true.terms)) == true.sentence
+
+
+def test_a_dated_value_is_followed_into_a_price_s_own_copy():
+    shared = ("components:", "  U: {values: {2020-01-01: 3}}\ncomponents:\n  UP: {%s}")
+    price = "unit: ct/kWh, formula: U, adjust_on: change"
+    first = store("2025-01-01", (shared[0], shared[1] % price)).version
+    own = price + ", symbols: {U: {values: {2020-01-01: 3, 2026-01-01: 4}}}"
+    later = store("2026-01-01", (shared[0], shared[1] % own)).version
+    with pytest.raises(Refusal, match="Formelzeichen U"):
+        mend(later, {"components-UP-symbols-U-values-2020-01-01": D(2)}, "Tippfehler", "test")
+    mend(first, {"symbols-U-values-2020-01-01": D(2)}, "Tippfehler", "test")
+    assert list(versions()[1].terms.components["UP"].symbols["U"].values.values()) == [2, 4]
