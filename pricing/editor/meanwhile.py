@@ -60,7 +60,7 @@ def basis_of(versions: list[TariffVersion], opened: Opened, day: date) -> Tariff
 def require_up_to_date(
     opened: Opened, current: TariffVersion, terms: Terms, remark: str, *, is_edited: bool
 ) -> str:
-    """Raises StaleInput if `current` is not as it was opened. Otherwise returns the remark to store.
+    """Returns the remark to store, or raises StaleInput if `current` is not as it was opened.
 
     With `is_edited` the input is to replace `current`, so its day and its remark count too.
     """

@@ -13,6 +13,7 @@ from common.german import format_date, join_words
 from common.web.access import actor_of
 from common.web.forms import text_area
 from common.web.pages import done, show_refusal
+from pricing.adjustments.impact import impacts
 from pricing.changes.unannounced import ADVICE
 from pricing.clause.clauses import clauses_of
 from pricing.clause.terms import Terms
@@ -195,4 +196,7 @@ def _save(
     stored = saving.save(terms, target, actor_of(request), clock.today(), **options, **data)
     days = join_words(format_date(one.version.valid_from) for one in stored.others)
     others = f" Mit geändert: ab {days}." if stored.others else ""
-    return done(request, f"{stored.version}: {stored.outcome}.{others}", stored.version.tariff)
+    tariff = stored.version.tariff
+    touches_sheets = data["correction"] and any(one.needs_a_decision for one in impacts([tariff]))
+    then = "correction_page" if touches_sheets else tariff
+    return done(request, f"{stored.version}: {stored.outcome}.{others}", then)

@@ -40,7 +40,8 @@ def test_a_correction_shows_the_later_versions_first_and_speaks_of_no_notice(cle
     assert "Die Fassung ab dem 01.01.2026 ändert sich mit" in shown.html
     assert "frühestens" not in shown.html
     assert prices() == ["100.00", "100.00"]
-    assert shown.save_anyway().was_saved
+    assert shown.save_anyway().response.url == reverse("correction_page")
+    assert clerk.get(reverse("correction_page")).status_code == 200
     assert prices() == ["90", "90"]
 
 
