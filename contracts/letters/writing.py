@@ -28,8 +28,9 @@ from contracts.post.recipients import recipients, stationery
 from pricing.adjustments.approval import draft_sheet, render_sheet
 from pricing.adjustments.drafting import recalculate
 from pricing.adjustments.impact import doubted_sheets
-from pricing.models import Adjustment, PriceSheet, Tariff
+from pricing.models import Adjustment, PriceSheet, Supplier, Tariff
 from pricing.sheet.sheet import SheetContent
+from pricing.tariffs.naming import network_on
 
 _UNFINISHED = (Job.State.RUNNING, Job.State.FAILED)
 
@@ -54,14 +55,15 @@ def start_letters(sheet: PriceSheet, actor: str, today: date) -> Job:
             f"Das {next(one for one in sheets if one.pk in doubted)} käme mit dem heutigen Stand "
             "anders heraus. Bitte zuerst berichtigen oder belassen."
         )
-    paper = stationery(tariff.supplier, _stamp(sheet.content))
+    supplier = _sender(sheets[-1].adjustment, today)
+    paper = stationery(supplier, _stamp(sheet.content))
     key = f"letters:{sheet.pk}" if sheets == [sheet] else f"letters:tariff:{tariff.pk}"
     with transaction.atomic():
         lock(f"mailing {key}")
         if running := Job.objects.filter(key=key, state=Job.State.RUNNING).first():
             return running
         mailing = Mailing.objects.filter(sheet=sheet).first() if sheets == [sheet] else None
-        mailing = mailing or _new_mailing(sheets, actor)
+        mailing = mailing or _new_mailing(sheets, supplier, actor)
         params = {
             "mailing": mailing.pk,
             "sheets": [one.pk for one in sheets],
@@ -102,9 +104,14 @@ def sample(adjustment: Adjustment, contract: Contract, wording: Wording, today: 
         content, enclosure = adjustment.sheet.content, documents.read(adjustment.sheet.document)
     letters = PriceLetters([(adjustment, content)], _texts(wording), today)
     letters.read_ahead([contract.pk])
-    writer = BundleWriter(stationery(adjustment.tariff.supplier, "PROBE"), enclosure)
+    writer = BundleWriter(stationery(_sender(adjustment, today), "PROBE"), enclosure)
     writer.add(letters.write(writer.pen, recipients([contract.pk], adjustment.date)[0]).pages)
     return writer.finish("Probebrief")
+
+
+def _sender(adjustment: Adjustment, today: date) -> Supplier:
+    """Prices to come are announced by the supplier who will charge them."""
+    return network_on(adjustment.tariff, max(today, adjustment.date)).supplier
 
 
 def _texts(wording: Wording) -> dict[str, str]:
@@ -115,9 +122,9 @@ def _stamp(content: SheetContent) -> str:
     return "MUSTER" if content.calculation.example else ""
 
 
-def _new_mailing(sheets: Sequence[PriceSheet], actor: str) -> Mailing:
+def _new_mailing(sheets: Sequence[PriceSheet], supplier: Supplier, actor: str) -> Mailing:
     sheet, is_single = sheets[0], len(sheets) == 1
-    first, supplier = sheet.adjustment.date, sheet.tariff.supplier
+    first = sheet.adjustment.date
     subject = f"Ihre Wärmepreise ab dem {format_long_date(first)}"
     what = sheet if is_single else f"Berichtigte Preise, {sheet.tariff}"
     mailing = Mailing.objects.create(

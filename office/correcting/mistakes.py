@@ -14,6 +14,7 @@ from indices.series.keys import SeriesKey, fold
 from indices.series.statutory import STATUTES
 from indices.storing import by_hand
 from indices.storing.importing import ASKING, NeedsConfirmation
+from pricing.changes.unannounced import against_notices
 from pricing.clause.record import Figure, SymbolRecord
 from pricing.models import PriceSheet, TariffVersion
 from pricing.tariffs.mending import MendedVersion, base_figures, mend
@@ -40,7 +41,7 @@ class Suspect:
 
 @dataclass
 class Mended:
-    """`doubts` are what an import would have asked about the new index values."""
+    """`doubts` name odd index values, and public notices that the right figures contradict."""
 
     versions: list[MendedVersion] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
@@ -124,4 +125,5 @@ def put_right(
             by_hand.add_rate(key, DatedValue(span.first, span.last, right, "berichtigt"), actor)
     if bases:
         mended.versions = mend(_version(sheet), bases, reason, actor)
+        mended.doubts += against_notices(mended.versions)
     return mended

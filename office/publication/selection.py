@@ -9,6 +9,7 @@ from functools import cached_property
 
 from pricing.models import ALL_YEARS, Adjustment, Network, PriceSheet, Tariff
 from pricing.sheet.sheet import PastSheet, SheetContent
+from pricing.tariffs.naming import network_of
 
 
 @dataclass(frozen=True)
@@ -78,12 +79,7 @@ class Publication:
 
     @cached_property
     def network(self) -> Network:
-        terms = self.leading.adjustment.version.terms
-        for one in Network.objects.filter(name=terms.network or terms.name):
-            if terms.supplier in (one.supplier.name, *one.supplier.former_names):
-                return one
-        # A clerk has renamed it.
-        return self.tariff.network
+        return network_of(self.leading.adjustment.version)
 
     @cached_property
     def _approved_prices(self) -> list[PastSheet]:

@@ -16,6 +16,7 @@ from office.scheduler import reminders
 from pricing.adjustments.approval import approve_what_may
 from pricing.adjustments.drafting import prepare
 from pricing.models import Tariff
+from pricing.tariffs.naming import follow_versions
 
 logger = logging.getLogger(__name__)
 # Destatis publishes at eight in the morning.
@@ -43,7 +44,7 @@ def run_due(today: date) -> list[str]:
 
 
 def _due_work(today: date) -> list[str]:
-    problems = []
+    problems = guarded("Tarife", partial(follow_versions, today))
     for tariff in Tariff.objects.all():
         faults = guarded(tariff.key, partial(_attend_to, tariff, today))
         if (fault := "\n".join(faults)) != tariff.fault:

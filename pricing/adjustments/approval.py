@@ -17,6 +17,7 @@ from pricing.models import Adjustment, ChangedPrices, PriceSheet, Tariff, sheet_
 from pricing.sheet.content import sheet_pdf
 from pricing.sheet.sheet import HISTORY_LENGTH, SheetContent, history_of
 from pricing.tariffs.findings import findings_for
+from pricing.tariffs.naming import network_of
 
 State = Adjustment.State
 UNANNOUNCED = (
@@ -36,7 +37,7 @@ def draft_sheet(adjustment: Adjustment) -> SheetContent:
     )
     return SheetContent(
         calculation=adjustment.calculation,
-        letterhead=adjustment.tariff.supplier.letterhead,
+        letterhead=network_of(adjustment.version).supplier.letterhead,
         history=history_of([one.calculation for one in history]),
         draft=True,
         replaces=adjustment.replaces.sheet.number if adjustment.replaces else None,
