@@ -5,6 +5,7 @@ For a new kind of task, add a function with `@attends("name of the route that it
 
 from urllib.parse import urlsplit
 
+from django.apps import apps
 from django.db.models import Count, Max, Q
 from django.urls import resolve
 
@@ -78,6 +79,8 @@ def empty_overview(world):
             break
         # What she cannot get rid of must not keep her from the rest.
         urgent = [task for task in tasks if task.level == tasks[0].level]
+        # Nothing that rests on a sheet in doubt can be done before she has decided on it.
+        urgent = [task for task in urgent if task.label == "revidiert"] or urgent
         for task in tasks if shown[-2:] == [shown[-1]] * 2 else urgent:
             attend(world, task)
             ticked = ticked and route_of(task).url_name in ("mailing", "prepare_letters")
@@ -161,6 +164,8 @@ def job(world, task, pk):
 def bill_corrections(world, task):
     """She issues those that are ready, and enters what the others lack."""
     waiting = PendingCorrection.objects.all()
+    if task.label == "nachrechnen":
+        work.tick(world)
     if waiting.filter(balance=None).exists():
         work.import_values(world)
         for account in world.typed.accounts.values():
@@ -172,8 +177,28 @@ def bill_corrections(world, task):
         work.page("issue_corrections", up_to, post={})
 
 
+@attends("unbilled")
+def unbilled(world, task):
+    """She bills each period, and now and then decides that one gets no bill."""
+    # Looked up by name, so that the simulation runs on a release that lacks the model.
+    rows = apps.get_model("billing.Unbilled").objects.filter(waived="", last__lte=world.today)
+    for row in rows.select_related("contract").order_by("first"):
+        account = world.typed.accounts[row.contract.number]
+        if world.dice.random() < 0.1:
+            work.page("waive_unbilled", row.pk, post={"reason": "Anderswo abgerechnet."})
+            world.books.waived.append((account.number, row.first, row.last))
+            world.note(f"{account.number} is not billed from {row.first} to {row.last}")
+        else:
+            with trying(world):
+                work.bill_singly(world, account, row.first, row.last)
+
+
 @attends("mailing")
 def mailing(world, task, pk):
+    if "schon hinaus?" in task.text:
+        # Whatever she posts, she marks at once. So these still lie on her desk.
+        work.page("settle_recalled", pk, post={})
+        return
     stored = Mailing.objects.get(pk=pk)
     states = dispatch.counts(stored)
     for letter in stored.letters.filter(state=Letter.State.REJECTED):

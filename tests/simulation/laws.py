@@ -4,6 +4,7 @@
 the overview is empty. A breach is noted and the history goes on, so one history can show several.
 """
 
+from dataclasses import replace
 from datetime import date, timedelta
 from fractions import Fraction
 from itertools import zip_longest
@@ -212,12 +213,10 @@ def _prices_were_told(world, account, got, levels):
     last_told = {}
     for paper in (one for one in got if not one.number):
         for told in paper.told:
-            said = told, "vorläufig" in paper.text
-            before, was_provisional = last_told.get(told.day, (None, False))
-            same = before and (before.nets, before.grosses) == (told.nets, told.grosses)
-            if same and was_provisional == said[1]:
+            # Provisional prices are told again once they are final, even if they stay the same.
+            if (before := last_told.get(told.day)) and replace(before, before=told.before) == told:
                 world.breach(TOLD, "the same prices were told twice", paper)
-            last_told[told.day] = said
+            last_told[told.day] = told
     if world.shape.notice != "letter":
         return
     for level, last in _spans(levels):
@@ -227,7 +226,7 @@ def _prices_were_told(world, account, got, levels):
                 late = account.starts_on > level.day or account.entered_on > level.day
                 who = "a customer who came later" if late else "a customer"
                 world.breach(TOLD, f"{who} was never told a price", detail)
-            elif not _tells(last_told[level.day][0], level):
+            elif not _tells(last_told[level.day], level):
                 world.breach(TOLD, "a customer was last told a price that was replaced", detail)
 
 

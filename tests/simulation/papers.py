@@ -24,7 +24,7 @@ SIGNS = {
     "Entfallene Forderung": -1,
 }
 _DAY = r"\d\d\.\d\d\.\d{4}"
-_FROM = re.compile(rf"[Pp]reise ab (?:dem )?({_DAY}|\d+\.\s\w+\s\d{{4}})")
+_FROM = re.compile(rf"(?:[Pp]reise ab|^Ab) dem ({_DAY}|\d+\.\s\w+\s\d{{4}})")
 
 
 def amount(text):
@@ -48,6 +48,7 @@ class Told:
     nets: dict
     grosses: dict
     before: dict
+    provisional: bool
 
 
 @dataclass(eq=False)
@@ -119,15 +120,21 @@ class Paper:
 
     @cached_property
     def told(self):
-        """A table of prices belongs to the last „Preise ab dem …“ above it."""
+        """A table of prices belongs to the last „Preise ab dem …“ or „Ab dem …“ above it."""
         found, day = [], None
+        # What a letter says ahead of its first heading holds for all its tables.
+        common = self.text.split("\nAb dem ")[0] if not self.number else ""
+        own = ""
         for part in self.parts:
             if isinstance(part, str):
+                own += part
                 day = day_of(match[1]) if (match := _FROM.search(part)) else day
             elif "Einheit" in part[0]:
                 columns = (("netto", "neu netto"), ("brutto", "neu brutto"))
                 before = _column(*part, ("bisher netto", "vorher netto"))
-                found.append(Told(day, *(_column(*part, names) for names in columns), before))
+                now = (_column(*part, names) for names in columns)
+                found.append(Told(day, *now, before, "vorläufig" in common + own))
+                own = ""
         return found
 
 

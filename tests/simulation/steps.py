@@ -25,6 +25,7 @@ from common.periods import Period
 from common.roles import Role
 from contracts.meters import recording
 from contracts.meters.book import MeterState
+from contracts.post.models import Letter
 from contracts.register.capacities import set_capacity
 from contracts.register.forms import CustomerForm, NewContractForm
 from indices.storing import withdrawing
@@ -146,6 +147,14 @@ def letters_are_written_but_not_printed(world):
         return False
     for task in found:
         clerk.attend(world, task)
+
+
+@step(2)
+def print_file_is_left_on_the_desk(world):
+    unposted = Letter.objects.filter(state=Letter.State.TO_POST).order_by("pk")
+    if not (mailing := any_of(world, unposted.values_list("mailing", flat=True))):
+        return False
+    world.note(", ".join(work.print_files(mailing)))
 
 
 # Index values and rates
