@@ -5,10 +5,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
+from decimal import Decimal
 from fractions import Fraction
 from functools import cache
 from typing import Any
 
+from billing.bills.circumstances import Advice, CircumstanceBook, Circumstances, water_advice
 from billing.bills.disclosure import NetworkFigures, Profile, year_shares
 from billing.models import Bill, Instalment
 from billing.printing.content import BillContent, Fee, InstalmentPlan, Party, by_rate, included_tax
@@ -17,13 +19,15 @@ from common.errors import Refusal
 from common.exact import round_half_up
 from common.german import format_date, format_number
 from contracts.meters.consumption import NEGLIGIBLE_KWH, Consumption, consumption
+from contracts.meters.rules import rules_of
 from contracts.models import Capacity, Contract
 from pricing.adjustments.drafting import prepare_if_stale
 from pricing.adjustments.impact import doubted_sheets
 from pricing.adjustments.succession import PriceBook
-from pricing.clause.charge import Charge, Line, Metered, Supply, Tax, charge, summed
+from pricing.clause.charge import Charge, HotWater, Line, Metered, Supply, Tax, charge, summed
+from pricing.clause.days import Days, joined
 from pricing.clause.quantities import Connection, Demand, tier_shares
-from pricing.clause.record import ComponentRecord
+from pricing.clause.record import Calculation, ComponentRecord
 from pricing.clause.units import Unit
 from pricing.models import Adjustment, Supplier, Tariff
 
@@ -32,6 +36,8 @@ TIME_TO_PAY = timedelta(days=21)
 # A shorter period says too little about a year, so the contract's own figure counts instead.
 _TELLING_SHARE = Fraction(1, 2)
 _UNEXPECTED_FACTOR = 3
+# Hot water is even over the year, but a few days of it are chance.
+_TELLING_WATER_DAYS = 28
 
 
 @dataclass
@@ -40,6 +46,7 @@ class Draft:
 
     `charge` is there whenever readings and prices are. `doubt` needs a clerk's confirmation.
     `passed_over` names a cancelled period that would stay unbilled, which no run may decide.
+    `advice` is shown on the preview with its cures. What stops the bill is among `problems` too.
     """
 
     contract: Contract
@@ -60,6 +67,14 @@ class Draft:
     passed_over: str = ""
     # Only the contract's latest bill sets the next instalment.
     is_latest: bool = True
+    advice: list[Advice] = field(default_factory=list)
+    circumstances: Circumstances | None = None
+    draws_water: bool = False
+
+    @property
+    def hints(self) -> str:
+        """Returns the advice that does not stop the bill, for its row in a run."""
+        return " ".join(one.text for one in self.advice if not one.stops)
 
     @classmethod
     def within_supply(cls, contract: Contract, first: date, last: date) -> "Draft":
@@ -95,6 +110,7 @@ class Drafter:
         self._doubted = cache(lambda pk: doubted_sheets(self.tariff(pk)))
         self._figures = cache(lambda pk: NetworkFigures(self.tariff(pk).network, today))
         self._profile = cache(lambda pk: tuple(self.tariff(pk).network.profile))
+        self._rules = cache(lambda pk: rules_of(self.tariff(pk)))
 
     def _prepared_tariff(self, pk: int) -> Tariff:
         """Returns the tariff, prepared first: a new version or rate must stop bills at once."""
@@ -129,6 +145,7 @@ class Drafter:
         for capacity in Capacity.objects.filter(contract__in=periods):
             connections[capacity.contract_id].append(capacity.as_connection())
         paid = _paid(drafts)
+        known = CircumstanceBook({draft.contract.pk: draft.tariff_id for draft in drafts})
         for draft in drafts:
             pk = draft.contract.pk
             if draft.last < draft.first:
@@ -137,6 +154,7 @@ class Drafter:
             draft.paid = by_rate(paid[pk])
             with draft.noting():
                 draft.adjustments = self.book(draft).covering(draft.first, draft.last)
+            draft.circumstances = known.of(pk, self._rules(draft.tariff_id))
             with draft.noting():
                 self._charge(draft, used[pk], connections[pk])
 
@@ -168,6 +186,8 @@ class Drafter:
     ) -> None:
         if isinstance(used, Refusal):
             raise used
+        assert draft.circumstances
+        known, days = draft.circumstances, Days(draft.first, draft.last)
         draft.usage = usage = Usage(
             metered=used.metered,
             connections=tuple(connections),
@@ -178,18 +198,32 @@ class Drafter:
                 MeterReading.model_validate(one, from_attributes=True) for one in used.readings
             ),
             previous_kwh=used.previous_kwh,
+            water=used.water,
+            surcharged=known.surcharged(days, used.return_temperature),
+            return_limit=known.limit(days),
+            interruptions=known.interrupted(days),
         )
+        draft.draws_water = used.draws_water
+        if advice := known.surcharge_advice(days, used.warmth):
+            draft.advice.append(advice)
+            if advice.stops and draft.corrects:
+                # Without a charge the correction is listed, even if no amount has moved yet.
+                raise Refusal(advice.text)
+            if advice.stops:
+                draft.problems.append(advice.text)
         draft.doubt = used.anomaly or _unexpected(draft, usage)
         if draft.adjustments:
-            supply = Supply(usage.metered, connections, usage.return_temperature, usage.m3)
-            draft.charge = charge(
-                [one.calculation for one in draft.adjustments], supply, usage.profile
-            )
+            sheets = [one.calculation for one in draft.adjustments]
+            draft.charge = charge(sheets, usage.supply, usage.profile)
+            draft.usage = usage = _with_water_told(usage, sheets, draft.charge)
+            if usage.unmetered:
+                draft.advice.append(water_advice(draft.contract.pk, usage.unmetered))
 
     def _plan(self, draft: Draft, usage: Usage) -> InstalmentPlan | None:
         """Returns the new monthly instalment (§ 25 AVBFernwärmeV), or None if none is due.
 
         It is a twelfth of a similar year's charge at the newest prices, in whole euros.
+        That year has no interruption, and hot water and the surcharge only if they go on.
         """
         due = self.today + TIME_TO_PAY
         first_due = (due.replace(day=1) + timedelta(days=31)).replace(day=1)
@@ -199,16 +233,20 @@ class Drafter:
         kwh = draft.contract.yearly_kwh
         if share >= _TELLING_SHARE:
             kwh = int(round_half_up(Fraction(usage.kwh) / share, 0))
-        days = (draft.last - draft.first).days + 1
-        m3 = None if usage.m3 is None else round_half_up(Fraction(usage.m3) * 365 / days, 3)
+        assert draft.circumstances
+        is_surcharged = draft.circumstances.surcharged(
+            Days(first_due, first_due), usage.return_temperature
+        )
         newest = self.book(draft).newest
         agreed = [one for one in usage.connections if one.since <= first_due][-1]
         year = newest.date.year + 1
+        first, last = date(year, 1, 1), date(year, 12, 31)
+        m3 = _yearly_water(usage) if draft.draws_water else None
         supply = Supply(
-            [Metered(date(year, 1, 1), date(year, 12, 31), kwh)],
+            [Metered(first, last, kwh)],
             [replace(agreed, since=date.min)],
-            usage.return_temperature,
-            m3,
+            usage.return_temperature if is_surcharged else None,
+            water=[] if m3 is None else [HotWater(first, last, m3)],
         )
         yearly = charge([newest.calculation], supply)
         if (monthly := round_half_up(Fraction(yearly.gross) / 12, 0)) <= 0:
@@ -297,6 +335,34 @@ def _paid(drafts: Sequence[Draft]) -> dict[int, list[Tax]]:
         if periods[pk][0] <= day <= periods[pk][1]:
             found[pk].append(included_tax(gross, rate))
     return found
+
+
+def _with_water_told(usage: Usage, sheets: Sequence[Calculation], charged: Charge) -> Usage:
+    """Adds where hot water had to be shared out, and where it has a price but no meter."""
+    with_price = {
+        sheet.valid_from
+        for sheet in sheets
+        if any(one.unit is Unit.EUR_PER_M3 for one in sheet.components)
+    }
+    priced = [
+        Days(one.first, one.last) for one in charged.stretches if one.prices_from in with_price
+    ]
+    if not priced:
+        return usage
+    water = usage.water or ()
+    shared = any(
+        part.count < span.count for span in water for one in priced if (part := one.within(span))
+    )
+    unmetered = tuple(part for run in joined(priced) for part in run.without(water))
+    return usage.model_copy(update={"water_shared": shared, "unmetered": unmetered})
+
+
+def _yearly_water(usage: Usage) -> Decimal | None:
+    """Scales the hot water to a year, by the days that had a meter."""
+    days = sum(one.count for one in usage.water or ())
+    if usage.m3 is None or days < _TELLING_WATER_DAYS:
+        return None
+    return round_half_up(Fraction(usage.m3) * 365 / days, 3)
 
 
 def _unexpected(draft: Draft, usage: Usage) -> str:

@@ -49,6 +49,8 @@ class Printer:
             draw_advice(pages)
             _readings(pages, content.usage)
             _stretches(pages, content.charge, changes)
+            for remark in content.usage.remarks:
+                pages.paragraph(remark, SMALL)
             for one in changes:
                 one.draw(pages, content.charge)
             draw_statements(pages, content, content.disclosure)
@@ -104,11 +106,12 @@ def _readings(pages: LetterPages, usage: Usage) -> None:
         ]
         for one in usage.readings
     ]
-    total = ["Wärmeverbrauch", "", "", f"{format_number(usage.kwh)} kWh"]
-    pages.table(_READINGS, [*rows, total], strong_rows=1)
-    if usage.return_temperature is not None:
-        degrees = format_number(usage.return_temperature)
-        pages.paragraph(f"Rücklauftemperatur, nach der Wärme gewichtet: {degrees} °C.", SMALL)
+    totals = [["Wärmeverbrauch", "", "", f"{format_number(usage.kwh)} kWh"]]
+    if usage.m3 is not None:
+        totals.append(["Warmwasser", "", "", f"{format_number(usage.m3)} m³"])
+    pages.table(_READINGS, [*rows, *totals], strong_rows=len(totals))
+    if usage.temperature_told:
+        pages.paragraph(usage.temperature_told, SMALL)
 
 
 def _stretches(pages: LetterPages, charge: Charge, changes: list[PriceChanges]) -> None:
@@ -121,7 +124,7 @@ def _stretches(pages: LetterPages, charge: Charge, changes: list[PriceChanges]) 
         pages.table(_LINES, [_row(line, own[line.component, line.step]) for line in lines])
     if any(stretch.shared for stretch in charge.stretches):
         pages.paragraph(
-            "Wo zu einer Änderung kein Zählerstand vorlag, ist der Verbrauch zeitanteilig nach "
-            "Gradtagszahlen aufgeteilt (§ 24 Abs. 3 AVBFernwärmeV).",
+            "Wo zu einer Änderung kein Zählerstand vorlag, ist der Wärmeverbrauch zeitanteilig "
+            "nach Gradtagszahlen aufgeteilt (§ 24 Abs. 3 AVBFernwärmeV).",
             SMALL,
         )

@@ -1,10 +1,11 @@
 """What a customer used, as a bill stores it. Fields may only be added, with defaults."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 
-from common.german import format_number
-from pricing.clause.charge import Metered
+from common.german import format_number, join_words
+from pricing.clause.charge import HotWater, Metered, Supply
+from pricing.clause.days import Days
 from pricing.clause.quantities import Connection
 from pricing.clause.record import Amount, Rational, Record
 
@@ -17,8 +18,27 @@ class MeterReading(Record):
     estimated: bool
 
 
+class Interrupted(Record):
+    """Days of an interruption, and the names, by key, of the prices that lapse on them."""
+
+    days: Days
+    prices: dict[str, str]
+
+    @property
+    def told(self) -> str:
+        count = f"{self.days.count} Tag{'e' * (self.days.count > 1)}"
+        return (
+            f"Die Versorgung war {self.days} unterbrochen oder eingeschränkt. Für {count} "
+            f"berechnen wir deshalb nicht: {join_words(list(self.prices.values()))}."
+        )
+
+
 class Usage(Record):
-    """With the price sheets, all that the charge is worked out from."""
+    """With the price sheets, all that the charge is worked out from.
+
+    Bills of release 0.1.0 have None for `water` and `surcharged`. They shared `m3` out by days, and
+    their `return_temperature` covers only the heat that had one.
+    """
 
     metered: tuple[Metered, ...]
     connections: tuple[Connection, ...]
@@ -27,10 +47,63 @@ class Usage(Record):
     m3: Amount | None
     readings: tuple[MeterReading, ...]
     previous_kwh: int | None
+    water: tuple[HotWater, ...] | None = None
+    # Whether the charge had to share hot water out between two readings.
+    water_shared: bool = False
+    # The days that have a price for hot water, but no meter.
+    unmetered: tuple[Days, ...] = ()
+    surcharged: tuple[Days, ...] | None = None
+    return_limit: Amount | None = None
+    interruptions: tuple[Interrupted, ...] = ()
 
     @property
     def kwh(self) -> int:
         return sum(span.kwh for span in self.metered)
+
+    @property
+    def days(self) -> Days:
+        return Days(self.metered[0].first, self.metered[-1].last)
+
+    @property
+    def supply(self) -> Supply:
+        lapsed: dict[str, list[Days]] = {}
+        for one in self.interruptions:
+            for key in one.prices:
+                lapsed.setdefault(key, []).append(one.days)
+        return Supply(
+            self.metered,
+            self.connections,
+            self.return_temperature,
+            self.m3,
+            self.water,
+            self.surcharged,
+            lapsed,
+        )
+
+    @property
+    def remarks(self) -> list[str]:
+        """Returns the sentences that explain the lines, for the page and the PDF alike."""
+        told = [one.told for one in self.interruptions]
+        if self.water_shared:
+            told.append(
+                "Wo zu einer Änderung kein Stand des Warmwasserzählers vorlag, ist das Warmwasser "
+                "zwischen den beiden nächsten Ständen nach Tagen aufgeteilt."
+            )
+        if self.unmetered and self.water:
+            told.append(
+                f"Warmwasser ist {_listed(self.unmetered)} nicht berechnet, weil uns für diese "
+                "Zeit kein Zähler bekannt ist."
+            )
+        return told
+
+    @property
+    def temperature_told(self) -> str:
+        if self.return_temperature is None:
+            return ""
+        mean = "" if self.surcharged is None else " im Jahresmittel"
+        degrees = format_number(self.return_temperature)
+        told = f"Rücklauftemperatur{mean}, nach der Wärme gewichtet: {degrees} °C."
+        return f"{told} Der Zuschlag gilt {_listed(self.surcharged)}." if self.surcharged else told
 
 
 def usage_changes(old: Usage, new: Usage) -> Iterator[str]:
@@ -38,9 +111,44 @@ def usage_changes(old: Usage, new: Usage) -> Iterator[str]:
     if old.kwh != new.kwh:
         then, now = format_number(old.kwh), format_number(new.kwh)
         yield f"Der Verbrauch ist berichtigt: {now} kWh statt {then} kWh."
-    elif any(
-        getattr(old, name) != getattr(new, name) for name in ("metered", "return_temperature", "m3")
-    ):
+    elif old.metered != new.metered:
         yield "Die Ablesungen sind berichtigt."
+    yield from _water_changes(old, new)
+    yield from _surcharge_changes(old, new)
+    yield from (one.told for one in new.interruptions if one not in old.interruptions)
+    for one in old.interruptions:
+        kept = (now.days for now in new.interruptions if now.prices.keys() >= one.prices.keys())
+        for days in one.days.without(kept):
+            yield f"Die Unterbrechung {days} war zu Unrecht abgezogen."
     if old.connections != new.connections:
         yield "Die vereinbarte Leistung ist berichtigt."
+
+
+def _water_changes(old: Usage, new: Usage) -> Iterator[str]:
+    if (old.m3 or 0) != (new.m3 or 0):
+        then, now = (format_number(one.m3 or 0) for one in (old, new))
+        yield f"Das Warmwasser ist berichtigt: {now} m³ statt {then} m³."
+    elif old.water is None:
+        if new.water and new.water != (HotWater(old.days.first, old.days.last, new.water[0].m3),):
+            yield "Das Warmwasser ist jetzt nach Ihren Zählerständen aufgeteilt statt nach Tagen."
+    elif old.water != new.water:
+        yield "Die Ablesungen des Warmwassers sind berichtigt."
+
+
+def _surcharge_changes(old: Usage, new: Usage) -> Iterator[str]:
+    before, mean, limit = old.surcharged, old.return_temperature, new.return_limit
+    if before is None:
+        before = (old.days,) if mean and limit is not None and mean > limit else ()
+    if before and not new.surcharged:
+        unknown = new.return_temperature is None
+        why = ", weil sie nicht für das ganze Jahr gemessen ist" if unknown else ""
+        yield f"Der Zuschlag für die Rücklauftemperatur entfällt{why}."
+    elif new.surcharged and before != new.surcharged:
+        yield f"Der Zuschlag für die Rücklauftemperatur gilt {_listed(new.surcharged)}."
+    if before and mean and new.return_temperature not in (None, mean):
+        then, now = format_number(mean), format_number(new.return_temperature or 0)
+        yield f"Die Rücklauftemperatur im Jahresmittel ist berichtigt: {now} °C statt {then} °C."
+
+
+def _listed(runs: Sequence[Days]) -> str:
+    return join_words([str(one) for one in runs])

@@ -7,24 +7,28 @@ reading stands for the end of its day, but on the first of a month, when prices 
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from decimal import Decimal
 from fractions import Fraction
 from itertools import pairwise
+from typing import TypeVar
 
 from common.errors import Refusal
 from common.exact import round_half_up, up_to_places
 from common.german import format_date, format_number
 from contracts.meters.models import Meter, MeterUnit, Reading
-from pricing.clause.charge import Metered
+from pricing.clause.charge import HotWater, Metered
 
 DAY = timedelta(days=1)
 TEMPERATURE_PLACES = 2
 USUAL_CHANGE_PERCENT = 50
 NEGLIGIBLE_KWH = 1000
+# A yearly bill may fall some weeks short, as meters are not read on the same day each year.
+BILLING_YEAR_DAYS = 330
+_Used = TypeVar("_Used", int, Decimal)
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,10 +53,30 @@ class UsedReading:
 
 
 @dataclass(frozen=True)
+class ReturnWarmth:
+    """The return temperature of a billing year, in which `kwh` were used.
+
+    `mean` is weighted by heat, and covers only the `measured_kwh` that have a temperature.
+    `is_read` is False while the year lacks a reading at one of its ends; the figures are then
+    those of the billed period.
+    """
+
+    mean: Decimal | None = None
+    measured_kwh: int = 0
+    kwh: int = 0
+    is_read: bool = True
+
+    @property
+    def is_whole(self) -> bool:
+        return self.is_read and self.measured_kwh == self.kwh
+
+
+@dataclass(frozen=True)
 class Consumption:
     """What one contract used. `readings` lists heat, then hot water; `m3` needs a water meter.
 
-    `return_temperature` is the mean over the spans that have one, weighted by their heat.
+    `return_temperature` is the billing year's mean, or None unless all its heat has a temperature.
+    `water` leaves out the days without a meter. `draws_water` says that one is still installed.
     """
 
     metered: tuple[Metered, ...]
@@ -60,6 +84,9 @@ class Consumption:
     m3: Decimal | None
     readings: tuple[UsedReading, ...]
     previous_kwh: int | None
+    water: tuple[HotWater, ...] = ()
+    draws_water: bool = False
+    warmth: ReturnWarmth = ReturnWarmth()
 
     @property
     def kwh(self) -> int:
@@ -86,6 +113,7 @@ class _Device:
     installed_on: date
     removed_on: date | None
     supply_starts_on: date
+    supply_ends_on: date | None
     readings: list[UsedReading] = field(default_factory=list)
 
 
@@ -110,14 +138,15 @@ def consumption(
 def _load(periods: Mapping[int, tuple[date, date]]) -> dict[int, list[_Device]]:
     by_contract, by_id = defaultdict(list), {}
     for row in Meter.objects.filter(contract__in=list(periods)).values_list(
-        "pk", "contract", "number", "unit", "installed_on", "removed_on", "contract__starts_on"
+        *("pk", "contract", "number", "unit", "installed_on", "removed_on"),
+        *("contract__starts_on", "contract__ends_on"),
     ):
         by_id[row[0]] = _Device(*row[2:])
         by_contract[row[1]].append(by_id[row[0]])
     days = [day for period in periods.values() for day in period]
     readings = Reading.objects.filter(
         meter__contract__in=list(periods),
-        day__range=(_year_before(min(days)) - DAY, max(days) + DAY),
+        day__range=(_year_before(min(days)) - DAY, date(max(days).year, 12, 31) + DAY),
     )
     for read in readings.values_list("meter", "day", "value", "estimated", "return_temperature"):
         # A meter may have been added between the two queries.
@@ -135,30 +164,57 @@ def _consumption(devices: Sequence[_Device], first: date, last: date) -> Consump
     heat = _walk(heat_meters, first, last)
     if len(heat) == 1:
         raise _missing(heat_meters, "Ende", last, last + DAY)
-    water = _hot_water([device for device in devices if device.unit == MeterUnit.M3], first, last)
+    water_meters = [device for device in devices if device.unit == MeterUnit.M3]
+    water: list[HotWater] = []
+    water_readings: list[UsedReading] = []
+    for run in _unbroken(water_meters, first, last):
+        readings, spans = _hot_water(run, first, last)
+        water_readings += readings
+        water += spans
+    warmth = _year_warmth(heat_meters, heat, first, last)
     previous = None
     with suppress(Refusal):
         before = _walk(heat_meters, _year_before(first), _year_before(last + DAY) - DAY)
         previous = sum(b.kwh - a.kwh for a, b in _steps(before)) if len(before) > 1 else None
     return Consumption(
-        metered=_spans(heat, first, last),
-        return_temperature=_mean_temperature(heat),
-        m3=sum((b.value - a.value for a, b in _steps(water)), Decimal(0)) if water else None,
-        readings=(*heat, *water),
+        metered=tuple(Metered(*span) for span in _spans(heat, first, last, lambda one: one.kwh)),
+        return_temperature=warmth.mean if warmth.is_whole else None,
+        m3=sum((one.m3 for one in water), Decimal(0)) if water else None,
+        readings=(*heat, *water_readings),
         previous_kwh=previous,
+        water=tuple(water),
+        draws_water=any(one.removed_on is None for one in water_meters),
+        warmth=warmth,
     )
 
 
-def _hot_water(devices: Sequence[_Device], first: date, last: date) -> list[UsedReading]:
-    """Returns the readings of hot water, which unlike heat may begin or end within the period."""
-    devices = [
-        one for one in devices if one.installed_on <= last and first <= (one.removed_on or last)
-    ]
-    if not devices:
-        return []
-    first = max(first, devices[0].installed_on)
-    last = min(last, max(device.removed_on or date.max for device in devices))
-    return _walk(devices, first, last)
+def _unbroken(devices: Sequence[_Device], first: date, last: date) -> list[list[_Device]]:
+    """Groups the period's meters into runs without a gap. Unlike heat, hot water may pause."""
+    runs: list[list[_Device]] = []
+    for device in devices:
+        if device.installed_on > last or (device.removed_on or last) < first:
+            continue
+        if runs and device.installed_on - DAY <= (runs[-1][-1].removed_on or date.max):
+            runs[-1].append(device)
+        else:
+            runs.append([device])
+    return runs
+
+
+def _hot_water(
+    run: Sequence[_Device], first: date, last: date
+) -> tuple[list[UsedReading], list[HotWater]]:
+    """Returns a run's readings and what was drawn between them, from fitting until removal."""
+    fitted, removed = run[0].installed_on, max(one.removed_on or date.max for one in run)
+    readings = _walk(run, max(first, fitted), min(last, removed))
+    if len(readings) == 1:
+        if fitted < last and first < removed and fitted < removed:
+            raise _missing(run, "Ende", min(last, removed), min(last, removed) + DAY)
+        return [], []
+    start = min(last, moment_of(fitted)) if fitted > first else first
+    end = max(start, moment_of(removed) - DAY) if removed < last else last
+    spans = _spans(readings, start, end, lambda one: one.value)
+    return readings, [HotWater(*span) for span in spans]
 
 
 def _walk(devices: Sequence[_Device], first: date, last: date) -> list[UsedReading]:
@@ -232,28 +288,50 @@ def moment_of(day: date) -> date:
     return day if day.day == 1 else day + DAY
 
 
-def _spans(readings: Sequence[UsedReading], first: date, last: date) -> tuple[Metered, ...]:
-    """Splits the heat at the readings. Heat between two of one moment goes to the next span."""
-    spans, start, kwh = [], first, 0
+def _spans(
+    readings: Sequence[UsedReading],
+    first: date,
+    last: date,
+    value: Callable[[UsedReading], _Used],
+) -> Iterator[tuple[date, date, _Used]]:
+    """Splits the use at the readings. Use between two of one moment goes to the next span."""
+    start = first
+    used = nothing = value(readings[0]) * 0
     for earlier, later in _steps(readings):
-        kwh += later.kwh - earlier.kwh
+        used += value(later) - value(earlier)
         following = moment_of(later.day)
         if later is not readings[-1] and start < following <= last:
-            spans.append(Metered(start, following - DAY, kwh))
-            start, kwh = following, 0
-    return (*spans, Metered(start, last, kwh))
+            yield start, following - DAY, used
+            start, used = following, nothing
+    yield start, last, used
 
 
-def _mean_temperature(readings: Sequence[UsedReading]) -> Decimal | None:
-    known = [
-        (later.kwh - earlier.kwh, Fraction(later.return_temperature))
-        for earlier, later in _steps(readings)
-        if later.return_temperature is not None
-    ]
-    if not (heat := sum(kwh for kwh, _ in known)):
-        return None
+def _year_warmth(
+    devices: Sequence[_Device], heat: Sequence[UsedReading], first: date, last: date
+) -> ReturnWarmth:
+    """Returns the billing year's return temperature. `heat` are the period's own readings.
+
+    That year is the period itself, if it is about a year long or begins or ends the supply. Any
+    other is an interim bill, and goes by the calendar year in which it ends.
+    """
+    starts_on, ends_on = devices[0].supply_starts_on, devices[0].supply_ends_on
+    if (last - first).days + 1 >= BILLING_YEAR_DAYS or first == starts_on or last == ends_on:
+        return _warmth(heat)
+    start = min(first, max(starts_on, date(last.year, 1, 1)))
+    end = max(last, min(ends_on or date.max, date(last.year, 12, 31)))
+    try:
+        return _warmth(_walk(devices, start, end))
+    except Refusal:
+        return replace(_warmth(heat), is_read=False)
+
+
+def _warmth(readings: Sequence[UsedReading]) -> ReturnWarmth:
+    steps = [(b.kwh - a.kwh, b.return_temperature) for a, b in _steps(readings)]
+    known = [(kwh, Fraction(degrees)) for kwh, degrees in steps if degrees is not None]
+    measured = sum(kwh for kwh, _ in known)
     weighted = sum((kwh * degrees for kwh, degrees in known), Fraction(0))
-    return up_to_places(weighted / heat, TEMPERATURE_PLACES)
+    mean = up_to_places(weighted / measured, TEMPERATURE_PLACES) if measured else None
+    return ReturnWarmth(mean, measured, sum(kwh for kwh, _ in steps))
 
 
 def _year_before(day: date) -> date:

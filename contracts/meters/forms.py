@@ -3,7 +3,7 @@ from typing import Any
 from django import forms
 
 from common.tabular.limits import MAX_FILE_BYTES
-from common.web.forms import DayField, NumberField, UploadField
+from common.web.forms import DayField, NumberField, UploadField, text_area
 from contracts.meters.book import (
     MOST_VALUE,
     TEMPERATURES,
@@ -43,8 +43,8 @@ class ReadingForm(DayForm):
         if meter.unit != MeterUnit.M3:
             self.fields["return_temperature"] = NumberField(
                 label="Rücklauftemperatur in °C",
-                help_text="Das Mittel seit dem vorigen Stand. Nur nötig, wenn der Tarif einen "
-                "Zuschlag darauf erhebt.",
+                help_text="Das Mittel seit dem vorigen Stand. Ein Zuschlag darauf braucht sie bei "
+                "jedem Stand des Jahres.",
                 minimum=TEMPERATURES[0],
                 maximum=int(TEMPERATURES[1]),
                 required=False,
@@ -105,6 +105,36 @@ class InstallForm(_DeviceForm):
 class MeterForm(_DeviceForm, MeterRevisionForm):
     installed_on = DayField(label="Eingebaut am")
     removed_on = DayField(label="Ausgebaut am", required=False)
+
+
+class SurchargeForm(forms.Form):
+    applies = forms.TypedChoiceField(
+        label="Entscheidung",
+        choices=[("ja", "Der Kunde zahlt den Zuschlag"), ("nein", "Der Kunde zahlt ihn nicht")],
+        coerce=lambda answer: answer == "ja",
+        widget=forms.RadioSelect,
+    )
+    since = DayField(
+        label="Gilt ab",
+        help_text="Meist der erste Tag des Abrechnungsjahres. Sie gilt bis zur nächsten.",
+    )
+    reason = forms.CharField(
+        label="Begründung",
+        max_length=300,
+        widget=text_area(2),
+        help_text="Etwa das Ergebnis der Prüfung und der Tag der Rücksprache mit dem Kunden.",
+    )
+
+
+class InterruptionForm(forms.Form):
+    first = DayField(label="Erster Tag")
+    last = DayField(
+        label="Letzter Tag",
+        help_text="Beide Tage zählen ganz. Bitte eintragen, wenn die Unterbrechung vorbei ist.",
+    )
+    reason = forms.CharField(
+        label="Grund", max_length=300, help_text="Für die Akte; er steht nicht auf der Rechnung."
+    )
 
 
 class FindForm(forms.Form):

@@ -1,12 +1,17 @@
 from django.db import models
 from django.db.models import F, Q
+from django.db.models.signals import post_save
+from django.dispatch import receiver
 from django.urls import reverse
 from django.utils import timezone
 
 from common.fields import ExactField
 from common.german import format_date
 from common.models import Revisioned, TableImport
+from contracts.meters.rules import SupplyRules
 from contracts.models import Contract
+from pricing.clause.days import Days
+from pricing.models import ChangedPrices, Tariff, TariffVersion
 
 
 class MeterUnit(models.TextChoices):
@@ -67,6 +72,74 @@ class Reading(models.Model):
 
     def __str__(self) -> str:
         return f"{self.meter}, Stand vom {format_date(self.day)}"
+
+
+class SurchargeDecision(models.Model):
+    """Whether the customer pays for warm return water, from `since` until the next decision."""
+
+    contract = models.ForeignKey(
+        Contract, models.CASCADE, related_name="surcharge_decisions", db_index=False
+    )
+    since = models.DateField("Gilt ab")
+    applies = models.BooleanField("Zuschlag")
+    reason = models.CharField("Begründung", max_length=300)
+    decided_by = models.CharField("Entschieden von", max_length=200)
+    decided_on = models.DateField("Entschieden am")
+
+    class Meta:
+        ordering = ["since"]
+        constraints = [
+            models.UniqueConstraint(fields=["contract", "since"], name="one_decision_per_day")
+        ]
+
+    def __str__(self) -> str:
+        what = "Zuschlag" if self.applies else "Kein Zuschlag"
+        return f"{what} ab dem {format_date(self.since)}"
+
+
+class Interruption(models.Model):
+    """Days on which the utility failed to supply in full: one contract, or all of a tariff."""
+
+    contract = models.ForeignKey(Contract, models.CASCADE, null=True, related_name="interruptions")
+    tariff = models.ForeignKey(Tariff, models.CASCADE, null=True, related_name="interruptions")
+    first = models.DateField("Erster Tag")
+    last = models.DateField("Letzter Tag")
+    reason = models.CharField("Grund", max_length=300)
+
+    class Meta:
+        ordering = ["-first", "id"]
+        constraints = [
+            models.CheckConstraint(condition=Q(last__gte=F("first")), name="interruption_in_order"),
+            models.CheckConstraint(
+                condition=Q(contract=None, tariff__isnull=False)
+                | Q(contract__isnull=False, tariff=None),
+                name="interruption_of_contract_or_tariff",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"Unterbrechung {self.days}"
+
+    @property
+    def days(self) -> Days:
+        return Days(self.first, self.last)
+
+    @property
+    def subject(self) -> Contract | Tariff:
+        subject = self.contract or self.tariff
+        assert subject
+        return subject
+
+
+@receiver(post_save, sender=TariffVersion)
+def _check_bills_under(instance: TariffVersion, raw: bool, **_: object) -> None:
+    """Has the bills checked, since a version's rules can change them without a new sheet."""
+    tariff, since = instance.tariff_id, instance.valid_from
+    if raw or not instance.tariff.sheets.exists():
+        return
+    rules = (SupplyRules.of(one.terms) for one in TariffVersion.objects.filter(tariff=tariff))
+    if any(one.lapsing or one.limit is not None for one in rules):
+        ChangedPrices.objects.create(tariff_id=tariff, since=since)
 
 
 class ReadingImport(TableImport):

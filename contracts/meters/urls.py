@@ -1,6 +1,6 @@
 from django.urls import path
 
-from contracts.meters.views import lists, meters, readings
+from contracts.meters.views import circumstances, lists, meters, readings
 from contracts.meters.views.readings import preview, upload
 
 urlpatterns = [
@@ -17,4 +17,21 @@ urlpatterns = [
     path("zaehler/<int:pk>/stand/", readings.new, name="reading_new"),
     path("zaehler/stand/<int:pk>/", readings.mend, name="reading_mend"),
     path("zaehler/stand/<int:pk>/loeschen/", readings.delete, name="reading_delete"),
+    path("vertraege/<int:pk>/ruecklauf/", circumstances.decide, name="surcharge_decide"),
+    path("ruecklauf/<int:pk>/zuruecknehmen/", circumstances.take_back, name="surcharge_take_back"),
+    path(
+        "vertraege/<int:pk>/unterbrechung/",
+        circumstances.interrupt_contract,
+        name="contract_interruption",
+    ),
+    path(
+        "unterbrechungen/tarif/<int:pk>/",
+        circumstances.interrupt_tariff,
+        name="tariff_interruption",
+    ),
+    path(
+        "unterbrechungen/<int:pk>/loeschen/",
+        circumstances.delete_interruption,
+        name="interruption_delete",
+    ),
 ]

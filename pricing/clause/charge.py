@@ -1,8 +1,8 @@
 """What a customer owes for a period or for a year. Bills, letters and comparisons all ask here."""
 
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date, timedelta
 from decimal import Decimal
 from fractions import Fraction
@@ -13,6 +13,7 @@ from common.errors import Refusal
 from common.exact import places_of, round_half_up, up_to_places
 from common.german import format_date, format_number
 from pricing.clause import degree_days
+from pricing.clause.days import Days
 from pricing.clause.evaluation import Evaluation
 from pricing.clause.parser import FormulaError, parse_line
 from pricing.clause.quantities import Connection, Demand, in_euros, quantity, tier_shares
@@ -37,13 +38,34 @@ class Metered:
 
 
 @dataclass(frozen=True)
+class HotWater(Days):
+    """The hot water between two readings."""
+
+    m3: Amount
+
+
+@dataclass(frozen=True)
 class Supply:
-    """What a customer was supplied. `metered` has no gaps; hot water in `m3` is split by days."""
+    """What a customer was supplied. `metered` has no gaps.
+
+    Hot water is either one figure for the period, `m3`, or `water` by readings. Days that `water`
+    leaves out had no meter and get no line. `return_temperature` is the year's mean, and counts on
+    the `surcharged` days, or on all. `lapsed` has the days, by component, that are not charged.
+    """
 
     metered: Sequence[Metered]
     connections: Sequence[Connection] = (Connection(),)
     return_temperature: Decimal | None = None
     m3: Decimal | None = None
+    water: Sequence[HotWater] | None = None
+    surcharged: Sequence[Days] | None = None
+    lapsed: Mapping[str, Sequence[Days]] = field(default_factory=dict)
+
+    def temperature_on(self, day: date) -> Decimal | None:
+        counts = self.surcharged is None or any(
+            one.first <= day <= one.last for one in self.surcharged
+        )
+        return self.return_temperature if counts else None
 
 
 class Line(Record):
@@ -114,14 +136,20 @@ def charge(
     years = _total(degree_days.years_between(first, last))
     yearly_mwh = Fraction(sum(one.kwh for one in supply.metered), 1000) / years
     edges = {one.first for one in supply.metered} | {last + _DAY}
+    water = supply.water
+    if water is None and supply.m3 is not None:
+        water = [HotWater(first, last, supply.m3)]
     lines: list[Line] = []
     stretches = []
     for (start, end, sheet, connection), kwh in zip(spans, heat, strict=True):
-        by_days = Fraction((end - start).days + 1, (last - first).days + 1)
-        m3 = None if supply.m3 is None else Fraction(supply.m3) * by_days
+        days = Days(start, end)
+        m3 = _water_within(water or (), days)
         demand = Demand(connection, Fraction(kwh), yearly_mwh, m3)
-        time = degree_days.years_between(start, end), degree_days.months_between(start, end)
-        lines += _lines(sheet, demand, *time, supply.return_temperature, start, end)
+        for component in sheet.components:
+            if component.unit is Unit.EUR_PER_M3 and water is not None and m3 is None:
+                continue
+            time = _time(start, end, tuple(supply.lapsed.get(component.component, ())))
+            lines += _lines(component, demand, *time, supply.temperature_on(start), start, end)
         stretches.append(
             Stretch(
                 first=start,
@@ -143,7 +171,9 @@ def charge(
 def yearly_charge(sheet: Calculation, connection: Connection, kwh: int | Fraction) -> Charge:
     """Returns the charge for a year at this sheet's prices, without hot water and surcharges."""
     demand = Demand(connection, Fraction(kwh), Fraction(kwh, 1000), 0)
-    return summed(list(_lines(sheet, demand, ((1, 1),), ((12, 1),), None)), [sheet])
+    year = ((1, 1),), ((12, 1),)
+    lines = [line for one in sheet.components for line in _lines(one, demand, *year, None)]
+    return summed(lines, [sheet])
 
 
 def summed(
@@ -200,15 +230,17 @@ def _sheet_on(sheets: Sequence[Calculation], day: date) -> Calculation:
 def _spans(
     sheets: Sequence[Calculation], supply: Supply, first: date, last: date
 ) -> Iterator[tuple[date, date, Calculation, Connection]]:
-    """Splits the period wherever a new sheet or connection changes what there is to pay."""
+    """Splits the period wherever a sheet, connection or surcharge changes what there is to pay."""
     changes = {sheet.valid_from for sheet in sheets} | {one.since for one in supply.connections}
+    changes |= {day for one in supply.surcharged or () for day in (one.first, one.last + _DAY)}
     starts: list[tuple[date, Calculation, Connection]] = []
     before = None
     for day in [first, *sorted(day for day in changes if first < day <= last)]:
         sheet = _sheet_on(sheets, day)
         agreed = [one for one in supply.connections if one.since <= day]
         connection = max(agreed, key=lambda one: one.since, default=Connection())
-        state = (connection.kw, connection.meter, connection.area, _payable(sheet))
+        agreed_on = (connection.kw, connection.meter, connection.area)
+        state = (agreed_on, _payable(sheet), supply.temperature_on(day))
         if state != before:
             starts.append((day, sheet, connection))
         before = state
@@ -255,6 +287,30 @@ def _heat(
     return heat
 
 
+def _water_within(water: Sequence[HotWater], days: Days) -> Fraction | None:
+    """Returns the m³ of these days, or None without a meter. Between readings it goes by days."""
+    parts = [
+        Fraction(one.m3) * shared.count / one.count for one in water if (shared := days.within(one))
+    ]
+    return sum(parts, Fraction(0)) if parts else None
+
+
+@lru_cache(maxsize=1024)
+def _time(first: date, last: date, lapsed: tuple[Days, ...]) -> tuple[Shares, Shares]:
+    """Returns the days charged of each calendar year and of each month, with their lengths."""
+
+    def charged(shares: Shares) -> Iterator[tuple[int, int]]:
+        start = first
+        for days, length in shares:
+            part = Days(start, start + (days - 1) * _DAY)
+            if left := sum(one.count for one in part.without(lapsed)):
+                yield left, length
+            start += days * _DAY
+
+    years, months = degree_days.years_between(first, last), degree_days.months_between(first, last)
+    return tuple(charged(years)), tuple(charged(months))
+
+
 @lru_cache(maxsize=1024)
 def _total(shares: Shares) -> Fraction:
     return sum((Fraction(*share) for share in shares), Fraction(0))
@@ -271,11 +327,13 @@ def _told(shares: Shares, singular: str, plural: str) -> str:
             parts[-1] += days // length
         else:
             parts.append(days // length)
+    if not parts:
+        return f"0 {plural}"
     return f"{' + '.join(map(str, parts))} {plural if _total(shares) > 1 else singular}"
 
 
 def _lines(
-    sheet: Calculation,
+    component: ComponentRecord,
     demand: Demand,
     years: Shares,
     months: Shares,
@@ -283,32 +341,31 @@ def _lines(
     first: date | None = None,
     last: date | None = None,
 ) -> Iterator[Line]:
-    for component in sheet.components:
-        if component.unit is Unit.EUR:
-            continue
-        for price, share in tier_shares(component, demand):
-            amount, amount_unit = quantity(component, price, share, demand)
-            charged = _surcharged(component, price, temperature)
-            euros, time = amount * in_euros(charged, price.unit), ""
-            if price.unit in _YEARLY:
-                euros, time = euros * _total(years), _told(years, "Jahr", "Jahre")
-            elif price.unit is Unit.EUR_PER_MONTH:
-                euros, time = euros * _total(months), _told(months, "Monat", "Monate")
-            yield Line(
-                component=component.component,
-                name=component.name,
-                step=price.step,
-                first=first,
-                last=last,
-                quantity=up_to_places(amount, QUANTITY_PLACES),
-                quantity_unit=amount_unit,
-                time=time,
-                price=charged,
-                list_price=None if charged == price.net else price.net,
-                unit=price.unit,
-                vat_rate=component.vat_rate,
-                net=round_half_up(euros, 2),
-            )
+    if component.unit is Unit.EUR:
+        return
+    for price, share in tier_shares(component, demand):
+        amount, amount_unit = quantity(component, price, share, demand)
+        charged = _surcharged(component, price, temperature)
+        euros, time = amount * in_euros(charged, price.unit), ""
+        if price.unit in _YEARLY:
+            euros, time = euros * _total(years), _told(years, "Jahr", "Jahre")
+        elif price.unit is Unit.EUR_PER_MONTH:
+            euros, time = euros * _total(months), _told(months, "Monat", "Monate")
+        yield Line(
+            component=component.component,
+            name=component.name,
+            step=price.step,
+            first=first,
+            last=last,
+            quantity=up_to_places(amount, QUANTITY_PLACES),
+            quantity_unit=amount_unit,
+            time=time,
+            price=charged,
+            list_price=None if charged == price.net else price.net,
+            unit=price.unit,
+            vat_rate=component.vat_rate,
+            net=round_half_up(euros, 2),
+        )
 
 
 def _surcharged(component: ComponentRecord, price: Price, temperature: Decimal | None) -> Decimal:

@@ -9,13 +9,14 @@ from common.german import could_be_thousands, format_date, format_number
 from common.management.base import date_option
 from pricing.clause.charge import Charge, Metered, Supply, charge
 from pricing.clause.quantities import Connection
+from pricing.clause.units import Unit
 from pricing.management.base import TariffCommand, number_option
 from pricing.sheet.offline import offline_prices
 
 _QUANTITIES = {
     "kw": "Leistung in kW",
     "meter": "Zählergröße in m³/h",
-    "return-temp": "Jahresmittel der Rücklauftemperatur in °C",
+    "return-temp": "Jahresmittel der Rücklauftemperatur in °C; ein Zuschlag gilt als entschieden",
     "area": "Fläche in m²",
     "m3": "Warmwasser in m³",
 }
@@ -80,6 +81,8 @@ def _lines(result: Charge) -> Iterator[str]:
         for line in result.lines:
             if line.first == stretch.first:
                 yield f"  {line.name}: {line.working} = {format_number(line.net)} €"
+    if len({line.first for line in result.lines if line.unit is Unit.EUR_PER_M3}) > 1:
+        yield "Das Warmwasser ist nach Tagen aufgeteilt."
     yield f"Netto: {format_number(result.net)} €"
     for tax in result.taxes:
         rate, net, vat = map(format_number, (tax.rate, tax.net, tax.vat))

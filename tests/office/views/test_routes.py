@@ -20,6 +20,8 @@ EXPECTED = {
     """,
     (Role.EDIT, Role.EDIT): """
         correction_page discard_bill_run settle_recalled
+        contract_interruption interruption_delete surcharge_decide surcharge_take_back
+        tariff_interruption
         amend capacity_removal check_bills confirm_consumption connection_rates_delete
         connection_rates_edit connection_rates_new contract_capacity contract_delete contract_edit
         contract_import contract_import_columns contract_import_preview contract_import_template
