@@ -1,6 +1,6 @@
 """Fills the demo installation. A second run adds only what time has brought since."""
 
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 from pathlib import Path
 
@@ -26,6 +26,7 @@ from pricing import examples
 from pricing.adjustments.approval import approve
 from pricing.adjustments.corrections import start_correction
 from pricing.adjustments.drafting import prepare
+from pricing.changes import base_prices, formula_notices
 from pricing.models import Adjustment, PriceSheet, Supplier, Tariff
 from pricing.rebasing.restating import RebasingPlan
 from pricing.rebasing.versions import apply
@@ -38,6 +39,7 @@ _EXAMPLE_RATES = (
     ("behg", date(2026, 1, 1), "60"),
     ("balancing_rlm", date(2026, 10, 1), "0"),
 )
+_EXAMPLE_BASE_PRICES = {"soltau": {"PG": "27.50", "PA": "112.00"}}
 _REBASINGS = {"weilheim": {"EG": "GP19-352222", "ST": "GP19-351113"}}
 
 
@@ -65,8 +67,27 @@ def load_indices(today: date) -> None:
 
 def load_tariff(key: str, today: date) -> Tariff:
     tariff = Tariff.objects.filter(key=key).first() or _add_tariff(key, today)
+    _add_base_prices(tariff, today)
     _approve_past(tariff, today)
+    _record_notices(tariff, today)
     return tariff
+
+
+def _add_base_prices(tariff: Tariff, today: date) -> None:
+    """Enters made-up base prices for the signing year whose real ones are not known."""
+    year, made_up = SIGNING_YEARS[-1], _EXAMPLE_BASE_PRICES.get(tariff.key, {})
+    missing = base_prices.unpriced(tariff, year)
+    if missing and all(one.clause.key in made_up for one in missing):
+        prices = {one.name: [Decimal(made_up[one.clause.key])] for one in missing}
+        base_prices.enter(tariff, year, prices, ACTOR, today)
+
+
+def _record_notices(tariff: Tariff, today: date) -> None:
+    """Notes a timely notice for the sheets that have begun. A coming one's is left to try out."""
+    for notice in formula_notices.due_notices(tariff, today):
+        if notice.day <= today:
+            day, where = notice.day - timedelta(days=14), "Beispielanzeiger, Seite 1"
+            formula_notices.record_appearance(notice.sheets[0], day, where, ACTOR, today)
 
 
 def _write_letters(tariff: Tariff, today: date) -> None:

@@ -49,5 +49,5 @@ def backdated(terms: Terms, start: date) -> Terms:
             return component
         return component.model_copy(update={"valid_from": None, "first_adjustment": None})
 
-    update = {"valid_from": start, "first_adjustment": None}
+    update = {"valid_from": start, "first_adjustment": None, "base_signed_in": terms.year_of_bases}
     return with_components(terms, from_start).model_copy(update=update)

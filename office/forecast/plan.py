@@ -7,7 +7,8 @@ from decimal import Decimal
 from common.errors import Refusal
 from office.forecast.copies import backdated, with_base_prices, with_components
 from office.forecast.course import Step, run
-from pricing.clause.clauses import depends_on_signing_year
+from pricing.clause.clauses import clauses_of, depends_on_signing_year
+from pricing.clause.signing import with_prices_for
 from pricing.clause.sources import Sources
 from pricing.clause.tariff_file import tariff_from_data
 from pricing.clause.terms import Component, Symbol, Terms
@@ -31,6 +32,20 @@ def planned_terms(
     symbols = {**present.symbols, **new_symbols}
     copy = with_components(present, changed).model_copy(update={"symbols": symbols})
     return tariff_from_data(copy.as_data())
+
+
+def priced_for(planned: Terms, present: Terms, signing_year: int) -> Terms:
+    """Returns the planned terms, with the base prices that the plan changed set for that year."""
+    if not present.year_of_bases or not signing_year:
+        return planned
+    before = clauses_of(present)
+    typed = {
+        key: clause.base_prices(None)
+        for key, clause in clauses_of(planned).items()
+        if clause.base_signed_in and clause.base_prices(None) != before[key].base_prices(None)
+    }
+    planned = planned.model_copy(update={"base_signed_in": present.year_of_bases})
+    return with_prices_for(planned, signing_year, typed)
 
 
 def look_back(

@@ -12,9 +12,10 @@ from office.forecast.charts import charts
 from office.forecast.comparison import CourseComparison, Track, compare
 from office.forecast.course import Course, Step, step_on
 from office.forecast.outlook import Basis, forecast, knowledge
-from office.forecast.plan import look_back
+from office.forecast.plan import look_back, priced_for
 from office.forecast.scenario import Shift, require_same_bases, scenario
 from pricing.adjustments.succession import approved_sheets
+from pricing.clause.signing import inheriting
 from pricing.clause.terms import Terms
 from pricing.models import Tariff, TariffVersion
 from pricing.sheet.content import Chart
@@ -67,6 +68,9 @@ def study_plan(
     if signing_year > today.year:
         raise Refusal(f"Für Verträge von {signing_year} gibt es noch keine vergangenen Jahre.")
     present = present_version(tariff, today).terms
+    earlier = [v.terms for v in tariff.current_versions() if v.valid_from < present.valid_from]
+    present = inheriting([*earlier, present])
+    planned = priced_for(planned, present, signing_year)
     sources = stored_sources([present, planned])
     start = date(max(first_year, signing_year), 1, 1)
     before, after = (

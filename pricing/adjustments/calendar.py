@@ -9,7 +9,9 @@ from pricing.clause.calculator import calculate, sheet_days
 from pricing.clause.clauses import Clause, clauses_of, depends_on_signing_year, involved_in
 from pricing.clause.record import Calculation
 from pricing.clause.schedule import Schedule
+from pricing.clause.signing import inheriting
 from pricing.clause.sources import Sources
+from pricing.clause.terms import Terms
 from pricing.models import ALL_YEARS, Adjustment, Tariff, TariffVersion
 
 DAY = timedelta(days=1)
@@ -27,6 +29,10 @@ class Due:
     def version(self) -> TariffVersion:
         return self.versions[-1]
 
+    @property
+    def terms(self) -> Terms:
+        return inheriting([version.terms for version in self.versions])
+
     def calculate(
         self, sources: Sources, signing_year: int, issued: Calculation | None
     ) -> Calculation:
@@ -34,13 +40,16 @@ class Due:
         eve = self.version.valid_from - DAY
         is_current = issued and (issued.valid_from > eve or (issued.valid_until or eve) >= eve)
         if not is_current and (continued := self._continued(sources, signing_year)):
-            year = min(signing_year, eve.year)
-            issued = Due(eve, self.versions[:-1], eve).calculate(sources, year, issued)
+            before, year = Due(eve, self.versions[:-1], eve), signing_year
+            if year > eve.year:
+                # Only shared prices continue, so any year will do that has its base prices.
+                year = min(before.terms.year_of_bases or eve.year, eve.year)
+            issued = before.calculate(sources, year, issued)
             if year < signing_year:
                 shared = tuple(one for one in issued.components if one.component in continued)
                 issued = issued.model_copy(update={"components": shared})
         result = calculate(
-            self.version.terms, self.day, sources, signing_year=signing_year or None, issued=issued
+            self.terms, self.day, sources, signing_year=signing_year or None, issued=issued
         )
         until = min(result.valid_until or date.max, self.version_ends)
         return result.model_copy(
@@ -81,7 +90,10 @@ def signing_years(tariff: Tariff, version: TariffVersion) -> list[int]:
     """Returns the years whose prices differ under this version, or [ALL_YEARS] if none do."""
     if not depends_on_signing_year(version.terms):
         return [ALL_YEARS]
-    return sorted(tariff.signing_years) or [tariff.current_versions()[0].valid_from.year]
+    versions = tariff.current_versions()
+    earlier = [one.terms for one in versions if one.valid_from < version.valid_from]
+    usual = inheriting([*earlier, version.terms]).year_of_bases or versions[0].valid_from.year
+    return sorted(tariff.signing_years) or [usual]
 
 
 def governing(versions: Sequence[TariffVersion], day: date) -> Due | None:

@@ -8,6 +8,7 @@ from datetime import date, timedelta
 
 from django.db import transaction
 from django.db.models import Max
+from django.urls import reverse
 
 from common.errors import Refusal
 from common.german import format_date
@@ -122,6 +123,7 @@ def _update(
                 "periods": [str(period) for period in gap.periods],
                 "message": gap.message,
             }
+            | ({"signing_year": gap.signing_year} if gap.signing_year else {})
             for gap in (refusal.gaps if isinstance(refusal, MissingValues) else ())
         ]
     else:
@@ -177,12 +179,16 @@ def _fingerprint(adjustment: Adjustment, issued: Calculation | None) -> str:
 
 @dataclass(frozen=True)
 class Lack:
-    """Something that an adjustment waits for. `expected` is when it is usually published."""
+    """Something that an adjustment waits for. `expected` is when it is usually published.
+
+    `base_prices_url` leads to the page for a signing year's base prices, if they are what it lacks.
+    """
 
     text: str
     detail: str = ""
     expected: date | None = None
     is_rate: bool = False
+    base_prices_url: str = ""
 
 
 def lacks_of(adjustment: Adjustment) -> list[Lack]:
@@ -192,13 +198,16 @@ def lacks_of(adjustment: Adjustment) -> list[Lack]:
     for gap in adjustment.gaps:
         periods = [Period.parse(text) for text in gap["periods"]]
         is_rate = fold(gap["series"]) in STATUTES
-        if is_rate or not periods:
+        if year := gap.get("signing_year"):
+            url = reverse("base_prices", args=[adjustment.tariff.key, year])
+            lacks.append(Lack(f"Basispreise für Verträge von {year}", base_prices_url=url))
+        elif is_rate or not periods:
             lacks.append(Lack(gap["message"], is_rate=is_rate))
         else:
             key = SeriesKey.parse(gap["series"]).canonical(gap["base_year"])
             text = f"{gap['symbol']} ({key.code}): {describe_periods(periods)}"
             lacks.append(Lack(text, gap["message"], expected_on(key, periods[-1])))
-    return lacks
+    return list(dict.fromkeys(lacks))
 
 
 def locked(adjustment: Adjustment) -> Adjustment:

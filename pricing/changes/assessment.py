@@ -87,7 +87,8 @@ def version_on(tariff: Tariff, day: date) -> TariffVersion:
 
 def rule_of(change: PriceChange) -> ChangeRule:
     day = change.effective_on or max(change.arises_on, change.published_on)
-    return change_rules.rule_for(version_on(change.tariff, day).terms, change.kind)
+    terms = version_on(change.tariff, day).terms
+    return change_rules.rule_for(terms, change.kind, change.component)
 
 
 def is_duty(change: PriceChange) -> bool:

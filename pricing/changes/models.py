@@ -9,7 +9,7 @@ from common.fields import ExactField
 from common.models import Document, Revisioned
 from pricing.clause.change_rules import Planned
 from pricing.clause.terms import ChangeKind
-from pricing.models import Tariff, TariffVersion
+from pricing.models import PriceSheet, Tariff, TariffVersion
 
 
 class PriceChange(Revisioned):
@@ -127,3 +127,20 @@ class PriceChange(Revisioned):
             costs_after=self.costs_after,
             covered_by=self.covered_by,
         )
+
+
+class FormulaNotice(models.Model):
+    """Records that the public notice of a sheet's prices by the formula has appeared."""
+
+    sheet = models.ForeignKey(PriceSheet, models.PROTECT, related_name="+")
+    adjusted_on = models.DateField("Anpassung zum")
+    appearance_on = models.DateField("Bekanntgabe erschienen am")
+    appearance = models.TextField("Fundstelle der Bekanntgabe")
+    effective_on = models.DateField("Wirksam ab")
+    document = models.ForeignKey(Document, models.PROTECT, related_name="+")
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return f"Bekanntgabe zu {self.sheet}"

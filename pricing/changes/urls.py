@@ -1,6 +1,6 @@
 from django.urls import path
 
-from pricing.changes import entry_views, views
+from pricing.changes import base_price_views, entry_views, notice_views, views
 
 _ONE = "aenderungen/<int:pk>/"
 
@@ -15,6 +15,13 @@ urlpatterns = [
     path(_ONE + "beschliessen/", views.enact, name="price_change_enact"),
     path(_ONE + "bekanntgabe/", views.notice_pdf, name="price_change_notice"),
     path(_ONE + "mitteilung/", views.message_pdf, name="price_change_message"),
+    path("preisblaetter/<int:pk>/bekanntgabe/", notice_views.page, name="formula_notice"),
+    path("preisblaetter/<int:pk>/bekanntgabe/pdf/", notice_views.pdf, name="formula_notice_pdf"),
+    path(
+        "tarife/tarif/<slug:key>/basispreise/<int:year>/",
+        base_price_views.enter,
+        name="base_prices",
+    ),
     *(
         path(_ONE + part, entry_views.attest, {"evidence": name}, name=f"price_change_{name}")
         for part, name in (

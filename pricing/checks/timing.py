@@ -15,9 +15,12 @@ from pricing.clause.terms import Symbol
 from pricing.clause.windows import window_on
 
 _QUARTERLY_STATISTICS = ("62221",)
+_WAITS = (
+    "Der neue Preis steht dann am Stichtag noch nicht fest, und kein Kunde erfährt ihn rechtzeitig."
+)
 _CONSEQUENCES = {
-    "wait": "Der neue Preis steht dann am Stichtag noch nicht fest, und kein Kunde erfährt ihn "
-    "rechtzeitig.",
+    "wait": _WAITS,
+    "rebasing": _WAITS,
     "provisional": "Das Preisblatt ist deshalb zunächst vorläufig und wird rückwirkend ersetzt.",
     "carry_forward": "An seiner Stelle zählt dann jedes Mal ein älterer Wert.",
 }

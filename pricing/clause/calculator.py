@@ -53,7 +53,8 @@ def sheet_days(
 ) -> list[date]:
     """Returns the days up to `until` on which a price sheet of this tariff begins."""
     start = first_day(tariff, signing_year)
-    days = Schedule(clauses_of(tariff, signing_year), sources, until).sheet_days(start)
+    schedule = Schedule(clauses_of(tariff, signing_year), sources, until, tariff.postponed)
+    days = schedule.sheet_days(start)
     return [day for day in days if day <= until]
 
 
@@ -77,7 +78,7 @@ class _Calculator:
         self._given = self._resolved(self.given)
         self._work = 0
         horizon = date(max(self.day, self.given_on).year + 2, 1, 1)
-        self._schedule = Schedule(self._clauses, self.sources, horizon)
+        self._schedule = Schedule(self._clauses, self.sources, horizon, self.tariff.postponed)
         self._records: dict[tuple[str, date], ComponentRecord] = {}
         self._refusals: dict[tuple[str, date], Refusal] = {}
 
@@ -91,7 +92,7 @@ class _Calculator:
                 else f"Der {format_date(day)} liegt vor dem Jahr des Vertragsschlusses."
             )
         keys = [key for key, clause in self._clauses.items() if clause.in_force(day)]
-        records = gather(keys, lambda key: with_vat(self._in_force(key, day), self._vat(key)))
+        records = gather(keys, lambda key: with_vat(self._charged(key), self._vat(key)))
         days = self._schedule.sheet_days(start)
         following = [known for known in days if known > day]
         return Calculation(
@@ -151,7 +152,16 @@ class _Calculator:
 
     def _bases(self, clause: Clause) -> list[Decimal]:
         given = self._given.get(Ref(clause.key, Moment.BASE))
-        return clause.base_prices(self.signing_year) if given is None else [given]
+        if given is not None:
+            return [given]
+        if clause.lacks_base_prices(year := self.signing_year):
+            message = (
+                f"{clause.name}: Es fehlt der Basispreis für Verträge von {year}. Er gehört im "
+                "Tarif unter „Basispreise je Abschlussjahr“ (base_by_signing_year); der von "
+                f"{clause.base_signed_in} passt nicht zu den Basiswerten dieser Verträge."
+            )
+            raise MissingValues([Gap(f"{clause.key}0", "", None, (), message, signing_year=year)])
+        return clause.base_prices(year)
 
     def _carried(self, clause: Clause) -> ComponentRecord | None:
         """Returns the issued record, unless a new version has changed the base prices or units."""
@@ -161,6 +171,18 @@ class _Calculator:
         bases = [price.base for price in record.prices if price.base is not None]
         units = [price.unit for price in record.prices]
         return record if bases == self._bases(clause) and units == clause.units else None
+
+    def _charged(self, key: str) -> ComponentRecord:
+        """Returns the record for the day. While an adjustment is postponed, that is the old one."""
+        clause, day = self._clauses[key], self._schedule.priced_as_on(key, self.day)
+        record = self._in_force(key, day)
+        if day < min(self.day, clause.valid_from) and not record.adjusted_on:
+            raise Refusal(
+                f"{clause.name}: Die Anpassung zum {format_date(day + _DAY)} ist verschoben, aber "
+                "der Preis davor ist nicht bekannt. Dazu braucht der Tarif eine frühere Fassung "
+                "mit ihrem Preisblatt."
+            )
+        return record
 
     def _in_force(self, key: str, day: date) -> ComponentRecord:
         clause = self._clauses[key]

@@ -8,7 +8,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from common.exact import up_to_places
-from common.german import format_date, format_number
+from common.german import format_date, format_number, join_words
 from pricing.clause.terms import ChangeKind, ChangeRule, Terms
 
 KIND_NAMES: dict[ChangeKind, str] = {
@@ -69,8 +69,11 @@ class Verdict:
         return max(bound.day for bound in self.bounds)
 
 
-def rule_for(tariff: Terms, kind: ChangeKind) -> ChangeRule:
-    return tariff.changes.get(kind, STATUTORY)
+def rule_for(tariff: Terms, kind: ChangeKind, component: str = "") -> ChangeRule:
+    """Returns the rule for that kind of change. `component` is the levy that it changes, if any."""
+    rule = tariff.changes.get(kind, STATUTORY)
+    is_named = component in rule.first_of_month_for
+    return rule.model_copy(update={"first_of_month": True}) if is_named else rule
 
 
 def cited(rule: ChangeRule, topic: str) -> str:
@@ -243,6 +246,11 @@ def describe_rule(rule: ChangeRule, kind: ChangeKind) -> list[str]:
     threshold = format_number(rule.threshold_percent or 0)
     lines = (
         (rule.first_of_month, "Nur zum Monatsersten", "notice"),
+        (
+            rule.first_of_month_for and not rule.first_of_month,
+            f"{join_words(rule.first_of_month_for)} nur zum Monatsersten",
+            "notice",
+        ),
         (not backdated, f"{timing} {notice}", "notice"),
         (backdated, "Ab Entstehung der Belastung, auch rückwirkend", "burden"),
         (

@@ -135,6 +135,12 @@ def recalculated(
     fields: Fields = terms.as_data()["components"][clause.key]
     tiers = fields.get("zones") or fields.get("brackets") or [fields]
     for holder, price in zip(tiers, prices, strict=True):
+        # Costs rise alike for all customers, so the other signing years move by the same amount.
+        moved = price - Decimal(holder["base"])
+        for year, old in holder.get("base_by_signing_year", {}).items():
+            holder["base_by_signing_year"][year] = Decimal(old) + moved
+            if Decimal(old) + moved < 0:
+                raise Refusal(f"{clause.name}: Für Verträge von {year} würde der Preis negativ.")
         holder["base"] = price
     if not clause.formula:
         return fields, ""
@@ -145,7 +151,10 @@ def recalculated(
                 f"mit einer regulären Anpassung ({describe_schedule(clause)}). Bis zu ihr gälte "
                 "sonst der bloße Basispreis."
             )
-        return fields, f"{clause.name}: Formel und Basiswerte der Indizes bleiben unverändert."
+        sentence = f"{clause.name}: Formel und Basiswerte der Indizes bleiben unverändert."
+        if any("base_by_signing_year" in holder for holder in tiers):
+            sentence += " Die Basispreise aller Abschlussjahre ändern sich um denselben Betrag."
+        return fields, sentence
     if cost_level is None or cost_level.last >= Period.parse(f"{day:%Y-%m}").start:
         raise Refusal(
             f"{clause.name}: Bitte als Kostenstand Monate vor dem {format_date(day)} angeben. Ihre "
@@ -173,7 +182,7 @@ def _require_own_base(terms: Terms, clause: Clause, prices: Sequence[Decimal]) -
     holders: tuple[Any, ...] = (clause.component, *clause.component.tiers)
     if len(prices) != len(clause.base_prices(None)):
         raise Refusal(f"{clause.name}: Bitte für jede Stufe einen Preis angeben.")
-    if any(holder.base_by_signing_year for holder in holders):
+    if not clause.base_signed_in and any(holder.base_by_signing_year for holder in holders):
         raise Refusal(
             f"{clause.name} hat Basispreise je Abschlussjahr. Erfassen Sie die Änderung bitte "
             "als neue Klausel."

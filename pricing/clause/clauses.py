@@ -18,12 +18,15 @@ from pricing.clause.tree import Moment, Name, Number, Product, Ratio, Ref, Sum, 
 from pricing.clause.units import Unit
 
 _BASE_FIELDS = ("base", "base_period", "base_window")
-_SERIES_FIELDS = ("frequency", "window", "weights", "base_window")
+_SERIES_FIELDS = ("frequency", "window", "weights", "base_window", "unpublished")
 
 
 @dataclass(frozen=True)
 class Clause:
-    """One component. `symbols` holds only those it uses, each after those it is made from."""
+    """One component. `symbols` holds only those it uses, each after those it is made from.
+
+    `base_signed_in` is set if each signing year needs its own base price. `base` serves that year.
+    """
 
     key: str
     component: Component
@@ -37,6 +40,7 @@ class Clause:
     formula: Sum | None = None
     symbols: dict[str, Symbol] = field(default_factory=dict)
     helpers: dict[str, Sum] = field(default_factory=dict)
+    base_signed_in: int | None = None
 
     @property
     def name(self) -> str:
@@ -96,13 +100,24 @@ class Clause:
         return replace(self, first_adjustment=max(self.first_adjustment, date(year, 1, 1)))
 
     def base_prices(self, signing_year: int | None) -> list[Decimal]:
-        """Returns the base price of each tier, or an empty list if there is only a formula."""
+        """Returns the base price of each tier, or an empty list if there is only a formula.
+
+        For a year that `lacks_base_prices`, it returns `base`, which must not be charged.
+        """
         prices = []
         holders: tuple[Any, ...] = self.component.tiers or (self.component,)
         for holder in holders if self.has_base else ():
             years = [year for year in holder.base_by_signing_year if year <= (signing_year or 0)]
+            if self.base_signed_in:
+                years = [year for year in years if year == signing_year]
             prices.append(holder.base_by_signing_year[max(years)] if years else holder.base)
         return prices
+
+    def lacks_base_prices(self, signing_year: int | None) -> bool:
+        holders: tuple[Any, ...] = self.component.tiers or (self.component,)
+        return self.base_signed_in not in (None, signing_year) and any(
+            signing_year not in holder.base_by_signing_year for holder in holders
+        )
 
     def in_force(self, day: date) -> bool:
         return self.valid_from <= day <= (self.component.valid_until or date.max)
@@ -122,7 +137,18 @@ def clauses_of(tariff: Terms, signing_year: int | None = None) -> dict[str, Clau
             problems += refusal.problems
     if problems := problems or list(_faults_between(clauses)):
         raise Refusal(problems)
+    for key in _priced_at_signing(clauses):
+        clauses[key] = replace(clauses[key], base_signed_in=tariff.year_of_bases)
     return clauses
+
+
+def _priced_at_signing(clauses: Mapping[str, Clause]) -> set[str]:
+    """Returns the components whose base price is moved by base values of the signing year."""
+    keys = set()
+    for clause in clauses.values():
+        if any(symbol.base_window for symbol in clause.symbols.values()):
+            keys |= {clause.key, *(r.key for r in clause.refs if r.moment is Moment.BASE)}
+    return {key for key in keys if key in clauses and clauses[key].has_base}
 
 
 def involved_in(key: str, clauses: Mapping[str, Clause]) -> list[str]:
@@ -249,6 +275,8 @@ def _faults(symbol: Symbol) -> Iterator[str]:
         yield "Der Bezugszeitraum („window“) fehlt."
     elif symbol.window == AT_DATE and symbol.weights:
         yield "„weights“ passt nicht zu „at_date“: Ein einzelner Wert wird nicht gemittelt."
+    if symbol.yearly and not symbol.values:
+        yield "„yearly“ gibt es nur zusammen mit „values“."
     if symbol.base_window and (symbol.base is not None or symbol.base_period):
         yield "„base_window“ und „base“ oder „base_period“ schließen einander aus."
 

@@ -201,6 +201,8 @@ class Figures:
             if is_rate and if_missing == "carry_forward" and not symbol.if_missing:
                 # A rule for late indices must not fix a rate for good that the law has not set.
                 if_missing = "wait"
+            if symbol.unpublished and if_missing == "wait":
+                if_missing = "rebasing"
             half_given = any(ref.key == key and ref in self.given for ref in self.clause.refs)
             self._readers[key] = SeriesReader(
                 key, symbol, self.sources, needed, if_missing, half_given=half_given

@@ -17,6 +17,8 @@ from pricing.clause.units import Measure, Unit
 Amount = Annotated[Decimal, PlainSerializer(lambda value: f"{value:f}", when_used="json")]
 Rational = Annotated[Fraction, PlainValidator(Fraction), PlainSerializer(str, when_used="json")]
 Origin = Literal["mean", "in_force", "tariff", "given", "formula", "price"]
+# The flag of a stand-in for a period that a rebasing left unpublished.
+REBASING_GAP = "‡"
 
 
 class Record(BaseModel):

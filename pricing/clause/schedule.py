@@ -1,5 +1,6 @@
 """When each price is adjusted, and on which days a new price sheet begins."""
 
+from collections.abc import Mapping
 from datetime import date, timedelta
 
 from common.errors import Refusal
@@ -17,7 +18,14 @@ MAX_ADJUSTMENTS = 1200
 class Schedule:
     """Works out the adjustment days and sheet days of the clauses up to `horizon`."""
 
-    def __init__(self, clauses: dict[str, Clause], sources: Sources, horizon: date) -> None:
+    def __init__(
+        self,
+        clauses: dict[str, Clause],
+        sources: Sources,
+        horizon: date,
+        postponed: Mapping[date, date] | None = None,
+    ) -> None:
+        self._postponed = postponed or {}
         self._clauses = clauses
         self._sources = sources
         self._horizon = horizon
@@ -47,6 +55,17 @@ class Schedule:
     def last_adjustment(self, key: str, day: date) -> date | None:
         return max((known for known in self.adjustments(key) if known <= day), default=None)
 
+    def priced_as_on(self, key: str, day: date) -> date:
+        """Returns `day`, or the day before the adjustments that are still postponed on it."""
+        as_on = day
+        while (last := self.last_adjustment(key, as_on)) and self._effective(key, last) > day:
+            as_on = last - timedelta(days=1)
+        return as_on
+
+    def _effective(self, key: str, day: date) -> date:
+        """Returns the day on which an adjustment takes effect. A levy is never postponed."""
+        return day if self._clauses[key].adjust_on == ON_CHANGE else self._postponed.get(day, day)
+
     def sheet_days(self, start: date) -> list[date]:
         """Returns `start` and each later day on which a price or its VAT is due to change."""
         days = set()
@@ -54,6 +73,7 @@ class Schedule:
             days |= self._price_days(key)
             if vat := self._sources.statutory(f"vat_{clause.vat}"):
                 days |= set(filter(clause.in_force, vat.changes()))
+        days.update(self._postponed.values())
         return [start, *sorted(day for day in days if start < day <= self._horizon)]
 
     def _price_days(self, key: str) -> set[date]:

@@ -1,11 +1,12 @@
 """The tariff, field for field as its file has it. docs/tariff-file.md explains each field."""
 
 import re
+from datetime import date
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
-from common.german import format_number
+from common.german import format_date, format_number
 from common.periods import Frequency
 from indices.series.keys import fold
 from indices.series.statutory import STATUTES
@@ -26,7 +27,7 @@ from pricing.clause.units import Measure, Unit
 
 FORMAT = 1
 Role = Literal["fuel", "cost", "market"]
-IfMissing = Literal["wait", "carry_forward", "provisional"]
+IfMissing = Literal["wait", "carry_forward", "provisional", "rebasing"]
 Vat = Literal["heat", "standard", "none"]
 GrossFrom = Literal["rounded", "unrounded"]
 ChangeKind = Literal["levy", "costs", "clause"]
@@ -73,6 +74,7 @@ class Symbol(Section):
     weights: tuple[Exact, ...] | None = None
     value: Exact | None = None
     values: dict[Day, Exact] | None = None
+    yearly: bool = False
     formula: str = ""
     years_since: Year | None = None
     round: RoundingRule | None = None
@@ -81,6 +83,7 @@ class Symbol(Section):
     base_window: RelativeMonths | None = None
     role: Role | None = None
     if_missing: IfMissing | None = None
+    unpublished: FixedMonths | None = None
     unit: Line = ""
     source: Line = ""
     example: bool = False
@@ -222,6 +225,7 @@ class ChangeRule(Section):
     paragraph: Line
     conditions: Paragraph = ""
     first_of_month: bool = False
+    first_of_month_for: tuple[Key, ...] = ()
     notice_weeks: Annotated[int, Field(ge=0, le=52)] = 0
     short_notice_months: Annotated[int, Field(ge=1, le=24)] | None = None
     retroactive: bool = False
@@ -257,7 +261,10 @@ class Terms(Inherited):
     valid_from: Day
     first_sheet_number: Annotated[int, Field(ge=1, le=1_000_000)] = 1
     components: Annotated[dict[Key, Component], Field(min_length=1, max_length=100)]
+    base_signed_in: Year | None = None
     notice: Literal["letter", "bill"] = "letter"
+    public_notice: bool = False
+    postponed: dict[Day, Day] = {}
     changes: dict[ChangeKind, ChangeRule] = {}
     sheet_notes: tuple[Paragraph, ...] = ()
     notes: tuple[Paragraph, ...] = ()
@@ -289,6 +296,37 @@ class Terms(Inherited):
         if self.first_adjustment and self.first_adjustment < self.valid_from:
             raise ValueError("„first_adjustment“ liegt vor „valid_from“.")
         return self
+
+    @field_validator("postponed")
+    @classmethod
+    def _to_later_days(cls, days: dict[date, date]) -> dict[date, date]:
+        for due, effective in days.items():
+            if effective <= due:
+                raise ValueError(
+                    f"Die Anpassung zum {format_date(due)} lässt sich nur auf einen späteren Tag "
+                    "verschieben."
+                )
+        return days
+
+    @property
+    def year_of_bases(self) -> int | None:
+        """Returns the signing year that `base` serves, or None if no symbol has a `base_window`.
+
+        By default it is the year of `valid_from`. If `base_by_signing_year` gives that year
+        another price, `base` is meant for the year before the table begins.
+        """
+        components = self.components.values()
+        groups = [self.symbols, *(one.symbols for one in components)]
+        if not any(symbol.base_window for group in groups for symbol in group.values()):
+            return None
+        holders: list[Any] = [holder for one in components for holder in one.tiers or (one,)]
+        year = self.valid_from.year
+        tables = [
+            one.base_by_signing_year
+            for one in holders
+            if one.base_by_signing_year.get(year, one.base) != one.base
+        ]
+        return self.base_signed_in or (min(map(min, tables)) - 1 if tables else year)
 
     def as_data(self) -> dict[str, Any]:
         """Returns the file's content as plain data, with numbers as text and in reading order."""

@@ -14,7 +14,8 @@ from indices.series.data import Observation, SeriesData
 from indices.series.keys import fold
 from indices.series.statutory import STATUTES
 from pricing.clause.fields import AT_DATE, Months, Offsets
-from pricing.clause.record import Figure, Observed
+from pricing.clause.rebasing_gaps import is_left_unpublished
+from pricing.clause.record import REBASING_GAP, Figure, Observed
 from pricing.clause.rounding import Rule
 from pricing.clause.sources import Sources
 from pricing.clause.terms import IfMissing, Symbol
@@ -27,13 +28,17 @@ When = Months | date
 
 @dataclass(frozen=True)
 class Gap:
-    """Values that a calculation lacks. `periods` is empty for a rate on one day."""
+    """Values that a calculation lacks. `periods` is empty for a rate on one day.
+
+    `signing_year` is set if what it lacks is that year's base price.
+    """
 
     symbol: str
     series: str
     base_year: int | None
     periods: tuple[Period, ...]
     message: str
+    signing_year: int | None = None
 
 
 class MissingValues(Refusal):
@@ -149,7 +154,8 @@ class SeriesReader:
 
     def _in_force(self, day: date, if_missing: IfMissing) -> Figure:
         timeline = self.timeline
-        span = timeline.at(day) if if_missing == "wait" else timeline.latest(day)
+        period = Period.containing(day, self.series.frequency if self.series else Frequency.MONTH)
+        span = timeline.latest(day) if self._may_fill(period, if_missing) else timeline.at(day)
         if span is None or span.value is None:
             month = (Period.containing(day, self.series.frequency),) if self.series else ()
             raise self._missing(month, f"Es fehlt der Wert für den {format_date(day)}.")
@@ -202,20 +208,30 @@ class SeriesReader:
 
     def _observe(self, period: Period, if_missing: IfMissing) -> Observed | None:
         latest = self._latest(period)
-        if latest is None or (latest[0] != period and if_missing == "wait"):
+        if latest is None or (latest[0] != period and not self._may_fill(period, if_missing)):
             return None
         source, observation = latest
+        for_rebasing = source != period and if_missing == "rebasing"
         weight = None
         if weights := self._symbol.weights:
             weight = sum((weights[m % 12] for m in range(period.start, period.end + 1)), Decimal(0))
         return Observed(
             period=str(period),
             value=observation.value,
-            flag=observation.flag,
+            flag=REBASING_GAP if for_rebasing else observation.flag,
             example=observation.example,
             weight=weight,
             taken_from="" if source == period else str(source),
         )
+
+    def _may_fill(self, period: Period, if_missing: IfMissing) -> bool:
+        if if_missing != "rebasing":
+            return if_missing != "wait"
+        if not self.series or not is_left_unpublished(period, self._symbol, self._editions):
+            return False
+        # The stand-in must be the last value published, not just the last one imported.
+        before = period.shifted(-1)
+        return before in self.series.values or self._may_fill(before, if_missing)
 
     def _latest(self, period: Period) -> tuple[Period, Observation] | None:
         """Returns the last value up to `period`. A rate is read on the period's first day."""
@@ -254,6 +270,11 @@ class SeriesReader:
             message += " Dafür ist kein gesetzlicher Wert bekannt; er muss eingetragen werden."
         elif not self._editions:
             message += " Die Reihe liegt nicht vor."
+        elif self._if_missing == "rebasing":
+            message += (
+                " Bleiben sie wegen einer Umbasierung aus, tragen Sie die Monate im Tarif beim "
+                "Formelzeichen unter „Wegen Umbasierung nicht veröffentlicht“ ein (unpublished)."
+            )
         return MissingValues([Gap(self._key, symbol.series, base_year, periods, message)])
 
 

@@ -6,6 +6,7 @@ supplier: Stadtwerke Friedberg (Hessen)
 valid_from: 2020-10-01
 adjust_on: [10-01]
 first_adjustment: 2021-10-01
+if_missing: rebasing
 rounding: {ratio: 2 down, price: 1}
 symbols:
   EG:
@@ -100,7 +101,8 @@ notes:
     WZ08-D (ohne Sonderzahlungen) sind nach den Bezeichnungen zugeordnet; bitte prüfen.
   - >-
     Alle Basiswerte stehen auf 2015 = 100, und diese Reihen werden nicht fortgeführt. § 3 Abs. 10 erlaubt
-    die Umbasierung über lange Reihen oder Verkettungsfaktoren.
+    die Umbasierung über lange Reihen oder Verkettungsfaktoren. Der letzte Wert gilt nur für Monate, die
+    wegen der Umbasierung auf keinem Basisjahr veröffentlicht sind; auf jeden anderen wartet der Tarif.
   - >-
     Mahnung, Inkassogang und Sperrung sind im Preisblatt ohne Umsatzsteuer ausgewiesen. Für die
     Wiederaufnahme gilt hier der Regelsatz, weil sie keine Wärmelieferung ist.

@@ -27,6 +27,7 @@ symbols:
   PCO2:
     name: Bekannt gegebener CO₂-Preis
     values: {2023-01-01: 0}
+    yearly: true
     unit: ct/kWh
     source: Bekanntgabe des Versorgers
 components:
@@ -78,7 +79,7 @@ notes:
     größere Zähler ist keiner vereinbart.
   - >-
     Der CO₂-Preis wird jährlich bekannt gegeben, für 2024 mit 0. Er bleibt 0, bis unter PCO2 ein anderer
-    Wert mit seinem Datum eingetragen ist.
+    Wert mit seinem Datum eingetragen ist. Die Übersicht erinnert jedes Jahr daran (Nr. 4.2).
   - Die Formel hat kein Element für den Brennstoff Biogas, also auch keinen Brennstoffanteil.
   - >-
     Neue Abgaben (Nr. 5) gehen nach Verbrauch an die Kunden, von ihrem ersten bis zu ihrem letzten Tag.

@@ -4,6 +4,7 @@ key: soltau
 name: Soltauer Fernwärme
 supplier: Stadtwerke Soltau
 valid_from: 2024-01-01
+base_signed_in: 2024
 adjust_on: [01-01]
 if_missing: provisional
 notice: bill
@@ -74,8 +75,8 @@ notes:
     €/MWh.
   - >-
     Die Basiswerte sind die Mittel des Jahres vor dem Vertragsschluss, deshalb gibt es je Abschlussjahr ein
-    eigenes Preisblatt. Bekannt sind nur die Basispreise von 2024; andere lassen sich je Abschlussjahr
-    eintragen.
+    eigenes Preisblatt. Bekannt sind nur die Basispreise von 2024. Jedes andere Abschlussjahr wartet,
+    bis seine eigenen eingetragen sind.
   - >-
     Der Vertrag nennt 2015 = 100 und 2020 = 100 und verlangt das Umbasieren. Mittelwert und Basiswert kommen
     immer aus demselben Basisjahr, dem neuesten, das beide enthält.
@@ -89,6 +90,9 @@ notes:
   - >-
     CO2 wird auf zwei Stellen in €/MWh gerundet; bei 45 €/t ergibt das die 0,816 ct/kWh des Vertrags.
     Nimmt Destatis den CO₂-Preis in B und F auf, entfällt der Term in einer neuen Fassung des Tarifs.
+  - >-
+    Der Basiswert ist das Mittel aller zwölf Monate, auch wenn der Dezember bei Vertragsschluss noch nicht
+    veröffentlicht war. Sonst bräuchten die Verträge aus dem Januar ein eigenes Preisblatt.
   - Für Hs/Hi nennt der Vertrag nur das Verhältnis 1,109, daher steht Hi auf 1.
   - >-
     Bei L stehen „Deutschland“ und „früheres Bundesgebiet“ nebeneinander; der Tarif nimmt Deutschland, ohne

@@ -6,6 +6,7 @@ supplier: Stadtwerke Weilheim i.OB Energie GmbH
 valid_from: 2024-01-01
 first_sheet_number: 103
 adjust_on: [01-01, 07-01]
+public_notice: true
 rounding: {term: 6, factor: 6, price: 2}
 symbols:
   I:
@@ -91,6 +92,7 @@ changes:
     conditions: >-
       Die Belastung ändert unmittelbar die Kosten von Erzeugung, Bezug oder Verteilung. Der Gewinn steigt
       durch die Änderung nicht und entfällt nicht ganz (Ziffer 2.11).
+    first_of_month_for: [VA]
     pass_on_falls: true
     notice_paragraph: Ziffer 2.7 mit § 4 Abs. 2 AVBFernwärmeV
     burden_paragraph: Ziffer 2.7
@@ -128,5 +130,8 @@ notes:
     Reihen werden nicht fortgeführt.
   - >-
     Ziffer 2.7 lässt Anpassungen „nach Ziffer 2.5“ schon ab Entstehung der Belastung zu; gemeint ist offenbar
-    2.6. Abgaben gelten hier deshalb auch mitten im Monat, aber erst nach der öffentlichen Bekanntgabe. Für
-    die Vertragsabgabe (Ziffer 2.4) verlangt der Wortlaut dagegen einen Monatsersten; bitte selbst beachten.
+    2.6. Abgaben gelten hier deshalb auch mitten im Monat, aber erst nach der öffentlichen Bekanntgabe. Die
+    Vertragsabgabe (Ziffer 2.4) ändert sich dagegen nur zu einem Monatsersten.
+  - >-
+    Auch Preise nach der Formel gelten erst ab dem Monatsersten nach ihrer öffentlichen Bekanntgabe (Ziffer 2.7).
+    Ein später Brief verschiebt nichts. Wird ein bekannt gegebener Preis berichtigt, bleibt es hier bei seinem Tag.

@@ -7,17 +7,21 @@ from django.utils.safestring import SafeString
 
 from common.exact import places_of
 from common.german import format_number, join_words
-from common.periods import Period
+from common.periods import Period, describe_periods
 from indices.series.data import DESTATIS, FLAGS
 from indices.series.keys import SeriesKey
 from indices.series.statutory import STATUTES
-from pricing.clause.record import Calculation, Figure, Observed, SymbolRecord
+from pricing.clause.record import REBASING_GAP, Calculation, Figure, Observed, SymbolRecord
 from pricing.clause.rounding import Rule
 from pricing.clause.terms import ROLE_NAMES
 from pricing.sheet.typeset import typeset_name
 
 CELLS_PER_ROW = 12
-MARKS = {"*": "Beispielwert, frei erfunden", "†": "fortgeschrieben, der eigene Wert fehlt noch"}
+MARKS = {
+    "*": "Beispielwert, frei erfunden",
+    "†": "fortgeschrieben, der eigene Wert fehlt noch",
+    REBASING_GAP: "wegen einer Umbasierung nicht veröffentlicht; es gilt der letzte Wert davor",
+}
 
 
 @dataclass(frozen=True)
@@ -74,6 +78,9 @@ class FigureLine:
             parts.append(f"{format_number(figure.unrounded or 0)} {rule}")
         if figure.stand_in and not figure.observations:
             parts.append("fortgeschrieben")
+        if filled := [one for one in figure.observations if one.flag == REBASING_GAP]:
+            months = describe_periods([Period.parse(one.period) for one in filled])
+            parts.append(f"für {months} wegen einer Umbasierung fortgeschrieben")
         if figure.example and not self.rows:
             parts.append("Beispielwert")
         return ", ".join(filter(None, parts))
@@ -147,7 +154,8 @@ def _merged(block: Block, new: FigureLine) -> FigureLine:
 
 
 def _marks(observed: Observed) -> list[str]:
-    marks = ["*" if observed.example else "", "†" if observed.taken_from else "", observed.flag]
+    awaited = observed.taken_from and observed.flag != REBASING_GAP
+    marks = ["*" if observed.example else "", "†" if awaited else "", observed.flag]
     return [mark for mark in marks if mark]
 
 

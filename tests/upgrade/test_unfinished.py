@@ -224,11 +224,11 @@ def assert_bills():
         "V9": ("nicht abrechenbar", None),
     }
     # CO₂ at 55 €/t adds 9.98 / 0.95 × 1.109 = 11.65 €/MWh. Signed in 2024, the base prices of
-    # 27.00 and 106.28 rise by 4 and 15 %: (15 × 28.08 + 27 × 133.87) × 1.19. Signed in 2025,
-    # they stand: (15 × 27.00 + 27 × 117.93) × 1.19.
+    # 27.00 and 106.28 rise by 4 and 15 %: (15 × 28.08 + 27 × 133.87) × 1.19. The sheet for 2025's
+    # contracts took 2024's base prices, so V11 waits for its own.
     assert previewed == {
         "V10": ("bereit", Decimal("4802.47")),
-        "V11": ("bereit", Decimal("4271.04")),
+        "V11": ("nicht abrechenbar", None),
     }
 
 

@@ -122,6 +122,10 @@ def preview_by_signing_year():
     ):
         store_series(series(name, base_year, "2023-01", *[100] * 12, *[later] * 12))
     text = example_text("soltau").replace("Stadtwerke Soltau", "Beispielwerke GmbH")
+    for base in ("27.00", "106.28"):
+        text = text.replace(
+            f"base: {base}", f"base: {base}\n    base_by_signing_year: {{2025: {base}}}"
+        )
     tariff = equip(store_tariff(text))
     metered(tariff)
     metered(tariff, signed_on=date(2025, 1, 1), starts_on=date(2025, 1, 1))

@@ -148,6 +148,7 @@ class Pairs(Text):
     """A date or year and a number on each line, as two columns pasted from a spreadsheet are."""
 
     widget = text_area(2)
+    second: forms.Field = NumberField()
 
     def __init__(self, label: str, first: forms.Field, example: str, help_text: str = "") -> None:
         self.first, self.example = first, example
@@ -157,7 +158,7 @@ class Pairs(Text):
         if not isinstance(value, Mapping):
             return value
         return "\n".join(
-            f"{self.first.prepare_value(when)}: {NumberField().prepare_value(amount)}"
+            f"{self.first.prepare_value(when)}: {self.second.prepare_value(amount)}"
             for when, amount in value.items()
         )
 
@@ -172,10 +173,24 @@ class Pairs(Text):
                     raise forms.ValidationError(f"Bitte so schreiben: {self.example}")
                 if (when := self.first.clean(parts[0])) in pairs:
                     raise forms.ValidationError(f"{parts[0]} steht doppelt.")
-                pairs[when] = NumberField().clean(parts[1])
+                pairs[when] = self.second.clean(parts[1])
             except forms.ValidationError as error:
                 raise forms.ValidationError(f"Zeile {position}: {error.messages[0]}") from None
         return pairs
+
+
+class DayPairs(Pairs):
+    second = DayField()
+
+
+class Keys(Text):
+    """Keys of components, separated by commas."""
+
+    def prepare_value(self, value: Any) -> Any:
+        return ", ".join(value) if isinstance(value, tuple) else value
+
+    def read(self, text: str) -> list[str]:
+        return re.findall(r"[^,;\s]+", text)
 
 
 class Weights(Text):

@@ -22,7 +22,7 @@ class RuleForm(FormPart):
     first_field = "kind"
     rare = (
         *("notice_paragraph", "burden_paragraph", "threshold_paragraph"),
-        *("fall_paragraph", "exclusion_paragraph"),
+        *("fall_paragraph", "exclusion_paragraph", "first_of_month_for"),
     )
 
     kind = fields.Choice("Art der Änderung", {"": "Bitte wählen"} | KIND_NAMES)
@@ -36,6 +36,7 @@ class RuleForm(FormPart):
         "Schwelle in % der Gesamtkosten", "Die Änderung muss größer sein."
     )
     first_of_month = _tick("Nur zum Monatsersten")
+    first_of_month_for = fields.Keys("Zum Monatsersten nur diese Abgaben", "Ihre Zeichen, etwa VA.")
     retroactive = _tick("Auch rückwirkend ab Entstehung der Belastung")
     by_consumption = _tick("Weitergabe nur nach Verbrauch")
     pass_on_falls = _tick("Senkungen müssen weitergegeben werden")

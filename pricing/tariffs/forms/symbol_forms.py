@@ -19,6 +19,7 @@ IF_MISSING = {
     "wait": "warten",
     "carry_forward": "letzten Wert endgültig nehmen",
     "provisional": "letzten Wert vorläufig nehmen",
+    "rebasing": "warten; nur bei einer Umbasierung letzten Wert nehmen",
 }
 _KINDS = {
     "series": "Index oder gesetzlicher Satz",
@@ -47,7 +48,8 @@ class SymbolForm(FormPart):
     composed = {"window": "window_kind", "anchor": "window_kind", "base_window": "base_from"}
     rare = (
         *_BASE_WINDOW,
-        *("frequency", "round", "if_missing", "weights", "unit", "source", "example"),
+        *("frequency", "round", "if_missing", "unpublished", "weights"),
+        *("unit", "source", "yearly", "example"),
     )
     fresh = {"kind": "series", "window_kind": "month"}
 
@@ -61,6 +63,7 @@ class SymbolForm(FormPart):
     )
     value = fields.number("Wert")
     values = fields.Pairs("Werte mit Datum", DayField(), "01.01.2026: 0,45")
+    yearly = forms.BooleanField(label="Jedes Jahr an einen neuen Wert erinnern", required=False)
     formula = fields.Formula("Eigene Formel")
     years_since = fields.year("Jahre seit")
     window_kind = fields.Choice("Bezugszeitraum", _WINDOWS)
@@ -81,6 +84,11 @@ class SymbolForm(FormPart):
     frequency = fields.Choice("Takt der Reihe", {"": "der feinste"} | dict(FREQUENCIES))
     round = fields.RoundingField("Eigene Rundung", may_be_exact=False)
     if_missing = fields.Choice("Wenn ein Wert fehlt", {"": INHERITED} | IF_MISSING)
+    unpublished = MonthsField(
+        label="Wegen Umbasierung nicht veröffentlicht",
+        required=False,
+        help_text="Etwa 05/2024 bis 06/2024. Dann gilt der letzte Wert davor.",
+    )
     weights = fields.Weights("Monatsgewichte", "Zwölf Zahlen, Januar zuerst: 170; 150; 130; …")
     unit = fields.Text("Einheit")
     source = fields.Text("Quelle")
@@ -136,9 +144,10 @@ class SymbolForm(FormPart):
     def unused(self) -> set[str]:
         kind, window = self.text("kind"), self.text("window_kind")
         names = _KINDS.keys() - {kind}
+        names |= set() if kind == "values" else {"yearly"}
         if kind not in ("series", ""):
             window = ""
-            names |= {"window_kind", "frequency", "weights", *_BASE_WINDOW}
+            names |= {"window_kind", "frequency", "weights", "unpublished", *_BASE_WINDOW}
             names |= {"round"} if kind != "formula" else set()
         return names.union(*(pair for name, pair in _WINDOW_FIELDS.items() if name != window))
 

@@ -7,7 +7,7 @@ from typing import Any, Self
 from django import forms
 from django.http import QueryDict
 
-from common.web.forms import text_area
+from common.web.forms import DayField, text_area
 from pricing.clause.parser import plain_name
 from pricing.clause.rounding import STAGE_NAMES
 from pricing.clause.terms import Component, Terms
@@ -30,7 +30,7 @@ def _by_signing_year() -> fields.Pairs:
         "Basispreise je Abschlussjahr",
         fields.year("Jahr"),
         "2025: 28,50",
-        "Gilt für Verträge ab diesem Jahr.",
+        "Gilt für Verträge ab diesem Jahr; bei Basiswerten je Abschlussjahr nur für dieses.",
     )
 
 
@@ -216,7 +216,11 @@ class TariffForm(InheritedForm):
         "notes": NoteForm,
     }
     composed = {"rounding": "round_price"}
-    rare = (*_STAGES[:-1], "if_missing", "vat", "gross_from", "notice", "first_sheet_number")
+    rare = (
+        *_STAGES[:-1],
+        *("if_missing", "vat", "gross_from", "notice", "public_notice", "postponed"),
+        *("base_signed_in", "first_sheet_number"),
+    )
 
     name = fields.Text("Name des Tarifs")
     key = fields.Text("Kürzel", "Für Importe; bleibt für immer.")
@@ -227,6 +231,20 @@ class TariffForm(InheritedForm):
     valid_from = fields.day("Gültig ab")
     notice = fields.Choice(
         "Kunden erfahren neue Preise", {"": "per Anschreiben", "bill": "mit der Jahresrechnung"}
+    )
+    public_notice = forms.BooleanField(
+        label="Neue Preise nach der Formel gelten erst nach öffentlicher Bekanntgabe",
+        required=False,
+    )
+    postponed = fields.DayPairs(
+        "Verschobene Anpassungen",
+        DayField(),
+        "01.01.2026: 01.02.2026",
+        "Entsteht von selbst, wenn eine Bekanntgabe zu spät erschienen ist.",
+    )
+    base_signed_in = fields.year(
+        "Basispreise gelten für Verträge von",
+        "Nur bei Basiswerten je Abschlussjahr. Leer: das Jahr, in dem der Tarif beginnt.",
     )
     first_sheet_number = fields.whole("Nummer des ersten Preisblatts", 1, 1_000_000)
 

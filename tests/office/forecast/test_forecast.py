@@ -9,6 +9,7 @@ from common.errors import Refusal
 from office.forecast.outlook import Basis, forecast, knowledge
 from office.forecast.plan import look_back, planned_terms
 from office.forecast.scenario import Shift, movable_symbols, require_same_bases, scenario
+from pricing.clause.signing import with_prices_for
 from pricing.clause.tariff_file import read_tariff
 from tests.pricing.clause.builders import run, sources
 
@@ -79,6 +80,7 @@ def test_a_later_version_takes_over_on_its_day():
 @pytest.mark.parametrize(("year", "expected"), [(2024, "150.00"), (2025, "120.00")])
 def test_each_signing_year_has_its_own_base(year, expected):
     by_year = terms("AP0 G/G0", "{series: gas, window: -1, base_window: -1}", "2024-01-01")
+    by_year = with_prices_for(by_year, 2025, {"AP": [Decimal(100)]})
     data = "gas@2021 2023-12=80 2024-12=100 2025-03=120"
     assert prices(forecast(basis(by_year, data=data, year=year)))["2026-01"] == expected
 

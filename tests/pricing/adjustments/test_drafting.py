@@ -215,7 +215,8 @@ def test_each_signing_year_gets_its_sheet():
         series("gas", 2021, "2023-12", 50, *[100] * 12, *[150] * 11),
         series("lohn", 2020, "2025-11", 100),
     )
-    tariff = store_tariff(TARIFF.replace("-4..-2, base: 100", "-4..-2, base_window: -1..-1"))
+    text = TARIFF.replace("-4..-2, base: 100", "-4..-2, base_window: -1..-1")
+    tariff = store_tariff(text.replace("100.00,", "100.00, base_by_signing_year: {2024: 100},"))
     tariff.signing_years = [2024, 2025]
     tariff.save()
     prepare(tariff, date(2026, 1, 1))

@@ -115,7 +115,8 @@ def test_a_correction_that_drops_signing_years_corrects_each_year_s_sheet(tariff
 
 def test_approve_reaches_a_year_that_came_later_and_passes_one_that_waits(tariff):
     store_series(series("gas", 2021, "2022-12", *[100] * 13))
-    store_tariff(TARIFF.replace("-4..-2, base: 100", "-4..-2, base_window: -1..-1"))
+    text = TARIFF.replace("-4..-2, base: 100", "-4..-2, base_window: -1..-1")
+    store_tariff(text.replace("100.00,", "100.00, base_by_signing_year: {2023: 90, 2024: 95},"))
     call_command("approve", "beispiel", "2025-01-01")
     note_signing_years(tariff, [2019, 2025])
     with pytest.raises(CommandError, match="Verträge von 2019"):

@@ -6,6 +6,9 @@ network: Süd
 valid_from: 2025-01-01
 first_sheet_number: 7
 notice: bill
+public_notice: true
+postponed: {2026-07-15: 2026-08-01}
+base_signed_in: 2025
 adjust_on: [01-01, 07-15]
 first_adjustment: 2025-07-15
 rounding: {mean: 1, ratio: 4 down, term: 5 up, factor: exact, price: step 0.05 up}
@@ -26,12 +29,13 @@ symbols:
     base_period: 2020-07..2021-06
     role: fuel
     if_missing: provisional
+    unpublished: 2024-01..2024-02
     unit: €/MWh
     source: Börse
   L: {series: lohn, window: -3..2, base_window: -30..-1}
   C: {series: behg, window: at_date, base: 30}
   F: {value: 0.950, example: true}
-  D: {values: {2025-01-01: 0, 2026-03-01: 1234.5}}
+  D: {values: {2025-01-01: 0, 2026-03-01: 1234.5}, yearly: true}
   H: {formula: "F × D + J", round: 2 down}
   J: {years_since: 2020}
   Reserve: {value: 1}
@@ -73,6 +77,7 @@ changes:
     paragraph: § 3
     conditions: Unvermeidbar.
     first_of_month: true
+    first_of_month_for: [U, MP]
     notice_weeks: 6
     short_notice_months: 3
     threshold_percent: 2.50
