@@ -14,6 +14,7 @@ from common.german import format_date
 from common.models import Document, Revisioned
 from pricing.clause.degree_days import DEGREE_DAYS, Profile
 from pricing.clause.record import Calculation
+from pricing.clause.signing import inheriting
 from pricing.clause.terms import Terms
 from pricing.sheet.sheet import Letterhead, SheetContent
 
@@ -198,6 +199,12 @@ class TariffVersion(Revisioned):
     @cached_property
     def terms(self) -> Terms:
         return Terms.model_validate_json(self.text)
+
+    @property
+    def standalone_terms(self) -> Terms:
+        """Returns the terms with what they inherit from earlier versions written out."""
+        earlier = (v for v in self.tariff.current_versions() if v.valid_from < self.valid_from)
+        return inheriting([*(version.terms for version in earlier), self.terms])
 
     @property
     def in_use(self) -> bool:

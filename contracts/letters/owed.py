@@ -72,10 +72,15 @@ def awaiting_letters(tariff: Tariff, today: date) -> list[Adjustment]:
     return [one for one in found if owed(one, today).exists()]
 
 
+def undecided_letters() -> QuerySet[Letter]:
+    """Returns the printed letters and bills with wrong prices that may or may not have left."""
+    replaced = Told.objects.filter(sheet__adjustment__state=Adjustment.State.SUPERSEDED)
+    printed = Letter.objects.filter(state=Letter.State.TO_POST, printed=True).exclude(held="")
+    return printed.filter(Q(is_wrong=True) | Q(Exists(replaced.filter(letter=OuterRef("pk")))))
+
+
 def is_undecided() -> Exists:
-    """Matches the contracts with a held letter or bill that was printed and may have left."""
-    wrong = Letter.objects.filter(state=Letter.State.TO_POST, printed=True).exclude(held="")
-    return Exists(wrong.filter(contract=OuterRef("pk")))
+    return Exists(undecided_letters().filter(contract=OuterRef("pk")))
 
 
 def known_sheets(contracts: Sequence[int], tariff: Tariff) -> dict[int, set[int]]:

@@ -19,7 +19,7 @@ from common.web.pages import bound, done, file_response, form_page
 from contracts.letters import clause_letters, owed, wording, writing
 from contracts.letters.models import Wording
 from contracts.models import Contract
-from contracts.post.models import Letter, Mailing, Told
+from contracts.post.models import Mailing, Told
 from contracts.register.measures import measures_notice
 from pricing.changes.forms import RevisionForm
 from pricing.changes.models import PriceChange
@@ -78,11 +78,7 @@ def prepare(request: HttpRequest, pk: int) -> HttpResponse:
         ).first(),
         together=together if len(together) > 1 else [],
         is_owed=not adjustment.is_open and owed.owed(adjustment, clock.today()).exists(),
-        undecided=Letter.objects.filter(
-            contract__in=missing, state=Letter.State.TO_POST, printed=True
-        )
-        .exclude(held="")
-        .first(),
+        undecided=owed.undecided_letters().filter(contract__in=missing).first(),
     )
 
 

@@ -18,6 +18,7 @@ from contracts.models import Contract
 from contracts.post import dispatch, holding
 from contracts.post.models import Letter, Mailing
 from indices.models import Delivery, Value
+from office.overview.contract_rules import contract_rule_tasks
 from office.overview.task import LEVELS, Task
 from pricing.adjustments.drafting import Lack, inputs_fingerprint, lacks_of, prepare_if_stale
 from pricing.adjustments.impact import doubted_sheets
@@ -125,6 +126,7 @@ def _tariff_tasks(tariff: Tariff, today: date) -> Iterator[Task]:
         if tariff.adjustments.open().exclude(reason="").exists():
             text = f"{tariff}: Die Berichtigung der Preise auf {sheets} wartet auf die Freigabe."
         yield Task("warning", "revidiert", text, reverse("correction_page"))
+    yield from contract_rule_tasks(tariff, today)
     yield from _letter_tasks(tariff, today)
     if ended := _ended_symbols(tariff, today):
         text = f"{tariff}: Die Reihe zu {', '.join(ended)} endet oder hat ein neues Basisjahr."

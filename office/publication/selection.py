@@ -1,6 +1,6 @@
 """What may be shown of a tariff. Everything is reached from its approved sheets.
 
-The tariff's own name and network follow its newest version, approved or not, so neither is used.
+The tariff's own name and network follow the version in force, approved or not, so neither is used.
 """
 
 from dataclasses import dataclass

@@ -21,6 +21,7 @@ from pricing.adjustments.succession import Chain
 from pricing.clause.record import Calculation, Figure
 from pricing.clause.reductions import reduced
 from pricing.clause.sources import Sources
+from pricing.clause.windows import MissingValues
 from pricing.models import ALL_YEARS, Adjustment, KeptSheet, PriceSheet, Tariff
 from pricing.sheet.price_table import price_name
 from pricing.tariffs.usage import stored_sources
@@ -112,7 +113,8 @@ def _of_tariff(
         try:
             now = reduced(due.calculate(sources, year, before), adjustment.reductions)
         except Refusal as refusal:
-            if adjustment.provisional and not causes:
+            gaps = refusal.gaps if isinstance(refusal, MissingValues) else []
+            if adjustment.provisional and not causes and not any(g.signing_year for g in gaps):
                 continue
             causes, calculable = causes + refusal.problems, False
         else:

@@ -30,7 +30,7 @@ ADVICE = (
     "dieser Fassung“ den Grund der Berichtigung."
 )
 # Fields that are no part of a clause's wording. They move no price, or `_amounts` compares them.
-_NO_CLAUSE = {"name", "role", "unit", "source", "example", "values"}
+_NO_CLAUSE = {"name", "role", "unit", "source", "example", "values", "yearly", "unpublished"}
 
 
 @transaction.atomic

@@ -84,7 +84,11 @@ def preview_of(form: TariffForm, trial: TrialForm, today: date) -> EditorPreview
     sources = stored_sources(sound.values())
     signing_year = None
     if by_year := next(filter(depends_on_signing_year, sound.values()), None):
-        signing_year = trial.cleaned_data.get("signing_year") or by_year.valid_from.year
+        signing_year = (
+            trial.cleaned_data.get("signing_year")
+            or by_year.year_of_bases
+            or by_year.valid_from.year
+        )
     keys = [part.sign for part in form.walk() if part.sign]
     prices, gaps = [PricePreview(row, _typeset(row, keys)) for row in needs], []
     for price in prices:

@@ -51,7 +51,7 @@ def preview(tariff: Tariff, plan: RebasingPlan, today: date) -> RebasingPreview:
     version = tariff.current_versions()[-1]
     sources = _sources(version, plan)
     rebased = _rebased(version, plan, sources)
-    old = version.terms
+    old = version.standalone_terms
     new = rebase(old, replace(plan, valid_from=old.valid_from), sources).terms
     year = signing_years(tariff, version)[-1] or None
     real = sources.without_stand_ins()

@@ -62,7 +62,8 @@ def _prices(terms: Terms) -> Iterator[tuple[Path, str, str, Decimal]]:
                 yield (*path, "base"), label, unit, holder.base
             for year, price in holder.base_by_signing_year.items():
                 place = (*path, "base_by_signing_year", str(year))
-                yield place, f"{label}, Verträge ab {year}", unit, price
+                word = "von" if terms.year_of_bases else "ab"
+                yield place, f"{label}, Verträge {word} {year}", unit, price
 
 
 def _values(terms: Terms) -> Iterator[tuple[Path, str, str, Decimal]]:

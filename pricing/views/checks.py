@@ -43,7 +43,7 @@ def findings(request: HttpRequest, key: str) -> HttpResponse:
         weigh(version, form.cleaned_data["finding"], reason, actor_of(request), today)
         return done(request, "Vermerkt.", request.get_full_path())
 
-    terms, sources = version.terms, check_sources(version.terms)
+    terms, sources = version.standalone_terms, check_sources(version.terms)
     result = latest_calculation(
         terms, sources, today, signing_years(tariff, version)[-1] or None, {}
     )
@@ -125,7 +125,7 @@ def verify(request: HttpRequest, key: str) -> HttpResponse:
 
     def check() -> HttpResponse:
         day, signed = form.cleaned_data["day"], form.cleaned_data.get("signed")
-        terms = tariff.versions_from(day)[0].terms
+        terms = tariff.versions_from(day)[0].standalone_terms
         year = signed.year if signed else None
         verifier = Verifier(terms, day, stored_sources([terms]), year, form.filled("set."))
         rows = verifier.rows(form.published())

@@ -70,4 +70,4 @@ def tariff(request: HttpRequest, key: str) -> HttpResponse:
 def version_file(request: HttpRequest, pk: int) -> HttpResponse:
     version = get_object_or_404(TariffVersion, pk=pk)
     name = f"{version.tariff.key}-{version.valid_from}.yaml"
-    return file_response(write_tariff(version.terms).encode(), name, "application/yaml")
+    return file_response(write_tariff(version.standalone_terms).encode(), name, "application/yaml")

@@ -19,7 +19,7 @@ EXPECTED = {
         keep_sheets send_mails start_letters start_messages waive_letters waive_unbilled
     """,
     (Role.EDIT, Role.EDIT): """
-        correction_page discard_bill_run settle_recalled
+        base_prices correction_page discard_bill_run settle_recalled
         contract_interruption interruption_delete surcharge_decide surcharge_take_back
         tariff_interruption
         amend capacity_removal check_bills confirm_consumption connection_rates_delete
@@ -47,10 +47,11 @@ EXPECTED = {
         contract_charge correction findings
     """,
     (Role.READ, Role.EDIT): """
+        formula_notice
         contract_instalments cost_year delivery genesis job network prepare_letters
     """,
     (Role.READ, Role.READ): """
-        unbilled
+        formula_notice_pdf unbilled
         adjustment adjustments audit_log bill bill_pdf bill_run bill_runs bills bundle_pdf
         connection_rate_table connection_rates contract contracts corrections cost_confirmation
         cost_index customer customers deliveries delivery_file draft_pdf forecast home instalments
