@@ -15,7 +15,7 @@ from contracts.models import Contract
 from contracts.models.changes import touch
 from contracts.models.contracts import LOCK
 from pricing.clause.days import Days
-from pricing.models import Tariff
+from pricing.models import ChangedPrices, Tariff
 
 NOTHING_LAPSES = (
     "Laut Tarif entfällt an diesen Tagen kein Preis. Sieht der Vertrag das vor, berichtigen Sie "
@@ -71,6 +71,8 @@ def _touch(interruption: Interruption) -> None:
     if interruption.contract_id:
         touch([interruption.contract_id])
         return
+    # A contract that has since changed its tariff still has bills under this one.
+    ChangedPrices.objects.create(tariff_id=interruption.subject.pk, since=interruption.first)
     supplied = Contract.objects.filter(starts_on__lte=interruption.last)
     supplied = supplied.exclude(ends_on__lt=interruption.first)
     touch(list(supplied.filter(tariff=interruption.subject.pk).values_list("pk", flat=True)))

@@ -20,9 +20,11 @@ from common.errors import Refusal
 from common.roles import Role
 from common.storage import audit
 from contracts.meters import interruptions, surcharges
+from contracts.meters.rules import SupplyRules
 from office.overview.surcharges import surcharge_tasks
 from pricing.clause.charge import charge
 from pricing.clause.tariff_file import read_tariff
+from pricing.examples import example
 from tests.billing.steps import TODAY, YEAR, bill_year, equip, look, post_all, previewed, text_of
 from tests.contracts.meters.support import add_readings
 from tests.support import add_contract, approved_on, make_user, store_tariff
@@ -342,6 +344,20 @@ def test_an_interruption_of_a_tariff_corrects_all_its_bills(plain, client):
     client.post(reverse("interruption_delete", args=[plain.interruptions.get().pk]))
     cause = "Die Unterbrechung vom 01.04.2025 bis zum 15.04.2025 war zu Unrecht abgezogen."
     assert pending() == [(D("7.14"), cause)]
+
+
+def test_an_interruption_reaches_the_bills_of_a_contract_that_left_the_tariff(plain):
+    contract = heated(plain)
+    posted(contract)
+    contract.tariff = store_tariff((HEAD + WARM).replace("key: beispiel", "key: anderer"))
+    contract.save()
+    interrupt(plain, "2025-04-01", "2025-04-15")
+    assert [balance for balance, _ in pending()] == [D("-7.14")]
+
+
+def test_the_examples_follow_their_contracts():
+    assert SupplyRules.of(example("weilheim")).needs_decision
+    assert SupplyRules.of(example("friedberg")).lapsing == {"MP": "Messpreis"}
 
 
 def test_bad_entries_are_refused(plain):
