@@ -28,6 +28,11 @@ from indices.storing.comparison import SeriesComparison, compare, summary
 
 logger = logging.getLogger(__name__)
 _KEY = "genesis"
+_SOURCE = Delivery.Kind.GENESIS
+_OVERTAKEN = "Von einem neueren Abruf überholt"
+_DOUBTFUL = "Auffällige Werte warten auf Ihre Prüfung."
+_CONTESTED = "Werte, die einer Eingabe oder Rücknahme widersprechen, warten auf Ihre Prüfung."
+_DECLINED = "Wo Sie schon entschieden haben, bleibt es bei Ihrer Eingabe oder Rücknahme."
 
 
 class Fetch(jobs.Work):
@@ -107,46 +112,70 @@ def _take(request: GenesisRequest, content: bytes, actor: str, today: date) -> s
     file = replace(answer, series=wanted, as_of=today)
     with transaction.atomic():
         lock("index values")
-        compared = compare(file)
+        compared = compare(file, source=_SOURCE)
+        if declined := _declined(compared):
+            file = deliveries.without(file, declined)
+            compared = compare(file, source=_SOURCE)
         clear = importing.Choices({one.token for one in compared if not one.doubts})
         stored = importing.store(file, _delivery(request, content), actor, clear, content)
-        held = _hold(request, [one for one in compared if one.doubts], file, content, actor)
-    return "; ".join(filter(None, [summary(stored) if stored else "", held]))
+        held = _hold(request, compared, declined, file, content, actor)
+    return "; ".join(
+        filter(None, [summary(stored) if stored else "", held, _DECLINED if declined else ""])
+    )
 
 
 def _delivery(request: GenesisRequest, content: bytes, **hints: object) -> Delivery:
     asked = ", ".join(filter(None, [request.table, request.variable, request.key, request.measure]))
     file_name = f"{request.table}.{'zip' if content.startswith(client.ZIP) else 'csv'}"
-    return Delivery(
-        kind=Delivery.Kind.GENESIS, name=f"GENESIS {asked}", hints={"file_name": file_name, **hints}
-    )
+    return Delivery(kind=_SOURCE, name=f"GENESIS {asked}", hints={"file_name": file_name, **hints})
+
+
+def _declined(compared: list[SeriesComparison]) -> dict[str, list[int]]:
+    """Returns the periods whose contested value a clerk has already seen and not taken."""
+    if not any(one.contested for one in compared):
+        return {}
+    asked = Delivery.objects.filter(kind=_SOURCE, hints__has_key="contested")
+    decided = asked.exclude(state=Delivery.State.WAITING).exclude(summary=_OVERTAKEN)
+    keys = {key for delivery in decided for key in delivery.hints["contested"]}
+    return {
+        one.token: starts
+        for one in compared
+        if (starts := [value.period.start for value in one.contested if value.key in keys])
+    }
 
 
 def _hold(
     request: GenesisRequest,
-    doubtful: list[SeriesComparison],
+    compared: list[SeriesComparison],
+    declined: dict[str, list[int]],
     file: IndexFile,
     content: bytes,
     actor: str,
 ) -> str:
-    """Holds doubtful values for a clerk, but never the same ones twice. Returns a message."""
+    """Holds doubtful and contested values, but never the same ones twice. Returns a message."""
     values = [
         f"{one.token} {period} {one.data.values[period].value}"
-        for one in doubtful
+        for one in compared
+        if one.doubts
         for period in one.incoming
     ]
     fingerprint = fingerprint_of("\n".join(values))
+    contested = [value.key for one in compared for value in one.contested]
     earlier = Delivery.objects.filter(pk=request.held_id or 0).first()
     if earlier and earlier.hints["fingerprint"] == fingerprint:
-        if earlier.state != Delivery.State.WAITING:
+        if earlier.state == Delivery.State.WAITING:
+            if earlier.hints.get("contested", []) == contested:
+                return _CONTESTED if contested else _DOUBTFUL
+        elif values and not contested:
             return "Dieselben auffälligen Werte wurden schon einmal nicht übernommen."
-    else:
-        if earlier:
-            deliveries.discard(earlier, actor, "Von einem neueren Abruf überholt")
-        if not doubtful:
-            return ""
-        only = [one.data.key.identity for one in doubtful]
-        waiting = _delivery(request, content, only=only, fingerprint=fingerprint)
-        request.held = deliveries.hold(waiting, file, content, actor)
-        request.save(update_fields=["held"])
-    return "Auffällige Werte warten auf Ihre Prüfung."
+    if earlier:
+        deliveries.discard(earlier, actor, _OVERTAKEN)
+    if not (values or contested):
+        return ""
+    only = [one.data.key.identity for one in compared if one.doubts or one.contested]
+    waiting = _delivery(
+        request, content, only=only, fingerprint=fingerprint, contested=contested, declined=declined
+    )
+    request.held = deliveries.hold(waiting, file, content, actor)
+    request.save(update_fields=["held"])
+    return _CONTESTED if contested else _DOUBTFUL

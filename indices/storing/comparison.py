@@ -1,6 +1,6 @@
 """Compares a file with what is stored: what is new, changed, outdated or hard to believe."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence, Sized
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -15,6 +15,7 @@ from indices.models import Series, Value
 from indices.series.data import IndexFile, Observation, SeriesData
 from indices.series.keys import family
 from indices.storing.doubts import Doubt, doubts_about
+from indices.storing.protection import ORIGIN, Objection, objection_to
 
 _BATCH = 200
 _START = attrgetter("start")
@@ -31,7 +32,8 @@ class Revision:
 class SeriesComparison:
     """How a file's series compares with the stored one.
 
-    `outdated` values differ from the stored ones, but come from an older source.
+    `outdated` values differ from the stored ones, but come from an older source. `contested`
+    values would undo what a clerk did. They are also `new` or `changed` only if she agrees.
     """
 
     data: SeriesData
@@ -43,6 +45,7 @@ class SeriesComparison:
     doubts: list[Doubt] = field(default_factory=list)
     confirmed: list[int] = field(default_factory=list)
     all_withdrawn: bool = False
+    contested: list[Objection] = field(default_factory=list)
 
     @property
     def name(self) -> str:
@@ -51,7 +54,7 @@ class SeriesComparison:
     @property
     def token(self) -> str:
         """Returns the text that identifies the series in a form."""
-        return "|".join(map(str, self.data.identity))
+        return token_of(self.data)
 
     @property
     def first(self) -> Period:
@@ -67,12 +70,13 @@ class SeriesComparison:
 
     @property
     def counts(self) -> dict[str, int]:
-        """Counts the new, changed, unchanged and outdated values by German name. Omits zeros."""
+        """Counts the values of each kind by its German name. Omits zeros."""
         kinds: dict[str, Sized] = {
             "neu": self.new,
             "geändert": self.changed,
             "unverändert": self.unchanged,
             "veraltet": self.outdated,
+            "strittig": {one.period for one in self.contested}.difference(self.incoming),
         }
         return {word: len(values) for word, values in kinds.items() if values}
 
@@ -90,11 +94,20 @@ class SeriesComparison:
         return replace(self.data, values={one.period: one.old.observation for one in self.changed})
 
 
-def compare(file: IndexFile, *, overrule: bool = False) -> list[SeriesComparison]:
-    """Compares each series with the stored one. `overrule` counts outdated values as changed."""
+def token_of(data: SeriesData) -> str:
+    return "|".join(map(str, data.identity))
+
+
+def compare(
+    file: IndexFile, *, overrule: bool = False, source: str = "", take_contested: bool = False
+) -> list[SeriesComparison]:
+    """Compares each series with the stored one. `overrule` counts outdated values as changed.
+
+    `source` is the kind of the delivery, on which it depends whether a value is contested.
+    """
     comparisons: list[SeriesComparison] = []
     for batch in batches((data for data in file.series if data.values), _BATCH):
-        comparisons += _compare_batch(batch, file.as_of, overrule)
+        comparisons += _compare_batch(batch, file.as_of, overrule, source, take_contested)
     return comparisons
 
 
@@ -108,17 +121,20 @@ def summary(comparisons: Sequence[SeriesComparison]) -> str:
 
 
 def _compare_batch(
-    batch: list[SeriesData], as_of: date | None, overrule: bool
+    batch: list[SeriesData], as_of: date | None, overrule: bool, source: str, take_contested: bool
 ) -> Iterator[SeriesComparison]:
     rows = Series.objects.filter(family__in={family(data.key.code) for data in batch})
     wanted = {data.identity for data in batch}
     stored = {key: row for row in rows if (key := row.as_data().identity) in wanted}
     values = Value.objects.filter(series__in=stored.values()).order_by("series_id", "id")
-    revisions = {pk: list(group) for pk, group in groupby(values, lambda v: v.series_id)}
+    with_kind = values.annotate(kind=ORIGIN)
+    revisions: dict[int, list[Value]] = {
+        pk: list(group) for pk, group in groupby(with_kind, lambda v: v.series_id)
+    }
     for data in batch:
         series = stored.get(data.identity)
         own = revisions.get(series.pk, []) if series else []
-        yield _compare(data, series, own, as_of, overrule)
+        yield _compare(data, series, own, as_of, overrule, source, take_contested)
 
 
 def _compare(
@@ -127,6 +143,8 @@ def _compare(
     revisions: list[Value],
     as_of: date | None,
     overrule: bool,
+    source: str,
+    take_contested: bool,
 ) -> SeriesComparison:
     current = {value.start: value for value in revisions if value.current}
     result = SeriesComparison(data, series, all_withdrawn=bool(revisions) and not current)
@@ -134,18 +152,26 @@ def _compare(
         (v.start, v.value) for v in revisions if not (v.current or v.example or v.withdrawn)
     }
     reach = result.last.start
+    history = defaultdict(list)
+    for row in revisions:
+        history[row.start].append((row, vars(row)["kind"]))
     for period, new in sorted(data.values.items(), key=lambda item: item[0].start):
         old = current.get(period.start)
+        age = _age(old, as_of, reach) if old else 0
+        objection = objection_to(period, new, history.get(period.start, ()), source)
+        if objection:
+            result.contested.append(objection)
+            if not take_contested:
+                continue
         if old is None:
             result.new.append(period)
             continue
-        age = _age(old, as_of, reach)
         final_now = old.flag == "p" and new.flag != "p" and age >= 0
         real_now = old.example and not new.example
         if old.value == new.value and not (final_now or real_now):
             result.unchanged.append(period)
             result.confirmed += [old.pk] if age > 0 and not new.example else []
-        elif not (real_now or overrule) and (
+        elif not (real_now or overrule or objection) and (
             age < 0
             or (new.example and not old.example)
             or (age == 0 and (period.start, new.value) in replaced)

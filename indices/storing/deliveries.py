@@ -1,6 +1,7 @@
 """Files that wait for a clerk: received, previewed, then stored or discarded."""
 
 import hashlib
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from datetime import date
 from functools import lru_cache
@@ -14,7 +15,7 @@ from indices.models import Delivery
 from indices.readers import read_index_file
 from indices.series.data import IndexFile
 from indices.storing import importing
-from indices.storing.comparison import summary
+from indices.storing.comparison import summary, token_of
 
 
 def receive(
@@ -56,7 +57,21 @@ def content_of(delivery: Delivery) -> IndexFile:
     wanted = [
         one for one in file.series if "only" not in hints or one.key.identity in hints["only"]
     ]
-    return replace(file, series=wanted, as_of=delivery.as_of)
+    return without(replace(file, series=wanted, as_of=delivery.as_of), hints.get("declined", {}))
+
+
+def without(file: IndexFile, periods: Mapping[str, Collection[int]]) -> IndexFile:
+    """Leaves out periods, which are given by a series' token and their first months."""
+    series = []
+    for data in file.series:
+        if starts := periods.get(token_of(data)):
+            kept = {
+                period: one for period, one in data.values.items() if period.start not in starts
+            }
+            series.append(replace(data, values=kept))
+        else:
+            series.append(data)
+    return replace(file, series=series)
 
 
 def accept(delivery: Delivery, actor: str, choices: importing.Choices) -> Delivery:

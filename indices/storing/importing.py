@@ -42,6 +42,7 @@ class Choices:
     accept_jumps: bool = False
     accept_tenfold: bool = False
     take_outdated: bool = False
+    take_contested: bool = False
 
 
 CONFIRMED = Choices(accept_jumps=True, accept_tenfold=True)
@@ -68,7 +69,12 @@ def store(
     `content` is the source file, kept as proof unless the delivery has its document already.
     """
     lock("index values")
-    compared = compare(file, overrule=choices.take_outdated)
+    compared = compare(
+        file,
+        overrule=choices.take_outdated,
+        source=delivery.kind,
+        take_contested=choices.take_contested,
+    )
     chosen = [one for one in compared if choices.only is None or one.token in choices.only]
     _require_confirmation(chosen, choices)
     _note_confirmations(chosen, file)
@@ -124,6 +130,11 @@ def list_doubts(comparisons: Sequence[SeriesComparison]) -> list[str]:
 def list_outdated(comparisons: Sequence[SeriesComparison]) -> list[str]:
     pairs = [(one, change) for one in comparisons for change in one.outdated]
     return listed(pairs, lambda pair: _describe_outdated(*pair))
+
+
+def list_contested(comparisons: Sequence[SeriesComparison]) -> list[str]:
+    pairs = [(one, objection) for one in comparisons for objection in one.contested]
+    return listed(pairs, lambda pair: f"{pair[0].name}, {pair[1]}")
 
 
 def _describe_change(comparison: SeriesComparison, change: Revision) -> str:

@@ -38,17 +38,31 @@ class DecisionForm(ConfirmingForm):
     take_outdated = forms.BooleanField(
         label="Auch die veralteten Werte übernehmen: Diese Datei ist die richtige.", required=False
     )
+    take_contested = forms.BooleanField(
+        label="Diese Werte übernehmen: Die Quelle hat recht.", required=False
+    )
 
     def choices(self) -> importing.Choices:
         data = self.cleaned_data
         only = None if data["everything"] else set(data["series"] or ())
-        return importing.Choices(only, data["confirmed"], data["confirmed"], data["take_outdated"])
+        return importing.Choices(
+            only,
+            data["confirmed"],
+            data["confirmed"],
+            data["take_outdated"],
+            data["take_contested"],
+        )
 
 
 def preview(delivery: Delivery, form: DecisionForm, today: date) -> dict[str, Any]:
     """Returns the page's context. Changes, doubts and touched sheets cover the chosen series."""
     file = deliveries.content_of(delivery)
-    compared = compare(file, overrule=bool(form["take_outdated"].value()))
+    compared = compare(
+        file,
+        overrule=bool(form["take_outdated"].value()),
+        source=delivery.kind,
+        take_contested=bool(form["take_contested"].value()),
+    )
     ticked = set(form["series"].value() or ()) if form.is_bound else None
     rows = _rows(compared, ticked, form["query"].value() or "", today)
     told = [row.comparison for row in rows if row.ticked]
@@ -59,9 +73,10 @@ def preview(delivery: Delivery, form: DecisionForm, today: date) -> dict[str, An
         "rows": rows,
         "doubtful": sum(bool(one.doubts) for one in compared),
         "total": len(compared),
-        "is_news": any(one.incoming for one in compared),
+        "is_news": any(one.incoming or one.contested for one in compared),
         "changes": importing.list_changes(told),
         "outdated": importing.list_outdated(told),
+        "contested": importing.list_contested(told),
         "doubts": importing.list_doubts(told),
         "passed_over": file.passed_over,
         "impacts": touched_by([one.news for one in told if one.incoming]),

@@ -1,6 +1,7 @@
 import os
 import sys
 from argparse import ArgumentParser
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -28,6 +29,11 @@ class Command(base.Command):
         parser.add_argument(
             "--take-outdated", action="store_true", help="auch Werte einer älteren Datei übernehmen"
         )
+        parser.add_argument(
+            "--take-contested",
+            action="store_true",
+            help="auch Werte übernehmen, die einer Eingabe oder Rücknahme widersprechen",
+        )
         parser.add_argument("--series", default="", metavar="KEY", help="Reihe, falls ungenannt")
         parser.add_argument("--base-year", type=int, metavar="N", help="Basisjahr, falls ungenannt")
 
@@ -49,16 +55,15 @@ class Command(base.Command):
     def _choices(self, file: IndexFile, options: dict[str, Any]) -> importing.Choices:
         """Asks about doubtful values at a terminal. A script stops only at a likely typing slip."""
         confirmed = options["confirm"] or options["dry_run"]
-        if (
-            not confirmed
-            and sys.stdin.isatty()
-            and (doubts := _doubts(compare(file, overrule=options["take_outdated"])))
-        ):
+        outdated, contested = options["take_outdated"], options["take_contested"]
+        compared = partial(compare, file, overrule=outdated, source=Delivery.Kind.FILE)
+        asks = not confirmed and sys.stdin.isatty()
+        if asks and (doubts := _doubts(compared(take_contested=contested))):
             self.say("\n".join(doubts))
             confirmed = _agrees("Stimmen diese Werte?")
-            return importing.Choices(None, confirmed, confirmed, options["take_outdated"])
+            return importing.Choices(None, confirmed, confirmed, outdated, contested)
         official = all(series.publisher == DESTATIS for series in file.series)
-        return importing.Choices(None, True, confirmed or official, options["take_outdated"])
+        return importing.Choices(None, True, confirmed or official, outdated, contested)
 
     def _store(
         self, path: Path, content: bytes, file: IndexFile, choices: importing.Choices, keep: bool
@@ -74,6 +79,7 @@ class Command(base.Command):
         details = [
             *importing.list_changes(stored),
             *importing.list_outdated(stored),
+            *_contested(stored, choices.take_contested),
             *_doubts(stored),
             *map(describe, touched_since([one.replaced for one in stored if one.changed])),
             *importing.listed([f"Übergangen: {part}" for part in file.passed_over]),
@@ -86,6 +92,14 @@ def _agrees(question: str) -> bool:
         return input(f"{question} [j/N] ").strip().lower() in ("j", "ja")
     except EOFError:
         return False
+
+
+def _contested(comparisons: list[SeriesComparison], taken: bool) -> list[str]:
+    lines = importing.list_contested(comparisons)
+    if taken or not lines:
+        return [f"Trotzdem übernommen: {line}" for line in lines]
+    advice = "Wenn die Datei recht hat, übernimmt --take-contested diese Werte."
+    return [*(f"Nicht übernommen: {line}" for line in lines), advice]
 
 
 def _doubts(comparisons: list[SeriesComparison]) -> list[str]:

@@ -66,13 +66,13 @@ def test_a_later_revision_stays_and_never_gives_way_to_a_withdrawn_import(db):
     assert current() == {"2024-01": 100, "2024-02": 101}
 
 
-def test_the_same_file_brings_its_values_back(db):
+def test_the_same_file_brings_its_values_back_if_the_clerk_says_so(db):
     gas(100, 101)
     file = b"Reihe;Basisjahr;Zeitraum;Wert\ngas;2021;2024-01;104\ngas;2021;2024-02;101"
     file += b"\ngas;2020;2024-03;105"
     for _ in range(2):
         waiting = deliveries.receive(file, "a.csv", "anna", date(2024, 7, 1))
-        stored = deliveries.accept(waiting, "anna", importing.Choices())
+        stored = deliveries.accept(waiting, "anna", importing.Choices(take_contested=True))
         assert current() == {"2024-01": 104, "2024-02": 101, "2024-03": 105}
         assert [(one.value, one.new) for one in replaced_by(stored)] == [(100, 104)]
         take_back(stored)
