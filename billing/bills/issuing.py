@@ -5,9 +5,10 @@ from datetime import date
 from functools import cache
 
 from django.db import transaction
-from django.db.models import Max, Q
+from django.db.models import Q
 
 from billing.bills.drafts import Draft, Drafter, contracts_by_id
+from billing.bills.lost import last_serial
 from billing.bills.periods import new_bills
 from billing.bills.unbilled import note_unbilled
 from billing.models import Bill
@@ -52,7 +53,7 @@ def issue(
     A draft that cannot be printed gets a problem instead, and uses up no number.
     """
     supplier, printer, can_mail = mailing.supplier, Printer(), mail.is_set_up()
-    serial = Bill.objects.filter(supplier=supplier).aggregate(last=Max("serial"))["last"] or 0
+    serial = last_serial(supplier)
     paper = cache(lambda example: stationery(supplier, "MUSTER" if example else ""))
     files: dict[tuple[str, bool], tuple[BundleWriter, list[Letter]]] = {}
     bills = []

@@ -10,8 +10,7 @@ from billing.quotes.rates import ConnectionSite, cost
 from billing.quotes.tables import LOCK
 from common.errors import Refusal
 from common.german import format_date
-from common.models import AuditEntry
-from common.storage import audit, documents
+from common.storage import audit, documents, numbers
 from common.storage.locks import lock
 from contracts.models.searching import searchable
 from contracts.post.recipients import stationery
@@ -58,10 +57,9 @@ def issue(quote: Quote, seen_cents: int, actor: str, today: date) -> Quote:
         calculate(quote, today)
         if (quote.gross_cents, quote.example) != (seen_cents, example):
             raise Refusal("Der Betrag hat sich geändert. Bitte prüfen Sie die neue Berechnung.")
-        # The log remembers erased quotes, whose numbers must not come again.
-        logged = AuditEntry.objects.filter(kind=Quote._meta.label_lower, action="erstellt")
-        count = logged.filter(subject__contains=f"A-{today.year}-").count()
-        quote.number, quote.issued_by = f"A-{today.year}-{count + 1:04}", actor
+        serial = numbers.last_given(numbers.QUOTE, str(today.year)) + 1
+        numbers.note_given(numbers.QUOTE, str(today.year), serial)
+        quote.number, quote.issued_by = f"A-{today.year}-{serial:04}", actor
         quote.search_text = searchable(
             quote.number, quote.name, quote.street, quote.postcode, quote.city, quote.building
         )

@@ -13,7 +13,7 @@ from django.conf import settings
 from django.db import connection
 
 from common.errors import Refusal
-from common.models import Document
+from common.models import DataFolder, Document
 from common.storage import documents
 from office.archive import tables
 
@@ -57,7 +57,8 @@ def back_up(target: Path, now: datetime) -> list[str]:
 def _check_target(target: Path) -> None:
     """Refuses a target that is live data or no file, as a backup replaces what has its name."""
     path, data = Path(os.path.realpath(target)), Path(settings.DATA_DIR).resolve()
-    needed = [data / name for name in ("secret-key", "documents", "run", "preisblatt.sqlite3")]
+    names = ("secret-key", DataFolder.MARK, "documents", "run", "preisblatt.sqlite3")
+    needed = [data / name for name in names]
     if connection.vendor == "sqlite":
         database = Path(connection.settings_dict["NAME"]).resolve()
         needed += [Path(f"{database}{end}") for end in ("", "-wal", "-shm", "-journal")]

@@ -16,9 +16,9 @@ from django.db.models import AutoField, Max
 
 from common.background import liveness
 from common.errors import Refusal
-from common.models import Job
+from common.models import DataFolder, Job
 from common.storage import documents
-from office.archive import tables
+from office.archive import knowledge, tables
 from office.archive.backup import FORMAT, MANIFEST, back_up
 
 _DAMAGE = (
@@ -36,7 +36,9 @@ def restore(source: Path, actor: str, now: datetime, *, overwrite: bool = False)
     with archive:
         with _refusing_damage(source):
             migrations = _checked_migrations(archive, source)
+            made = datetime.fromisoformat(json.loads(archive.read(MANIFEST))["made"])
         replaced = _set_aside(overwrite, now)
+        before = knowledge.read() if replaced else knowledge.KnownFacts()
         _unpack_documents(archive)
         with _refusing_damage(source), tables.rebuilt(migrations) as models:
             for label, model in models.items():
@@ -47,6 +49,9 @@ def restore(source: Path, actor: str, now: datetime, *, overwrite: bool = False)
             models["common.auditentry"]._base_manager.create(
                 actor=actor, action="Sicherung eingespielt", subject=source.name[:300]
             )
+            tables.bring_up_to_date()
+            knowledge.carry_over(before, made, replaced, now)
+            DataFolder.claim(after=before.generation)
     call_command("migrate", verbosity=0)
     return replaced
 

@@ -18,7 +18,14 @@ from common.storage import bulk
 Model = type[models.Model]
 Migration = tuple[str, str]
 # Django makes these anew, or they are of no use after a restore.
-_LEFT_OUT = ("contenttypes.", "sessions.", "axes.", "auth.permission")
+_LEFT_OUT = (
+    "contenttypes.",
+    "sessions.",
+    "axes.",
+    "auth.permission",
+    "common.datafolder",
+    "common.signoflife",
+)
 _BATCH = 5000
 NEWER_DATABASE = "Die Datenbank stammt von einer neueren Version des Programms."
 
@@ -117,6 +124,16 @@ def rebuilt(migrations: list[Migration]) -> Iterator[dict[str, Model]]:
                 cursor.execute("SET CONSTRAINTS ALL DEFERRED")
         yield models_at(migrations)
         connection.check_constraints()
+
+
+def bring_up_to_date() -> None:
+    """Applies the remaining migrations inside the transaction of `rebuilt`."""
+    if connection.vendor == "postgresql":
+        # PostgreSQL alters no table whose rows still wait for their checks.
+        with connection.cursor() as cursor:
+            cursor.execute("SET CONSTRAINTS ALL IMMEDIATE")
+    executor = MigrationExecutor(connection)
+    executor.migrate(executor.loader.graph.leaf_nodes())
 
 
 def _drop_tables() -> None:

@@ -23,7 +23,7 @@ def tick() -> None:
 
 @signals.worker_init.connect
 def _worker_starting(**_: object) -> None:
-    liveness.mark_running()
+    liveness.start_or_exit()
 
 
 @signals.worker_ready.connect
@@ -33,7 +33,7 @@ def _worker_started(**_: object) -> None:
 
 @signals.beat_init.connect
 def _beat_started(**_: object) -> None:
-    liveness.mark_running()
+    liveness.start_or_exit()
     liveness.keep_signing(liveness.BEAT)
     # The first tick is not left for a minute: dates may have passed while the system was down.
     with suppress(OperationalError):

@@ -7,7 +7,7 @@ from django.http import HttpRequest, JsonResponse
 from django.views.decorators.cache import never_cache
 
 from common.background import liveness
-from common.models import Job
+from common.models import DataFolder
 
 
 @login_not_required
@@ -15,10 +15,11 @@ from common.models import Job
 def health(request: HttpRequest) -> JsonResponse:
     """Answers 503 if pages cannot be served, and with `?all` also if background work stopped."""
     try:
-        database = Job.objects.exists() is not None
+        database, is_own = True, not DataFolder.is_lost()
     except DatabaseError:
-        database = False
-    essential = {"database": database, "data_folder": os.access(settings.DATA_DIR, os.W_OK)}
+        database, is_own = False, True
+    folder = is_own and os.access(settings.DATA_DIR, os.W_OK)
+    essential = {"database": database, "data_folder": folder}
     background = {n: liveness.is_alive(n) for n in (liveness.WORKER, liveness.BEAT, liveness.TICK)}
     well = all(essential.values()) and ("all" not in request.GET or all(background.values()))
     return JsonResponse(essential | background, status=200 if well else 503)

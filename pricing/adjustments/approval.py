@@ -9,7 +9,7 @@ from django.db.models import Max
 from common.errors import Refusal
 from common.german import format_date, format_number
 from common.models import Document
-from common.storage import audit, documents
+from common.storage import audit, documents, numbers
 from pricing.adjustments.drafting import prepare, recalculate
 from pricing.adjustments.impact import price_shifts
 from pricing.adjustments.succession import open_before, paid_before, predecessors
@@ -148,7 +148,8 @@ def _freeze(
 
 def _next_number(tariff: Tariff) -> int:
     last = tariff.sheets.aggregate(last=Max("number"))["last"]
-    return int(last) + 1 if last else tariff.current_versions()[0].terms.first_sheet_number
+    following = int(last) + 1 if last else tariff.current_versions()[0].terms.first_sheet_number
+    return max(following, numbers.last_given(numbers.SHEET, tariff.key) + 1)
 
 
 @transaction.atomic

@@ -3,7 +3,9 @@ from typing import Any
 
 from django.utils import timezone
 
+from common.german import format_number
 from common.management import base
+from office.archive import aftermath
 from office.archive.restoring import restore
 
 
@@ -20,3 +22,14 @@ class Command(base.Command):
         if replaced:
             self.say(f"Die bisherigen Daten liegen in {replaced}.")
         self.say("Die Sicherung ist eingespielt.")
+        if lost := aftermath.undecided().count():
+            self.say(
+                f"Achtung: Ausgestellte Dokumente, die jetzt fehlen: {format_number(lost)}. Ihre "
+                "Nummern bleiben vergeben. Die Übersicht führt zu ihrer Liste."
+            )
+        if aftermath.without_numbers():
+            self.say(
+                "Achtung: Was nach dieser Sicherung ausgestellt oder versandt wurde, ist hier "
+                "nicht bekannt. Die Übersicht fragt nach den zuletzt vergebenen Nummern. Bitte "
+                "tragen Sie sie ein, bevor Sie etwas ausstellen."
+            )

@@ -5,6 +5,7 @@ from django.contrib.auth.models import User
 from django.db import connections
 
 from common.management import base
+from common.models import DataFolder
 from office.accounts.users import setup_path
 from office.management import serving
 
@@ -17,6 +18,7 @@ class Command(base.Command):
         parser.add_argument("--port", type=int, default=serving.DEFAULT_PORT, metavar="N")
 
     def run(self, **options: Any) -> None:
+        DataFolder.require()
         if not User.objects.exists():
             address = serving.address(options["port"]) + setup_path()
             self.say(f"Das erste Benutzerkonto legen Sie hier an: {address}")
