@@ -5,18 +5,17 @@ For a new kind of task, add a function with `@attends("name of the route that it
 
 from urllib.parse import urlsplit
 
-from django.apps import apps
 from django.db.models import Count, Max, Q
 from django.urls import resolve
 
-from billing.models import PendingCorrection
+from billing.models import PendingCorrection, Unbilled
 from common.background import jobs
 from common.models import Job
 from contracts.letters import writing
 from contracts.post import dispatch
 from contracts.post.models import Letter, Mailing
 from office.overview import agenda
-from pricing.adjustments import corrections, impact
+from pricing.adjustments import impact
 from pricing.adjustments.drafting import prepare_if_stale
 from pricing.models import Adjustment
 from tests.simulation import laws, work
@@ -116,22 +115,22 @@ def _look_into_print_files(world):
 def tariff(world, task, key):
     if task.label == "umbasieren":
         work.rebase(world)
-    elif task.label == "revidiert":
-        decide_on_sheets(world)
     else:
         raise AssertionError(f"The clerk knows no action for {task}")
 
 
-def decide_on_sheets(world):
+@attends("correction_page")
+def decide_on_sheets(world, task):
     """She mostly corrects the sheets that would come out differently, and sometimes keeps them."""
     found = impact.undecided(world.tariff)
     if not all(one.calculable for one in found):
         work.import_values(world)
-    elif world.dice.random() < 0.15:
+    elif found and world.dice.random() < 0.15:
         keep(world, found[:1])
     else:
-        for one in found:
-            corrections.start_correction(one.sheet, "Ein Wert war falsch.", ACTOR, world.today)
+        if Adjustment.objects.filter(state="waiting").exclude(reason="").exists():
+            work.import_values(world)
+        work.correct(world)
 
 
 def keep(world, impacts):
@@ -180,8 +179,7 @@ def bill_corrections(world, task):
 @attends("unbilled")
 def unbilled(world, task):
     """She bills each period, and now and then decides that one gets no bill."""
-    # Looked up by name, so that the simulation runs on a release that lacks the model.
-    rows = apps.get_model("billing.Unbilled").objects.filter(waived="", last__lte=world.today)
+    rows = Unbilled.objects.filter(waived="", last__lte=world.today)
     for row in rows.select_related("contract").order_by("first"):
         account = world.typed.accounts[row.contract.number]
         if world.dice.random() < 0.1:

@@ -36,7 +36,7 @@ from pricing.adjustments import corrections, impact
 from pricing.adjustments.drafting import prepare_if_stale
 from pricing.clause.quantities import Connection
 from pricing.clause.tariff_file import read_tariff
-from pricing.models import Adjustment, NetworkYear, Supplier
+from pricing.models import Adjustment, NetworkYear, PriceSheet, Supplier
 from pricing.tariffs.versions import store_version
 from tests.simulation import clerk, laws, work
 from tests.simulation.oracle import DAY, NEW_GAS, Account, firsts, months_on
@@ -190,6 +190,20 @@ def value_is_mended(world):
     if not (key := any_of(world, wrong)):
         return False
     work.enter_value(world, *key, world.truth.value(*key))
+
+
+@step(5)
+def value_is_mended_on_the_page(world):
+    values = world.typed.values
+    wrong = [key for key in _read_values(world) if values[key][-1] != world.truth.value(*key)]
+    if not (key := any_of(world, wrong)):
+        return False
+    right = {f"wert-{work.stored_series(key[0]).pk}-{key[1]:%Y-%m}": world.truth.value(*key)}
+    for sheet in PriceSheet.objects.filter(adjustment__state="approved"):
+        if work.correct_on_the_page(world, sheet, right):
+            values[key].append(world.truth.value(*key))
+            return work.require_foretold(world)
+    return False
 
 
 @step(3)

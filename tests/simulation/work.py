@@ -7,6 +7,7 @@ import io
 import zipfile
 from contextlib import contextmanager, nullcontext
 from decimal import Decimal
+from fractions import Fraction
 from unittest.mock import patch
 
 from django.contrib.auth.models import User
@@ -33,9 +34,13 @@ from indices.models import Series
 from indices.series.data import Observation, SeriesData
 from indices.series.keys import SeriesKey
 from indices.storing import by_hand
+from office.correcting import consequences
+from office.correcting.consequences import Correction
+from office.correcting.mistakes import suspects_of
 from office.scheduler import due
 from pricing.adjustments import approval
 from pricing.clause.tariff_file import read_tariff
+from pricing.models import PriceSheet
 from pricing.rebasing import versions as rebasing
 from pricing.rebasing.restating import RebasingPlan
 from pricing.tariffs.versions import store_version
@@ -162,13 +167,54 @@ def enter_vat(world, day, rate):
     world.note(f"VAT from {day} is {rate} %")
 
 
+def correct(world, sheet=None, mistakes=()):
+    """Approves the one correction, and returns what its page showed."""
+    said = Correction("Ein Wert war falsch.", world.tariff, sheet, mistakes)
+    if world.dice.random() < 0.25:
+        shown = consequences.preview(said, ACTOR, world.today)
+    else:
+        # The preview's trial run would only add time.
+        with patch.object(consequences, "_try_out"):
+            shown = consequences.preview(said, ACTOR, world.today)
+    found, _ = consequences.approve(said, shown.fingerprint, ACTOR, world.today)
+    world.note(f"corrected the sheets from {[str(one.date) for one in found.drafts]}")
+    return shown
+
+
+def correct_on_the_page(world, sheet, right):
+    """`right` maps the end of a figure's name to its value. Returns False if one is not there."""
+    mistakes = [
+        (suspect, decimal(Fraction(value)))
+        for suspect in suspects_of(sheet)
+        for name, value in right.items()
+        if suspect.name.endswith(name)
+    ]
+    if len(mistakes) != len(right):
+        return False
+    world.foretold = correct(world, sheet, mistakes).bills.rows
+    return True
+
+
+def require_foretold(world):
+    run_jobs(world)
+    for row in world.foretold if world.worker == "awake" else ():
+        issued = Bill.objects.get(pk=row.bill.pk).standing.content.charge.gross
+        if not row.obstacle and issued != row.after:
+            world.breach(laws.AMOUNTS, "a bill is not what the page foretold", row.bill)
+
+
 def correct_bases(world, bases):
-    """The clerk corrects the first version, where the mistake was made."""
-    terms = read_tariff(tariff_text(world.shape, bases))
-    first = world.tariff.current_versions()[0]
-    store_version(terms, ACTOR, correction="Tippfehler", editing=first)
+    """The clerk does it on the page of any sheet, or in the version with the mistake."""
+    wrong = {f"{key}-base": bases[key] for key in bases if bases[key] != world.typed.bases[key]}
+    sheets, world.foretold = list(PriceSheet.objects.filter(adjustment__state="approved")), []
+    on_page = sheets and world.dice.random() < 0.6
+    if not (on_page and correct_on_the_page(world, world.dice.choice(sheets), wrong)):
+        terms = read_tariff(tariff_text(world.shape, bases))
+        first = world.tariff.current_versions()[0]
+        store_version(terms, ACTOR, correction="Tippfehler", editing=first)
     world.typed.bases = bases
     world.note(f"the base prices are {laws.shown(bases)}")
+    require_foretold(world)
 
 
 def rebase(world):

@@ -127,6 +127,7 @@ class World:
         self.dice = dice
         self.worker = "awake"
         self.backup = None
+        self.foretold = []
         self.numbers_given = {}
         self.papers_seen = 0
         self.files_seen = set()
