@@ -1,6 +1,6 @@
 from datetime import date
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Self
 
 from django.db import models
@@ -169,6 +169,10 @@ class Tariff(Revisioned):
         return versions[max(begun - 1, 0) :]
 
 
+# Terms never change, so one object can serve every request that loads the version.
+_parsed_terms = lru_cache(maxsize=128)(Terms.model_validate_json)
+
+
 class TariffVersion(Revisioned):
     """The terms from one day on, as JSON in `text`. `remark` is printed on its first sheet."""
 
@@ -198,7 +202,7 @@ class TariffVersion(Revisioned):
 
     @cached_property
     def terms(self) -> Terms:
-        return Terms.model_validate_json(self.text)
+        return _parsed_terms(self.text)
 
     @property
     def standalone_terms(self) -> Terms:

@@ -30,6 +30,7 @@ from pricing.clause.quantities import Connection, Demand, tier_shares
 from pricing.clause.record import Calculation, ComponentRecord
 from pricing.clause.units import Unit
 from pricing.models import Adjustment, Supplier, Tariff
+from pricing.tariffs.naming import network_on
 
 # § 27 AVBFernwärmeV gives two weeks from receipt; the third is for printing and the post.
 TIME_TO_PAY = timedelta(days=21)
@@ -108,8 +109,11 @@ class Drafter:
         self.tariff = cache(self._prepared_tariff)
         self._book = cache(lambda pk, year: PriceBook(self.tariff(pk), year, self._doubted(pk)))
         self._doubted = cache(lambda pk: doubted_sheets(self.tariff(pk)))
-        self._figures = cache(lambda pk: NetworkFigures(self.tariff(pk).network, today))
-        self._profile = cache(lambda pk: tuple(self.tariff(pk).network.profile))
+        # The heat came from the network of its time, though today's supplier writes the bill.
+        network = cache(lambda pk, day: network_on(self.tariff(pk), day))
+        figures = cache(lambda one: NetworkFigures(one, today))
+        self._figures = lambda draft: figures(network(draft.tariff_id, draft.last))
+        self._profile = cache(lambda pk, day: tuple(network(pk, day).profile))
         self._rules = cache(lambda pk: rules_of(self.tariff(pk)))
 
     def _prepared_tariff(self, pk: int) -> Tariff:
@@ -131,7 +135,7 @@ class Drafter:
                 require_seller(self.tariff(draft.tariff_id).supplier)
             if draft.usage and draft.charge:
                 with draft.noting():
-                    disclosure = self._figures(draft.tariff_id).disclosure(
+                    disclosure = self._figures(draft).disclosure(
                         draft.first, draft.last, draft.usage, draft.charge
                     )
                     plan = self._plan(draft, draft.usage) if draft.is_latest else None
@@ -191,7 +195,7 @@ class Drafter:
         draft.usage = usage = Usage(
             metered=used.metered,
             connections=tuple(connections),
-            profile=draft.profile or self._profile(draft.tariff_id),
+            profile=draft.profile or self._profile(draft.tariff_id, draft.last),
             return_temperature=used.return_temperature,
             m3=used.m3,
             readings=tuple(

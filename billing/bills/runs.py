@@ -209,6 +209,7 @@ def _item(run: Run, draft: Draft, settled: set[int], confirmed_kwh: int | None) 
             item.state, item.note = State.DOUBTFUL, draft.doubt
         elif draft.doubt:
             item.note = "Verbrauch bestätigt."
+        item.note = f"{item.note} {draft.hints}".strip()
     return item
 
 

@@ -31,7 +31,7 @@ from contracts.models.contracts import LOCK
 from contracts.post import dispatch, holding
 from contracts.post.models import Letter, Mailing
 from pricing.adjustments.impact import decisions_fingerprint
-from pricing.models import ChangedPrices, Supplier, Tariff
+from pricing.models import ChangedPrices, NetworkYear, Supplier, Tariff
 
 _CHECK = "check changed bills"
 
@@ -91,7 +91,7 @@ def _conditions(tariff_id: int, today: date) -> str:
     """Returns a fingerprint of all that can stop a correction, apart from its own contract."""
     tariff = Tariff.objects.select_related("network").get(pk=tariff_id)
     supplier = Supplier.objects.filter(pk=tariff.network.supplier_id).values_list()
-    figures = tariff.network.years.values_list()
+    figures = NetworkYear.objects.order_by("pk").values_list()
     return fingerprint_of(f"{today} {decisions_fingerprint(tariff)} {[*supplier, *figures]}")
 
 

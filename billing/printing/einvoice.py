@@ -86,6 +86,7 @@ def invoice_xml(content: BillContent) -> bytes:
 
 def _notes(content: BillContent) -> list[str]:
     notes = [*wording.notices(content), f"Lieferstelle: {content.supply_address}"]
+    notes += content.usage.remarks if content.usage else ()
     notes += [f"{label}: {amount} €" for label, amount in wording.deductions(content)]
     return notes + ([wording.plan(content.plan)] if content.plan else [])
 

@@ -17,6 +17,7 @@ from contracts.post.models import Mailing
 from contracts.post.recipients import Recipient, begin_letter, stationery
 from pricing.changes.models import PriceChange
 from pricing.changes.notice import frozen_message
+from pricing.tariffs.naming import network_on
 
 
 def addressees(change: PriceChange) -> ContractQuerySet:
@@ -27,7 +28,8 @@ def addressees(change: PriceChange) -> ContractQuerySet:
 @transaction.atomic
 def start_messages(change: PriceChange, revision: int, actor: str, today: date) -> Job:
     """Writes the letters that are still missing. `revision` is the one that the clerk saw."""
-    message, supplier = frozen_message(change, revision, actor, today), change.tariff.supplier
+    message = frozen_message(change, revision, actor, today)
+    supplier = network_on(change.tariff, change.effective_on).supplier
     defaults = {
         "title": f"Neue Klausel ab {format_date(change.effective_on)}, {change.tariff}",
         "supplier": supplier,

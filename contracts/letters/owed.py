@@ -22,12 +22,15 @@ Way = Told.Way
 
 def addressees(adjustment: Adjustment) -> ContractQuerySet:
     """Returns the contracts that are supplied on any day of these prices."""
+    return _supplied(adjustment, list(adjustment.tariff.adjustments.approved().defer("result")))
+
+
+def _supplied(adjustment: Adjustment, approved: Sequence[Adjustment]) -> ContractQuerySet:
     contracts = Contract.objects.under(adjustment.tariff, adjustment.signing_year)
-    if adjustment.signing_year == ALL_YEARS:
-        own = adjustment.tariff.adjustments.approved().filter(date__lte=adjustment.date)
-        if years := set(own.values_list("signing_year", flat=True)) - {ALL_YEARS}:
-            contracts = contracts.exclude(signed_on__year__in=years)
-    supplied = contracts.filter(starts_on__lte=last_day(adjustment))
+    years = {one.signing_year for one in approved if one.date <= adjustment.date} - {ALL_YEARS}
+    if years and adjustment.signing_year == ALL_YEARS:
+        contracts = contracts.exclude(signed_on__year__in=years)
+    supplied = contracts.filter(starts_on__lte=last_day(adjustment, approved))
     return supplied.exclude(ends_on__lt=adjustment.date)
 
 
@@ -42,34 +45,47 @@ def without_letter(adjustment: Adjustment) -> ContractQuerySet:
     return addressees(adjustment).exclude(Exists(told))
 
 
+class _Debts:
+    """What decides who is owed a letter, read once for all of a tariff's sheets."""
+
+    def __init__(self, tariff: Tariff, today: date) -> None:
+        issued = tariff.adjustments.filter(sheet__isnull=False).select_related("sheet", "version")
+        self._issued = list(issued.defer("sheet__text"))
+        self.approved = [one for one in self._issued if one.state == Adjustment.State.APPROVED]
+        self._current = current_and_coming(tariff, today)
+        waivers = Waiver.objects.filter(sheet__tariff=tariff)
+        self._waived_up_to = dict(waivers.values_list("sheet", "last_contract"))
+
+    def owed(self, adjustment: Adjustment) -> ContractQuerySet:
+        sheet, due = adjustment.sheet, Q(pk=None)
+        announced = _arriving().filter(way=Way.ANNOUNCED)
+        if adjustment.version.terms.notice == "letter":
+            until = date.max if adjustment in self._current else last_day(adjustment, self.approved)
+            if adjustment.replaces_id:
+                written = Told.objects.filter(sheet=sheet, way=Way.ANNOUNCED).exists()
+                until = max(until, timezone.localdate(sheet.approved_at)) if written else date.max
+            due = Q(entered_on__lte=until)
+        same_day = [one for one in self._issued if one.date == adjustment.date]
+        if others := [one.sheet.pk for one in same_day if one != adjustment]:
+            due |= Q(Exists(announced.filter(sheet__in=others)))
+        untold = ~Exists(announced.filter(sheet=sheet))
+        contracts = _supplied(adjustment, self.approved)
+        return contracts.filter(due, untold, pk__gt=self._waived_up_to.get(sheet.pk, 0))
+
+
 def owed(adjustment: Adjustment, today: date) -> ContractQuerySet:
     """Returns the contracts that must get a letter about this approved sheet, and have none.
 
     Prices that had ended before a contract was entered are not announced to it. Where the bill
     gives notice, a letter is owed only to put an earlier one right.
     """
-    due = Q(pk=None)
-    if adjustment.version.terms.notice == "letter":
-        is_past = adjustment not in current_and_coming(adjustment.tariff, today)
-        due = Q(entered_on__lte=last_day(adjustment) if is_past else date.max)
-        if adjustment.replaces_id:
-            written = Told.objects.filter(sheet=adjustment.sheet, way=Way.ANNOUNCED).exists()
-            approved_on = timezone.localdate(adjustment.sheet.approved_at)
-            due |= Q(entered_on__lte=approved_on if written else date.max)
-    same_day = adjustment.tariff.sheets.filter(adjustment__date=adjustment.date)
-    if others := list(same_day.exclude(adjustment=adjustment).values_list("pk", flat=True)):
-        due |= Q(Exists(_arriving().filter(sheet__in=others, way=Way.ANNOUNCED)))
-    waiver = Waiver.objects.filter(sheet=adjustment.sheet).first()
-    return without_letter(adjustment).filter(due, pk__gt=waiver.last_contract if waiver else 0)
+    return _Debts(adjustment.tariff, today).owed(adjustment)
 
 
 def awaiting_letters(tariff: Tariff, today: date) -> list[Adjustment]:
     """Returns the approved adjustments about which some contract is owed a letter."""
-    newest = Contract.objects.aggregate(last=Max("pk"))["last"] or 0
-    closed = Waiver.objects.filter(last_contract__gte=newest).values("sheet")
-    approved = tariff.adjustments.approved().exclude(sheet__in=closed)
-    found = approved.select_related("sheet", "version").defer("sheet__text")
-    return [one for one in found if owed(one, today).exists()]
+    debts = _Debts(tariff, today)
+    return [one for one in debts.approved if debts.owed(one).exists()]
 
 
 def undecided_letters() -> QuerySet[Letter]:

@@ -18,7 +18,7 @@ from common.models import AuditEntry, Chunk, Document, Job, TableImport
 from common.printing.stamping.bundle import BundleReader
 from common.storage import audit, documents
 from common.storage.locks import lock
-from contracts.meters.models import Meter, Reading
+from contracts.meters.models import Interruption, Meter, Reading, SurchargeDecision
 from contracts.models import Capacity, Contract, Customer
 from contracts.models.contracts import LOCK
 from contracts.post import dispatch
@@ -43,6 +43,8 @@ def _records(customer: Customer, *, erasing: bool = False) -> dict[str, QuerySet
         "briefe": letters,
         "ablesungen": Reading.objects.filter(meter__contract__customer=customer),
         "zaehler": Meter.objects.filter(theirs),
+        "zuschlaege": SurchargeDecision.objects.filter(theirs),
+        "unterbrechungen": Interruption.objects.filter(theirs),
         "leistungen": Capacity.objects.filter(theirs),
         "vertraege": Contract.objects.filter(customer=customer),
         "kunde": Customer.objects.filter(pk=customer.pk),

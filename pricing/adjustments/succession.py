@@ -4,7 +4,7 @@ A signing year goes by its own sheets and by those that all years share. Where i
 one day, its own counts.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from datetime import date
 
 from django.db.models import QuerySet
@@ -49,12 +49,11 @@ def current_and_coming(tariff: Tariff, today: date) -> list[Adjustment]:
     return [one for one in approved if one.date >= since.get(one.signing_year, today)]
 
 
-def last_day(adjustment: Adjustment) -> date:
-    """Returns the last day of its prices. A later sheet may have cut them short."""
-    later = adjustment.tariff.adjustments.approved().filter(date__gt=adjustment.date)
-    following = later.serving(adjustment.signing_year).values_list("date", flat=True).first()
-    until = adjustment.calculation.valid_until or date.max
-    return min(until, following - DAY) if following else until
+def last_day(adjustment: Adjustment, approved: Sequence[Adjustment]) -> date:
+    """Returns the last day of its prices. A later one of the `approved` may have cut them short."""
+    later = (one for one in approved if one.date > adjustment.date)
+    ends = [one.date - DAY for one in later if one.serves(adjustment.signing_year)]
+    return min([adjustment.calculation.valid_until or date.max, *ends])
 
 
 def last_approved_before(tariff: Tariff, signing_year: int, day: date) -> Adjustment | None:

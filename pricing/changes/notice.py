@@ -12,13 +12,14 @@ from common.storage import audit, documents
 from pricing.changes.assessment import Summary, enacted_summary, require_lawful
 from pricing.changes.models import PriceChange
 from pricing.changes.recording import locked_change, require_open, require_second_person
+from pricing.tariffs.naming import network_on
 
 
 def notice_pdf(
     change: PriceChange, summary: Summary, *, draft: bool = False, to_customers: bool = False
 ) -> bytes:
     """Renders the public notice or, with `to_customers`, the message that a new clause needs."""
-    supplier = change.tariff.supplier
+    supplier = network_on(change.tariff, change.effective_on).supplier
     context = {
         "title": "Änderungsmitteilung" if to_customers else "Öffentliche Bekanntgabe",
         "change": change,

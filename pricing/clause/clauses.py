@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 from typing import Any, Literal
@@ -129,7 +130,25 @@ def depends_on_signing_year(tariff: Terms) -> bool:
 
 def clauses_of(tariff: Terms, signing_year: int | None = None) -> dict[str, Clause]:
     """Returns the clause of each component by key, or raises a Refusal that lists every fault."""
-    clauses, problems = {}, []
+    return dict(_clauses_of(_Same(tariff), signing_year))
+
+
+class _Same:
+    """A cache key that stands for this very object. Hashing its content would take too long."""
+
+    def __init__(self, terms: Terms) -> None:
+        self.terms = terms
+
+    def __hash__(self) -> int:
+        return id(self.terms)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Same) and other.terms is self.terms
+
+
+@lru_cache(maxsize=256)
+def _clauses_of(same: _Same, signing_year: int | None) -> dict[str, Clause]:
+    tariff, clauses, problems = same.terms, {}, []
     for key, component in tariff.components.items():
         try:
             clauses[key] = _clause(tariff, key, component).for_signing_year(signing_year)
