@@ -31,4 +31,5 @@ urlpatterns = [
     path("tarife/tarif/<slug:key>/geplante-klausel/", forecast.plan, name="plan"),
     path("", include("office.index_pages.urls")),
     path("", include("office.publication.urls")),
+    path("", include("office.views.restores")),
 ]

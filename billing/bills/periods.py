@@ -5,6 +5,7 @@ from datetime import date
 from itertools import pairwise
 
 from billing.bills.drafts import Draft, Drafter
+from billing.bills.lost import note_lost_bills
 from billing.bills.unbilled import BilledSpan, billed_spans, outside, unbilled_days, waived_spans
 from contracts.models import Contract
 from pricing.adjustments.succession import DAY
@@ -47,6 +48,7 @@ def new_bills(
         draft.is_latest = not any(one.last > own.last for one in standing[pk])
         if sum(part.days for part in twice) == own.days:
             settled.add(pk)
+    note_lost_bills(drafts)
     Drafter(today).heat_bills(drafts)
     return drafts, settled
 

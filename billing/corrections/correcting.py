@@ -12,6 +12,7 @@ from django.db import transaction
 
 from billing.bills import issuing
 from billing.bills.drafts import Draft, Drafter
+from billing.bills.lost import note_lost_bills
 from billing.corrections.linking import follow_up, link, open_bills, unsent_documents
 from billing.models import Bill, PendingCorrection
 from billing.printing.content import BillContent, by_rate, gross, period_text
@@ -80,6 +81,7 @@ def needed_corrections(ids: Sequence[int], today: date) -> list[Draft]:
             if any(map(_is_unaccounted_for, bill.family)):
                 draft.problems.append(PRINTED)
             needed.append(draft)
+    note_lost_bills(needed)
     return needed
 
 

@@ -20,7 +20,7 @@ from billing.models import Bill, PendingCorrection, Run, Unbilled
 from common.background import jobs
 from common.errors import Refusal
 from common.german import format_date, format_number
-from common.models import Job
+from common.models import Job, LostDocument
 from common.storage import audit
 from common.storage.bulk import batches
 from common.storage.locks import lock
@@ -92,7 +92,8 @@ def _conditions(tariff_id: int, today: date) -> str:
     tariff = Tariff.objects.select_related("network").get(pk=tariff_id)
     supplier = Supplier.objects.filter(pk=tariff.network.supplier_id).values_list()
     figures = NetworkYear.objects.order_by("pk").values_list()
-    return fingerprint_of(f"{today} {decisions_fingerprint(tariff)} {[*supplier, *figures]}")
+    lost = LostDocument.objects.filter(decision=LostDocument.Decision.OPEN).count()
+    return fingerprint_of(f"{today} {decisions_fingerprint(tariff)} {[*supplier, *figures]} {lost}")
 
 
 def _blocked_under_other_conditions(today: date) -> set[int]:

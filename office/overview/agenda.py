@@ -19,6 +19,7 @@ from contracts.post import dispatch, holding
 from contracts.post.models import Letter, Mailing
 from indices.models import Delivery, Value
 from office.overview.contract_rules import contract_rule_tasks
+from office.overview.restores import restore_tasks
 from office.overview.surcharges import surcharge_tasks
 from office.overview.task import LEVELS, Task
 from pricing.adjustments.drafting import Lack, inputs_fingerprint, lacks_of, prepare_if_stale
@@ -108,7 +109,7 @@ def tasks(today: date) -> list[Task]:
     found += _guarded("Preisänderungen", reverse("tariffs"), _change_tasks(today))
     found += _guarded("Zuschläge", reverse("tariffs"), surcharge_tasks(today))
     found += _guarded("Briefe", reverse("mailings"), _mailing_tasks())
-    found += [*_job_tasks(), *_billing_tasks(today), *_delivery_tasks()]
+    found += [*restore_tasks(today), *_job_tasks(), *_billing_tasks(today), *_delivery_tasks()]
     return sorted(dict.fromkeys(found), key=lambda task: LEVELS.index(task.level))
 
 

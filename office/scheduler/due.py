@@ -11,6 +11,7 @@ from common.background import jobs, liveness
 from common.errors import guarded
 from common.storage.locks import exclusive
 from contracts.letters import writing
+from office.archive import aftermath
 from office.index_pages.fetching import start_daily_fetch
 from office.scheduler import reminders
 from pricing.adjustments.approval import approve_what_may
@@ -56,6 +57,8 @@ def _due_work(today: date) -> list[str]:
 
 def _attend_to(tariff: Tariff, today: date) -> None:
     prepare(tariff, today)
+    if aftermath.is_unsettled():
+        return  # It would repeat sheets and letters that a restore has lost.
     approve_what_may(tariff, today)
     if tariff.letters_by_themselves:
         writing.start_by_themselves(tariff, today)

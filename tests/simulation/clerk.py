@@ -14,6 +14,7 @@ from common.models import Job
 from contracts.letters import writing
 from contracts.post import dispatch
 from contracts.post.models import Letter, Mailing
+from office.archive import aftermath
 from office.overview import agenda
 from pricing.adjustments import impact
 from pricing.adjustments.drafting import prepare_if_stale
@@ -210,3 +211,9 @@ def mailing(world, task, pk):
         work.page("send_mails", pk, post={})
     if Letter.State.TO_POST in states:
         work.print_and_post(world, pk)
+
+
+@attends("lost_documents")
+def lost_documents(world, task):
+    """The history forgets all that a restore takes back, so she declares it void."""
+    aftermath.decide(aftermath.undecided(), False, "Zurückgeholt.", ACTOR)

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 import pytest
 from django.core.management import call_command
-from django.urls import include, path, reverse
+from django.urls import reverse
 
 from billing.bills import unbilled
 from billing.bills.drafts import Draft
@@ -17,7 +17,6 @@ from common.background import jobs
 from common.models import LostDocument
 from common.roles import Role
 from common.storage import numbers
-from config import urls
 from contracts.letters import writing
 from contracts.models import Contract
 from contracts.post import dispatch
@@ -30,9 +29,6 @@ from tests.billing.steps import TODAY, YEAR, bill_year, equip, metered, post_all
 from tests.browser import inspect, log_in, open_page
 from tests.support import approved_on, make_user, ready_tariff
 from tests.upgrade.stored import FOLDER, unpack
-
-urlpatterns = [*urls.urlpatterns, path("", include("office.views.restores"))]
-pytestmark = pytest.mark.urls(__name__)
 
 
 @pytest.fixture

@@ -44,6 +44,7 @@ EXPECTED = {
         supplier supplier_new
     """,
     (Role.READ, Role.APPROVE): """
+        last_numbers lost_documents
         contract_charge correction findings
     """,
     (Role.READ, Role.EDIT): """
