@@ -14,6 +14,7 @@ from django.db.migrations.executor import MigrationExecutor
 
 from common import german
 from common.errors import Refusal
+from common.models import DataFolder
 
 # argparse has no German catalogue.
 _USAGE_ERRORS = {
@@ -46,6 +47,7 @@ class Command(BaseCommand):
         try:
             if self.needs_database:
                 require_migrated_database()
+                DataFolder.require()
             self.run(**options)
         except Refusal as refusal:
             if getattr(self, "_called_from_command_line", False):

@@ -66,10 +66,14 @@ class PriceLetters:
 
     def _old(self, contract: Contract, place: int) -> Adjustment | None:
         adjustment, known = self._told[place][0], self._known.get(contract.pk, ())
+        is_billed = not adjustment.is_open and adjustment.sheet.pk in known
         for one in self._newest_first:
             if one.sheet.pk in known and one.date <= adjustment.date and one != adjustment:
-                return one
-        return self._presumed(place) if contract.starts_on < adjustment.date else None
+                # Once a bill has charged the new prices, those of an earlier day are not "bisher".
+                return None if is_billed and one.date < adjustment.date else one
+        old = None if is_billed or contract.starts_on >= adjustment.date else self._presumed(place)
+        # A draft's prices may have been paid only under the system that held the contract then.
+        return None if old and old.is_open and contract.entered_on <= old.date else old
 
     def _sheet_before(self, place: int) -> Adjustment | None:
         """Returns no draft that has moved since the sheet was frozen: nobody pays its prices."""

@@ -16,6 +16,7 @@ from contracts.models.contracts import ContractQuerySet
 from contracts.post.models import Letter, Told
 from pricing.adjustments.succession import current_and_coming, last_day
 from pricing.models import ALL_YEARS, Adjustment, PriceSheet, Tariff
+from pricing.sheet.sheet import PastSheet
 
 Way = Told.Way
 
@@ -66,11 +67,23 @@ class _Debts:
                 until = max(until, timezone.localdate(sheet.approved_at)) if written else date.max
             due = Q(entered_on__lte=until)
         same_day = [one for one in self._issued if one.date == adjustment.date]
-        if others := [one.sheet.pk for one in same_day if one != adjustment]:
+        replaced = (one for one in same_day if one != adjustment)
+        others = [one.sheet.pk for one in replaced if _prices(one) != _prices(adjustment)]
+        if others:
             due |= Q(Exists(announced.filter(sheet__in=others)))
-        untold = ~Exists(announced.filter(sheet=sheet))
+        untold = Q()
+        # A sheet with the same prices has told them already, unless others were announced since.
+        for alike in (one.sheet.pk for one in same_day if one.sheet.pk not in others):
+            lacks = ~Q(Exists(announced.filter(sheet=alike)))
+            if since := [pk for pk in others if pk > alike]:
+                lacks |= Q(Exists(announced.filter(sheet__in=since)))
+            untold &= lacks
         contracts = _supplied(adjustment, self.approved)
         return contracts.filter(due, untold, pk__gt=self._waived_up_to.get(sheet.pk, 0))
+
+
+def _prices(adjustment: Adjustment) -> object:
+    return PastSheet.of(adjustment.calculation), adjustment.provisional
 
 
 def owed(adjustment: Adjustment, today: date) -> ContractQuerySet:

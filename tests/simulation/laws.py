@@ -220,6 +220,7 @@ def _prices_were_told(world, account, got, levels):
     if world.shape.notice != "letter":
         return
     for level, last in _spans(levels):
+        last = min(last, _next_change(world, level.day) - DAY)
         if account.supplied(level.day, last) and last >= account.entered_on:
             detail = f"{account.number}, prices from {level.day}"
             if level.day not in last_told:
@@ -228,6 +229,13 @@ def _prices_were_told(world, account, got, levels):
                 world.breach(TOLD, f"{who} was never told a price", detail)
             elif not _tells(last_told[level.day], level):
                 world.breach(TOLD, "a customer was last told a price that was replaced", detail)
+
+
+def _next_change(world, day):
+    """Returns the next day that needs a sheet, whether or not that sheet is approved yet."""
+    months = {*world.shape.energy_months, world.shape.standing_month}
+    days = [one for one in oracle.firsts(day, day + timedelta(days=400)) if one.month in months]
+    return min(one for one in (*days, *world.typed.vat, world.typed.rebased_from) if one > day)
 
 
 def _former_prices_are_true(world, account, got):

@@ -182,3 +182,22 @@ def test_a_waiting_mail_goes_to_the_present_address_or_not_at_all(tariff, mail_s
     jobs.run_here(job)
     assert [message["To"] for message in mail_server.received] == ["richtig@example.org"]
     assert objected.letters.get().state == "rejected"
+
+
+def test_prices_that_come_back_are_told_again_only_to_those_who_heard_others(tariff):
+    spared, misled = told_january(tariff), told_january(tariff)
+    write(july(tariff))
+    post_all()
+    write(july(tariff, 150))
+    misled.letters.filter(state="to_post").update(state="sent")
+    assert list(owed.owed(july(tariff).adjustment, TODAY)) == [misled]
+    assert spared.letters.last().state == "overtaken"
+
+
+def test_a_draft_gives_no_old_price_to_a_contract_that_was_here_in_its_time(monkeypatch):
+    monkeypatch.setattr(clock, "today", lambda: TODAY)
+    tariff = ready_tariff()
+    here, taken_over = add_contract(tariff, entered_on=date(2024, 12, 1)), add_contract(tariff)
+    write(july(tariff))
+    assert "bisher" not in last_letter(here)
+    assert "105,00 124,95 110,00" in last_letter(taken_over)
