@@ -27,6 +27,7 @@ from pricing.sheet.price_table import price_name
 from pricing.tariffs.usage import stored_sources
 
 State = Adjustment.State
+VAT = "Umsatzsteuer"
 
 
 @dataclass(frozen=True)
@@ -141,7 +142,7 @@ def moved_prices(issued: Calculation, now: Calculation) -> list[PriceShift]:
     pairs = zip(price_shifts(issued, now, as_charged=True), price_shifts(issued, now), strict=True)
     chosen = (charged if charged.before != charged.after else full for charged, full in pairs)
     rates = {
-        PriceShift("Umsatzsteuer", "%", one.vat_rate, other.vat_rate): None
+        PriceShift(VAT, "%", one.vat_rate, other.vat_rate): None
         for one in issued.components
         if (other := now.component(one.component))
     }
@@ -234,6 +235,11 @@ def keep_sheets(tariff: Tariff, fingerprints: Collection[str], reason: str, acto
     for sheet in chosen:
         # Calculate again, since keeping one sheet can remove the impact on the later ones.
         if impact := next((one for one in undecided(tariff) if one.sheet == sheet), None):
+            if any(shift.name == VAT for shift in impact.shifts):
+                raise Refusal(
+                    f"Das {sheet} nennt einen falschen Satz der Umsatzsteuer. Den bestimmt das "
+                    "Gesetz; bitte berichtigen Sie das Preisblatt oder den eingetragenen Satz."
+                )
             KeptSheet.objects.create(
                 sheet=sheet, mark=impact.fingerprint, reason=reason, kept_by=actor
             )

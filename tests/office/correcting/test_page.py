@@ -9,6 +9,7 @@ from django.urls import reverse
 from billing.models import Bill, PendingCorrection
 from common import clock
 from common.background import jobs
+from common.errors import Refusal
 from common.models import AuditEntry, Job
 from common.roles import Role
 from contracts.letters.writing import start_letters
@@ -19,6 +20,7 @@ from indices.series.data import DatedValue
 from indices.storing import withdrawing
 from indices.storing.by_hand import add_rate
 from office.overview.agenda import tasks
+from pricing.adjustments.impact import keep_sheets, undecided
 from pricing.models import Adjustment, PriceSheet, Tariff, TariffVersion
 from tests.billing.steps import TODAY, bill_year, equip, look, metered, post_all, read, text_of
 from tests.pricing.sheet.reading import pdf_text
@@ -211,3 +213,11 @@ def test_a_bill_that_never_left_gives_no_old_price(client_as):
     text = pdf_text(dispatch.letter_pdf(contract.letters.get(bill=None)))
     assert "105,00" in text
     assert "115,50" not in text
+
+
+def test_a_sheet_with_the_wrong_vat_cannot_be_kept():
+    tariff, _ = year_of()
+    add_rate("vat_heat", DatedValue(date(2025, 7, 1), date.max, Decimal(7), "Test"), "test")
+    (impact,) = undecided(tariff)
+    with pytest.raises(Refusal, match="falschen Satz der Umsatzsteuer"):
+        keep_sheets(tariff, [impact.fingerprint], "Geringfügig", "test")
