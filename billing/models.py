@@ -7,7 +7,7 @@ from django.utils import timezone
 
 from billing.printing.content import BillContent, included_tax, period_text
 from common.fields import ExactField
-from common.german import format_date
+from common.german import euros, format_date
 from common.models import Document, Job, TableImport
 from contracts.models import Contract
 from contracts.post.models import Letter, Mailing
@@ -98,7 +98,13 @@ class Bill(models.Model):
 
     @property
     def kind_text(self) -> str:
-        return self.get_kind_display() + (", storniert" if self.is_cancelled else "")
+        """Says too where the paper that the customer holds differs from the books."""
+        parts = [self.get_kind_display(), *["storniert"] * self.is_cancelled]
+        if self.letter.state in Letter.NEVER_ARRIVES:
+            parts += ["nicht verschickt"] * (not self.is_cancelled)
+        elif self.corrects_id and (asked := self.content.for_customer.balance) != self.balance:
+            parts.append(f"auf dem Beleg {euros(asked)}")
+        return ", ".join(parts)
 
     @property
     def can_be_cancelled(self) -> bool:

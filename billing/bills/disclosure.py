@@ -97,7 +97,10 @@ class NetworkFigures:
         labels = {field.name: field.verbose_name for field in NetworkYear._meta.fields}
         what = join_words(f"„{labels[name]}“" for name in names)
         if year not in self._years:
-            return Refusal(f"Für das Netz „{self._network}“ fehlen die Kennzahlen {year}.")
+            return Refusal(
+                f"Für das Netz „{self._network}“ fehlen die Kennzahlen {year}. "
+                "Bitte im Menü unter „Netze“ eintragen."
+            )
         return Refusal(f"In den Kennzahlen {year} des Netzes „{self._network}“ fehlt {what}.")
 
     def _climate(self, weights: dict[int, Fraction], back: int) -> Fraction:

@@ -261,6 +261,7 @@ class Drafter:
             vat=round_half_up(Fraction(monthly * yearly.vat) / Fraction(yearly.gross), 2),
             yearly_kwh=kwh,
             prices_from=newest.date,
+            sheet=newest.sheet.pk,
             provisional=yearly.provisional,
             example=yearly.example,
         )
@@ -269,6 +270,7 @@ class Drafter:
         assert draft.charge
         contract, customer = draft.contract, draft.contract.customer
         supplier = self.tariff(draft.tariff_id).supplier
+        stored = draft.corrects.contract if draft.corrects else contract
         return BillContent(
             issued_on=self.today,
             due_on=self.today + TIME_TO_PAY,
@@ -301,6 +303,7 @@ class Drafter:
             sheets_before=tuple(
                 self.book(draft).before(one, contract.starts_on) for one in draft.adjustments
             ),
+            contract_then=(stored.customer_id, stored.tariff_id),
             opens_supply=draft.first == contract.starts_on,
             charge=draft.charge,
             paid=tuple(draft.paid),

@@ -36,8 +36,10 @@ CHANGED = "Die Grundlagen haben sich seit der Vorschau geändert. Bitte noch ein
 
 
 def new_mailing(supplier: Supplier, title: str, what: str = "Rechnung") -> Mailing:
+    """A title that is taken gets a count, so that the overview can tell two mailings apart."""
+    taken = Mailing.objects.filter(title__startswith=title[:290]).count()
     return Mailing.objects.create(
-        title=title[:300],
+        title=f"{title[:290]} ({taken + 1})" if taken else title[:300],
         supplier=supplier,
         mail_subject=f"Ihre {what}",
         mail_text=f"im Anhang finden Sie Ihre {what}.",
@@ -64,7 +66,7 @@ def issue(
             channel = contract.channel if can_mail else POST
             letter = Letter(mailing=mailing, contract=contract, customer=contract.customer)
             letter.file_name = Bill(number=content.number).file_name
-            letter.names = [(sheet, Told.Way.CHARGED) for sheet in content.sheets]
+            letter.names = _named_sheets(content)
             own_file = b""
             if contract.customer.is_business or (draft.corrects and draft.corrects.e_invoice_id):
                 pdf, letter.pages = _single(printer, paper(content.example), contract, content)
@@ -101,6 +103,12 @@ def issue(
         for bill in bills
     )
     return bills
+
+
+def _named_sheets(content: BillContent) -> list[tuple[int, str]]:
+    way = Told.Way.USED if content.fee else Told.Way.CHARGED
+    planned = [content.plan.sheet] if content.plan and content.plan.sheet else []
+    return [*((pk, way) for pk in content.sheets), *((pk, Told.Way.USED) for pk in planned)]
 
 
 def _overtake(bill: Bill) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from billing.models import Bill
 from billing.printing.content import ZERO
+from contracts.post.models import Letter
 from pricing.clause.charge import Tax
 
 HEADINGS = (
@@ -33,7 +34,8 @@ def journal_rows(bills: Iterable[Bill]) -> Iterator[Sequence[object]]:
         )
         charged = {tax.rate: tax for tax in content.charged}
         deducted = {tax.rate: tax for tax in content.deducted}
-        plan = (content.plan.gross, content.plan.first_due) if content.plan else ("", "")
+        told = content.plan if bill.letter.state not in Letter.NEVER_ARRIVES else None
+        plan = (told.gross, told.first_due) if told else ("", "")
         for rate in charged | deducted:
             nothing = Tax(rate=rate, net=ZERO, vat=ZERO)
             owed, paid = charged.get(rate, nothing), deducted.get(rate, nothing)

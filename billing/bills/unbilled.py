@@ -12,7 +12,7 @@ from typing import NamedTuple
 from django.db import transaction
 from django.db.models import QuerySet
 
-from billing.models import Bill, Run, Unbilled
+from billing.models import Bill, Run, RunItem, Unbilled
 from billing.printing.content import period_text
 from common.errors import Refusal
 from common.models import AuditEntry
@@ -87,6 +87,12 @@ def unbilled_days(contracts: Sequence[Contract]) -> dict[int, list[Unbilled]]:
     (standing, cancelled), waived = billed_spans(contracts), waived_spans(contracts)
     suppliers = dict(Tariff.objects.values_list("pk", "network__supplier"))
     runs = list(Run.objects.values_list("pk", "supplier", "tariff", "first", "last"))
+    # A run goes on counting for a contract whose tariff or supplier has changed since.
+    taken_in = {
+        pair
+        for model in (RunItem, Unbilled)
+        for pair in model.objects.filter(contract__in=contracts).values_list("contract", "run")
+    }
     opened = _opened_later(contracts, standing)
     found: dict[int, list[Unbilled]] = {}
     for contract in contracts:
@@ -94,7 +100,8 @@ def unbilled_days(contracts: Sequence[Contract]) -> dict[int, list[Unbilled]]:
         due: list[tuple[int | None, BilledSpan]] = [
             (run, BilledSpan(first, last))
             for run, supplier, tariff, first, last in runs
-            if supplier == suppliers[contract.tariff_id] and tariff in (None, contract.tariff_id)
+            if (pk, run) in taken_in
+            or (supplier == suppliers[contract.tariff_id] and tariff in (None, contract.tariff_id))
         ]
         due += [(None, span) for span in cancelled[pk]]
         if bills:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 
-from django.db.models import Count, Max, Q, QuerySet
+from django.db.models import Count, Exists, Max, OuterRef, Q, QuerySet
 from django.urls import reverse
 
 from billing.bills.drafts import Draft
@@ -17,6 +17,7 @@ from billing.printing.content import ZERO, by_rate
 from billing.printing.usage import usage_changes
 from common.background import jobs
 from common.models import Job
+from contracts.post.models import Told
 
 # Working a bill out takes a few milliseconds, and a page must not take minutes.
 MOST_WORKED_OUT = 200
@@ -32,6 +33,7 @@ class CorrectedBill:
     after: Decimal | None
     is_unsent: bool
     obstacle: str
+    instalment: Decimal | None = None
 
     @property
     def difference(self) -> Decimal | None:
@@ -52,8 +54,19 @@ class Outlook:
 
 
 def touched(since: Since) -> QuerySet[Bill]:
-    """Returns the standing bills that reach into the corrected time. `since` is by tariff id."""
-    within = Q.create([Q(pk=None), *(Q(tariff=pk, last__gte=d) for pk, d in since.items())], Q.OR)
+    """Returns the standing bills that reach into the corrected time, or whose instalment does.
+
+    `since` is by tariff id.
+    """
+    used = Told.objects.filter(
+        way=Told.Way.USED,
+        letter__contract=OuterRef("contract"),
+        letter__bill__last=OuterRef("last"),
+    )
+    within = Q(pk=None)
+    for pk, day in since.items():
+        planned = Exists(used.filter(sheet__adjustment__date__gte=day))
+        within |= Q(tariff=pk) & (Q(last__gte=day) | Q(planned))
     cancelled = Bill.objects.filter(kind=Bill.Kind.CANCELLATION).values("corrects")
     return Bill.objects.filter(within, corrects=None).exclude(pk__in=cancelled)
 
@@ -73,6 +86,7 @@ def outlook(since: Since, today: date) -> Outlook:
             after=draft.charge.gross if draft.charge else None,
             is_unsent=bool(unsent_documents(draft.corrects)),
             obstacle=_obstacle(draft),
+            instalment=draft.content.plan.gross if draft.content and draft.content.plan else None,
         )
         for draft in needed_corrections(ids, today)
         if draft.corrects
@@ -89,6 +103,7 @@ def _obstacle(draft: Draft) -> str:
     if (
         (draft.first, draft.last) != (old.first, old.last)
         or not draft.adjustments
+        or old.contract_then not in (None, draft.ready().contract_then)
         or any(tax.net or tax.vat for tax in by_rate(draft.paid, old.paid))
         or (old.usage and draft.usage and any(usage_changes(old.usage, draft.usage)))
     ):

@@ -39,17 +39,21 @@ def cancel(
     *,
     fingerprint: str | None = None,
     withhold: bool = False,
+    sorted_out: bool = False,
 ) -> Bill:
     """Issues the cancellation. `fingerprint` is that of the preview that the clerk saw.
 
     With `withhold`, neither the bill, which must not have left yet, nor its cancellation goes out.
+    `sorted_out` says that a printed correction of a bill that has left was not posted.
     """
     if not reason.strip():
         raise Refusal("Bitte den Grund der Stornierung angeben.")
     lock(LOCK)
-    printed = _letters(bill).filter(state=Letter.State.TO_POST, printed=True)
+    printed = printed_letters(bill)
     if withhold:
         dispatch.withhold(_letters(bill).exclude(state=Letter.State.OVERTAKEN), "")
+    elif sorted_out:
+        printed.update(printed=False)
     else:
         # The clerk was asked whether it is still here, and did not say so.
         printed.update(state=Letter.State.SENT, sent_on=today, held="")
@@ -72,6 +76,11 @@ def is_unsent(bill: Bill) -> bool:
         .exclude(state__in=(*Letter.SURELY_UNSENT, Letter.State.OVERTAKEN))
         .exists()
     )
+
+
+def printed_letters(bill: Bill) -> QuerySet[Letter]:
+    """Returns those that were fetched for printing and are not marked as posted."""
+    return _letters(bill).filter(state__in=Letter.ON_PAPER, printed=True)
 
 
 def _letters(bill: Bill) -> QuerySet[Letter]:

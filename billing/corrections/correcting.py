@@ -5,15 +5,23 @@ corrections always add up to a fresh bill, to the cent and for each rate of VAT.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 
 from django.db import transaction
+from django.db.models import Max
 
 from billing.bills import issuing
 from billing.bills.drafts import Draft, Drafter
 from billing.bills.lost import note_lost_bills
-from billing.corrections.linking import follow_up, link, open_bills, unsent_documents
+from billing.corrections.linking import (
+    arrived_documents,
+    follow_up,
+    link,
+    open_bills,
+    unsent_documents,
+)
+from billing.corrections.plans import drop_known_plan, last_plan, plan_causes, replaced_sheets
 from billing.models import Bill, PendingCorrection
 from billing.printing.content import BillContent, by_rate, gross, period_text
 from billing.printing.usage import usage_changes
@@ -24,8 +32,8 @@ from contracts.models.contracts import LOCK
 from contracts.post.models import Letter
 
 PRINTED = (
-    "Die Rechnung wurde zum Drucken abgerufen, ist aber nicht als versandt vermerkt. Bitte beim "
-    "Versand angeben, ob sie hinaus ist."
+    "Die {} wurde als PDF abgerufen, ist aber nicht als versandt vermerkt. Bitte beim Versand "
+    "angeben, ob sie hinaus ist."
 )
 
 
@@ -45,23 +53,26 @@ def correction_of(bill: Bill, today: date) -> Draft | None:
     return next(iter(needed_corrections([bill.pk], today)), None)
 
 
-def _blank(bill: Bill) -> Draft:
+def _blank(bill: Bill, billed_until: Mapping[int, date]) -> Draft:
     """Returns an empty draft with the bill's degree days, for its days that are still supplied."""
     draft = follow_up(bill)
     if usage := bill.content.usage:
         supplied = Draft.within_supply(draft.contract, bill.first, bill.last)
         draft.first, draft.last, draft.profile = supplied.first, supplied.last, usage.profile
-        # The customer has yet to hear of the next instalment, unless a later bill has set it.
-        if any(one.content.plan for one in unsent_documents(bill)[-1:]):
-            later = bill.contract.bills.filter(kind=Bill.Kind.HEAT, last__gt=bill.last)
-            draft.is_latest = not later.exists()
+        # The next instalment is this bill's to set, while the contract goes on as it was billed.
+        contract, billed = bill.contract, (bill.content.buyer.customer_id, bill.tariff_id)
+        if last_plan(bill.family) and billed == (contract.customer_id, contract.tariff_id):
+            draft.is_latest = bill.last >= billed_until[contract.pk]
     return draft
 
 
 def needed_corrections(ids: Sequence[int], today: date) -> list[Draft]:
     """Returns the corrections that these bills need, including those that have problems."""
     drafter, bills = Drafter(today), open_bills(ids)
-    drafts = {bill: _blank(bill) for bill in bills}
+    heat = Bill.objects.filter(kind=Bill.Kind.HEAT, contract__in={one.contract_id for one in bills})
+    billed_until = dict(heat.order_by().values_list("contract").annotate(Max("last")))
+    drafts = {bill: _blank(bill, billed_until) for bill in bills}
+    replaced = replaced_sheets()
     for batch in in_rounds([bill for bill in bills if bill.kind == Bill.Kind.HEAT]):
         drafter.heat_bills([drafts[bill] for bill in batch])
     needed = []
@@ -76,10 +87,14 @@ def needed_corrections(ids: Sequence[int], today: date) -> list[Draft]:
             drafter.nothing_owed(draft)
         if draft.charge is None:
             needed.append(draft)
-        elif causes := _causes(old, draft):
-            link(draft, causes)
-            if any(map(_is_unaccounted_for, bill.family)):
-                draft.problems.append(PRINTED)
+        elif causes := _causes(old, draft) or [
+            *_mended_before_sending(bill, draft),
+            *plan_causes(bill, draft, replaced),
+        ]:
+            arrived = arrived_documents(bill)
+            drop_known_plan(draft, arrived)
+            link(draft, causes, told=_causes(arrived[-1].content, draft) if arrived else ())
+            draft.problems += map(PRINTED.format, filter(_is_unaccounted_for, bill.family))
             needed.append(draft)
     note_lost_bills(needed)
     return needed
@@ -91,7 +106,7 @@ def _is_unaccounted_for(document: Bill) -> bool:
     Release 0.1.0 noted no printing. Its documents count as sent, and go out with their correction.
     """
     letter, is_recent = document.letter, document.content.sheets_before is not None
-    return letter.state == Letter.State.TO_POST and letter.printed and is_recent
+    return letter.state in Letter.ON_PAPER and letter.printed and is_recent
 
 
 def in_rounds(bills: Sequence[Bill]) -> list[list[Bill]]:
@@ -114,6 +129,24 @@ def _causes(old: BillContent, new: Draft) -> list[str]:
     if (new.charge.lines, new.charge.provisional) == (old.charge.lines, old.charge.provisional):
         return causes
     return [*(list(_changed_inputs(old, new)) or ["Die Vertragsdaten sind berichtigt."]), *causes]
+
+
+def _mended_before_sending(bill: Bill, draft: Draft) -> Iterator[str]:
+    """Yields what is wrong, other than amounts, with a bill that can still be replaced unseen."""
+    old, new = bill.standing.content, draft.content
+    if not new or old.contract_then is None or len(unsent_documents(bill)) < len(bill.family):
+        return
+    if not (old.usage or old.fee):
+        return
+    if old.contract_then != new.contract_then:
+        yield (
+            "Der Vertrag hat jetzt einen anderen Kunden oder Tarif. Gilt das auch für diesen "
+            "Zeitraum, stornieren Sie die Rechnung bitte. Sonst stellen Sie sie hier neu aus."
+        )
+    if (old.buyer, old.supply_address) != (new.buyer, new.supply_address):
+        yield "Name oder Anschrift sind berichtigt."
+    if old.seller != new.seller:
+        yield "Die Angaben zum Versorger sind berichtigt."
 
 
 def _changed_inputs(old: BillContent, new: Draft) -> Iterator[str]:

@@ -2,13 +2,15 @@
 
 from collections.abc import Sequence
 
+from django.db.models import QuerySet
+from django.db.models.signals import post_save
 from django.dispatch import receiver
 
 from billing.models import Bill
-from contracts.models.changes import contracts_changed
+from contracts.models.changes import ask_for_check, contracts_changed
 from contracts.post import holding
-from contracts.post.models import Letter
-from pricing.models import PriceSheet, sheet_approved
+from contracts.post.models import Letter, Told
+from pricing.models import PriceSheet, Supplier, sheet_approved
 
 _UNCHECKED = "Die Rechnung wird nach einer Änderung nachgerechnet."
 
@@ -22,3 +24,18 @@ def _hold_for_contracts(contracts: Sequence[int], **_: object) -> None:
 def _hold_for_prices(sender: PriceSheet, **_: object) -> None:
     bills = Bill.objects.filter(tariff=sender.tariff_id, last__gte=sender.adjustment.date)
     holding.hold(Letter.objects.filter(pk__in=bills.values("letter")), _UNCHECKED)
+    same_day = sender.tariff.sheets.filter(adjustment__date=sender.adjustment.date)
+    # Their instalment may be wrong now, whether they have left or not.
+    using = Letter.objects.filter(told__sheet__in=same_day, told__way=Told.Way.USED)
+    _hold_and_check(using, using)
+
+
+@receiver(post_save, sender=Supplier)
+def _hold_for_supplier(instance: Supplier, **_: object) -> None:
+    theirs = Letter.objects.filter(bill__supplier=instance)
+    _hold_and_check(theirs, holding.unsent(theirs))
+
+
+def _hold_and_check(held: QuerySet[Letter], checked: QuerySet[Letter]) -> None:
+    ask_for_check(set(checked.values_list("contract", flat=True)))
+    holding.hold(Letter.objects.filter(pk__in=holding.unsent(held).values("pk")), _UNCHECKED)

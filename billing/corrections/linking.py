@@ -23,9 +23,9 @@ def open_bills(ids: Sequence[int]) -> list[Bill]:
 
 def follow_up(bill: Bill) -> Draft:
     """An empty draft for the bill's own period, tariff and customer."""
-    return Draft(
-        _as_billed(bill), bill.tariff_id, bill.first, bill.last, corrects=bill, is_latest=False
-    )
+    draft = Draft(_as_billed(bill), bill.tariff_id, bill.first, bill.last, corrects=bill)
+    draft.is_latest = False
+    return draft
 
 
 def unsent_documents(bill: Bill) -> list[Bill]:
@@ -35,31 +35,34 @@ def unsent_documents(bill: Bill) -> list[Bill]:
     return family[left[-1] + 1 :] if left else family
 
 
+def arrived_documents(bill: Bill) -> list[Bill]:
+    unsent = unsent_documents(bill)
+    left = (one for one in bill.family if one not in unsent)
+    return [one for one in left if one.letter.state not in Letter.NEVER_ARRIVES]
+
+
 def _may_have_left(letter: Letter) -> bool:
-    if letter.state == Letter.State.TO_POST:
+    if letter.state in Letter.ON_PAPER:
         return letter.printed
     return letter.state not in (*Letter.SURELY_UNSENT, *Letter.NEVER_ARRIVES)
 
 
-def link(draft: Draft, causes: Sequence[str], *, cancelled: bool = False) -> None:
-    """Adds to the draft what it takes the place of, in the books and for the customer."""
+def link(
+    draft: Draft, causes: Sequence[str], *, cancelled: bool = False, told: Sequence[str] = ()
+) -> None:
+    """Adds to the draft what it takes the place of, in the books and for the customer.
+
+    `told` are the causes since the last document that the customer got, if they are others.
+    """
     if not (draft.content and (bill := draft.corrects)):
         return
     content = draft.content.model_copy(update={"earlier": _earlier(bill.family, causes, cancelled)})
     if unsent := unsent_documents(bill):
-        arrived = [
-            one
-            for one in bill.family
-            if one not in unsent and one.letter.state not in Letter.NEVER_ARRIVES
-        ]
-        unheard = [
-            text for one in unsent if one.content.earlier for text in one.content.earlier.causes
-        ]
-        told = causes if cancelled else list(dict.fromkeys([*unheard, *causes]))
+        arrived = arrived_documents(bill)
         overtaken = Overtaken(
             numbers=tuple(one.number for one in unsent),
             difference=content.balance,
-            received=_earlier(arrived, told, cancelled) if arrived else None,
+            received=_earlier(arrived, told or causes, cancelled) if arrived else None,
         )
         content = content.model_copy(update={"overtaken": overtaken})
     draft.content = content

@@ -20,9 +20,9 @@ def note_what_was_told(apps: Any, editor: Any) -> None:
     told.objects.bulk_create(rows, BATCH)
     bills = apps.get_model("billing", "Bill").objects.values_list("letter", "text")
     rows = [
-        told(letter_id=letter, sheet_id=sheet, way="charged")
-        for letter, text in bills.iterator(BATCH)
-        for sheet in json.loads(text)["sheets"]
+        told(letter_id=letter, sheet_id=sheet, way="used" if content["fee"] else "charged")
+        for letter, content in ((pk, json.loads(text)) for pk, text in bills.iterator(BATCH))
+        for sheet in content["sheets"]
     ]
     told.objects.bulk_create(rows, BATCH)
 

@@ -69,6 +69,7 @@ class InstalmentPlan(Record):
     prices_from: date
     provisional: bool
     example: bool
+    sheet: int | None = None
 
 
 class Fee(Record):
@@ -128,6 +129,8 @@ class BillContent(Record):
     # For each of `sheets`, the one that applied to this customer before it, if one did.
     sheets_before: tuple[int | None, ...] | None = None
     opens_supply: bool = False
+    # The ids of the customer and the tariff that the contract had on the day of issue.
+    contract_then: tuple[int, int] | None = None
     overtaken: Overtaken | None = None
 
     @property

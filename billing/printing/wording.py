@@ -19,10 +19,10 @@ def notices(content: BillContent) -> Iterator[str]:
         bills = "stornierten Rechnungen" if content.replaces[1:] else "stornierten Rechnung"
         yield f"Diese Rechnung tritt an die Stelle der {bills} {join_words(content.replaces)}."
     if (overtaken := content.overtaken) and (content.usage or content.fee):
+        which = "die Belege" if overtaken.numbers[1:] else "den Beleg"
         yield (
-            f"Diese Rechnung ersetzt {join_words(overtaken.numbers)}. Wir haben den Fehler vor dem "
-            f"Versand bemerkt; der Unterschied beträgt {euros(overtaken.difference)}. Sollten Sie "
-            "darauf doch schon gezahlt haben, verrechnen wir das."
+            f"Diese Rechnung ersetzt {which} {join_words(overtaken.numbers)}. Wir haben den Fehler "
+            "vor dem Versand bemerkt; es gilt nur, was hier steht."
         )
     if (earlier := content.earlier) and earlier.cancelled:
         yield from _cancellation(earlier)

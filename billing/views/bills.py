@@ -69,11 +69,16 @@ class BillList(ContractSearch):
     actions = (("Neuer Abrechnungslauf", "new_bill_run", Role.EDIT),)
 
     def queryset(self) -> QuerySet[Bill]:
-        bills = Bill.objects.select_related("contract__customer", "supplier")
+        bills = Bill.objects.select_related("contract__customer", "supplier", "letter")
         return bills.prefetch_related("corrections")
 
     def export_rows(self, table: Any, records: QuerySet[Bill]) -> Iterator[Sequence[object]]:
-        return journal_rows(records.select_related(None).prefetch_related(None).iterator(500))
+        return journal_rows(
+            records.select_related(None)
+            .select_related("letter")
+            .prefetch_related(None)
+            .iterator(500)
+        )
 
 
 def charge_context(
@@ -139,6 +144,11 @@ class CancelForm(SeenForm):
         help_text="Sie wurde schon zum Drucken abgerufen; bitte aussortieren. "
         "Ohne Haken gilt sie als verschickt.",
     )
+    sorted_out = forms.BooleanField(
+        label="Die gedruckte Korrektur ist nicht hinaus",
+        required=False,
+        help_text="Sie ist nicht als versandt vermerkt. Ohne Haken gilt sie als verschickt.",
+    )
 
 
 @allow(Role.APPROVE)
@@ -152,6 +162,8 @@ def cancel(request: HttpRequest, pk: int) -> HttpResponse:
     is_here = len(unsent_documents(stored)) == len(stored.family)
     if not (cancelling.is_unsent(stored) or "withhold" in request.POST):
         del form.fields["withhold"]
+    if "withhold" in form.fields or not cancelling.printed_letters(stored).exists():
+        del form.fields["sorted_out"]
 
     def issue() -> HttpResponse:
         reason, fingerprint = form.cleaned_data["reason"], form.cleaned_data["seen"]
@@ -160,7 +172,13 @@ def cancel(request: HttpRequest, pk: int) -> HttpResponse:
             return file_response(issuing.sample(draft), "probestorno.pdf")
         actor, withhold = actor_of(request), is_here or form.cleaned_data.get("withhold", False)
         issued = cancelling.cancel(
-            stored, reason, actor, today, fingerprint=fingerprint, withhold=withhold
+            stored,
+            reason,
+            actor,
+            today,
+            fingerprint=fingerprint,
+            withhold=withhold,
+            sorted_out=form.cleaned_data.get("sorted_out", False),
         )
         return done(request, f"Die {stored} ist storniert.", issued)
 

@@ -14,7 +14,7 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from billing.bills import runs
-from billing.models import Run, RunItem
+from billing.models import Bill, Run, RunItem
 from billing.printing.content import ZERO
 from billing.views.forms import PeriodForm
 from common import clock
@@ -118,8 +118,10 @@ class RunPage(ContractSearch):
 
     def extra_context(self) -> dict[str, Any]:
         found, ready = runs.counts(self.run), self.run.items.filter(state=State.READY)
+        followed = Bill.objects.filter(corrects__letter__mailing=self.run.mailing_id).order_by()
         return {
             "run": self.run,
+            "corrected": self.run.mailing and followed.values("corrects").distinct().count(),
             "has_issued": State.ISSUED in found,
             "states": [(state, found[state]) for state in State if state in found],
             "ready": found.get(State.READY, 0),

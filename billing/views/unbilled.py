@@ -12,6 +12,7 @@ from django.template.loader import render_to_string
 from django.urls import reverse
 
 from billing.bills import unbilled
+from billing.corrections.pending import checks_waiting, look_for_corrections
 from billing.models import Run, Unbilled
 from common import clock
 from common.german import format_number
@@ -51,6 +52,11 @@ class UnbilledList(ContractSearch):
     filterset_class = UnbilledFilter
 
     def queryset(self) -> QuerySet[Unbilled]:
+        if checks_waiting():
+            look_for_corrections(clock.today())
+            self.empty = (
+                "Eine Änderung wird noch nachgerechnet. Bitte laden Sie die Seite gleich neu."
+            )
         rows = Unbilled.objects.filter(Q(last__lte=clock.today()) | ~Q(waived=""))
         return rows.select_related("contract__customer").order_by("waived", "pk")
 

@@ -13,6 +13,7 @@ from contracts.models.contracts import ContractQuerySet
 from contracts.post.bundling import Written
 from contracts.post.models import Told
 from contracts.post.recipients import Recipient, recipients
+from pricing.adjustments.approval import REASON, corrected_before
 from pricing.adjustments.succession import predecessors
 from pricing.models import Adjustment
 from pricing.sheet.sheet import SheetContent
@@ -31,15 +32,14 @@ class PriceLetters:
         self._told, self._wording, self._day = told, wording, day
         self._tariff = told[0][0].tariff
         found = self._tariff.adjustments.filter(sheet__isnull=False).select_related("sheet")
-        ordered = found.defer("sheet__text").order_by("-date", "-sheet__number")
-        self._newest_first = list(ordered)
+        self._by_sheet = {one.sheet.pk: one for one in found.defer("sheet__text")}
         self._letter, self._presumed = cache(self._new_letter), cache(self._sheet_before)
 
     def read_ahead(
         self, contracts: Sequence[int], lacking: Sequence[ContractQuerySet] = ()
     ) -> None:
         """`lacking` holds the contracts to tell of each sheet. Without it, all hear of all."""
-        self._known = known_sheets(contracts, self._tariff)
+        self._known = known_sheets(contracts)
         self._lacking = [set(one.values_list("pk", flat=True)) for one in lacking]
 
     def write(self, pen: Pen, recipient: Recipient) -> Written:
@@ -52,7 +52,8 @@ class PriceLetters:
             # Further down a letter, the prices just above are the ones before.
             if letters and old and old.date < adjustment.date:
                 old = None
-            letters.append(self._letter(place, old))
+            is_first = contract.pk not in self._known and contract.starts_on > self._told[0][0].date
+            letters.append(self._letter(place, old, is_first))
             if not adjustment.is_open:
                 names.append((adjustment.sheet.pk, Told.Way.ANNOUNCED.value))
             if old and old.state == Adjustment.State.APPROVED and old.date < adjustment.date:
@@ -67,11 +68,15 @@ class PriceLetters:
     def _old(self, contract: Contract, place: int) -> Adjustment | None:
         adjustment, known = self._told[place][0], self._known.get(contract.pk, ())
         is_billed = not adjustment.is_open and adjustment.sheet.pk in known
-        for one in self._newest_first:
-            if one.sheet.pk in known and one.date <= adjustment.date and one != adjustment:
-                # Once a bill has charged the new prices, those of an earlier day are not "bisher".
-                return None if is_billed and one.date < adjustment.date else one
-        old = None if is_billed or contract.starts_on >= adjustment.date else self._presumed(place)
+        heard = [self._by_sheet[pk] for pk in known if pk in self._by_sheet]
+        if earlier := [one for one in heard if one.date <= adjustment.date and one != adjustment]:
+            last = max(earlier, key=lambda one: one.date)
+            # Once a bill has charged the new prices, those of an earlier day are not "bisher".
+            return None if is_billed and last.date < adjustment.date else last
+        is_from_another_tariff = len(heard) < len(known)
+        if is_billed or is_from_another_tariff or contract.starts_on >= adjustment.date:
+            return None
+        old = self._presumed(place)
         # A draft's prices may have been paid only under the system that held the contract then.
         return None if old and old.is_open and contract.entered_on <= old.date else old
 
@@ -81,9 +86,19 @@ class PriceLetters:
         old = next(reversed(predecessors(adjustment)), None)
         return None if old and old.is_open and contradicts(content, old.calculation) else old
 
-    def _new_letter(self, place: int, old: Adjustment | None) -> PriceLetter:
+    def _new_letter(self, place: int, old: Adjustment | None, is_first: bool) -> PriceLetter:
         """The letter names the sheet that the customer knew, which may be older than the last."""
         adjustment, content = self._told[place]
         if old and old.date == adjustment.date:
             content = content.model_copy(update={"replaces": old.sheet.number})
+        if is_first and not old:
+            # A newcomer never had the replaced sheet.
+            remarks = tuple(text for text in content.remarks if not text.startswith(REASON))
+            content = content.model_copy(update={"replaces": None, "remarks": remarks})
+        if not old and not adjustment.is_open and (right := corrected_before(adjustment)):
+            remark = (
+                "Die bisherigen Preise, die das Preisblatt zum Vergleich nennt, sind inzwischen "
+                f"berichtigt (Preisblatt Nr. {right.number})."
+            )
+            content = content.model_copy(update={"remarks": (*content.remarks, remark)})
         return PriceLetter(content, old.calculation if old else None, self._wording, self._day)

@@ -1,6 +1,7 @@
 from django.db import models
 
 from common.models import Revisioned
+from contracts.models import Contract, Customer
 from contracts.post import models as _post  # noqa: F401 - Django finds models by this module
 from pricing.models import PriceSheet, Tariff
 
@@ -18,10 +19,11 @@ class Wording(Revisioned):
 
 
 class Waiver(models.Model):
-    """No letter about this sheet is owed to the contracts whose id is at most `last_contract`."""
+    """A clerk's decision that this customer needs no letter about this sheet."""
 
-    sheet = models.OneToOneField(PriceSheet, models.CASCADE, related_name="+")
-    last_contract = models.BigIntegerField()
+    sheet = models.ForeignKey(PriceSheet, models.CASCADE, related_name="+")
+    contract = models.ForeignKey(Contract, models.CASCADE, related_name="+")
+    customer = models.ForeignKey(Customer, models.CASCADE, related_name="+")
 
     def __str__(self) -> str:
-        return f"{self.sheet}, keine weiteren Briefe"
+        return f"{self.sheet}, kein Brief für {self.contract}"

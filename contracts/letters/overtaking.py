@@ -7,6 +7,7 @@ from datetime import date
 from django.db.models import F, Q
 from django.dispatch import receiver
 
+from common.german import format_date
 from contracts.letters.owed import addressees
 from contracts.models import Contract
 from contracts.models.changes import contracts_changed
@@ -22,10 +23,16 @@ def _after_approval(sender: PriceSheet, **_: object) -> None:
     """A letter is wrong if it announces a replaced sheet, or gives its prices as the old ones."""
     adjustment = sender.adjustment
     others = sender.tariff.sheets.filter(adjustment__date=adjustment.date).exclude(pk=sender.pk)
-    told = Told.objects.filter(sheet__in=others).exclude(way=Told.Way.CHARGED)
+    told = Told.objects.filter(sheet__in=others).filter(
+        way__in=(Told.Way.ANNOUNCED, Told.Way.COMPARED)
+    )
     theirs = Contract.objects.under(sender.tariff, adjustment.signing_year)
     wrong = Letter.objects.filter(pk__in=told.values("letter"), contract__in=theirs)
-    holding.overtake(wrong, f"Seit dem Schreiben gilt das Preisblatt Nr. {sender.number}.")
+    day = format_date(adjustment.date)
+    holding.overtake(
+        wrong,
+        f"Er nennt Preise ab dem {day}; dafür gilt jetzt das Preisblatt Nr. {sender.number}.",
+    )
 
 
 @receiver(contracts_changed)

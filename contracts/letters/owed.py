@@ -5,11 +5,13 @@ from collections.abc import Sequence
 from datetime import date
 
 from django.db import transaction
-from django.db.models import Exists, F, Max, OuterRef, Q, QuerySet
+from django.db.models import Exists, F, IntegerField, OuterRef, Q, QuerySet, Subquery
+from django.db.models.functions import Coalesce
+from django.db.models.lookups import In
 from django.utils import timezone
 
 from common.errors import Refusal
-from common.storage import audit
+from common.storage import audit, bulk
 from contracts.letters.models import Waiver
 from contracts.models import Contract
 from contracts.models.contracts import ContractQuerySet
@@ -41,9 +43,22 @@ def _arriving() -> QuerySet[Told]:
     return Told.objects.filter(letters).exclude(letter__state__in=Letter.NEVER_ARRIVES)
 
 
+def _last_told_is_not(sheets: Sequence[int], others: Sequence[int]) -> Q:
+    """Matches the contracts that heard of none of the `sheets`, or of one of the `others` since."""
+    announced = _arriving().filter(way=Way.ANNOUNCED, sheet__in=[*sheets, *others])
+    if not others:
+        return ~Q(Exists(announced))
+    last = Coalesce(
+        Subquery(announced.order_by("-pk").values("sheet")[:1]), 0, output_field=IntegerField()
+    )
+    return ~Q(In(last, sheets))
+
+
 def without_letter(adjustment: Adjustment) -> ContractQuerySet:
-    told = _arriving().filter(sheet__adjustment=adjustment, way=Way.ANNOUNCED)
-    return addressees(adjustment).exclude(Exists(told))
+    same_day = adjustment.tariff.sheets.filter(adjustment__date=adjustment.date)
+    sheets = dict(same_day.values_list("adjustment", "pk"))
+    own = [sheets.pop(adjustment.pk, 0)]
+    return addressees(adjustment).filter(_last_told_is_not(own, list(sheets.values())))
 
 
 class _Debts:
@@ -54,8 +69,6 @@ class _Debts:
         self._issued = list(issued.defer("sheet__text"))
         self.approved = [one for one in self._issued if one.state == Adjustment.State.APPROVED]
         self._current = current_and_coming(tariff, today)
-        waivers = Waiver.objects.filter(sheet__tariff=tariff)
-        self._waived_up_to = dict(waivers.values_list("sheet", "last_contract"))
 
     def owed(self, adjustment: Adjustment) -> ContractQuerySet:
         sheet, due = adjustment.sheet, Q(pk=None)
@@ -71,15 +84,14 @@ class _Debts:
         others = [one.sheet.pk for one in replaced if _prices(one) != _prices(adjustment)]
         if others:
             due |= Q(Exists(announced.filter(sheet__in=others)))
-        untold = Q()
-        # A sheet with the same prices has told them already, unless others were announced since.
-        for alike in (one.sheet.pk for one in same_day if one.sheet.pk not in others):
-            lacks = ~Q(Exists(announced.filter(sheet=alike)))
-            if since := [pk for pk in others if pk > alike]:
-                lacks |= Q(Exists(announced.filter(sheet__in=since)))
-            untold &= lacks
+        # A sheet with the same prices has told them already, if it was the last for that day.
+        alike = [one.sheet.pk for one in same_day if one.sheet.pk not in others]
+        untold = _last_told_is_not(alike, others)
+        waived = Waiver.objects.filter(
+            sheet=sheet, contract=OuterRef("pk"), customer=OuterRef("customer")
+        )
         contracts = _supplied(adjustment, self.approved)
-        return contracts.filter(due, untold, pk__gt=self._waived_up_to.get(sheet.pk, 0))
+        return contracts.filter(due, untold, ~Exists(waived))
 
 
 def _prices(adjustment: Adjustment) -> object:
@@ -104,7 +116,7 @@ def awaiting_letters(tariff: Tariff, today: date) -> list[Adjustment]:
 def undecided_letters() -> QuerySet[Letter]:
     """Returns the printed letters and bills with wrong prices that may or may not have left."""
     replaced = Told.objects.filter(sheet__adjustment__state=Adjustment.State.SUPERSEDED)
-    printed = Letter.objects.filter(state=Letter.State.TO_POST, printed=True).exclude(held="")
+    printed = Letter.objects.filter(state__in=Letter.ON_PAPER, printed=True).exclude(held="")
     return printed.filter(Q(is_wrong=True) | Q(Exists(replaced.filter(letter=OuterRef("pk")))))
 
 
@@ -112,8 +124,8 @@ def is_undecided() -> Exists:
     return Exists(undecided_letters().filter(contract=OuterRef("pk")))
 
 
-def known_sheets(contracts: Sequence[int], tariff: Tariff) -> dict[int, set[int]]:
-    """Returns, for each contract, the ids of the sheets that its customer was told or charged."""
+def known_sheets(contracts: Sequence[int]) -> dict[int, list[int]]:
+    """Returns the ids of the sheets that each customer was told or charged, the latest first."""
     told = Told.objects.filter(
         letter__contract__in=contracts,
         letter__customer=F("letter__contract__customer"),
@@ -122,19 +134,18 @@ def known_sheets(contracts: Sequence[int], tariff: Tariff) -> dict[int, set[int]
     # A held bill will be overtaken if it charges a replaced sheet.
     is_held = Q(letter__state__in=Letter.SURELY_UNSENT) & ~Q(letter__held="")
     told = told.exclude(is_held & Q(sheet__adjustment__state=Adjustment.State.SUPERSEDED))
-    own = set(tariff.sheets.values_list("pk", flat=True))
-    found: dict[int, set[int]] = defaultdict(set)
-    for contract, sheet in told.values_list("letter__contract", "sheet"):
-        if sheet in own:
-            found[contract].add(sheet)
+    found: dict[int, list[int]] = defaultdict(list)
+    for contract, sheet in told.order_by("-pk").values_list("letter__contract", "sheet"):
+        found[contract].append(sheet)
     return found
 
 
 @transaction.atomic
 def waive(sheet: PriceSheet, reason: str, actor: str) -> None:
-    """Records that the present contracts need no letter. One that is entered later does."""
+    """Records that the customers who have no letter about the sheet today need none."""
     if not reason.strip():
         raise Refusal("Bitte angeben, wie die Kunden von den Preisen erfahren haben.")
-    newest = Contract.objects.aggregate(last=Max("pk"))["last"] or 0
-    Waiver.objects.update_or_create(sheet=sheet, defaults={"last_contract": newest})
+    untold = without_letter(sheet.adjustment).values_list("pk", "customer")
+    rows = [{"sheet_id": sheet.pk, "contract_id": pk, "customer_id": who} for pk, who in untold]
+    bulk.insert(Waiver, rows)
     audit.record(actor, "auf Briefe verzichtet", sheet, {"Grund": ("", reason)})

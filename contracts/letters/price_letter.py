@@ -22,6 +22,8 @@ from pricing.clause.units import Unit
 from pricing.sheet.price_table import comparable, price_name
 from pricing.sheet.sheet import PastPrice, PastSheet, SheetContent
 
+_BILLS_FOLLOW = "Rechnungen, die sich dadurch ändern, berichtigen wir von uns aus."
+
 
 class PriceLetter:
     """Writes the letters for one sheet, and works out only once what they all share.
@@ -40,6 +42,10 @@ class PriceLetter:
             "preisblatt": str(sheet.number or "…"),
         }
         self._wording, self._sheet = wording, sheet
+        self._corrects = bool(old and old.valid_from == self._new.valid_from)
+        # A year's costs at corrected prices of the past would read like a saving to come.
+        until = self._new.valid_until
+        self._ended_on = until if self._corrects and until and until < day else None
         self._notices = list(_notices(sheet, old))
         self._rows = dict(_price_rows(self._new, old))
         amounts = [
@@ -57,10 +63,19 @@ class PriceLetter:
         values = self._shared | recipient.placeholders
         pages = begin_letter(pen, recipient.contract, self._day)
         pages.paragraph(filled(self._wording["subject"], values), SUBJECT)
-        for paragraph in [*_paragraphs(self._wording["opening"], values), *self._notices]:
+        opening = _paragraphs(self._wording["opening"], values)
+        for paragraph in [*opening, *self._notices, *self._limits(recipient)]:
             pages.paragraph(paragraph, BODY)
+        if self._corrects:
+            pages.paragraph(_BILLS_FOLLOW)
         written = self._draw_prices(pages, recipient, with_costs=True)
         return self._close(pages, values, written)
+
+    def _limits(self, recipient: Recipient) -> Iterator[str]:
+        if (start := recipient.contract.starts_on) > self._new.valid_from:
+            yield f"Für Sie gelten diese Preise ab dem Lieferbeginn am {format_long_date(start)}."
+        if self._ended_on:
+            yield f"Diese Preise galten bis zum {format_long_date(self._ended_on)}."
 
     def _draw_prices(self, pages: LetterPages, recipient: Recipient, with_costs: bool) -> Written:
         before, _ = _yearly(self._old, recipient)
@@ -68,7 +83,7 @@ class PriceLetter:
         # Where the tariff has no price for this connection, the letter shows every tier.
         own = [(line.component, line.step) for line in after.lines] if after else self._rows
         pages.table(self._columns, [self._rows[key] for key in own])
-        if after and with_costs:
+        if after and with_costs and not self._ended_on:
             pages.paragraph(_yearly_sentence(recipient, before, after), STRONG)
             pages.paragraph("Abgerechnet wird Ihr tatsächlicher Verbrauch.", SMALL)
         return Written([], before.gross if before else None, after.gross if after else None, note)
@@ -84,7 +99,7 @@ def write_several(letters: Sequence[PriceLetter], pen: Pen, recipient: Recipient
     """Writes one letter with the prices of several sheets, oldest first."""
     first, last = letters[0], letters[-1]
     values = first._shared | recipient.placeholders
-    corrects = any(one._old and one._old.valid_from == one._new.valid_from for one in letters)
+    corrects = any(one._corrects for one in letters)
     pages = begin_letter(pen, recipient.contract, first._day)
     subject = "Ihre berichtigten Wärmepreise" if corrects else "Ihre Wärmepreise"
     pages.paragraph(f"{subject} ab dem {values['gueltig_ab']}", SUBJECT)
@@ -92,7 +107,7 @@ def write_several(letters: Sequence[PriceLetter], pen: Pen, recipient: Recipient
     pages.paragraph(
         ("wir berichtigen Preise, die wir Ihnen genannt haben. Es" if corrects else "für Sie")
         + " gelten die folgenden Preise. Die beiliegenden Preisblätter zeigen die Berechnung."
-        + " Rechnungen, die sich dadurch ändern, berichtigen wir von uns aus." * corrects
+        + f" {_BILLS_FOLLOW}" * corrects
     )
     # What holds for all the sheets, such as the reason, is said once.
     common = [text for text in first._notices if all(text in one._notices for one in letters)]
@@ -101,7 +116,8 @@ def write_several(letters: Sequence[PriceLetter], pen: Pen, recipient: Recipient
     for one in letters:
         pages.need(7 * BODY.leading)
         pages.heading(f"Ab dem {one._shared['gueltig_ab']}: {one._sheet.title}")
-        for text in (text for text in one._notices if text not in common):
+        own = [text for text in one._notices if text not in common]
+        for text in [*own, *one._limits(recipient)]:
             pages.paragraph(text, CELL)
         written = one._draw_prices(pages, recipient, with_costs=one is last)
     return last._close(pages, values, written)

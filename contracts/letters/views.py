@@ -17,6 +17,7 @@ from django.template.loader import render_to_string
 from django.views.decorators.http import require_POST
 
 from common import clock
+from common.errors import Refusal
 from common.german import format_number
 from common.models import Job
 from common.roles import Role
@@ -139,7 +140,10 @@ def posted(request: HttpRequest, pk: int) -> HttpResponse:
 
     def mark() -> str:
         count = dispatch.mark_posted(mailing, bundles, actor_of(request), clock.today())
-        return f"Als versandt vermerkt: {format_number(count)}."
+        told = f"Als versandt vermerkt: {format_number(count)}."
+        if left := holding.printable(mailing).count():
+            told += f" Noch nicht abgerufen, also noch zu drucken: {format_number(left)}."
+        return told
 
     return attempt(request, mark, mailing)
 
@@ -153,6 +157,8 @@ def recalled(request: HttpRequest, pk: int) -> HttpResponse:
         letters = letters.filter(pk=single[:18])
 
     def act() -> str:
+        if request.POST.get("count", str(letters.count())) != str(letters.count()):
+            raise Refusal("Inzwischen sind andere Schreiben angehalten. Bitte noch einmal ansehen.")
         count = holding.settle_recalled(letters, have_left, actor_of(request), clock.today())
         return f"Als {'versandt' if have_left else 'aussortiert'} vermerkt: {format_number(count)}."
 

@@ -57,13 +57,21 @@ def start_letters(sheet: PriceSheet, actor: str, today: date) -> Job:
         )
     supplier = _sender(sheets[-1].adjustment, today)
     paper = stationery(supplier, _stamp(sheet.content))
-    key = f"letters:{sheet.pk}" if sheets == [sheet] else f"letters:tariff:{tariff.pk}"
+    # A mailing holds one letter for each customer, so one who needs a second gets another mailing.
+    has_one = Letter.objects.filter(
+        mailing__sheet=sheet, contract=OuterRef("pk"), customer=OuterRef("customer")
+    )
+    again = owed(sheet.adjustment, today).filter(
+        Exists(has_one.exclude(state__in=Letter.NEVER_ARRIVES))
+    )
+    is_own = sheets == [sheet] and not again.exists()
+    key = f"letters:{sheet.pk}" if is_own else f"letters:tariff:{tariff.pk}"
     with transaction.atomic():
         lock(f"mailing {key}")
         if running := Job.objects.filter(key=key, state=Job.State.RUNNING).first():
             return running
-        mailing = Mailing.objects.filter(sheet=sheet).first() if sheets == [sheet] else None
-        mailing = mailing or _new_mailing(sheets, supplier, actor)
+        mailing = Mailing.objects.filter(sheet=sheet).first() if is_own else None
+        mailing = mailing or _new_mailing(sheets, is_own, supplier, actor)
         params = {
             "mailing": mailing.pk,
             "sheets": [one.pk for one in sheets],
@@ -122,7 +130,9 @@ def _stamp(content: SheetContent) -> str:
     return "MUSTER" if content.calculation.example else ""
 
 
-def _new_mailing(sheets: Sequence[PriceSheet], supplier: Supplier, actor: str) -> Mailing:
+def _new_mailing(
+    sheets: Sequence[PriceSheet], is_own: bool, supplier: Supplier, actor: str
+) -> Mailing:
     sheet, is_single = sheets[0], len(sheets) == 1
     first = sheet.adjustment.date
     subject = f"Ihre Wärmepreise ab dem {format_long_date(first)}"
@@ -130,7 +140,7 @@ def _new_mailing(sheets: Sequence[PriceSheet], supplier: Supplier, actor: str) -
     mailing = Mailing.objects.create(
         title=f"{what}, ab {format_date(first)}"[:300],
         supplier=supplier,
-        sheet=sheet if is_single else None,
+        sheet=sheet if is_own else None,
         mail_subject=f"{_stamp(sheet.content)} {subject}".strip(),
         mail_text="im Anhang finden Sie unser Schreiben zu Ihren Wärmepreisen ab dem "
         f"{format_long_date(first)} und {'das Preisblatt' if is_single else 'die Preisblätter'} "

@@ -244,6 +244,8 @@ def counts(mailing: Mailing) -> dict[str, int]:
 def summary(mailing: Mailing) -> str:
     found = counts(mailing)
     parts = [f"{format_number(found[state])} {state.label}" for state in State if state in found]
+    if held := holding.unsent(mailing.letters.filter(holding.in_doubt())).count():
+        parts.append(f"davon {format_number(held)} angehalten")
     return f"Briefe: {', '.join(parts)}." if parts else "Kein Vertrag bekommt einen Brief."
 
 
@@ -251,6 +253,9 @@ def summary(mailing: Mailing) -> str:
 def mark_posted(mailing: Mailing, bundles: Sequence[int], actor: str, today: date) -> int:
     """`bundles` are the print files that the clerk had before them."""
     printed = holding.printable(mailing).filter(bundle__in=bundles)
+    # A letter that was held when its file was fetched is not among the printed ones.
+    fetched = set(mailing.letters.filter(printed=True).values_list("bundle", flat=True))
+    printed = printed.exclude(bundle__in=fetched, printed=False)
     if count := printed.update(state=State.SENT, sent_on=today):
         audit.record(actor, "zur Post gegeben", mailing, {"Briefe": ("", count)})
     return count

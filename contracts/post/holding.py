@@ -40,15 +40,17 @@ def printable(mailing: Mailing) -> QuerySet[Letter]:
 
 def recalled(mailing: Mailing) -> QuerySet[Letter]:
     """Returns the letters in doubt that were printed. Only a clerk knows if they have left."""
-    return mailing.letters.filter(in_doubt(), state=State.TO_POST, printed=True)
+    return mailing.letters.filter(in_doubt(), state__in=Letter.ON_PAPER, printed=True)
 
 
 def note_printed(letters: QuerySet[Letter]) -> None:
-    letters.filter(state=State.TO_POST, printed=False).update(printed=True)
+    letters.filter(state__in=Letter.ON_PAPER, printed=False).update(printed=True)
 
 
 def hold(letters: QuerySet[Letter], reason: str) -> None:
-    unsent(letters).filter(is_wrong=False).update(held=reason)
+    """A mail whose fate is unknown is held too, so that nobody sends it again."""
+    may_go = letters.filter(state__in=(*Letter.SURELY_UNSENT, State.UNKNOWN), is_wrong=False)
+    may_go.update(held=reason)
 
 
 def release(letters: QuerySet[Letter]) -> None:
@@ -69,7 +71,7 @@ def settle_recalled(letters: QuerySet[Letter], have_left: bool, actor: str, toda
     lock(LOCK)
     found = list(letters.select_related("mailing"))
     for part in batches((one.pk for one in found), _BATCH):
-        chosen = Letter.objects.filter(pk__in=part, state=State.TO_POST)
+        chosen = Letter.objects.filter(pk__in=part, state__in=Letter.ON_PAPER)
         if have_left:
             chosen.update(state=State.SENT, sent_on=today, held="")
         else:

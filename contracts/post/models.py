@@ -72,6 +72,8 @@ class Letter(models.Model):
 
     NEEDS_A_CLERK = (State.FAILED, State.REJECTED, State.UNKNOWN)
     SURELY_UNSENT = (State.TO_POST, State.TO_MAIL, State.REJECTED)
+    # These can be printed and posted by a clerk.
+    ON_PAPER = (State.TO_POST, State.REJECTED)
     SETTLED = (State.SENT, State.WITHHELD, State.OVERTAKEN)
     NEVER_ARRIVES = (State.FAILED, State.WITHHELD, State.OVERTAKEN)
 
@@ -127,6 +129,8 @@ class Told(models.Model):
         ANNOUNCED = "announced"
         CHARGED = "charged"
         COMPARED = "compared"
+        # For a fee, or for the next instalment. The heat prices are not named.
+        USED = "used"
 
     letter = models.ForeignKey(Letter, models.CASCADE, related_name="told")
     sheet = models.ForeignKey(PriceSheet, models.PROTECT, related_name="+")

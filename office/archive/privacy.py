@@ -10,7 +10,7 @@ from typing import Any
 from django.db import transaction
 from django.db.models import Max, Q, QuerySet
 
-from billing.models import Bill, Instalment
+from billing.models import Bill, Instalment, PendingCorrection, Unbilled
 from billing.quotes.models import Quote
 from common.errors import Refusal
 from common.german import format_date
@@ -96,6 +96,10 @@ def duties_to_keep(customer: Customer, today: date) -> Iterator[str]:
     records = _records(customer, erasing=True)
     for contract in records["vertraege"].exclude(ends_on__lt=today):
         yield f"{contract} ist nicht beendet."
+    for row in Unbilled.objects.filter(contract__customer=customer, waived=""):
+        yield f"{row}: Diese Tage sind noch nicht abgerechnet."
+    for pending in PendingCorrection.objects.filter(bill__in=records["rechnungen"]):
+        yield f"Die {pending} ist noch nicht ausgestellt."
     last_bill = records["rechnungen"].aggregate(day=Max("issued_on"))["day"]
     letters = records["briefe"].filter(bill=None).exclude(bundle=None)
     last_letter = letters.aggregate(day=Max("mailing__started_at__date"), sent=Max("sent_on"))

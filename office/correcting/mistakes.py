@@ -1,7 +1,7 @@
 """The figures behind a price sheet that a clerk can call wrong, and storing the right ones."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 from enum import StrEnum
@@ -20,10 +20,14 @@ from pricing.models import PriceSheet, TariffVersion
 from pricing.tariffs.mending import MendedVersion, base_figures, mend
 from pricing.tariffs.usage import stored_sources
 
+# Values further back are reached from their own sheet.
+_MOST_OTHER_SHEETS, _MOST_FIGURES = 12, 200
+
 
 class Kind(StrEnum):
     BASE = "Basispreise und Basiswerte"
     INDEX = "Indexwerte"
+    OTHER = "Indexwerte der anderen Preisblätter"
     RATE = "Steuern und Umlagen"
 
 
@@ -52,8 +56,13 @@ def suspects_of(sheet: PriceSheet) -> list[Suspect]:
         Suspect(Kind.BASE, f"basis-{one.key}", one.label, one.unit, one.value, one.key)
         for one in base_figures(_version(sheet))
     ]
-    found = [*bases, *_index_values(sheet), *_rates(sheet)]
-    return list({one.name: one for one in found}.values())
+    found = {one.name: one for one in [*bases, *_index_values(sheet), *_rates(sheet)]}
+    approved = sheet.tariff.adjustments.approved().serving(sheet.adjustment.signing_year)
+    for other in approved.select_related("sheet").order_by("-date")[:_MOST_OTHER_SHEETS]:
+        if len(found) < _MOST_FIGURES:
+            for one in _index_values(other.sheet):
+                found.setdefault(one.name, replace(one, kind=Kind.OTHER))
+    return list(found.values())
 
 
 def _version(sheet: PriceSheet) -> TariffVersion:

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
+from functools import reduce
+from operator import or_
 
 from django.core.cache import cache
 from django.db.models import Exists, OuterRef, Q
@@ -137,9 +139,14 @@ def _tariff_tasks(tariff: Tariff, today: date) -> Iterator[Task]:
 
 
 def _letter_tasks(tariff: Tariff, today: date) -> Iterator[Task]:
+    if Job.objects.filter(key=f"letters:tariff:{tariff.pk}", state=Job.State.RUNNING).exists():
+        return
     waiting = awaiting_letters(tariff, today)
     if len(waiting) > 1 and any(one.replaces_id or one.reason for one in waiting):
-        text = f"{tariff}: Die Briefe zu den berichtigten Preisen sind noch nicht geschrieben."
+        lacking = reduce(or_, (owed(one, today) for one in waiting))
+        many, first = lacking.count(), lacking.order_by("number").first()
+        whom = f"{format_number(many)} Verträgen" if many > 1 else f"Dem {first}"
+        text = f"{tariff}: {whom} fehlt noch der Brief zu den berichtigten Preisen."
         yield Task("warning", "Briefe", text, reverse("prepare_letters", args=[waiting[0].pk]))
         return
     for adjustment in waiting:
@@ -182,7 +189,7 @@ def _mailing_tasks() -> Iterator[Task]:
         if holding.recalled(mailing).exists():
             text = f"{mailing}: Gedruckte Schreiben stimmen nicht mehr. Sind sie schon hinaus?"
             yield Task("error", "Versand", text, mailing.get_absolute_url())
-        elif not dispatch.outdated(mailing):
+        elif not dispatch.outdated(mailing) or mailing.letters.filter(state=Letter.State.UNKNOWN):
             stuck = mailing.letters.filter(state__in=Letter.NEEDS_A_CLERK).exists()
             text = f"{mailing}. {dispatch.summary(mailing)}"
             yield Task("error" if stuck else "info", "Versand", text, mailing.get_absolute_url())

@@ -12,14 +12,20 @@ from common.models import Document
 from common.storage import audit, documents, numbers
 from pricing.adjustments.drafting import prepare, recalculate
 from pricing.adjustments.impact import price_shifts
-from pricing.adjustments.succession import open_before, paid_before, predecessors
+from pricing.adjustments.succession import (
+    last_approved_before,
+    open_before,
+    paid_before,
+    predecessors,
+)
 from pricing.models import Adjustment, ChangedPrices, PriceSheet, Tariff, sheet_approved
 from pricing.sheet.content import sheet_pdf
-from pricing.sheet.sheet import HISTORY_LENGTH, SheetContent, history_of
+from pricing.sheet.sheet import HISTORY_LENGTH, PastSheet, SheetContent, history_of
 from pricing.tariffs.findings import findings_for
 from pricing.tariffs.naming import network_of
 
 State = Adjustment.State
+REASON = "Grund der Berichtigung: "
 UNANNOUNCED = (
     "Die bisherigen Preise sind nach der Klausel errechnet, nicht einem Preisblatt entnommen."
 )
@@ -30,7 +36,7 @@ def draft_sheet(adjustment: Adjustment) -> SheetContent:
     history = predecessors(adjustment)[-HISTORY_LENGTH:]
     opens_version = not history or history[-1].date < adjustment.version.valid_from
     remarks = (
-        adjustment.reason and f"Grund der Berichtigung: {adjustment.reason}",
+        adjustment.reason and f"{REASON}{adjustment.reason}",
         adjustment.version.remark if opens_version else "",
         adjustment.remark,
         UNANNOUNCED if history and history[-1].is_open else "",
@@ -43,6 +49,15 @@ def draft_sheet(adjustment: Adjustment) -> SheetContent:
         replaces=adjustment.replaces.sheet.number if adjustment.replaces else None,
         remarks=tuple(filter(None, remarks)),
     )
+
+
+def corrected_before(adjustment: Adjustment) -> PriceSheet | None:
+    """Returns the sheet that has since replaced the prices which this one prints as "bisher"."""
+    printed = adjustment.sheet.content.previous
+    before = last_approved_before(adjustment.tariff, adjustment.signing_year, adjustment.date)
+    if not (printed and before and before.date == printed.valid_from):
+        return None
+    return before.sheet if PastSheet.of(before.calculation) != printed else None
 
 
 def render_sheet(sheet: SheetContent) -> bytes:

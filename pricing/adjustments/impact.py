@@ -93,6 +93,9 @@ def _of_tariff(
     kept = {one.mark: one for one in KeptSheet.objects.filter(sheet__tariff=tariff)}
     chain = Chain(sources)
     passed_on = False
+    # A correction may change a reduction that later sheets carry over.
+    correcting = tariff.adjustments.open().exclude(reason="")
+    reductions = dict(correcting.values_list("replaces", "reductions"))
     # Drafts count too, since a later sheet may have been approved on the strength of one.
     course = tariff.adjustments.filter(
         Q(state=State.APPROVED) | Q(state=State.DRAFT, replaces=None)
@@ -112,7 +115,8 @@ def _of_tariff(
         causes = [] if due.version.pk == adjustment.version_id else ["Der Tarif wurde berichtigt."]
         shifts, calculable = [], True
         try:
-            now = reduced(due.calculate(sources, year, before), adjustment.reductions)
+            granted = reductions.get(adjustment.pk, adjustment.reductions)
+            now = reduced(due.calculate(sources, year, before), granted)
         except Refusal as refusal:
             gaps = refusal.gaps if isinstance(refusal, MissingValues) else []
             if adjustment.provisional and not causes and not any(g.signing_year for g in gaps):

@@ -136,7 +136,15 @@ class PriceBook:
 
     @property
     def newest(self) -> Adjustment:
+        self._require_decided(self._approved[-1])
         return self._approved[-1]
+
+    def _require_decided(self, sheet: Adjustment) -> None:
+        if sheet.sheet.pk in self._doubted:
+            raise Refusal(
+                f"Das Preisblatt Nr. {sheet.sheet.number} käme mit dem heutigen Stand anders "
+                "heraus. Bitte zuerst berichtigen oder belassen; die Übersicht führt dorthin."
+            )
 
     def before(self, adjustment: Adjustment, supplied_from: date) -> int | None:
         """Returns the id of the sheet that a customer had before this one, if they had one."""
@@ -164,11 +172,7 @@ class PriceBook:
                         max(first, waiting.date),
                         f" Die Anpassung zum {format_date(waiting.date)} ist noch offen.",
                     )
-            if sheet.sheet.pk in self._doubted:
-                raise Refusal(
-                    f"Das Preisblatt Nr. {sheet.sheet.number} käme mit dem heutigen Stand anders "
-                    "heraus. Bitte zuerst berichtigen oder belassen; die Übersicht führt dorthin."
-                )
+            self._require_decided(sheet)
             if (until := sheet.calculation.valid_until) and until < end:
                 raise _no_price(max(first, until + DAY))
         return used

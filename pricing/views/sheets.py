@@ -18,6 +18,7 @@ from common.web.listing import DayColumn, ListPage
 from common.web.pages import bound, document_response, done, form_page
 from indices.models import Series
 from indices.series.keys import SeriesKey
+from pricing.adjustments.approval import corrected_before
 from pricing.adjustments.impact import impacts, keep_sheets, undecided
 from pricing.adjustments.price_export import price_rows
 from pricing.adjustments.succession import approved_after
@@ -99,6 +100,7 @@ def sheet(request: HttpRequest, pk: int) -> HttpResponse:
         .first(),
         "adjustment": stored.adjustment,
         "successor": successor,
+        "corrected_before": corrected_before(stored.adjustment),
         "replacement": stored.adjustment.replacements.open().first(),
         "impacts": [one for one in impacts([stored.tariff]) if one.sheet == stored],
     }

@@ -6,7 +6,7 @@ class Migration(migrations.Migration):
     dependencies = [
         ("contracts", "0002_day_of_entry"),
         ("letters", "0002_file_name_of_a_letter"),
-        ("pricing", "0003_changed_prices"),
+        ("pricing", "0004_version_network"),
     ]
 
     operations = [
@@ -26,6 +26,7 @@ class Migration(migrations.Migration):
                             ("announced", "Announced"),
                             ("charged", "Charged"),
                             ("compared", "Compared"),
+                            ("used", "Used"),
                         ],
                         max_length=10,
                     ),
@@ -41,7 +42,6 @@ class Migration(migrations.Migration):
                         auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
                     ),
                 ),
-                ("last_contract", models.BigIntegerField()),
             ],
         ),
         migrations.RemoveConstraint(
@@ -115,8 +115,26 @@ class Migration(migrations.Migration):
         ),
         migrations.AddField(
             model_name="waiver",
+            name="contract",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.CASCADE,
+                related_name="+",
+                to="contracts.contract",
+            ),
+        ),
+        migrations.AddField(
+            model_name="waiver",
+            name="customer",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.CASCADE,
+                related_name="+",
+                to="contracts.customer",
+            ),
+        ),
+        migrations.AddField(
+            model_name="waiver",
             name="sheet",
-            field=models.OneToOneField(
+            field=models.ForeignKey(
                 on_delete=django.db.models.deletion.CASCADE,
                 related_name="+",
                 to="pricing.pricesheet",

@@ -93,7 +93,11 @@ def test_the_customer_gets_only_the_right_bill_if_the_wrong_one_has_not_left(tar
     assert Bill.objects.get(pk=bill.pk).letter.state == "overtaken"
     assert right.balance == Decimal("-133.88"), "the books hold the difference"
     text = " ".join(text_of(right).split())
-    for expected in ("Bitte zahlen Sie 4.056,41", "ersetzt R-000001", "monatlicher Abschlag"):
+    for expected in (
+        "Bitte zahlen Sie 4.056,41",
+        "ersetzt den Beleg R-000001",
+        "monatlicher Abschlag",
+    ):
         assert expected in text.replace("\xa0", " ")
     assert "Guthaben" not in text
     if business:
