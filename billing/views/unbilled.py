@@ -7,7 +7,6 @@ import django_tables2 as tables
 from django import forms
 from django.db.models import Count, Q, QuerySet
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404
 from django.template.loader import render_to_string
 from django.urls import reverse
 
@@ -78,7 +77,11 @@ class UnbilledForm(forms.Form):
 
 @allow(Role.APPROVE)
 def waive(request: HttpRequest, pk: int) -> HttpResponse:
-    row, actor = get_object_or_404(Unbilled, pk=pk), actor_of(request)
+    if not (row := Unbilled.objects.filter(pk=pk).first()):
+        return done(
+            request, "Die Liste hat sich inzwischen geändert. Bitte neu wählen.", "unbilled"
+        )
+    actor = actor_of(request)
     page = {"back": reverse("unbilled"), "lead": f"{row}. {row.waived}"}
     if row.waived:
 

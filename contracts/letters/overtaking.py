@@ -4,10 +4,11 @@ from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
 
-from django.db.models import F, Q
+from django.db.models import Exists, F, OuterRef, Q
 from django.dispatch import receiver
 
 from common.german import format_date
+from common.storage.bulk import batches
 from contracts.letters.owed import addressees
 from contracts.models import Contract
 from contracts.models.changes import contracts_changed
@@ -16,6 +17,8 @@ from contracts.post.models import Letter, Mailing, Told
 from contracts.post.recipients import recipients
 from pricing.changes.models import PriceChange
 from pricing.models import Adjustment, PriceSheet, sheet_approved
+
+_BATCH = 5000
 
 
 @receiver(sheet_approved)
@@ -28,11 +31,33 @@ def _after_approval(sender: PriceSheet, **_: object) -> None:
     )
     theirs = Contract.objects.under(sender.tariff, adjustment.signing_year)
     wrong = Letter.objects.filter(pk__in=told.values("letter"), contract__in=theirs)
+    contracts = list(holding.unsent(wrong).values_list("contract", flat=True))
     day = format_date(adjustment.date)
     holding.overtake(
         wrong,
         f"Er nennt Preise ab dem {day}; dafür gilt jetzt das Preisblatt Nr. {sender.number}.",
     )
+    for part in batches(contracts, _BATCH):
+        _overtake_followers(part)
+
+
+def _overtake_followers(contracts: Sequence[int]) -> None:
+    """Takes out the letters whose old prices the customer was to learn from an overtaken one."""
+    heard = Told.objects.filter(
+        letter__contract=OuterRef("letter__contract"),
+        sheet=OuterRef("sheet"),
+        way__in=(Told.Way.ANNOUNCED, Told.Way.CHARGED),
+    )
+    is_dropped = Q(letter__state__in=Letter.NEVER_ARRIVES)
+    waiting = holding.unsent().filter(contract__in=contracts, is_wrong=False)
+    orphans = Told.objects.filter(
+        Exists(heard.filter(is_dropped)),
+        ~Exists(heard.exclude(is_dropped)),
+        way=Told.Way.COMPARED,
+        letter__in=waiting,
+    )
+    while wrong := list(orphans.all().values_list("letter", flat=True)):
+        holding.overtake(Letter.objects.filter(pk__in=wrong), "Der Brief davor ist überholt.")
 
 
 @receiver(contracts_changed)

@@ -54,10 +54,14 @@ def _last_told_is_not(sheets: Sequence[int], others: Sequence[int]) -> Q:
     return ~Q(In(last, sheets))
 
 
-def without_letter(adjustment: Adjustment) -> ContractQuerySet:
+def without_letter(adjustment: Adjustment, *, or_alike: bool = False) -> ContractQuerySet:
+    """With `or_alike`, a letter about a replaced sheet with the same prices counts as well."""
     same_day = adjustment.tariff.sheets.filter(adjustment__date=adjustment.date)
     sheets = dict(same_day.values_list("adjustment", "pk"))
     own = [sheets.pop(adjustment.pk, 0)]
+    for other in Adjustment.objects.filter(pk__in=list(sheets)) if or_alike else ():
+        if _prices(other) == _prices(adjustment):
+            own.append(sheets.pop(other.pk))
     return addressees(adjustment).filter(_last_told_is_not(own, list(sheets.values())))
 
 

@@ -76,6 +76,8 @@ def start_letters(sheet: PriceSheet, actor: str, today: date) -> Job:
             "mailing": mailing.pk,
             "sheets": [one.pk for one in sheets],
             "day": today.isoformat(),
+            # Those who know these prices hear them again only if the clerk can mean nobody else.
+            "not_again": owed(sheet.adjustment, today).exists(),
             "wording": _texts(wording_of(tariff)),
             "stationery": documents.store(paper, "briefpapier.pdf").pk,
         }
@@ -165,7 +167,7 @@ class WriteLetters(WriteMailing):
     def _lacking(self, sheet: PriceSheet) -> ContractQuerySet:
         """A clerk who starts a single sheet's letters means all, even those that are not owed."""
         if self.mailing.sheet:
-            return without_letter(sheet.adjustment)
+            return without_letter(sheet.adjustment, or_alike=self.params.get("not_again", False))
         return owed(sheet.adjustment, self.day)
 
     def addressees(self) -> ContractQuerySet:

@@ -183,6 +183,8 @@ def unbilled(world, task):
     rows = Unbilled.objects.filter(waived="", last__lte=world.today)
     for row in rows.select_related("contract").order_by("first"):
         account = world.typed.accounts[row.contract.number]
+        if not rows.filter(pk=row.pk).exists():
+            continue
         if world.dice.random() < 0.1:
             work.page("waive_unbilled", row.pk, post={"reason": "Anderswo abgerechnet."})
             world.books.waived.append((account.number, row.first, row.last))

@@ -28,6 +28,7 @@ from pricing.adjustments.approval import approve
 from pricing.adjustments.calendar import note_signing_years
 from pricing.adjustments.corrections import start_correction
 from pricing.models import PriceSheet
+from tests.billing.steps import post_all
 from tests.pricing.sheet.reading import pdf_text
 from tests.support import (
     BY_YEAR,
@@ -258,6 +259,8 @@ def test_a_failed_file_write_records_nothing_and_can_be_resumed(sheet, data_dir)
 
 def test_a_replacement_reaches_all_who_had_the_replaced_prices(sheet):
     moved_in = add_contract(sheet.tariff, starts_on=date(2025, 8, 1))
+    write(sheet)
+    post_all()
     right = approve(start_correction(sheet, "Versehen", "test", TODAY), "test", TODAY)
     with pytest.raises(Refusal, match="ist ersetzt"):
         write(sheet)

@@ -55,6 +55,8 @@ from tests.support import (
     approved_on,
     ready_tariff,
     revise_gas,
+    series,
+    store_series,
     store_tariff,
 )
 
@@ -312,3 +314,28 @@ def test_a_correction_speaks_only_of_what_changed_since_the_bill_that_arrived(cl
     listed = client_as(Role.READ).get(reverse("bills")).text
     assert "Korrektur, nicht verschickt" in listed
     assert "Korrektur, auf dem Beleg −127,43" in listed
+
+
+def test_a_letter_goes_with_the_overtaken_one_whose_prices_it_calls_the_old_ones():
+    tariff = priced_2025()
+    contract = add_contract(tariff, entered_on=date(2024, 12, 1))
+    store_series(
+        series("gas", 2021, "2025-06", *[120] * 6), series("lohn", 2020, "2024-12", *[105] * 12)
+    )
+    approved_on(tariff, "2026-01-01")
+    january, *later = (one.sheet for one in tariff.adjustments.approved())
+    for sheet in (january, *later):
+        write(sheet)
+    approve(start_correction(january, "Hinweis ergänzt", "test", TODAY), "test", TODAY)
+    assert [one.state for one in contract.letters.all()] == ["overtaken"] * 3
+
+
+def test_a_newcomers_letter_brings_none_to_those_who_know_the_prices():
+    tariff = priced_2025()
+    knowing = add_contract(tariff)
+    tell_all(tariff)
+    july = Adjustment.objects.approved().get(date="2025-07-01").sheet
+    same = approve(start_correction(july, "Hinweis ergänzt", "test", TODAY), "test", TODAY)
+    newcomer, before = add_contract(tariff), knowing.letters.count()
+    write(same)
+    assert (newcomer.letters.count(), knowing.letters.count()) == (1, before)
