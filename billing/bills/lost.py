@@ -7,7 +7,8 @@ from django.db.models import Max
 
 from billing.bills.drafts import Draft
 from billing.models import Bill
-from billing.printing.content import period_text
+from billing.printing.content import gross, period_text
+from common.german import join_words
 from common.models import LostDocument
 from common.storage import numbers
 from pricing.models import Supplier
@@ -44,3 +45,27 @@ def note_lost_bills(drafts: Sequence[Draft]) -> None:
                 draft.passed_over = told
             elif draft.corrects and one.decision == Decision.OPEN:
                 draft.problems.append(f"{told} Bitte zuerst auf der Übersicht darüber entscheiden.")
+
+
+def without_standing_corrections(drafts: Sequence[Draft]) -> list[Draft]:
+    """Leaves out each correction that the customer already holds as a lost one that stands.
+
+    One for another amount gets a problem, as the books lack what it would have to go on from.
+    """
+    standing = defaultdict(list)
+    for one in LostDocument.objects.filter(kind=Kind.CORRECTION, decision=Decision.STANDS):
+        standing[one.contract, one.first].append(one)
+    left = []
+    for draft in drafts:
+        assert draft.corrects
+        held = standing[draft.contract.number, draft.corrects.first]
+        if held and draft.content and draft.corrects.number < held[-1].number:
+            if gross(draft.content.charged) == sum(one.gross or 0 for one in held):
+                continue
+            draft.problems.append(
+                f"Die Korrektur {join_words([one.number for one in held])} gilt weiter, fehlt aber "
+                "seit einer Wiederherstellung. Bitte die Rechnung stornieren, neu ausstellen und "
+                "jene Korrektur in der Buchhaltung zurücknehmen."
+            )
+        left.append(draft)
+    return left

@@ -13,7 +13,7 @@ from django.db.models import Max
 
 from billing.bills import issuing
 from billing.bills.drafts import Draft, Drafter
-from billing.bills.lost import note_lost_bills
+from billing.bills.lost import note_lost_bills, without_standing_corrections
 from billing.corrections.linking import (
     arrived_documents,
     follow_up,
@@ -97,7 +97,7 @@ def needed_corrections(ids: Sequence[int], today: date) -> list[Draft]:
             draft.problems += map(PRINTED.format, filter(_is_unaccounted_for, bill.family))
             needed.append(draft)
     note_lost_bills(needed)
-    return needed
+    return without_standing_corrections(needed)
 
 
 def _is_unaccounted_for(document: Bill) -> bool:

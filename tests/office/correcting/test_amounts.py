@@ -12,6 +12,7 @@ from billing.models import Bill, Unbilled
 from common import clock
 from common.background import jobs
 from common.errors import Refusal
+from common.models import LostDocument
 from common.roles import Role
 from contracts.post import holding
 from office.archive import privacy
@@ -196,3 +197,27 @@ def test_the_page_offers_the_index_values_of_other_sheets(client_as):
     page = client_as(Role.EDIT).get(f"{PAGE}?tarif={tariff.key}").text
     assert "März 2025" in page
     assert "September 2024" in page
+
+
+@pytest.mark.parametrize(("reading", "is_refused"), [(76_000, False), (75_000, True)])
+def test_a_correction_that_a_restore_lost_is_not_credited_twice(reading, is_refused):
+    contract = metered(priced_2025())
+    bill = bill_year(contract)
+    post_all()
+    # 4062.86 at 26,000 kWh, less 4190.29.
+    LostDocument.objects.create(
+        kind="correction",
+        decision="stands",
+        number="R-000002",
+        contract=contract.number,
+        first=bill.first,
+        last=bill.last,
+        gross=Decimal("-127.43"),
+        issued_on=TODAY,
+    )
+    read(contract, "2025-12-31", reading)
+    draft = correcting.correction_of(bill, TODAY)
+    if is_refused:
+        assert "R-000002 gilt weiter" in draft.problems[0]
+    else:
+        assert draft is None
