@@ -14,6 +14,7 @@ from django.db.models import (
 from django.http import FileResponse, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.template.loader import render_to_string
+from django.utils.html import format_html
 from django.views.decorators.http import require_POST
 
 from common import clock
@@ -56,6 +57,10 @@ class MailingList(ListPage):
         return counted.order_by("-id")
 
 
+def _is_held(letter: Letter) -> bool:
+    return letter.state in Letter.SURELY_UNSENT and bool(vars(letter).get("in_doubt"))
+
+
 class LetterTable(ContractRows):
     email = tables.Column("E-Mail")
     state = StateColumn("Status")
@@ -65,9 +70,20 @@ class LetterTable(ContractRows):
     note = tables.Column("Hinweis", orderable=False, empty_values=())
     actions = tables.Column("Brief", empty_values=(), orderable=False, exclude_from_export=True)
 
+    def render_state(self, record: Letter) -> str:
+        state, label = (
+            ("warning", "angehalten")
+            if _is_held(record)
+            else (record.state, record.get_state_display())
+        )
+        return format_html('<span class="state state-{}">{}</span>', state, label)
+
+    def value_state(self, record: Letter) -> str:
+        return "angehalten" if _is_held(record) else record.get_state_display()
+
     def render_note(self, record: Letter) -> str:
-        if record.state in Letter.SURELY_UNSENT and vars(record).get("in_doubt"):
-            return f"Angehalten. {record.held or 'Das Preisblatt käme heute anders heraus.'}"
+        if _is_held(record):
+            return record.held or "Das Preisblatt käme heute anders heraus."
         return record.note
 
     def render_actions(self, record: Letter) -> str:
