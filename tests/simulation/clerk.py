@@ -10,6 +10,7 @@ from django.urls import resolve
 
 from billing.models import PendingCorrection, Unbilled
 from common.background import jobs
+from common.errors import Refusal
 from common.models import Job
 from contracts.letters import writing
 from contracts.post import dispatch
@@ -129,9 +130,12 @@ def decide_on_sheets(world, task):
     elif found and world.dice.random() < 0.15:
         keep(world, found[:1])
     else:
-        if Adjustment.objects.filter(state="waiting").exclude(reason="").exists():
+        try:
+            work.correct(world)
+        except Refusal:
+            # The page names the values that are missing.
             work.import_values(world)
-        work.correct(world)
+            raise
 
 
 def keep(world, impacts):

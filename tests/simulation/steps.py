@@ -590,17 +590,19 @@ def backup_is_made(world):
         return False
     path = Path(settings.DATA_DIR).parent / "backup.zip"
     assert not back_up(path, timezone.now())
-    world.backup = path, deepcopy(world.books)
+    world.backup = path, deepcopy(world.books), len(Outside.made)
 
 
 @step(40)
 def backup_is_restored(world):
-    """Once bills have been issued since. Of what happened meanwhile, only their numbers count."""
+    """Once bills have been issued since. Of that time, only numbers and posted letters count."""
     if not world.backup or len(world.books.issued) == len(world.backup[1].issued):
         return False
-    (path, books), world.backup = world.backup, None
+    (path, books, made), world.backup = world.backup, None
     restore(path, ACTOR, timezone.now(), overwrite=True)
     cache.clear()
+    sent_since = world.books.mailbox[len(books.mailbox) :]
+    books.mailbox += [paper for paper in sent_since if paper.serial < made]
     world.books, world.files_seen = books, set()
     world.forget_sheets()
     if chance(world, 0.7):
