@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from common.german import format_date, format_number
 from common.printing.stamping.letter import CELL, SMALL, Column, LetterPages
+from pricing.adjustments.approval import REASON
 from pricing.clause.charge import Charge
 from pricing.clause.clauses import clauses_of
 from pricing.clause.record import ComponentRecord
@@ -51,7 +52,9 @@ class PriceChanges:
             f"Ihre Preise ab dem {format_date(prices.valid_from)} "
             f"({sheet.title}{', vorläufig' if prices.provisional else ''})"
         )
-        self._remarks = sheet.remarks
+        # On a bill, the bare reason would read as if this bill were being corrected for it.
+        replaced = "Dieses Preisblatt ist an die Stelle eines früheren getreten. Grund: "
+        self._remarks = [text.replace(REASON, replaced, 1) for text in sheet.remarks]
         self.names: dict[tuple[str, int], str] = {}
         self._rows: dict[tuple[str, int], list[str]] = {}
         self._sentences: dict[tuple[str, int], list[str]] = {}

@@ -28,7 +28,7 @@ def notices(content: BillContent) -> Iterator[str]:
         yield from _cancellation(earlier)
     elif earlier:
         yield (
-            f"Wir berichtigen die Rechnung {earlier.number} vom {format_date(earlier.issued_on)}. "
+            f"Wir berichtigen {_named(earlier)}. "
             f"{' '.join(earlier.causes)} Was Sie bisher zu zahlen oder gut hatten, bleibt "
             "bestehen; hinzu kommt nur der Unterschied."
         )
@@ -41,12 +41,13 @@ def notices(content: BillContent) -> Iterator[str]:
         yield "MUSTER: Diese Rechnung beruht auf Beispielwerten."
 
 
-def _cancellation(earlier: Earlier) -> Iterator[str]:
+def _named(earlier: Earlier) -> str:
     also = f", berichtigt durch {join_words(earlier.corrections)}" if earlier.corrections else ""
-    yield (
-        f"Wir stornieren die Rechnung {earlier.number} vom {format_date(earlier.issued_on)}{also}. "
-        f"Grund: {' '.join(earlier.causes)}"
-    )
+    return f"die Rechnung {earlier.number} vom {format_date(earlier.issued_on)}{also}"
+
+
+def _cancellation(earlier: Earlier) -> Iterator[str]:
+    yield f"Wir stornieren {_named(earlier)}. Grund: {' '.join(earlier.causes)}"
     if paid := gross(earlier.paid):
         yield (
             f"Die dort abgezogenen Abschläge von {euros(paid)} berücksichtigen wir, wenn wir den "

@@ -52,8 +52,7 @@ class PriceLetters:
             # Further down a letter, the prices just above are the ones before.
             if letters and old and old.date < adjustment.date:
                 old = None
-            is_first = contract.pk not in self._known and contract.starts_on > self._told[0][0].date
-            letters.append(self._letter(place, old, is_first))
+            letters.append(self._letter(place, old, self._is_newcomer(contract)))
             if not adjustment.is_open:
                 names.append((adjustment.sheet.pk, Told.Way.ANNOUNCED.value))
             if old and old.state == Adjustment.State.APPROVED and old.date < adjustment.date:
@@ -64,6 +63,12 @@ class PriceLetters:
         one = letters[0].write if len(letters) == 1 else partial(write_several, letters)
         written = one(pen, recipient)
         return replace(written, names=names, encloses=places, fingerprint=recipient.fingerprint)
+
+    def _is_newcomer(self, contract: Contract) -> bool:
+        """Tells whether supply began after these prices, and no replaced sheet ever reached it."""
+        heard = (self._by_sheet.get(pk) for pk in self._known.get(contract.pk, ()))
+        is_misinformed = any(one and one.state == Adjustment.State.SUPERSEDED for one in heard)
+        return contract.starts_on > self._told[0][0].date and not is_misinformed
 
     def _old(self, contract: Contract, place: int) -> Adjustment | None:
         adjustment, known = self._told[place][0], self._known.get(contract.pk, ())
@@ -86,13 +91,12 @@ class PriceLetters:
         old = next(reversed(predecessors(adjustment)), None)
         return None if old and old.is_open and contradicts(content, old.calculation) else old
 
-    def _new_letter(self, place: int, old: Adjustment | None, is_first: bool) -> PriceLetter:
+    def _new_letter(self, place: int, old: Adjustment | None, is_newcomer: bool) -> PriceLetter:
         """The letter names the sheet that the customer knew, which may be older than the last."""
         adjustment, content = self._told[place]
         if old and old.date == adjustment.date:
             content = content.model_copy(update={"replaces": old.sheet.number})
-        if is_first and not old:
-            # A newcomer never had the replaced sheet.
+        if is_newcomer:
             remarks = tuple(text for text in content.remarks if not text.startswith(REASON))
             content = content.model_copy(update={"replaces": None, "remarks": remarks})
         if not old and not adjustment.is_open and (right := corrected_before(adjustment)):

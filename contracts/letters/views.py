@@ -155,7 +155,13 @@ def posted(request: HttpRequest, pk: int) -> HttpResponse:
     bundles = [int(n) for n in request.POST.get("bundles", "").split() if n.isdecimal()]
 
     def mark() -> str:
-        count = dispatch.mark_posted(mailing, bundles, actor_of(request), clock.today())
+        count = dispatch.mark_posted(
+            mailing,
+            bundles,
+            actor_of(request),
+            clock.today(),
+            only_fetched="fetched" in request.POST,
+        )
         told = f"Als versandt vermerkt: {format_number(count)}."
         if left := holding.printable(mailing).count():
             told += f" Noch nicht abgerufen, also noch zu drucken: {format_number(left)}."

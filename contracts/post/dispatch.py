@@ -250,9 +250,15 @@ def summary(mailing: Mailing) -> str:
 
 
 @transaction.atomic
-def mark_posted(mailing: Mailing, bundles: Sequence[int], actor: str, today: date) -> int:
-    """`bundles` are the print files that the clerk had before them."""
+def mark_posted(
+    mailing: Mailing, bundles: Sequence[int], actor: str, today: date, *, only_fetched: bool = False
+) -> int:
+    """`bundles` are the print files that the clerk had before them.
+
+    Without `only_fetched`, a file of which nothing was fetched counts as printed some other way.
+    """
     printed = holding.printable(mailing).filter(bundle__in=bundles)
+    printed = printed.filter(printed=True) if only_fetched else printed
     # A letter that was held when its file was fetched is not among the printed ones.
     fetched = set(mailing.letters.filter(printed=True).values_list("bundle", flat=True))
     printed = printed.exclude(bundle__in=fetched, printed=False)

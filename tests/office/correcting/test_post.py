@@ -276,10 +276,15 @@ def test_a_letter_that_corrects_past_prices_promises_no_saving():
     assert "im Monat" not in text
 
 
-def test_a_newcomer_hears_nothing_of_a_sheet_they_never_had():
+@pytest.mark.parametrize("is_billed", [False, True])
+def test_a_newcomer_hears_nothing_of_a_sheet_they_never_had(is_billed):
     tariff = priced_2025()
     sheet = corrected_july()
     contract = add_contract(tariff, starts_on=date(2025, 10, 1))
+    if is_billed:
+        read(contract, "2025-10-01", 0)
+        read(contract, "2025-12-31", 9000)
+        assert "Grund der Berichtigung" not in text_of(bill_year(contract))
     write(sheet)
     text = " ".join(last_letter(contract).split())
     assert "ab dem Lieferbeginn am 1. Oktober 2025" in text
@@ -339,3 +344,23 @@ def test_a_newcomers_letter_brings_none_to_those_who_know_the_prices():
     newcomer, before = add_contract(tariff), knowing.letters.count()
     write(same)
     assert (newcomer.letters.count(), knowing.letters.count()) == (1, before)
+
+
+def test_the_button_marks_nothing_as_posted_that_was_never_fetched(client_as):
+    letter = bill_year(metered(priced_2025())).letter
+    look()
+    client, url = client_as(Role.EDIT), reverse("posted", args=[letter.mailing_id])
+    pressed = {"bundles": letter.bundle_id, "fetched": ""}
+    assert "noch zu drucken: 1" in client.post(url, pressed, follow=True).text
+    client.get(reverse("bundle_pdf", args=[letter.bundle_id]))
+    assert "Als versandt vermerkt: 1." in client.post(url, pressed, follow=True).text
+
+
+def test_a_second_correction_names_the_first():
+    contract = metered(priced_2025())
+    bill = bill_year(contract)
+    for reading in (70_000, 76_000):
+        post_all()
+        read(contract, "2025-12-31", reading)
+        last = correcting.issue_correction(Bill.objects.get(pk=bill.pk), "test", TODAY)
+    assert "R-000001 vom 20.01.2026, berichtigt durch R-000002." in text_of(last)
