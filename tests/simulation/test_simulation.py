@@ -37,6 +37,7 @@ def test_no_history_breaks_a_law(reset):
     assert any(paper.told and not paper.number for paper in received)
 
 
+@pytest.mark.thorough
 def test_a_restore_breaks_no_law(reset):
     names = ["backup_is_made", *["time_passes"] * 3, "run_begins", "overview_is_emptied"]
     names += ["backup_is_restored", *["time_passes"] * 3, "run_begins"]

@@ -106,6 +106,7 @@ def test_what_is_stored():
 
 
 @pytest.mark.services
+@pytest.mark.thorough
 def test_from_its_data_folder(installation, client, mail_server, genesis, settings, tmp_path):
     """Running jobs go on by themselves, although the queue is lost."""
     (tmp_path / "clock").write_text("2026-01-20T12:00+00:00")

@@ -128,6 +128,7 @@ def test_lost_bills_are_a_task_until_they_are_decided(tariff, backup, client_as,
     assert unbilled.waived_spans(contracts) == {contracts[0].pk: [unbilled.BilledSpan(*YEAR)]}
 
 
+@pytest.mark.thorough
 def test_a_mail_that_has_left_does_not_wait_again(tariff, backup, mail_server):
     approved_on(tariff, "2025-07-01")
     mailing = bill_year(metered(tariff, channel="email", email="a@example.org")).letter.mailing
@@ -146,6 +147,7 @@ def test_a_mail_that_has_left_does_not_wait_again(tariff, backup, mail_server):
     assert aftermath.is_unsettled()
 
 
+@pytest.mark.thorough
 def test_a_restore_that_cannot_keep_the_numbers_changes_nothing(tariff, backup, monkeypatch):
     def interrupt(*_):
         raise KeyboardInterrupt
@@ -157,6 +159,7 @@ def test_a_restore_that_cannot_keep_the_numbers_changes_nothing(tariff, backup, 
     assert approved_on(tariff, "2025-07-01").number == 2
 
 
+@pytest.mark.thorough
 def test_an_empty_installation_asks_for_the_numbers(
     transactional_db, client_as, capsys, monkeypatch
 ):
@@ -177,6 +180,7 @@ def test_an_empty_installation_asks_for_the_numbers(
     assert [one.last for one in aftermath.number_ranges(TODAY)] == [120, 5, 9]
 
 
+@pytest.mark.thorough
 def test_overwriting_data_that_was_never_upgraded(tariff, backup, installation, tmp_path):
     folder = unpack(FOLDER / "0.1.0", tmp_path / "old")
     installation.env |= {"PREISBLATT_DATA": str(folder), "DATABASE_URL": ""}
