@@ -121,6 +121,8 @@ class Instalment(models.Model):
     day = models.DateField("Fällig am")
     gross = ExactField("Gezahlt brutto")
     vat_rate = ExactField("Umsatzsteuer in %")
+    # No rate was given, so it is the statutory one and follows a correction of that.
+    rate_is_statutory = models.BooleanField(default=False)
 
     class Meta:
         ordering = ["-day"]

@@ -68,6 +68,8 @@ class Draft:
     passed_over: str = ""
     # Only the contract's latest bill sets the next instalment.
     is_latest: bool = True
+    # A correction's instalment keeps the day of its prices.
+    plan_prices_on: date | None = None
     advice: list[Advice] = field(default_factory=list)
     circumstances: Circumstances | None = None
     draws_water: bool = False
@@ -241,7 +243,8 @@ class Drafter:
         is_surcharged = draft.circumstances.surcharged(
             Days(first_due, first_due), usage.return_temperature
         )
-        newest = self.book(draft).newest
+        book, day = self.book(draft), draft.plan_prices_on
+        newest = book.covering(day, day)[0] if day else book.newest
         agreed = [one for one in usage.connections if one.since <= first_due][-1]
         year = newest.date.year + 1
         first, last = date(year, 1, 1), date(year, 12, 31)

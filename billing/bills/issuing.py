@@ -119,7 +119,9 @@ def _overtake(bill: Bill) -> None:
     if overtaken := bill.content.overtaken:
         numbers = list(overtaken.numbers)
         # A customer who never heard of the bill need not hear that it is taken back.
-        if not (overtaken.received or bill.content.usage or bill.content.fee):
+        # Nor need one hear that an unsent correction is undone.
+        received, charges = overtaken.received, bill.content.usage or bill.content.fee
+        if not (received.causes if received else charges):
             numbers.append(bill.number)
         letters = Letter.objects.filter(pk__in=family.filter(number__in=numbers).values("letter"))
         holding.overtake(letters, f"Vor dem Versand überholt durch {bill.number}.")

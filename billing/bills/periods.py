@@ -7,6 +7,7 @@ from itertools import pairwise
 from billing.bills.drafts import Draft, Drafter
 from billing.bills.lost import note_lost_bills
 from billing.bills.unbilled import BilledSpan, billed_spans, outside, unbilled_days, waived_spans
+from billing.models import Bill
 from contracts.models import Contract
 from pricing.adjustments.succession import DAY
 
@@ -24,7 +25,7 @@ def new_bills(
             continue
         draft.edition = len(cancelled[pk])
         draft.replaces = [
-            one.number
+            _as_received(pk, one.number)
             for one in cancelled[pk]
             if one.shared(own.first, own.last) and not one.withheld
         ]
@@ -105,3 +106,10 @@ def _gaps_left(
             yield f"Lücke nach der Rechnung {gap.number}: {gap} ist nicht abgerechnet."
         elif not gap.number and own < standing[0]:
             yield f"Lücke vor der Rechnung {standing[0].number}: {gap} ist nicht abgerechnet."
+
+
+def _as_received(contract: int, number: str) -> str:
+    """Returns the number under which the customer knows a cancelled bill."""
+    cancellations = Bill.objects.filter(contract=contract, kind=Bill.Kind.CANCELLATION)
+    earlier = cancellations.filter(corrects__number=number)[0].content.for_customer.earlier
+    return earlier.number if earlier else number

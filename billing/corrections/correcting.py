@@ -21,7 +21,13 @@ from billing.corrections.linking import (
     open_bills,
     unsent_documents,
 )
-from billing.corrections.plans import drop_known_plan, last_plan, plan_causes, replaced_sheets
+from billing.corrections.plans import (
+    MENDED,
+    corrected_sheets,
+    drop_known_plan,
+    last_plan,
+    plan_causes,
+)
 from billing.models import Bill, PendingCorrection
 from billing.printing.content import BillContent, by_rate, gross, period_text
 from billing.printing.usage import usage_changes
@@ -61,8 +67,10 @@ def _blank(bill: Bill, billed_until: Mapping[int, date]) -> Draft:
         draft.first, draft.last, draft.profile = supplied.first, supplied.last, usage.profile
         # The next instalment is this bill's to set, while the contract goes on as it was billed.
         contract, billed = bill.contract, (bill.content.buyer.customer_id, bill.tariff_id)
-        if last_plan(bill.family) and billed == (contract.customer_id, contract.tariff_id):
+        plan = last_plan(bill.family)
+        if plan and billed == (contract.customer_id, contract.tariff_id):
             draft.is_latest = bill.last >= billed_until[contract.pk]
+            draft.plan_prices_on = plan.prices_from
     return draft
 
 
@@ -70,9 +78,10 @@ def needed_corrections(ids: Sequence[int], today: date) -> list[Draft]:
     """Returns the corrections that these bills need, including those that have problems."""
     drafter, bills = Drafter(today), open_bills(ids)
     heat = Bill.objects.filter(kind=Bill.Kind.HEAT, contract__in={one.contract_id for one in bills})
+    heat = heat.exclude(corrections__kind=Bill.Kind.CANCELLATION)
     billed_until = dict(heat.order_by().values_list("contract").annotate(Max("last")))
     drafts = {bill: _blank(bill, billed_until) for bill in bills}
-    replaced = replaced_sheets()
+    corrected = corrected_sheets()
     for batch in in_rounds([bill for bill in bills if bill.kind == Bill.Kind.HEAT]):
         drafter.heat_bills([drafts[bill] for bill in batch])
     needed = []
@@ -89,11 +98,11 @@ def needed_corrections(ids: Sequence[int], today: date) -> list[Draft]:
             needed.append(draft)
         elif causes := _causes(old, draft) or [
             *_mended_before_sending(bill, draft),
-            *plan_causes(bill, draft, replaced),
+            *plan_causes(bill, draft, corrected),
         ]:
             arrived = arrived_documents(bill)
             drop_known_plan(draft, arrived)
-            link(draft, causes, told=_causes(arrived[-1].content, draft) if arrived else ())
+            link(draft, causes, told=_news(arrived[-1].content, draft) if arrived else None)
             draft.problems += map(PRINTED.format, filter(_is_unaccounted_for, bill.family))
             needed.append(draft)
     note_lost_bills(needed)
@@ -129,6 +138,11 @@ def _causes(old: BillContent, new: Draft) -> list[str]:
     if (new.charge.lines, new.charge.provisional) == (old.charge.lines, old.charge.provisional):
         return causes
     return [*(list(_changed_inputs(old, new)) or ["Die Vertragsdaten sind berichtigt."]), *causes]
+
+
+def _news(received: BillContent, draft: Draft) -> list[str]:
+    """Returns what has changed for a customer who holds the `received` document."""
+    return _causes(received, draft) or [MENDED] * bool(draft.content and draft.content.plan)
 
 
 def _mended_before_sending(bill: Bill, draft: Draft) -> Iterator[str]:

@@ -6,6 +6,7 @@ from django.db.models import QuerySet
 from django.db.models.signals import post_save
 from django.dispatch import receiver
 
+from billing.instalments.paid import follow_statutory_rates
 from billing.models import Bill
 from contracts.models.changes import ask_for_check, contracts_changed
 from contracts.post import holding
@@ -22,6 +23,7 @@ def _hold_for_contracts(contracts: Sequence[int], **_: object) -> None:
 
 @receiver(sheet_approved)
 def _hold_for_prices(sender: PriceSheet, **_: object) -> None:
+    follow_statutory_rates(sender.tariff, sender.adjustment.date)
     bills = Bill.objects.filter(tariff=sender.tariff_id, last__gte=sender.adjustment.date)
     holding.hold(Letter.objects.filter(pk__in=bills.values("letter")), _UNCHECKED)
     same_day = sender.tariff.sheets.filter(adjustment__date=sender.adjustment.date)

@@ -48,7 +48,11 @@ def _may_have_left(letter: Letter) -> bool:
 
 
 def link(
-    draft: Draft, causes: Sequence[str], *, cancelled: bool = False, told: Sequence[str] = ()
+    draft: Draft,
+    causes: Sequence[str],
+    *,
+    cancelled: bool = False,
+    told: Sequence[str] | None = None,
 ) -> None:
     """Adds to the draft what it takes the place of, in the books and for the customer.
 
@@ -57,12 +61,12 @@ def link(
     if not (draft.content and (bill := draft.corrects)):
         return
     content = draft.content.model_copy(update={"earlier": _earlier(bill.family, causes, cancelled)})
-    if unsent := unsent_documents(bill):
-        arrived = arrived_documents(bill)
+    if (arrived := arrived_documents(bill)) != bill.family:
+        unsent, told = unsent_documents(bill), causes if told is None else told
         overtaken = Overtaken(
             numbers=tuple(one.number for one in unsent),
             difference=content.balance,
-            received=_earlier(arrived, told or causes, cancelled) if arrived else None,
+            received=_earlier(arrived, told, cancelled) if arrived else None,
         )
         content = content.model_copy(update={"overtaken": overtaken})
     draft.content = content

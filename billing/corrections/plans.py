@@ -1,35 +1,42 @@
-"""The next instalment on a correction. It is announced again where it has become another."""
+"""The next instalment on a correction. It is announced again where it has become another.
+
+It is worked out at the prices of the same day as before, so that a regular change of price is not
+taken for a mistake.
+"""
 
 from collections.abc import Container, Sequence
 
 from billing.bills.drafts import Draft
-from billing.corrections.linking import unsent_documents
+from billing.corrections.linking import arrived_documents, unsent_documents
 from billing.models import Bill
 from billing.printing.content import InstalmentPlan
-from pricing.models import Adjustment, PriceSheet
+from pricing.models import Adjustment
+
+MENDED = "Der nächste Abschlag ist berichtigt."
 
 
-def replaced_sheets() -> set[int]:
-    replaced = PriceSheet.objects.filter(adjustment__state=Adjustment.State.SUPERSEDED)
-    return set(replaced.values_list("pk", flat=True))
+def corrected_sheets() -> set[int]:
+    """Returns the ids of the sheets that were wrong. One that was only provisional was not."""
+    corrections = Adjustment.objects.filter(sheet__isnull=False, replaces__isnull=False)
+    return set(corrections.exclude(reason="").values_list("replaces__sheet", flat=True))
 
 
 def last_plan(documents: Sequence[Bill]) -> InstalmentPlan | None:
     return next((one.content.plan for one in reversed(documents) if one.content.plan), None)
 
 
-def plan_causes(bill: Bill, draft: Draft, replaced: Container[int | None]) -> list[str]:
-    """Returns a cause if the instalment rests on a replaced sheet, though the bill is right.
+def plan_causes(bill: Bill, draft: Draft, corrected: Container[int | None]) -> list[str]:
+    """Returns a cause if only the instalment is wrong.
 
-    Final prices after provisional ones are no mistake, so they bring no second post.
+    One that has left is corrected when its prices were wrong, an unsent one for any reason.
     """
-    old, new = last_plan(bill.family), draft.content.plan if draft.content else None
-    if not (old and new and old.sheet in replaced):
+    if not (draft.is_latest and draft.content):
         return []
-    is_unsent = last_plan(unsent_documents(bill)) is not None
-    if is_unsent or (old.gross != new.gross and not old.provisional):
-        return ["Der nächste Abschlag ist berichtigt."]
-    return []
+    new = draft.content.plan.gross if draft.content.plan else None
+    if waiting := last_plan(unsent_documents(bill)[-1:]):
+        return [MENDED] if waiting.gross != new else []
+    known = last_plan(arrived_documents(bill))
+    return [MENDED] if known and known.sheet in corrected and new not in (None, known.gross) else []
 
 
 def drop_known_plan(draft: Draft, arrived: Sequence[Bill]) -> None:

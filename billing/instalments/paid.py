@@ -1,6 +1,7 @@
 """The instalments that customers have paid, as the accounting system knows them."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -18,6 +19,7 @@ from common.storage.locks import lock
 from contracts.models import Contract
 from contracts.models.changes import touch
 from contracts.models.contracts import LOCK
+from pricing.models import Tariff
 from pricing.tariffs.usage import RateOn, vat_rates
 
 MOST_EUROS = 10**8
@@ -45,6 +47,7 @@ def checked(
         raise Unfit("day", f"Der {format_date(day)} liegt in der Zukunft. Nur Gezahltes zählt.")
     if not 0 <= gross < MOST_EUROS or places_of(gross.normalize()) > 2:
         raise Unfit("gross", f"{format_number(gross)} ist kein gezahlter Betrag in Euro und Cent.")
+    is_statutory = rate is None
     if rate is None:
         try:
             rate = (lawful or vat_rates("vat_heat"))(day)
@@ -55,7 +58,13 @@ def checked(
         raise Unfit("rate", "Bitte die Umsatzsteuer in Prozent angeben, zum Beispiel 19.")
     # 19 and 19,00 are one rate, and must be written alike.
     rate = up_to_places(Fraction(rate), 2)
-    return Instalment(contract=contract, day=day, gross=round_half_up(gross, 2), vat_rate=rate)
+    return Instalment(
+        contract=contract,
+        day=day,
+        gross=round_half_up(gross, 2),
+        vat_rate=rate,
+        rate_is_statutory=is_statutory,
+    )
 
 
 @transaction.atomic
@@ -74,6 +83,20 @@ def store(instalments: Sequence[Instalment], actor: str) -> int:
     )
     touch([contract.pk for contract in logged])
     return len(changed)
+
+
+def follow_statutory_rates(tariff: Tariff, since: date) -> None:
+    """Gives the instalments that took the statutory VAT rate the one that is stored now."""
+    theirs = Instalment.objects.filter(
+        contract__tariff=tariff, day__gte=since, rate_is_statutory=True
+    )
+    lawful = vat_rates("vat_heat")
+    for day, taken in list(theirs.order_by().values_list("day", "vat_rate").distinct()):
+        with suppress(Refusal):
+            if (rate := lawful(day)) != taken:
+                wrong = theirs.filter(day=day, vat_rate=taken)
+                touch(list(wrong.values_list("contract", flat=True)))
+                wrong.update(vat_rate=up_to_places(Fraction(rate), 2))
 
 
 def changes(instalments: Sequence[Instalment]) -> Iterator[tuple[Instalment | None, Instalment]]:

@@ -18,7 +18,7 @@ def notices(content: BillContent) -> Iterator[str]:
     if content.replaces:
         bills = "stornierten Rechnungen" if content.replaces[1:] else "stornierten Rechnung"
         yield f"Diese Rechnung tritt an die Stelle der {bills} {join_words(content.replaces)}."
-    if (overtaken := content.overtaken) and (content.usage or content.fee):
+    if (overtaken := content.overtaken) and overtaken.numbers and (content.usage or content.fee):
         which = "die Belege" if overtaken.numbers[1:] else "den Beleg"
         yield (
             f"Diese Rechnung ersetzt {which} {join_words(overtaken.numbers)}. Wir haben den Fehler "

@@ -18,7 +18,7 @@ from indices.series.data import DatedValue, SeriesData
 from pricing.adjustments.calendar import governing, sheet_years
 from pricing.adjustments.drafting import inputs_fingerprint
 from pricing.adjustments.succession import Chain
-from pricing.clause.record import Calculation, Figure
+from pricing.clause.record import Calculation, ComponentRecord, Figure
 from pricing.clause.reductions import reduced
 from pricing.clause.sources import Sources
 from pricing.clause.windows import MissingValues
@@ -32,10 +32,16 @@ VAT = "Umsatzsteuer"
 
 @dataclass(frozen=True)
 class PriceShift:
+    """A changed price or VAT rate. For a rule of charging, `name` says it all."""
+
     name: str
     unit: str
     before: Decimal | None
     after: Decimal | None
+
+    @property
+    def is_rule(self) -> bool:
+        return self.before is None and self.after is None
 
 
 @dataclass(frozen=True)
@@ -142,7 +148,7 @@ def _of_tariff(
 
 
 def moved_prices(issued: Calculation, now: Calculation) -> list[PriceShift]:
-    """Returns the prices and VAT rates that differ. A reduction does not hide a difference."""
+    """Returns the prices, VAT rates and rules that differ. A reduction hides no difference."""
     pairs = zip(price_shifts(issued, now, as_charged=True), price_shifts(issued, now), strict=True)
     chosen = (charged if charged.before != charged.after else full for charged, full in pairs)
     rates = {
@@ -150,7 +156,27 @@ def moved_prices(issued: Calculation, now: Calculation) -> list[PriceShift]:
         for one in issued.components
         if (other := now.component(one.component))
     }
-    return [shift for shift in (*chosen, *rates) if shift.before != shift.after]
+    rules = [
+        PriceShift(f"{one.name}, {what}: {rule(one)} → {rule(other)}", "", None, None)
+        for one in issued.components
+        if (other := now.component(one.component))
+        for what, rule in (("Staffel", _tiers), ("Zuschlag", _surcharge))
+        if rule(one) != rule(other)
+    ]
+    return [shift for shift in (*chosen, *rates) if shift.before != shift.after] + rules
+
+
+def _tiers(component: ComponentRecord) -> str:
+    if not component.tiers:
+        return "keine"
+    limits = [format_number(one.upto.normalize()) for one in component.prices if one.upto]
+    kind = "Zonen" if component.tiers == "zones" else "Stufen"
+    return f"{kind} bis {'; '.join(limits)} {component.by.german if component.by else ''}".strip()
+
+
+def _surcharge(component: ComponentRecord) -> str:
+    rule = component.return_temperature
+    return f"über {format_number(rule.above.normalize())} °C, {rule.formula}" if rule else "keiner"
 
 
 def _overlaid(
@@ -181,13 +207,16 @@ def _changed_inputs(issued: Calculation, now: Calculation, *, stand_ins: bool) -
 
 
 def _changed_values(symbol: str, then: Figure, now: Figure, stand_ins: bool) -> Iterator[str]:
-    if then.origin == "in_force" and then.exact != now.exact and (stand_ins or not then.stand_in):
+    """A stand-in counts in any case if it is taken from the same period, whose value was mended."""
+    is_same_source = not then.stand_in or (now.stand_in and then.span == now.span)
+    if then.origin == "in_force" and then.exact != now.exact and (stand_ins or is_same_source):
         yield _told(f"{symbol} {then.span}", then.value, now.value)
-    values = {one.period: one.value for one in now.observations}
+    observed = {one.period: one for one in now.observations}
     for one in then.observations:
-        if values.get(one.period, one.value) != one.value and (stand_ins or not one.taken_from):
+        other = observed.get(one.period, one)
+        if other.value != one.value and (stand_ins or one.taken_from in ("", other.taken_from)):
             period = Period.parse(one.period).german
-            yield _told(f"{symbol}, {period}", one.value, values[one.period])
+            yield _told(f"{symbol}, {period}", one.value, other.value)
 
 
 def _told(what: str, old: Decimal, new: Decimal) -> str:
