@@ -217,7 +217,8 @@ class Drafter:
                 raise Refusal(advice.text)
             if advice.stops:
                 draft.problems.append(advice.text)
-        draft.doubt = used.anomaly or _unexpected(draft, usage)
+        doubts = (used.anomaly or _unexpected(draft, usage), used.water_anomaly)
+        draft.doubt = " ".join(filter(None, doubts))
         if draft.adjustments:
             sheets = [one.calculation for one in draft.adjustments]
             draft.charge = charge(sheets, usage.supply, usage.profile)

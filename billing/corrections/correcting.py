@@ -60,11 +60,13 @@ def correction_of(bill: Bill, today: date) -> Draft | None:
 
 
 def _blank(bill: Bill, billed_until: Mapping[int, date]) -> Draft:
-    """Returns an empty draft with the bill's degree days, for its days that are still supplied."""
+    """Returns an empty draft for the days still supplied. A bill that left keeps its profile."""
     draft = follow_up(bill)
     if usage := bill.content.usage:
         supplied = Draft.within_supply(draft.contract, bill.first, bill.last)
-        draft.first, draft.last, draft.profile = supplied.first, supplied.last, usage.profile
+        draft.first, draft.last = supplied.first, supplied.last
+        if arrived_documents(bill):
+            draft.profile = (bill.standing.content.usage or usage).profile
         # The next instalment is this bill's to set, while the contract goes on as it was billed.
         contract, billed = bill.contract, (bill.content.buyer.customer_id, bill.tariff_id)
         plan = last_plan(bill.family)

@@ -11,7 +11,7 @@ from billing.models import Bill
 from contracts.models.changes import ask_for_check, contracts_changed
 from contracts.post import holding
 from contracts.post.models import Letter, Told
-from pricing.models import PriceSheet, Supplier, sheet_approved
+from pricing.models import Network, PriceSheet, Supplier, sheet_approved
 
 _UNCHECKED = "Die Rechnung wird nach einer Änderung nachgerechnet."
 
@@ -35,6 +35,12 @@ def _hold_for_prices(sender: PriceSheet, **_: object) -> None:
 @receiver(post_save, sender=Supplier)
 def _hold_for_supplier(instance: Supplier, **_: object) -> None:
     theirs = Letter.objects.filter(bill__supplier=instance)
+    _hold_and_check(theirs, holding.unsent(theirs))
+
+
+@receiver(post_save, sender=Network)
+def _hold_for_degree_days(instance: Network, **_: object) -> None:
+    theirs = Letter.objects.filter(bill__tariff__network=instance)
     _hold_and_check(theirs, holding.unsent(theirs))
 
 

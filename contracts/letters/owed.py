@@ -128,8 +128,11 @@ def is_undecided() -> Exists:
     return Exists(undecided_letters().filter(contract=OuterRef("pk")))
 
 
-def known_sheets(contracts: Sequence[int]) -> dict[int, list[int]]:
-    """Returns the ids of the sheets that each customer was told or charged, the latest first."""
+def known_sheets(contracts: Sequence[int], *, surely: bool = False) -> dict[int, list[int]]:
+    """Returns the ids of the sheets that each customer was told or charged, the latest first.
+
+    With `surely`, a bill counts only once it has left: until then it may still be taken back.
+    """
     told = Told.objects.filter(
         letter__contract__in=contracts,
         letter__customer=F("letter__contract__customer"),
@@ -138,6 +141,8 @@ def known_sheets(contracts: Sequence[int]) -> dict[int, list[int]]:
     # A held bill will be overtaken if it charges a replaced sheet.
     is_held = Q(letter__state__in=Letter.SURELY_UNSENT) & ~Q(letter__held="")
     told = told.exclude(is_held & Q(sheet__adjustment__state=Adjustment.State.SUPERSEDED))
+    if surely:
+        told = told.exclude(way=Way.CHARGED, letter__state__in=Letter.SURELY_UNSENT)
     found: dict[int, list[int]] = defaultdict(list)
     for contract, sheet in told.order_by("-pk").values_list("letter__contract", "sheet"):
         found[contract].append(sheet)

@@ -25,6 +25,8 @@ from pricing.clause.charge import HotWater, Metered
 DAY = timedelta(days=1)
 TEMPERATURE_PLACES = 2
 USUAL_CHANGE_PERCENT = 50
+# Heating a cubic metre of water takes about 50 kWh.
+_KWH_PER_M3, _ODD_WATER_FACTOR, _NEGLIGIBLE_M3 = 50, 3, 50
 NEGLIGIBLE_KWH = 1000
 # A yearly bill may fall some weeks short, as meters are not read on the same day each year.
 BILLING_YEAR_DAYS = 330
@@ -87,10 +89,22 @@ class Consumption:
     water: tuple[HotWater, ...] = ()
     draws_water: bool = False
     warmth: ReturnWarmth = ReturnWarmth()
+    previous_m3: Decimal | None = None
 
     @property
     def kwh(self) -> int:
         return sum(span.kwh for span in self.metered)
+
+    @property
+    def water_anomaly(self) -> str:
+        """Returns a warning if the hot water looks like a slipped decimal comma, or else ""."""
+        if self.previous_m3 is not None:
+            usual, basis = self.previous_m3, f"Vorjahr ({format_number(self.previous_m3)} m³)"
+        else:
+            usual, basis = Decimal(self.kwh) / _KWH_PER_M3, "Wärmeverbrauch"
+        if self.m3 is None or self.m3 <= usual * _ODD_WATER_FACTOR + _NEGLIGIBLE_M3:
+            return ""
+        return f"Der Verbrauch von {format_number(self.m3)} m³ Warmwasser passt nicht zum {basis}."
 
     @property
     def anomaly(self) -> str:
@@ -176,6 +190,13 @@ def _consumption(devices: Sequence[_Device], first: date, last: date) -> Consump
     with suppress(Refusal):
         before = _walk(heat_meters, _year_before(first), _year_before(last + DAY) - DAY)
         previous = sum(b.kwh - a.kwh for a, b in _steps(before)) if len(before) > 1 else None
+    previous_m3 = None
+    with suppress(Refusal):
+        year = _year_before(first), _year_before(last + DAY) - DAY
+        drawn = [one for run in _unbroken(water_meters, *year) for one in _hot_water(run, *year)[1]]
+        # A meter that was fitted late in that year tells too little.
+        if drawn and drawn[0].first == year[0]:
+            previous_m3 = sum((one.m3 for one in drawn), Decimal(0))
     return Consumption(
         metered=tuple(Metered(*span) for span in _spans(heat, first, last, lambda one: one.kwh)),
         return_temperature=warmth.mean if warmth.is_whole else None,
@@ -185,6 +206,7 @@ def _consumption(devices: Sequence[_Device], first: date, last: date) -> Consump
         water=tuple(water),
         draws_water=any(one.removed_on is None for one in water_meters),
         warmth=warmth,
+        previous_m3=previous_m3,
     )
 
 

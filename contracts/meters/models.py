@@ -133,13 +133,18 @@ class Interruption(models.Model):
 
 @receiver(post_save, sender=TariffVersion)
 def _check_bills_under(instance: TariffVersion, raw: bool, **_: object) -> None:
-    """Has the bills checked, since a version's rules can change them without a new sheet."""
+    """Has the bills checked, since a version's rules can change them before any new sheet."""
     tariff, since = instance.tariff_id, instance.valid_from
     if raw or not instance.tariff.sheets.exists():
         return
-    rules = (SupplyRules.of(one.terms) for one in TariffVersion.objects.filter(tariff=tariff))
-    if any(one.lapsing or one.limit is not None for one in rules):
-        ChangedPrices.objects.create(tariff_id=tariff, since=since)
+    versions = list(TariffVersion.objects.filter(tariff=tariff))
+    interrupted = Interruption.objects.filter(Q(tariff=tariff) | Q(contract__tariff=tariff))
+    if interrupted.exists() or any(SupplyRules.of(one.terms).limit is not None for one in versions):
+        # The rule may have been taken away, or the version moved from an earlier day.
+        since = min(one.valid_from for one in versions)
+    elif instance.tariff.adjustments.approved().filter(date=since).exists():
+        return  # That sheet is in doubt if the version changes it.
+    ChangedPrices.objects.create(tariff_id=tariff, since=since)
 
 
 class ReadingImport(TableImport):

@@ -1,5 +1,6 @@
 """What a clerk has to do."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
@@ -92,12 +93,13 @@ def open_adjustments(today: date) -> list[Upcoming]:
     found = Adjustment.objects.open().select_related("tariff")
     # The drafts of a correction are approved together, from its task.
     found = found.exclude(~Q(reason="") & Q(replaces__isnull=False))
-    waiting: dict[int, int] = {}
+    waiting = Counter[tuple[int, bool]]()
     shown = []
     for one in found.defer("result").order_by("-date", "-tariff__name"):
         if one.state == Adjustment.State.WAITING:
-            waiting[one.tariff_id] = waiting.get(one.tariff_id, 0) + 1
-            if waiting[one.tariff_id] > MOST_WAITING_PER_TARIFF:
+            # Counted apart, so that those to come hide no overdue one.
+            waiting[kind := (one.tariff_id, one.date <= today)] += 1
+            if waiting[kind] > MOST_WAITING_PER_TARIFF:
                 continue
         shown.append(Upcoming(one, lacks_of(one), one.date <= today))
     return shown[::-1]

@@ -9,7 +9,7 @@ from common.german import format_date
 from common.storage import audit
 from pricing.adjustments.calendar import governing, sheet_years
 from pricing.adjustments.drafting import locked, prepare
-from pricing.adjustments.impact import doubted_sheets, undecided
+from pricing.adjustments.impact import NO_VERSION, doubted_sheets, undecided
 from pricing.adjustments.succession import approved_sheets
 from pricing.models import Adjustment, PriceSheet, Tariff
 
@@ -73,6 +73,8 @@ def draft_all(tariff: Tariff, reason: str, actor: str, today: date) -> list[Adju
     # Asked again, as a draft can move the prices of the sheets after it.
     while found := undecided(tariff):
         for impact in found:
+            if NO_VERSION in impact.causes:
+                raise Refusal([f"{impact.sheet} lässt sich nicht neu rechnen.", NO_VERSION])
             start_correction(impact.sheet, reason, actor, today)
     if not (doubted := doubted_sheets(tariff)):
         return []

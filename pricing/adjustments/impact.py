@@ -1,5 +1,6 @@
 """Finds approved sheets whose inputs have changed, and records decisions to keep them."""
 
+from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -28,6 +29,7 @@ from pricing.tariffs.usage import stored_sources
 
 State = Adjustment.State
 VAT = "Umsatzsteuer"
+NO_VERSION = "Die erste Fassung des Tarifs beginnt jetzt erst nach seinem ersten Tag."
 
 
 @dataclass(frozen=True)
@@ -83,11 +85,15 @@ def price_shifts(
 
 
 def _nets(calculation: Calculation, as_charged: bool) -> dict[tuple[str, str], Decimal]:
-    return {
-        (price_name(one, price), price.unit.german): price.net if as_charged else price.by_formula
-        for one in calculation.components
-        for price in one.prices
-    }
+    """A name that comes again gets a count, so that no price hides another."""
+    nets, met = {}, Counter[tuple[str, str]]()
+    for one in calculation.components:
+        for price in one.prices:
+            name, unit = key = price_name(one, price), price.unit.german
+            met[key] += 1
+            name += f" ({met[key]})" if met[key] > 1 else ""
+            nets[name, unit] = price.net if as_charged else price.by_formula
+    return nets
 
 
 def _of_tariff(
@@ -117,6 +123,9 @@ def _of_tariff(
         before = chain.before(year, adjustment.date)
         chain.add(year, adjustment.date, issued)
         if due is None:
+            if not adjustment.is_open:
+                impact = Impact(adjustment.sheet, [NO_VERSION], [], calculable=False)
+                yield replace(impact, kept=kept.get(impact.fingerprint))
             continue
         causes = [] if due.version.pk == adjustment.version_id else ["Der Tarif wurde berichtigt."]
         shifts, calculable = [], True
@@ -163,6 +172,14 @@ def moved_prices(issued: Calculation, now: Calculation) -> list[PriceShift]:
         for what, rule in (("Staffel", _tiers), ("Zuschlag", _surcharge))
         if rule(one) != rule(other)
     ]
+    # Rules find their price by its key, so a sheet with the old key would escape them.
+    rules += [
+        PriceShift(f"{one.name}, Kürzel: {one.component} → {other.component}", "", None, None)
+        for one in issued.components
+        for other in now.components
+        if one.name == other.name
+        and not (now.component(one.component) or issued.component(other.component))
+    ]
     return [shift for shift in (*chosen, *rates) if shift.before != shift.after] + rules
 
 
@@ -175,8 +192,10 @@ def _tiers(component: ComponentRecord) -> str:
 
 
 def _surcharge(component: ComponentRecord) -> str:
-    rule = component.return_temperature
-    return f"über {format_number(rule.above.normalize())} °C, {rule.formula}" if rule else "keiner"
+    if not (rule := component.return_temperature):
+        return "keiner"
+    parts = (rule.formula, component.rounding.get("price"))
+    return f"über {format_number(rule.above.normalize())} °C, {', '.join(filter(None, parts))}"
 
 
 def _overlaid(

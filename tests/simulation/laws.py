@@ -138,7 +138,7 @@ def check(world):
         _bills_add_up(world, account, bills, right)
         _no_day_is_left_out(world, account, bills)
         _prices_were_told(world, account, got, levels)
-        _former_prices_are_true(world, account, got)
+        _former_prices_are_true(world, account, got, right)
 
 
 def _sheets_are_right(world, account, levels, right):
@@ -238,10 +238,11 @@ def _next_change(world, day):
     return min(one for one in (*days, *world.typed.vat, world.typed.rebased_from) if one > day)
 
 
-def _former_prices_are_true(world, account, got):
+def _former_prices_are_true(world, account, got, right):
     """A paper may leave the former prices out, but those that it states must be true.
 
-    Where a bill has come since the last letter, the next letter may go by either.
+    Where a bill has come since the last letter, the next letter may go by either. A contract
+    that was entered late may have paid prices that have no sheet yet.
     """
     known, by_letter = {}, {}
     for paper in got:
@@ -258,6 +259,9 @@ def _former_prices_are_true(world, account, got):
                 true, kind = earlier[-1] if supplied else {}, "„bisher“ in a first letter"
             written = [day for day in by_letter if day <= told.day and not paper.number]
             allowed = [true, *(by_letter[day] for day in sorted(written)[-1:])]
+            before = [level for level in right if level.day < told.day][-1:]
+            if not (heard or paper.number) and account.starts_on < told.day:
+                allowed += [level.nets for level in before if level.day < account.entered_on]
             if not any(_agrees(told.before, nets) for nets in allowed):
                 detail = f"{paper}: {shown(told.before)} before {told.day}, not {shown(true)}"
                 world.breach(TOLD, f"{kind} is false", detail)
