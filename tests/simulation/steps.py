@@ -521,8 +521,11 @@ def bill_is_cancelled(world):
     """Its period is often billed again at once."""
     if not (bill := any_of(world, _open_bills())):
         return False
-    withhold = cancelling.is_unsent(bill) and chance(world, 0.6)
-    cancelling.cancel(bill, "Falsch adressiert.", ACTOR, world.today, withhold=withhold)
+    # The page asks about what was printed, and that still lies on her desk.
+    on_desk = cancelling.printed_letters(bill).exists()
+    withhold = cancelling.is_unsent(bill) and (chance(world, 0.6) or on_desk)
+    answers = {"withhold": withhold, "sorted_out": on_desk}
+    cancelling.cancel(bill, "Falsch adressiert.", ACTOR, world.today, **answers)
     world.note(f"{bill.number}{', withheld' * withhold}")
     work.observe(world)
     if chance(world, 0.6):

@@ -329,7 +329,7 @@ def print_and_post(world, mailing_id):
     bundles = Bundle.objects.filter(mailing=mailing_id, document__name__in=files)
     if files:
         seen = " ".join(map(str, bundles.values_list("pk", flat=True)))
-        page("posted", mailing_id, post={"bundles": seen})
+        page("posted", mailing_id, post={"bundles": seen, "fetched": ""})
 
 
 def billed_periods(account):
