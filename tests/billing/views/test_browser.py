@@ -22,7 +22,7 @@ from common.models import Job
 from common.roles import Role
 from pricing import examples
 from pricing.tariffs.versions import store_version
-from tests.billing.steps import TODAY, equip, metered, read, text_of
+from tests.billing.steps import TODAY, equip, metered, post_all, read, text_of
 from tests.browser import inspect, log_in, open_page, worker
 from tests.contracts.steps import follow
 from tests.support import add_contract, approved_on, make_user, series, store_series
@@ -68,6 +68,7 @@ def test_from_a_provisional_price_to_its_correction(live_server, monkeypatch):
         press(page, "1 Rechnung ausstellen")
         press(page, "Weiter", "link")
         expect(page.get_by_role("link", name="1 ausgestellt")).to_be_visible()
+        post_all()
 
         store_series(*(series(*one, "2024-12", 134) for one in PRICES))
         approved_on(tariff, "2025-01-01", TODAY.isoformat())
@@ -80,6 +81,7 @@ def test_from_a_provisional_price_to_its_correction(live_server, monkeypatch):
         press(page, "Korrektur ausstellen")
         expect(page.get_by_role("heading", level=1)).to_have_text("Rechnungskorrektur R-000002")
         inspect(page, "bill")
+        post_all()
         press(page, "Stornieren", "link")
         page.get_by_label("Grund").fill("Falscher Kunde")
         inspect(page, "cancel")

@@ -8,13 +8,15 @@ from contracts.post import dispatch
 from pricing.models import Supplier
 from tests.browser import inspect, log_in, open_page
 from tests.pricing.sheet.reading import pdf_text
-from tests.support import add_contract, make_user
+from tests.support import add_contract, approved_on, make_user
 
 pytestmark = [pytest.mark.browser, pytest.mark.thorough]
 
 
 def test_a_new_levy_goes_from_entry_to_letters(live_server, tariff):
     Supplier.objects.update(street="Werkstraße 1", postcode="01234", city="Beispielstadt")
+    for day in ("2025-01-01", "2025-07-01"):
+        approved_on(tariff, day, "2025-06-20")
     contract = add_contract(tariff, kw=10, kwh=20_000)
     with open_page(live_server.url) as page:
 

@@ -90,6 +90,7 @@ def enter_gettorf(page):
     )
     row.get_by_text("Quelle und mehr").press("Enter")
     fill(row, {"Einheit": "ct/kWh", "Quelle": "Bekanntgabe des Versorgers"})
+    row.get_by_label("Jedes Jahr an einen neuen Wert erinnern").check()
     press(page, "Speichern")
     page.wait_for_url("**/tarife/tarif/gettorf/")
 
