@@ -250,7 +250,8 @@ def vat_is_mended(world):
 @step(4)
 def version_is_corrected(world):
     true = {key: Fraction(value) for key, value in TRUE_BASES.items()}
-    if world.typed.bases == true:
+    # A rebasing from the first day has overwritten the version that she would type again.
+    if world.typed.bases == true or world.typed.rebased_from <= world.shape.start:
         return False
     work.correct_bases(world, true)
 
