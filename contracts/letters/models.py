@@ -21,7 +21,7 @@ class Wording(Revisioned):
 class Waiver(models.Model):
     """A clerk's decision that this customer needs no letter about this sheet."""
 
-    sheet = models.ForeignKey(PriceSheet, models.CASCADE, related_name="+")
+    sheet = models.ForeignKey(PriceSheet, models.CASCADE, related_name="+", db_index=False)
     contract = models.ForeignKey(Contract, models.CASCADE, related_name="+")
     customer = models.ForeignKey(Customer, models.CASCADE, related_name="+")
 

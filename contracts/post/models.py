@@ -106,7 +106,8 @@ class Letter(models.Model):
     class Meta:
         app_label = "letters"
         ordering = ["id"]
-        indexes = [models.Index(fields=["mailing", "state"])]
+        # The unique index is partial, so a search for one contract's letter cannot use it.
+        indexes = [models.Index(fields=["mailing", name]) for name in ("state", "contract")]
         constraints = [
             models.UniqueConstraint(
                 fields=["mailing", "contract", "customer"],
@@ -133,7 +134,8 @@ class Told(models.Model):
         USED = "used"
 
     letter = models.ForeignKey(Letter, models.CASCADE, related_name="told")
-    sheet = models.ForeignKey(PriceSheet, models.PROTECT, related_name="+")
+    # With an index, SQLite goes through all of a sheet's rows for each contract.
+    sheet = models.ForeignKey(PriceSheet, models.PROTECT, related_name="+", db_index=False)
     way = models.CharField(max_length=10, choices=Way)
 
     class Meta:
