@@ -244,7 +244,7 @@ def _former_prices_are_true(world, account, got, right):
     Where a bill has come since the last letter, the next letter may go by either. A contract
     that was entered late may have paid prices that have no sheet yet.
     """
-    known, by_letter = {}, {}
+    known, by_letter, corrected = {}, {}, {}
     for paper in got:
         levels = [one.level for one in serving(paper.sheets, account)]
         for told in paper.told:
@@ -259,12 +259,17 @@ def _former_prices_are_true(world, account, got, right):
                 true, kind = earlier[-1] if supplied else {}, "„bisher“ in a first letter"
             written = [day for day in by_letter if day <= told.day and not paper.number]
             allowed = [true, *(by_letter[day] for day in sorted(written)[-1:])]
+            # The letter about a correction may come after the corrected bill.
+            if not paper.number and told.day in corrected:
+                allowed.append(corrected.pop(told.day))
             before = [level for level in right if level.day < told.day][-1:]
             if not (heard or paper.number) and account.starts_on < told.day:
                 allowed += [level.nets for level in before if level.day < account.entered_on]
             if not any(_agrees(told.before, nets) for nets in allowed):
                 detail = f"{paper}: {shown(told.before)} before {told.day}, not {shown(true)}"
                 world.breach(TOLD, f"{kind} is false", detail)
+            if paper.number and known.get(told.day, told.nets) != told.nets:
+                corrected[told.day] = known[told.day]
             known[told.day] = told.nets
             if not paper.number:
                 by_letter[told.day] = told.nets
