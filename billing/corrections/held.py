@@ -29,21 +29,20 @@ def _hold_for_prices(sender: PriceSheet, **_: object) -> None:
     same_day = sender.tariff.sheets.filter(adjustment__date=sender.adjustment.date)
     # Their instalment may be wrong now, whether they have left or not.
     using = Letter.objects.filter(told__sheet__in=same_day, told__way=Told.Way.USED)
-    _hold_and_check(using, using)
+    _hold_and_check(using)
 
 
 @receiver(post_save, sender=Supplier)
 def _hold_for_supplier(instance: Supplier, **_: object) -> None:
-    theirs = Letter.objects.filter(bill__supplier=instance)
-    _hold_and_check(theirs, holding.unsent(theirs))
+    _hold_and_check(holding.unsent().filter(bill__supplier=instance))
 
 
 @receiver(post_save, sender=Network)
 def _hold_for_degree_days(instance: Network, **_: object) -> None:
-    theirs = Letter.objects.filter(bill__tariff__network=instance)
-    _hold_and_check(theirs, holding.unsent(theirs))
+    _hold_and_check(holding.unsent().filter(bill__tariff__network=instance))
 
 
-def _hold_and_check(held: QuerySet[Letter], checked: QuerySet[Letter]) -> None:
-    ask_for_check(set(checked.values_list("contract", flat=True)))
-    holding.hold(Letter.objects.filter(pk__in=holding.unsent(held).values("pk")), _UNCHECKED)
+def _hold_and_check(letters: QuerySet[Letter]) -> None:
+    """Has the bills of all their contracts checked, and holds the letters that have not left."""
+    ask_for_check(set(letters.values_list("contract", flat=True)))
+    holding.hold(Letter.objects.filter(pk__in=holding.unsent(letters).values("pk")), _UNCHECKED)

@@ -46,13 +46,14 @@ class PriceLetters:
         contract, names = recipient.contract, []
         letters: list[PriceLetter] = []
         places = [n for n, ids in enumerate(self._lacking) if contract.pk in ids] or [0]
+        is_newcomer = self._is_newcomer(contract)
         for place in places:
             adjustment = self._told[place][0]
             old = self._old(contract, place)
             # Further down a letter, the prices just above are the ones before.
             if letters and old and old.date < adjustment.date:
                 old = None
-            letters.append(self._letter(place, old, self._is_newcomer(contract)))
+            letters.append(self._letter(place, old, is_newcomer))
             if not adjustment.is_open:
                 names.append((adjustment.sheet.pk, Told.Way.ANNOUNCED.value))
             if old and old.state == Adjustment.State.APPROVED and old.date < adjustment.date:
