@@ -3,42 +3,34 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
-from datetime import date, timedelta
-from decimal import Decimal
+from dataclasses import dataclass, field
+from datetime import date
 from fractions import Fraction
 from functools import cache
 from typing import Any
 
 from billing.bills.circumstances import Advice, CircumstanceBook, Circumstances, water_advice
-from billing.bills.disclosure import NetworkFigures, Profile, year_shares
+from billing.bills.disclosure import NetworkFigures, Profile
+from billing.bills.outlook import TIME_TO_PAY, next_instalment, unexpected_heat
 from billing.models import Bill, Instalment
 from billing.printing.content import BillContent, Fee, InstalmentPlan, Party, by_rate, included_tax
 from billing.printing.usage import MeterReading, Usage
 from common.errors import Refusal
 from common.exact import round_half_up
-from common.german import format_date, format_number
-from contracts.meters.consumption import NEGLIGIBLE_KWH, Consumption, consumption
+from common.german import format_date
+from contracts.meters.consumption import Consumption, consumption
 from contracts.meters.rules import rules_of
 from contracts.models import Capacity, Contract
 from pricing.adjustments.drafting import prepare_if_stale
 from pricing.adjustments.impact import doubted_sheets
 from pricing.adjustments.succession import PriceBook
-from pricing.clause.charge import Charge, HotWater, Line, Metered, Supply, Tax, charge, summed
+from pricing.clause.charge import Charge, Line, Tax, charge, summed
 from pricing.clause.days import Days, joined
 from pricing.clause.quantities import Connection, Demand, tier_shares
 from pricing.clause.record import Calculation, ComponentRecord
 from pricing.clause.units import Unit
 from pricing.models import Adjustment, Supplier, Tariff
 from pricing.tariffs.naming import network_on
-
-# § 27 AVBFernwärmeV gives two weeks from receipt; the third is for printing and the post.
-TIME_TO_PAY = timedelta(days=21)
-# A shorter period says too little about a year, so the contract's own figure counts instead.
-_TELLING_SHARE = Fraction(1, 2)
-_UNEXPECTED_FACTOR = 3
-# Hot water is even over the year, but a few days of it are chance.
-_TELLING_WATER_DAYS = 28
 
 
 @dataclass
@@ -140,7 +132,7 @@ class Drafter:
                     disclosure = self._figures(draft).disclosure(
                         draft.first, draft.last, draft.usage, draft.charge
                     )
-                    plan = self._plan(draft, draft.usage) if draft.is_latest else None
+                    plan = self._plan(draft) if draft.is_latest else None
                     draft.content = self._content(draft, disclosure=disclosure, plan=plan)
 
     def charges(self, drafts: Sequence[Draft]) -> None:
@@ -217,7 +209,7 @@ class Drafter:
                 raise Refusal(advice.text)
             if advice.stops:
                 draft.problems.append(advice.text)
-        doubts = (used.anomaly or _unexpected(draft, usage), used.water_anomaly)
+        doubts = (used.anomaly or unexpected_heat(draft.contract, days, usage), used.water_anomaly)
         draft.doubt = " ".join(filter(None, doubts))
         if draft.adjustments:
             sheets = [one.calculation for one in draft.adjustments]
@@ -226,48 +218,17 @@ class Drafter:
             if usage.unmetered:
                 draft.advice.append(water_advice(draft.contract.pk, usage.unmetered))
 
-    def _plan(self, draft: Draft, usage: Usage) -> InstalmentPlan | None:
-        """Returns the new monthly instalment (§ 25 AVBFernwärmeV), or None if none is due.
-
-        It is a twelfth of a similar year's charge at the newest prices, in whole euros.
-        That year has no interruption, and hot water and the surcharge only if they go on.
-        """
-        due = self.today + TIME_TO_PAY
-        first_due = (due.replace(day=1) + timedelta(days=31)).replace(day=1)
-        if draft.contract.ends_on and draft.contract.ends_on < first_due:
-            return None
-        share = sum(year_shares(draft.first, draft.last, usage.profile).values())
-        kwh = draft.contract.yearly_kwh
-        if share >= _TELLING_SHARE:
-            kwh = int(round_half_up(Fraction(usage.kwh) / share, 0))
-        assert draft.circumstances
-        is_surcharged = draft.circumstances.surcharged(
-            Days(first_due, first_due), usage.return_temperature
-        )
+    def _plan(self, draft: Draft) -> InstalmentPlan | None:
+        assert draft.usage and draft.circumstances
         book, day = self.book(draft), draft.plan_prices_on
-        newest = book.covering(day, day)[0] if day else book.newest
-        agreed = [one for one in usage.connections if one.since <= first_due][-1]
-        year = newest.date.year + 1
-        first, last = date(year, 1, 1), date(year, 12, 31)
-        m3 = _yearly_water(usage) if draft.draws_water else None
-        supply = Supply(
-            [Metered(first, last, kwh)],
-            [replace(agreed, since=date.min)],
-            usage.return_temperature if is_surcharged else None,
-            water=[] if m3 is None else [HotWater(first, last, m3)],
-        )
-        yearly = charge([newest.calculation], supply)
-        if (monthly := round_half_up(Fraction(yearly.gross) / 12, 0)) <= 0:
-            return None
-        return InstalmentPlan(
-            first_due=first_due,
-            gross=round_half_up(monthly, 2),
-            vat=round_half_up(Fraction(monthly * yearly.vat) / Fraction(yearly.gross), 2),
-            yearly_kwh=kwh,
-            prices_from=newest.date,
-            sheet=newest.sheet.pk,
-            provisional=yearly.provisional,
-            example=yearly.example,
+        return next_instalment(
+            draft.contract,
+            Days(draft.first, draft.last),
+            draft.usage,
+            draft.circumstances,
+            book.covering(day, day)[0] if day else book.newest,
+            self.today,
+            draws_water=draft.draws_water,
         )
 
     def _content(self, draft: Draft, **parts: Any) -> BillContent:
@@ -366,31 +327,6 @@ def _with_water_told(usage: Usage, sheets: Sequence[Calculation], charged: Charg
     )
     unmetered = tuple(part for run in joined(priced) for part in run.without(water))
     return usage.model_copy(update={"water_shared": shared, "unmetered": unmetered})
-
-
-def _yearly_water(usage: Usage) -> Decimal | None:
-    """Scales the hot water to a year, by the days that had a meter."""
-    days = sum(one.count for one in usage.water or ())
-    if usage.m3 is None or days < _TELLING_WATER_DAYS:
-        return None
-    return round_half_up(Fraction(usage.m3) * 365 / days, 3)
-
-
-def _unexpected(draft: Draft, usage: Usage) -> str:
-    """Returns a warning if the heat is far from the contract's yearly figure, or else "".
-
-    This catches a slipped decimal point when there is no previous year to compare with.
-    """
-    share = sum(year_shares(draft.first, draft.last, usage.profile).values())
-    expected = int(draft.contract.yearly_kwh * share)
-    too_low = share >= _TELLING_SHARE and usage.kwh * _UNEXPECTED_FACTOR < expected
-    too_high = usage.kwh > expected * _UNEXPECTED_FACTOR + NEGLIGIBLE_KWH
-    if usage.previous_kwh is not None or not (too_low or too_high):
-        return ""
-    return (
-        f"Der Verbrauch von {format_number(usage.kwh)} kWh passt nicht zum Jahresverbrauch im "
-        f"Vertrag, nach dem etwa {format_number(expected)} kWh zu erwarten waren."
-    )
 
 
 def _fee_line(draft: Draft, component: ComponentRecord, count: int) -> Line:

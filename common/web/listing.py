@@ -64,12 +64,16 @@ class DayColumn(tables.Column):
         return value
 
 
+def badge(state: str, label: str) -> str:
+    """Returns the label as a badge. app.css sets its colour by `state-VALUE`."""
+    return format_html('<span class="state state-{}">{}</span>', state, label)
+
+
 class StateColumn(tables.Column):
-    """Shows a field with choices as a badge. app.css sets its colour by `state-VALUE`."""
+    """Shows a field with choices as a badge."""
 
     def render(self, value: str, record: Any, bound_column: Any) -> str:
-        state = getattr(record, bound_column.name)
-        return format_html('<span class="state state-{}">{}</span>', state, value)
+        return badge(getattr(record, bound_column.name), value)
 
     def value(self, value: str) -> str:
         return value

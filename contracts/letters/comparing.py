@@ -39,7 +39,7 @@ class PriceLetters:
         self, contracts: Sequence[int], lacking: Sequence[ContractQuerySet] = ()
     ) -> None:
         """`lacking` holds the contracts to tell of each sheet. Without it, all hear of all."""
-        self._known, self._sure = known_sheets(contracts), known_sheets(contracts, surely=True)
+        self._known = known_sheets(contracts)
         self._lacking = [set(one.values_list("pk", flat=True)) for one in lacking]
 
     def write(self, pen: Pen, recipient: Recipient) -> Written:
@@ -72,11 +72,11 @@ class PriceLetters:
         return contract.starts_on > self._told[0][0].date and not is_misinformed
 
     def _old(self, contract: Contract, place: int) -> Adjustment | None:
-        adjustment, known = self._told[place][0], self._known.get(contract.pk, ())
+        adjustment, known = self._told[place][0], self._known.get(contract.pk, {})
         is_billed = not adjustment.is_open and adjustment.sheet.pk in known
         heard = [self._by_sheet[pk] for pk in known if pk in self._by_sheet]
         if earlier := [one for one in heard if one.date <= adjustment.date and one != adjustment]:
-            sure = [one for one in earlier if one.sheet.pk in self._sure.get(contract.pk, ())]
+            sure = [one for one in earlier if known[one.sheet.pk]]
             last = max(sure or earlier, key=lambda one: one.date)
             # Once a bill has charged the new prices, those of an earlier day are not "bisher".
             return None if is_billed and last.date < adjustment.date else last

@@ -1,14 +1,13 @@
 """Takes unsent price letters out of the post when a change has made them wrong."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date
 
 from django.db.models import Exists, F, OuterRef, Q
 from django.dispatch import receiver
 
 from common.german import format_date
-from common.storage.bulk import batches
 from contracts.letters.owed import addressees
 from contracts.models import Contract
 from contracts.models.changes import contracts_changed
@@ -17,8 +16,6 @@ from contracts.post.models import Letter, Mailing, Told
 from contracts.post.recipients import recipients
 from pricing.changes.models import PriceChange
 from pricing.models import Adjustment, PriceSheet, sheet_approved
-
-_BATCH = 5000
 
 
 @receiver(sheet_approved)
@@ -31,18 +28,16 @@ def _after_approval(sender: PriceSheet, **_: object) -> None:
     )
     theirs = Contract.objects.under(sender.tariff, adjustment.signing_year)
     wrong = Letter.objects.filter(pk__in=told.values("letter"), contract__in=theirs)
-    contracts = list(holding.unsent(wrong).values_list("contract", flat=True))
     day = format_date(adjustment.date)
     holding.overtake(
         wrong,
         f"Er nennt Preise ab dem {day}; dafür gilt jetzt das Preisblatt Nr. {sender.number}.",
     )
-    for part in batches(contracts, _BATCH):
-        _overtake_followers(part)
 
 
-def _overtake_followers(contracts: Sequence[int]) -> None:
-    """Takes out the letters whose old prices the customer was to learn from an overtaken one."""
+@receiver(holding.letters_dropped)
+def _overtake_followers(contracts: Iterable[int], **_: object) -> None:
+    """Takes out the letters whose old prices the customer was to learn from a dropped one."""
     heard = Told.objects.filter(
         letter__contract=OuterRef("letter__contract"),
         sheet=OuterRef("sheet"),
@@ -56,8 +51,8 @@ def _overtake_followers(contracts: Sequence[int]) -> None:
         way=Told.Way.COMPARED,
         letter__in=waiting,
     )
-    while wrong := list(orphans.all().values_list("letter", flat=True)):
-        holding.overtake(Letter.objects.filter(pk__in=wrong), "Der Brief davor ist überholt.")
+    wrong = Letter.objects.filter(pk__in=orphans.values("letter"))
+    holding.overtake(wrong, "Das Schreiben davor geht nicht hinaus.")
 
 
 @receiver(contracts_changed)

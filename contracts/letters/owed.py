@@ -128,10 +128,10 @@ def is_undecided() -> Exists:
     return Exists(undecided_letters().filter(contract=OuterRef("pk")))
 
 
-def known_sheets(contracts: Sequence[int], *, surely: bool = False) -> dict[int, list[int]]:
+def known_sheets(contracts: Sequence[int]) -> dict[int, dict[int, bool]]:
     """Returns the ids of the sheets that each customer was told or charged, the latest first.
 
-    With `surely`, a bill counts only once it has left: until then it may still be taken back.
+    Each says whether that is sure. A bill that has not left may still be taken back.
     """
     told = Told.objects.filter(
         letter__contract__in=contracts,
@@ -141,11 +141,11 @@ def known_sheets(contracts: Sequence[int], *, surely: bool = False) -> dict[int,
     # A held bill will be overtaken if it charges a replaced sheet.
     is_held = Q(letter__state__in=Letter.SURELY_UNSENT) & ~Q(letter__held="")
     told = told.exclude(is_held & Q(sheet__adjustment__state=Adjustment.State.SUPERSEDED))
-    if surely:
-        told = told.exclude(way=Way.CHARGED, letter__state__in=Letter.SURELY_UNSENT)
-    found: dict[int, list[int]] = defaultdict(list)
-    for contract, sheet in told.order_by("-pk").values_list("letter__contract", "sheet"):
-        found[contract].append(sheet)
+    found: dict[int, dict[int, bool]] = defaultdict(dict)
+    rows = told.order_by("-pk").values_list("letter__contract", "sheet", "way", "letter__state")
+    for contract, sheet, way, state in rows:
+        is_sure = way == Way.ANNOUNCED or state not in Letter.SURELY_UNSENT
+        found[contract][sheet] = is_sure or found[contract].get(sheet, False)
     return found
 
 

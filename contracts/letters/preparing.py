@@ -54,7 +54,11 @@ def prepare(request: HttpRequest, pk: int) -> HttpResponse:
     adjustment = _with_prices(pk)
     form = bound(request, WordingForm, instance=wording.wording_of(adjustment.tariff))
     missing = owed.without_letter(adjustment)
-    together = [] if adjustment.is_open else writing.told_together(adjustment, clock.today())
+    together = (
+        []
+        if adjustment.is_open
+        else writing.told_together(adjustment, clock.today(), in_order=True)
+    )
 
     def save() -> HttpResponse:
         form.store(actor_of(request))
@@ -100,7 +104,7 @@ def sample(request: HttpRequest, pk: int) -> HttpResponse:
 @require_POST
 def start(request: HttpRequest, pk: int) -> HttpResponse:
     sheet = get_object_or_404(PriceSheet, pk=pk)
-    return redirect(writing.start_letters(sheet, actor_of(request), clock.today()))
+    return redirect(writing.start_letters(sheet, actor_of(request), clock.today(), in_order=True))
 
 
 class WaiverForm(forms.Form):

@@ -14,7 +14,6 @@ from django.db.models import (
 from django.http import FileResponse, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.template.loader import render_to_string
-from django.utils.html import format_html
 from django.views.decorators.http import require_POST
 
 from common import clock
@@ -23,7 +22,7 @@ from common.german import format_number
 from common.models import Job
 from common.roles import Role
 from common.web.access import actor_of, allow, request_role
-from common.web.listing import DayColumn, ListPage, NumberColumn, StateColumn
+from common.web.listing import DayColumn, ListPage, NumberColumn, StateColumn, badge
 from common.web.pages import attempt, file_response
 from contracts.letters import owed
 from contracts.post import dispatch, holding
@@ -71,12 +70,7 @@ class LetterTable(ContractRows):
     actions = tables.Column("Brief", empty_values=(), orderable=False, exclude_from_export=True)
 
     def render_state(self, record: Letter) -> str:
-        state, label = (
-            ("warning", "angehalten")
-            if _is_held(record)
-            else (record.state, record.get_state_display())
-        )
-        return format_html('<span class="state state-{}">{}</span>', state, label)
+        return badge("warning" if _is_held(record) else record.state, self.value_state(record))
 
     def value_state(self, record: Letter) -> str:
         return "angehalten" if _is_held(record) else record.get_state_display()
@@ -105,7 +99,8 @@ class MailingPage(ContractSearch):
     def queryset(self) -> QuerySet[Letter]:
         self.mailing = get_object_or_404(Mailing, pk=self.kwargs["pk"])
         self.title = self.mailing.title
-        doubt = ExpressionWrapper(holding.in_doubt(), BooleanField())
+        self.doubt = holding.in_doubt()
+        doubt = ExpressionWrapper(self.doubt, BooleanField())
         return self.mailing.letters.select_related("contract__customer").annotate(in_doubt=doubt)
 
     def extra_context(self) -> dict[str, Any]:
@@ -114,10 +109,10 @@ class MailingPage(ContractSearch):
             "mailing": mailing,
             "outdated": dispatch.outdated(mailing),
             "counts": found,
-            "recalled": holding.recalled(mailing).count(),
-            "held": holding.unsent(mailing.letters.filter(holding.in_doubt())).count(),
+            "recalled": holding.recalled(mailing, self.doubt).count(),
+            "held": holding.unsent(mailing.letters.filter(self.doubt)).count(),
             "states": [(state, found[state]) for state in State if state in found],
-            "bundles": dispatch.print_files(mailing),
+            "bundles": dispatch.print_files(mailing, self.doubt),
             "missing": mailing.sheet and owed.without_letter(mailing.sheet.adjustment).count(),
             "job": Job.objects.filter(
                 state=Job.State.RUNNING, link=mailing.get_absolute_url()

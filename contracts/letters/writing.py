@@ -10,7 +10,7 @@ from django.db.models import Exists, OuterRef
 
 from common.background import jobs
 from common.errors import Refusal
-from common.german import format_date, format_long_date
+from common.german import format_date, format_long_date, join_words
 from common.models import Job
 from common.printing.stamping.bundle import BundleWriter
 from common.storage import audit, documents
@@ -42,14 +42,15 @@ def left_without_sheet(tariff: Tariff, day: date, today: date) -> list[Adjustmen
     return [one for one in waiting if addressees(one).exists()]
 
 
-def start_letters(sheet: PriceSheet, actor: str, today: date) -> Job:
+def start_letters(sheet: PriceSheet, actor: str, today: date, *, in_order: bool = False) -> Job:
     """Writes the letters that are still missing, and sends the mails that still wait.
 
     After a correction of several sheets, each customer gets one letter about all of them.
+    With `in_order`, the letter also tells the earlier prices that the customer is still owed.
     """
     tariff = sheet.tariff
     dispatch.require_standing(Mailing(sheet_id=sheet.pk))
-    sheets = told_together(sheet.adjustment, today)
+    sheets = told_together(sheet.adjustment, today, in_order=in_order)
     if doubted := doubted_sheets(tariff) & {one.pk for one in sheets}:
         raise Refusal(
             f"Das {next(one for one in sheets if one.pk in doubted)} käme mit dem heutigen Stand "
@@ -97,12 +98,24 @@ def start_by_themselves(tariff: Tariff, today: date) -> None:
             start_letters(adjustment.sheet, audit.SYSTEM, today)
 
 
-def told_together(adjustment: Adjustment, today: date) -> list[PriceSheet]:
-    """Returns what one letter tells: this sheet, or after a correction all that are owed."""
+def told_together(
+    adjustment: Adjustment, today: date, *, in_order: bool = False
+) -> list[PriceSheet]:
+    """Returns the sheets that one letter tells, oldest first. See `start_letters`."""
     waiting = awaiting_letters(adjustment.tariff, today)
-    if adjustment in waiting and any(one.replaces_id or one.reason for one in waiting):
+    if adjustment not in waiting:
+        return [adjustment.sheet]
+    if any(one.replaces_id or one.reason for one in waiting):
         return [one.sheet for one in waiting]
-    return [adjustment.sheet]
+    untold = owed(adjustment, today).values("pk")
+    earlier = [
+        one.sheet
+        for one in waiting
+        if in_order
+        and one.date < adjustment.date
+        and owed(one, today).filter(pk__in=untold).exists()
+    ]
+    return [*earlier, adjustment.sheet]
 
 
 def sample(adjustment: Adjustment, contract: Contract, wording: Wording, today: date) -> bytes:
@@ -138,7 +151,8 @@ def _new_mailing(
     sheet, is_single = sheets[0], len(sheets) == 1
     first = sheet.adjustment.date
     subject = f"Ihre Wärmepreise ab dem {format_long_date(first)}"
-    what = sheet if is_single else f"Berichtigte Preise, {sheet.tariff}"
+    numbers = join_words(str(one.number) for one in sheets)
+    what = sheet if is_single else f"Preisblätter Nr. {numbers}, {sheet.tariff}"
     mailing = Mailing.objects.create(
         title=f"{what}, ab {format_date(first)}"[:300],
         supplier=supplier,

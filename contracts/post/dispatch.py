@@ -116,12 +116,12 @@ def print_file(bundle: Bundle) -> bytes:
     return BundleReader(content).without(pages, bundle.mailing.title) if pages else content
 
 
-def print_files(mailing: Mailing) -> list[Bundle]:
+def print_files(mailing: Mailing, doubt: Q | None = None) -> list[Bundle]:
     """Returns the files that still hold something to print. Each says how much, in `to_print`."""
     if outdated(mailing):
         return []
     counted = dict(
-        holding.printable(mailing).order_by().values_list("bundle").annotate(Count("pk"))
+        holding.printable(mailing, doubt).order_by().values_list("bundle").annotate(Count("pk"))
     )
     bundles = list(mailing.bundles.filter(pk__in=counted).select_related("document"))
     for bundle in bundles:
@@ -134,6 +134,7 @@ def withhold(letters: QuerySet[Letter], note: str) -> None:
     unsent = letters.filter(state__in=Letter.SURELY_UNSENT)
     if unsent.update(state=State.WITHHELD, note=note) < letters.count():
         raise Refusal("Mindestens eines der Schreiben ist inzwischen hinaus.")
+    holding.letters_dropped.send(Letter, contracts=letters.values("contract"))
 
 
 def letter_name(letter: Letter) -> str:

@@ -8,6 +8,7 @@ from datetime import date
 
 from django.db import transaction
 from django.db.models import Exists, F, OuterRef, Q, QuerySet
+from django.dispatch import Signal
 
 from common.storage import audit
 from common.storage.bulk import batches
@@ -20,6 +21,8 @@ from pricing.models import Tariff
 
 State = Letter.State
 _BATCH = 5000
+# Sent with the ids of the `contracts` of which a letter or bill will now never arrive.
+letters_dropped = Signal()
 
 
 def unsent(letters: QuerySet[Letter] | None = None) -> QuerySet[Letter]:
@@ -34,13 +37,14 @@ def in_doubt() -> Q:
     return ~Q(held="") | Q(Exists(Told.objects.filter(letter=OuterRef("pk"), sheet__in=doubted)))
 
 
-def printable(mailing: Mailing) -> QuerySet[Letter]:
-    return mailing.letters.filter(state=State.TO_POST).exclude(in_doubt())
+def printable(mailing: Mailing, doubt: Q | None = None) -> QuerySet[Letter]:
+    """Pass `doubt` if you have `in_doubt()` already."""
+    return mailing.letters.filter(state=State.TO_POST).exclude(doubt or in_doubt())
 
 
-def recalled(mailing: Mailing) -> QuerySet[Letter]:
+def recalled(mailing: Mailing, doubt: Q | None = None) -> QuerySet[Letter]:
     """Returns the letters in doubt that were printed. Only a clerk knows if they have left."""
-    return mailing.letters.filter(in_doubt(), state__in=Letter.ON_PAPER, printed=True)
+    return mailing.letters.filter(doubt or in_doubt(), state__in=Letter.ON_PAPER, printed=True)
 
 
 def note_printed(letters: QuerySet[Letter]) -> None:
@@ -61,8 +65,10 @@ def overtake(letters: QuerySet[Letter], reason: str) -> None:
     """Takes the unsent ones out for good. Those that were printed wait for a clerk's word."""
     for part in batches(list(unsent(letters).values_list("pk", flat=True)), _BATCH):
         wrong = unsent().filter(pk__in=part)
+        contracts = list(wrong.values_list("contract", flat=True))
         wrong.filter(printed=True).update(held=reason, is_wrong=True)
         wrong.filter(printed=False).update(state=State.OVERTAKEN, note=reason, held="")
+        letters_dropped.send(Letter, contracts=contracts)
 
 
 @transaction.atomic
@@ -77,6 +83,9 @@ def settle_recalled(letters: QuerySet[Letter], have_left: bool, actor: str, toda
         else:
             chosen.filter(is_wrong=True).update(state=State.OVERTAKEN, note=F("held"), held="")
             chosen.update(printed=False)
+            letters_dropped.send(
+                Letter, contracts=Letter.objects.filter(pk__in=part).values("contract")
+            )
     if found:
         action = "zur Post gegeben" if have_left else "aussortiert"
         audit.record(actor, action, found[0].mailing, {"Briefe": ("", len(found))})

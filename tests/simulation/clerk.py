@@ -147,7 +147,8 @@ def keep(world, impacts):
 
 @attends("prepare_letters")
 def letters(world, task, pk):
-    writing.start_letters(Adjustment.objects.get(pk=pk).sheet, ACTOR, world.today)
+    sheet = Adjustment.objects.get(pk=pk).sheet
+    writing.start_letters(sheet, ACTOR, world.today, in_order=True)
 
 
 @attends("job")

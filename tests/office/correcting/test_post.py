@@ -9,7 +9,7 @@ import pytest
 from django.urls import reverse
 
 from billing.bills import issuing
-from billing.corrections import correcting
+from billing.corrections import cancelling, correcting
 from billing.models import Bill
 from billing.printing.content import Fee
 from common import clock
@@ -364,3 +364,25 @@ def test_a_second_correction_names_the_first():
         read(contract, "2025-12-31", reading)
         last = correcting.issue_correction(Bill.objects.get(pk=bill.pk), "test", TODAY)
     assert "R-000001 vom 20.01.2026, berichtigt durch R-000002." in text_of(last)
+
+
+def test_the_page_tells_earlier_prices_that_are_still_owed_in_the_same_letter(client_as):
+    tariff = priced_2025()
+    contract = metered(tariff, entered_on=date(2024, 4, 1))
+    july = tariff.sheets.get(adjustment__date=date(2025, 7, 1))
+    client_as(Role.APPROVE).post(reverse("start_letters", args=[july.pk]))
+    work()
+    assert contract.letters.count() == 1
+    text = last_letter(contract)
+    assert text.index("Ab dem 1. Januar 2025") < text.index("Ab dem 1. Juli 2025")
+    assert not owed.awaiting_letters(tariff, TODAY)
+
+
+def test_a_letter_is_written_again_if_the_bill_with_its_old_prices_is_withheld():
+    tariff = priced_2025()
+    contract = metered(tariff)
+    read(contract, "2025-06-30", 65_000)
+    bill = issuing.issue_heat_bill(contract, date(2025, 1, 1), date(2025, 6, 30), "test", TODAY)
+    write(tariff.sheets.get(adjustment__date=date(2025, 7, 1)))
+    cancelling.cancel(bill, "Falscher Stand", "test", TODAY, withhold=True)
+    assert contract.letters.get(bill=None).state == Letter.State.OVERTAKEN
