@@ -16,7 +16,13 @@ from indices.series.keys import SeriesKey, family, short_names
 from indices.series.statutory import STATUTES
 
 PASTED = "Eingefügte Tabelle"
-FREQUENCIES = [("month", "monatlich"), ("quarter", "vierteljährlich"), ("year", "jährlich")]
+FREQUENCIES = [
+    ("month", "monatlich"),
+    ("quarter", "vierteljährlich"),
+    ("half_year", "halbjährlich"),
+    ("year", "jährlich"),
+    ("day", "täglich"),
+]
 
 
 class SeriesQuerySet(models.QuerySet["Series"]):
@@ -140,7 +146,7 @@ class Delivery(models.Model):
 
 
 class Value(models.Model):
-    """One revision of a series' value for a period. The period is its first month's number.
+    """One revision of a series' value for a period. `start` is the `Period.start` of that period.
 
     `as_of` and `reach` tell how new the newest source of this value was: its date, if it had
     one, and the last period that it had for the series.

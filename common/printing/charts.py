@@ -119,7 +119,7 @@ def line_chart(title: str, lines: Sequence[Curve], width: int = 380) -> SafeStri
         colour, legend = PALETTE[line.colour % len(PALETTE)], bottom + 31 + 15 * position
         strokes = [f"M{left} {legend}h22"]
         for run in unbroken_runs(sorted(line.values)):
-            points = [(x((p.start + p.end + 1) / 2), y(line.values[p])) for p in run]
+            points = [(x(_middle(p)), y(line.values[p])) for p in run]
             strokes.append("M" + "L".join(f"{across:.1f} {down:.1f}" for across, down in points))
             if len(points) == 1:
                 parts.append(
@@ -138,6 +138,13 @@ def line_chart(title: str, lines: Sequence[Curve], width: int = 380) -> SafeStri
             _text(left + 28, legend + 4, line.label, "start"),
         ]
     return _svg(title, width, bottom + 26 + 15 * len(lines), parts)
+
+
+def _middle(period: Period) -> float:
+    """Returns the middle of the period, in months."""
+    if period.is_day:
+        return period.first_month + (period.first_day.day - 0.5) / 31
+    return (period.start + period.end + 1) / 2
 
 
 def _levels(values: Sequence[Decimal]) -> list[Decimal]:

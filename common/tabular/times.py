@@ -25,8 +25,10 @@ _QUARTER = re.compile(
     rf"([1-4]|i{{1,3}}|iv)(?:\.|st|nd|rd|th)? ?{_QUARTER_WORD}|{_QUARTER_WORD} ?([1-4])"
     r"|(i{1,3}|iv)\.?"
 )
+_HALF_WORD = r"(?:halbjahr|half[- ]?year|half|hj|h)\.?"
+_HALF = re.compile(rf"([12]|ii?)(?:\.|st|nd)? ?{_HALF_WORD}|{_HALF_WORD} ?([12])")
 _YEAR = r"(?:19|20|21)\d\d"
-_YEAR_FIRST = re.compile(rf"({_YEAR})(?:[-/ ,]+|\.(?=\d\d)|m(?=\d)|(?=q|\d\d$))(.+)")
+_YEAR_FIRST = re.compile(rf"({_YEAR})(?:[-/ ,]+|\.(?=\d\d)|m(?=\d)|(?=[qh]|\d\d$))(.+)")
 _YEAR_LAST = re.compile(rf"(.+?)(?:[-/. ,]+|(?<=[a-z]))({_YEAR})")
 _SHORT_YEAR_LAST = re.compile(r"(.+?)(?:[-/. ']+|(?<=[a-z]))(\d\d)")
 _TIME_OF_DAY = re.compile(r"[ T]\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[AP]M)?$")
@@ -38,7 +40,7 @@ _NO_PERIOD = "ist kein Monat, Quartal oder Jahr. Erwartet wird etwa 2024-03, 202
 
 @dataclass(frozen=True, slots=True)
 class PartOfYear:
-    """A month or quarter whose year stands elsewhere."""
+    """A month, quarter or half-year whose year stands elsewhere."""
 
     frequency: Frequency
     number: int
@@ -64,7 +66,10 @@ def parse_part_of_year(text: str, numbered: Frequency | None = None) -> PartOfYe
     if match := _QUARTER.fullmatch(text.lower()):
         quarter = match[1] or match[2] or match[3]
         return PartOfYear(Frequency.QUARTER, _ROMAN.get(quarter) or int(quarter))
-    if numbered in (Frequency.MONTH, Frequency.QUARTER) and re.fullmatch(r"\d\d?\.?", text):
+    if match := _HALF.fullmatch(text.lower()):
+        half = match[1] or match[2]
+        return PartOfYear(Frequency.HALF_YEAR, _ROMAN.get(half) or int(half))
+    if numbered and 0 < numbered.months < 12 and re.fullmatch(r"\d\d?\.?", text):
         number = int(text.rstrip("."))
         if 1 <= number <= 12 // numbered.months:
             return PartOfYear(numbered, number)
@@ -81,6 +86,17 @@ def parse_date(value: Value) -> date:
 def parse_period(value: Value, frequency: Frequency = Frequency.MONTH) -> Period:
     """Reads a period. `frequency` says what a date, or the 1 in `1/2024`, stands for."""
     return _period(as_text(value), frequency)
+
+
+def may_stand_for_month(day: date) -> bool:
+    return day.day in (1, 15) or (day + timedelta(days=1)).day == 1
+
+
+def date_or_none(value: Value) -> date | None:
+    try:
+        return _date(text) if len(text := as_text(value)) <= _LONGEST_PERIOD else None
+    except Unreadable:
+        return None
 
 
 def period_or_none(value: Value) -> Period | None:
@@ -103,10 +119,11 @@ def _period(text: str, frequency: Frequency) -> Period:
         return Period.whole_year(year)
     if day := _date(text):
         # Excel turns a typed "Mrz 24" into 24 March of the present year.
-        if day.day not in (1, 15) and (day + timedelta(days=1)).day != 1:
+        if frequency is not Frequency.DAY and not may_stand_for_month(day):
             raise Unreadable(
                 "ist ein einzelner Tag. Für einen Monat steht nur sein erster, 15. oder letzter "
-                "Tag. Bitte den Monat angeben, etwa als 2024-03."
+                "Tag. Bitte den Monat angeben, etwa als 2024-03. Tageswerte brauchen die "
+                "Überschrift „Handelstag“."
             )
         return Period.containing(day, frequency)
     text = text.lower()

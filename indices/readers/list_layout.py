@@ -7,7 +7,7 @@ from itertools import pairwise
 from common.errors import Refusal
 from common.tabular import Row, Table, Value, Worksheet, find_table, fold_heading
 from common.tabular.tables import column_headings
-from common.tabular.times import period_or_none
+from common.tabular.times import date_or_none, period_or_none
 from common.tabular.values import as_text, decimal_mark
 from indices.readers import naming, wording
 from indices.readers.findings import Findings
@@ -24,7 +24,9 @@ _TIME_HEADINGS = {
     ),
     "month": ("Monat", "month", "Berichtsmonat", "Liefermonat", "Monate"),
     "quarter": ("Quartal", "quarter", "Vierteljahr"),
-    "date": ("Datum", "date", "Stichtag"),
+    "half": ("Halbjahr", "half-year"),
+    "day": ("Handelstag", "Handelsdatum", "Börsentag", "trading day", "trading date", "trade date"),
+    "date": ("Datum", "date", "Stichtag", "Tag", "day"),
     "year": ("Jahr", "year", "Berichtsjahr", "Kalenderjahr"),
 }  # fmt: skip
 _HEADINGS = _TIME_HEADINGS | {
@@ -58,6 +60,11 @@ def find_list(sheet: Worksheet) -> Table | None:
     return _headed_table(sheet) or _table_by_content(sheet)
 
 
+def is_time(value: Value) -> bool:
+    """Tells whether the cell holds a period or a date. A plain number is no date here."""
+    return bool(period_or_none(value) or (not is_value(value) and date_or_none(value)))
+
+
 def is_time_heading(text: str) -> bool:
     return fold_heading(text) in _TIME_WORDS
 
@@ -89,7 +96,7 @@ def _table_by_content(sheet: Worksheet) -> Table | None:
     for row in sheet.head:
         filled = [column for column, text in enumerate(row.texts) if text]
         first = filled[0]
-        if period_or_none(row.value(first)) and len(filled) > 1:
+        if is_time(row.value(first)) and len(filled) > 1:
             if above and above.text(filled[1]):
                 if is_value(above.value(filled[1])):
                     raise above.cell(first).refusal("ist weder ein Zeitraum noch eine Überschrift.")
@@ -139,7 +146,7 @@ class ListLayout:
     def _headings(self) -> list[str]:
         """Returns the headings, each joined with a unit or base year from the row below."""
         below = next(self.table.rows(), None)
-        if not below or period_or_none(below.value(self.table.columns[self.time])):
+        if not below or is_time(below.value(self.table.columns[self.time])):
             return self.table.headings
         if any(map(is_value, below.values)):
             return self.table.headings

@@ -1,6 +1,8 @@
 """Own tables with time running down: a row per value, or a column per series."""
 
 import re
+from collections import defaultdict
+from datetime import date
 
 from common.errors import Refusal
 from common.periods import Frequency, Period
@@ -8,23 +10,31 @@ from common.tabular import Cell, Row, TableRecord, Worksheet
 from common.tabular.cells import quoted
 from common.tabular.times import (
     PartOfYear,
+    date_or_none,
     parse_formatted_year,
     parse_part_of_year,
     period_or_none,
 )
 from indices.readers import naming, wording
+from indices.readers.days import are_days
 from indices.readers.findings import Findings, TargetCache, TargetSeries
 from indices.readers.list_layout import (
     ListLayout,
     ValueColumn,
     find_list,
+    is_time,
     is_time_heading,
     second_table,
 )
 from indices.readers.naming import Caption, Hints
 from indices.readers.signs import is_no_value, is_value
 
-_FREQUENCIES = {"quarter": Frequency.QUARTER, "year": Frequency.YEAR}
+_FREQUENCIES = {
+    "day": Frequency.DAY,
+    "quarter": Frequency.QUARTER,
+    "half": Frequency.HALF_YEAR,
+    "year": Frequency.YEAR,
+}
 _YES = {"ja", "j", "yes", "y", "true", "wahr", "1", "x", "beispiel", "example"}
 _NO = {"", "nein", "n", "no", "false", "falsch", "0", "-"}
 
@@ -55,6 +65,18 @@ class _ListReader:
             for name in ("series", "base", "unit", "label")
             if name in table.columns
         ]
+        self.daily = self._daily_series() if self.time in ("period", "date") else set()
+
+    def _series_of(self, row: Row) -> tuple[str, ...]:
+        return tuple(map(row.text, self.naming_columns))
+
+    def _daily_series(self) -> set[tuple[str, ...]]:
+        dates: dict[tuple[str, ...], list[date]] = defaultdict(list)
+        for row in self.table.rows():
+            if day := date_or_none(row.value(self.table.columns[self.time])):
+                dates[self._series_of(row)].append(day)
+        is_plain = self.layout.is_plain
+        return {series for series, days in dates.items() if are_days(days, is_plain=is_plain)}
 
     def read(self) -> None:
         plain = "Einfache Indexdatei" if self.layout.is_plain else "Eigene Tabelle (Zeile je Wert)"
@@ -97,7 +119,7 @@ class _ListReader:
     def _has_time(self, record: TableRecord) -> bool:
         cell = record[self.time]
         return bool(
-            period_or_none(cell.value)
+            is_time(cell.value)
             or parse_part_of_year(cell.text, Frequency.MONTH)
             or re.fullmatch(r"\d{5,8}", cell.text)
         )
@@ -137,7 +159,9 @@ class _ListReader:
     def _period(self, record: TableRecord) -> Period:
         cell = record[self.time]
         frequency = _FREQUENCIES.get(self.time, Frequency.MONTH)
-        numbered = frequency if self.time in ("month", "quarter") else None
+        if self.daily and self._series_of(record.row) in self.daily:
+            frequency = Frequency.DAY
+        numbered = frequency if self.time in ("month", "quarter", "half") else None
         part = None if period_or_none(cell.value) else parse_part_of_year(cell.text, numbered)
         if part is None:
             return cell.period(frequency)
@@ -153,14 +177,16 @@ class _ListReader:
 
     def _turns_year(self, record: TableRecord, part: PartOfYear) -> bool:
         """Returns whether a new year seems to begin: the months reverse, or wrap from 12 to 1."""
-        series = (self.year, *map(record.row.text, self.naming_columns))
+        series = (self.year, *self._series_of(record.row))
         last, direction = self.course.get(series, (part.number, 0))
         step = part.number - last
         self.course[series] = part.number, step or direction
+        if part.frequency is Frequency.HALF_YEAR:
+            return step < 0
         return step * direction < 0 or abs(step) == 12 // part.frequency.months - 1
 
     def _target_of(self, record: TableRecord, value: ValueColumn) -> TargetSeries | None:
-        identity = (value.column, *map(record.row.text, self.naming_columns))
+        identity = (value.column, *self._series_of(record.row))
         return self.targets.get(identity, self._new_target, record, value)
 
     def _new_target(self, record: TableRecord, value: ValueColumn) -> TargetSeries | None:

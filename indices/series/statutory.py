@@ -53,6 +53,12 @@ STATUTES = {
         "§§ 12 und 28 UStG",
         {**_VAT, "2022-10-01": "7", "2024-04-01": "19"},
     ),
+    "vat_reduced": _statute(
+        "Umsatzsteuer, ermäßigter Satz",
+        "%",
+        "§§ 12 und 28 UStG",
+        {"2007-01-01": "7", "2020-07-01": "5", "2021-01-01": "7"},
+    ),
     # From 2026 certificates are auctioned, so each utility enters the price its contract uses.
     "behg": _statute(
         "Nationaler CO₂-Preis",

@@ -48,6 +48,7 @@ def doubts_about(incoming: SeriesData, stored: Mapping[int, Decimal], unit: str)
         found[first.start] = Doubt(first, f"{first.german}: {told}", tenfold=True)
     before = None
     for earlier, later in pairwise(sorted(known)):
+        # Daily prices do jump, so they are asked about only for a slipped comma.
         adjacent = later - earlier == months
         if later in new and not _is_return(before, known[earlier], known[later]):
             compare(later, "nach", known[earlier], jumps=adjacent)

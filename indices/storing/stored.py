@@ -8,12 +8,14 @@ from common.periods import Period
 from indices.models import Delivery, Rate, Series, Value
 from indices.series.data import DatedValue, Observation, SeriesData
 from indices.series.keys import SeriesKey, family
+from indices.series.rolling import all_filled
 from indices.series.statutory import STATUTES
 
 
 def stored_series(references: Iterable[str]) -> list[SeriesData]:
     """Returns every series that one of the references might mean, with its current values."""
-    families = {family(SeriesKey.parse(text).code) for text in [*references, *STATUTES]}
+    names = (name for reference in [*references, *STATUTES] for name in all_filled(reference))
+    families = {family(SeriesKey.parse(name).code) for name in names}
     found = {row.pk: row.as_data() for row in Series.objects.filter(family__in=families)}
     values = Value.objects.filter(series__in=found, current=True).order_by("start")
     columns = values.values_list("series", "start", "value", "flag", "example")

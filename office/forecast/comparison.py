@@ -12,7 +12,7 @@ from office.effects.revenue import Revenue
 from office.forecast.course import Course, Step, step_on
 from office.forecast.outlook import Knowledge
 from pricing.adjustments.impact import price_shifts
-from pricing.clause.cases import CASES, CaseCost
+from pricing.clause.cases import CASES, CaseCost, assumptions
 from pricing.clause.record import Calculation
 
 
@@ -55,6 +55,10 @@ class CourseComparison:
     revenue: Revenue
     last: date
     cases = CASES
+
+    @property
+    def assumptions(self) -> str:
+        return next((assumptions(row.after) for row in self.rows if row.after), "")
 
     @property
     def example(self) -> bool:

@@ -1,13 +1,13 @@
 """The next adjustments, with the last known values carried forward."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 
 from common.periods import Period
 from office.forecast.copies import carrying_forward
 from office.forecast.course import Step, run
-from pricing.clause.record import Calculation, Figure
+from pricing.clause.record import Calculation, Figure, Observed
 from pricing.clause.sources import Sources
 from pricing.clause.terms import Terms
 
@@ -34,11 +34,11 @@ class Input:
 
     @property
     def months(self) -> int:
-        return sum(_length(one.period) for one in self.figure.observations)
+        return len(_months(self.figure.observations))
 
     @property
     def known_months(self) -> int:
-        return sum(_length(one.period) for one in self.figure.observations if not one.taken_from)
+        return self.months - len(_months(one for one in self.figure.observations if one.taken_from))
 
     @property
     def carried_from(self) -> str:
@@ -86,5 +86,6 @@ def knowledge(prices: Calculation, before: Calculation | None) -> Knowledge:
     return Knowledge(list(inputs.values()))
 
 
-def _length(period: str) -> int:
-    return Period.parse(period).frequency.months
+def _months(observations: Iterable[Observed]) -> set[int]:
+    periods = (Period.parse(one.period) for one in observations)
+    return {month for period in periods for month in range(period.first_month, period.end + 1)}

@@ -10,7 +10,7 @@ from office.forecast.course import Step, run
 from pricing.clause.clauses import clauses_of, depends_on_signing_year
 from pricing.clause.signing import with_prices_for
 from pricing.clause.sources import Sources
-from pricing.clause.tariff_file import tariff_from_data
+from pricing.clause.tariff_file import tariff_from_data, without_misprints
 from pricing.clause.terms import Component, Symbol, Terms
 from pricing.models import ALL_YEARS
 
@@ -31,7 +31,7 @@ def planned_terms(
         raise Refusal(f"Das Formelzeichen „{taken[0]}“ gibt es in diesem Tarif schon.")
     symbols = {**present.symbols, **new_symbols}
     copy = with_components(present, changed).model_copy(update={"symbols": symbols})
-    return tariff_from_data(copy.as_data())
+    return without_misprints(tariff_from_data(copy.as_data()))
 
 
 def priced_for(planned: Terms, present: Terms, signing_year: int) -> Terms:

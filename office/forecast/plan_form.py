@@ -71,7 +71,7 @@ class PlanForm(StudyForm):
             self.fields[f"base.{clause.key}.{price.step}"] = NumberField(
                 label=price_name(record, price),
                 initial=price.net,
-                help_text=f"Basispreis in {price.unit.german}",
+                help_text=f"Basispreis in {price.unit.german}, {price.stated_as}",
             )
 
     def _base_fields(self, clause: Clause) -> list[forms.BoundField]:

@@ -10,6 +10,7 @@ from common.errors import Refusal
 from common.exact import places_of, up_to_places
 from common.periods import Period, first_day, month_number
 from indices.series.data import DatedValue, Observation, SeriesData
+from indices.series.rolling import all_filled
 from office.forecast.copies import with_symbols
 from office.forecast.course import Course, Step, step_on
 from office.forecast.outlook import Basis, forecast
@@ -62,7 +63,11 @@ def scenario(basis: Basis, shifts: Mapping[str, Shift], since: date | None = Non
                     "nicht verschieden ändern."
                 )
             starts[symbol.series] = rates_from if symbol.window == AT_DATE else since
-    moves = {name: (shift, starts[name]) for name, (_, shift) in by_series.items()}
+    moves = {
+        name: (shift, starts[reference])
+        for reference, (_, shift) in by_series.items()
+        for name in all_filled(reference)
+    }
     versions = [_with_moved_values(terms, shifts, rates_from) for terms in basis.versions]
     sources = _MovedSources(basis.sources, moves, rates_from)
     return forecast(replace(basis, versions=versions, sources=sources))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from itertools import groupby, pairwise
 from typing import Any
 
@@ -13,11 +13,15 @@ from indices.models import Delivery, Series, Value
 from indices.series.data import FLAGS
 from indices.series.publication import expected_on
 from office.index_pages.usage import Readers
+from pricing.clause.fields import Months
+from pricing.clause.trading import days_that_count
 
 _HEADS = {
     Frequency.MONTH: [month[:3] for month in MONTHS],
     Frequency.QUARTER: [f"{number}. Quartal" for number in range(1, 5)],
+    Frequency.HALF_YEAR: ["1. Halbjahr", "2. Halbjahr"],
     Frequency.YEAR: ["Jahreswert"],
+    Frequency.DAY: [f"{number}." for number in range(1, 32)],
 }
 
 
@@ -45,7 +49,9 @@ def series_content(series: Series, today: date) -> dict[str, Any]:
     if not current:
         return context
     frequency, first, last = Frequency(series.frequency), min(current), max(current)
-    gaps = [p for p in whole_periods(first.start, last.end, frequency) if p not in current]
+    months = Months(first.first_month, last.end)
+    due = days_that_count(current, months, None) if first.is_day else months.periods(frequency)
+    gaps = [period for period in due if period not in current and first < period < last]
     flags = {value.flag for value in current.values()}
     return context | {
         "span": describe_span(first, last),
@@ -53,7 +59,8 @@ def series_content(series: Series, today: date) -> dict[str, Any]:
         "expected": expected_on(series.key, last.shifted(1)),
         "gaps": describe_periods(gaps),
         "heads": _HEADS[frequency],
-        "years": list(_years(current, set(gaps), frequency)),
+        "row_head": "Monat" if first.is_day else "Jahr",
+        "years": list((_months if first.is_day else _years)(current, set(gaps))),
         "flags": {flag: meaning for flag, meaning in FLAGS.items() if flag in flags},
         "has_examples": any(value.example for value in current.values()),
         "chart": line_chart(f"Verlauf von {series}", list(_lines([series, *others[:3]]))),
@@ -65,11 +72,29 @@ def series_content(series: Series, today: date) -> dict[str, Any]:
 
 
 def _years(
-    current: dict[Period, Value], gaps: set[Period], frequency: Frequency
+    current: dict[Period, Value], gaps: set[Period]
 ) -> Iterator[tuple[str, list[ValueCell]]]:
+    frequency = min(current).frequency
     for year in range(max(current).year, min(current).year - 1, -1):
         periods = whole_periods(year * 12, year * 12 + 11, frequency)
         yield str(year), [ValueCell(current.get(period), period in gaps) for period in periods]
+
+
+def _months(
+    current: dict[Period, Value], gaps: set[Period]
+) -> Iterator[tuple[str, list[ValueCell]]]:
+    for number in range(max(current).end, min(current).end - 1, -1):
+        month = Period(number, Frequency.MONTH)
+        days = (Period.containing(month.first_day + timedelta(n), Frequency.DAY) for n in range(31))
+        yield (
+            month.short,
+            [
+                ValueCell(current.get(day), day in gaps)
+                if day.end == number
+                else ValueCell(None, False)
+                for day in days
+            ],
+        )
 
 
 def _lines(all_series: list[Series]) -> Iterator[Curve]:

@@ -5,6 +5,7 @@ from datetime import date
 from indices.models import Series
 from indices.series.data import SeriesData
 from indices.series.keys import SeriesKey, family, fold
+from indices.series.rolling import all_filled
 from indices.series.statutory import STATUTES
 from pricing.models import Tariff
 from pricing.tariffs.usage import Use, uses
@@ -20,8 +21,8 @@ class Readers:
         self._any_base_year = any_base_year
         self._by_family: dict[str, list[Use]] = {}
         for use in uses(today):
-            code = SeriesKey.parse(use.symbol.series).code
-            self._by_family.setdefault(family(code), []).append(use)
+            for code in {SeriesKey.parse(name).code for name in all_filled(use.symbol.series)}:
+                self._by_family.setdefault(family(code), []).append(use)
 
     def uses(self, series: SeriesData) -> list[Use]:
         candidates = self._by_family.get(family(series.key.code), [])

@@ -75,7 +75,7 @@ class Due:
             and not (signs_later and (_varies(key, before) or _varies(key, now)))
             and clause.base_prices(signing_year) == before[key].base_prices(signing_year)
             and (
-                clause.is_chained
+                clause.looks_back
                 or all(schedule.only_begins(key, d) for d in schedule.adjustments(key))
             )
         }

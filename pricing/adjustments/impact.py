@@ -25,6 +25,7 @@ from pricing.clause.sources import Sources
 from pricing.clause.windows import MissingValues
 from pricing.models import ALL_YEARS, Adjustment, KeptSheet, PriceSheet, Tariff
 from pricing.sheet.price_table import price_name
+from pricing.sheet.rules import rules_of
 from pricing.tariffs.usage import stored_sources
 
 State = Adjustment.State
@@ -92,7 +93,7 @@ def _nets(calculation: Calculation, as_charged: bool) -> dict[tuple[str, str], D
             name, unit = key = price_name(one, price), price.unit.german
             met[key] += 1
             name += f" ({met[key]})" if met[key] > 1 else ""
-            nets[name, unit] = price.net if as_charged else price.by_formula
+            nets[name, unit] = price.stated if as_charged else price.by_formula
     return nets
 
 
@@ -169,7 +170,7 @@ def moved_prices(issued: Calculation, now: Calculation) -> list[PriceShift]:
         PriceShift(f"{one.name}, {what}: {rule(one)} → {rule(other)}", "", None, None)
         for one in issued.components
         if (other := now.component(one.component))
-        for what, rule in (("Staffel", _tiers), ("Zuschlag", _surcharge))
+        for what, rule in (("Staffel", _tiers), ("Zuschlag", _surcharge), ("Regeln", _rules))
         if rule(one) != rule(other)
     ]
     # Rules find their price by its key, so a sheet with the old key would escape them.
@@ -192,10 +193,14 @@ def _tiers(component: ComponentRecord) -> str:
 
 
 def _surcharge(component: ComponentRecord) -> str:
-    if not (rule := component.return_temperature):
+    if not (rule := component.return_temperature) or rule.above is None:
         return "keiner"
     parts = (rule.formula, component.rounding.get("price"))
     return f"über {format_number(rule.above.normalize())} °C, {', '.join(filter(None, parts))}"
+
+
+def _rules(component: ComponentRecord) -> str:
+    return f"„{rules}“" if (rules := rules_of(component)) else "keine"
 
 
 def _overlaid(

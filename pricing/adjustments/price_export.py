@@ -5,11 +5,12 @@ from datetime import date, timedelta
 from itertools import groupby, zip_longest
 
 from pricing.models import Adjustment
+from pricing.sheet.rules import rules_of
 
 HEADINGS = (
     *("Tarif", "Preisblatt", "Abschlussjahr", "Gültig ab", "Gültig bis", "Bestandteil", "Name"),
     *("Stufe", "Stufenart", "Bemessung", "Über", "Bis", "Einheit", "Netto", "Umsatzsteuer %"),
-    *("Brutto", "Vorläufig", "Muster"),
+    *("Brutto", "Vorläufig", "Muster", "Regeln"),
 )
 _TIER_KINDS = {"zones": "Zone", "brackets": "Staffel"}
 
@@ -36,5 +37,5 @@ def _rows(adjustment: Adjustment, until: date | None) -> Iterator[tuple[object, 
                 *(*sheet, adjustment.date, until, one.component, one.name),
                 *(price.step, _TIER_KINDS.get(one.tiers or ""), one.by, price.above, price.upto),
                 *(str(price.unit), price.net, one.vat_rate, price.gross),
-                *(calculation.provisional, calculation.example),
+                *(calculation.provisional, calculation.example, rules_of(one)),
             )

@@ -70,8 +70,8 @@ def amend(
             draft.reductions[key] = f"{wanted:f}"
         elif carried and (price.formula_net or key in before):
             draft.reductions[key] = _NO_CEILING
-        if wanted != price.net:
-            changes[f"{component.name}, Stufe {price.step}"] = (price.net, wanted)
+        if wanted != price.stated:
+            changes[f"{component.name}, Stufe {price.step}"] = (price.stated, wanted)
     if remark != draft.remark:
         changes["Hinweis"] = (draft.remark, remark)
     if changes:

@@ -30,7 +30,8 @@ class BasePricesForm(forms.Form):
             since = f", ab {format_date(one.days[0])}" if keys.count(clause.key) > 1 else ""
             for price in record.prices:
                 self.fields[f"{one.name}-{price.step}"] = NumberField(
-                    label=f"{price_name(record, price)}{since}, netto in {price.unit.german}",
+                    label=f"{price_name(record, price)}{since}, {price.stated_as} "
+                    f"in {price.unit.german}",
                     help_text=f"Zum Vergleich: {format_number(price.net)} für Verträge von "
                     f"{clause.base_signed_in}.",
                     places=6,

@@ -48,7 +48,7 @@ def effect_of(change: PriceChange, rule: ChangeRule, basis: TariffVersion) -> Ef
     elif change.action == Action.LEVY_NEW:
         _require_not_charged(change, rule, [terms, *later])
         keys = [change_terms.free_key(change.matter, [version.terms for version in versions])]
-        replacements = {keys[0]: _new_levy(change, rule, effect.sentences)}
+        replacements = {keys[0]: _new_levy(change, rule, terms, effect.sentences)}
     else:
         keys = [change.component]
         replacements = _other_levy(change, rule, terms, effect.sentences)
@@ -128,7 +128,9 @@ def _require_not_charged(change: PriceChange, rule: ChangeRule, versions: list[T
                 )
 
 
-def _new_levy(change: PriceChange, rule: ChangeRule, sentences: list[str]) -> change_terms.Fields:
+def _new_levy(
+    change: PriceChange, rule: ChangeRule, terms: Terms, sentences: list[str]
+) -> change_terms.Fields:
     day, unit = change.effective_on, Unit(change.unit)
     if rule.by_consumption and not unit.is_energy:
         raise Refusal(f"Abgaben werden nach Verbrauch weitergegeben ({rule.paragraph}).")
@@ -142,7 +144,9 @@ def _new_levy(change: PriceChange, rule: ChangeRule, sentences: list[str]) -> ch
         f"eigener Preisbestandteil hinzu{until}."
     )
     dates = {"valid_from": day, "valid_until": change.ends_on}
-    return {"name": change.matter, "unit": unit, "base": change.amount, **dates}
+    # The amount is net, whatever the tariff's other prices are.
+    stated = "net" if terms.stated == "gross" else None
+    return {"name": change.matter, "unit": unit, "base": change.amount, "stated": stated, **dates}
 
 
 def _other_levy(
@@ -150,6 +154,8 @@ def _other_levy(
 ) -> change_terms.Replacements:
     clause = _clause(change, terms, change.component)
     old = change_terms.stated_levy(clause, change.effective_on)
+    if clause.is_gross and change.amount is not None:
+        raise Refusal(f"„{clause.name}“ ist brutto vereinbart. Bitte als neue Klausel erfassen.")
     if old is None:
         raise Refusal(covered(rule, f"{clause.name} = {clause.component.formula}"))
     if change.amount is None:
@@ -188,12 +194,14 @@ def _moved_bases(
     for step in [n for n, old in enumerate(bases) if old != prices[n]] or [0]:
         _require_direction(change, rule, clause.name, bases[step], prices[step])
         what = f"Der Basispreis für „{clause.name}“" + f", Stufe {step + 1}," * bool(tiers)
-        yield _moves(what, bases[step], prices[step], clause.units[step])
+        yield _moves(what, bases[step], prices[step], clause.units[step], clause.stated_as)
 
 
-def _moves(what: str, old: Decimal, new: Decimal, unit: Unit) -> str:
+def _moves(what: str, old: Decimal, new: Decimal, unit: Unit, stated: str = "netto") -> str:
     verb = "steigt" if new > old else "sinkt"
-    return f"{what} {verb} von netto {format_number(old)} auf {format_number(new)} {unit.german}."
+    return (
+        f"{what} {verb} von {stated} {format_number(old)} auf {format_number(new)} {unit.german}."
+    )
 
 
 def _require_prices_as_entered(
@@ -209,7 +217,9 @@ def _require_prices_as_entered(
     for key, amounts in entered.items():
         lines = [line for line in prices.lines if line.component == key]
         for line, amount in zip(lines, amounts, strict=False):
-            if not line.after or line.after.net != amount:
+            if not line.after or amount != (
+                line.after.gross if clauses[key].is_gross else line.after.net
+            ):
                 raise Refusal(
                     f"{line.name}: Das Preisblatt würde nicht {format_number(amount)} ausweisen. "
                     "Der Betrag hat zu viele Nachkommastellen oder gleicht dem alten Basispreis."

@@ -135,7 +135,8 @@ class ChangeForm(RevisionForm):
             self._prices.setdefault(clause.key, []).append(name)
             self.fields[name] = NumberField(
                 label=price_name(record, price),
-                help_text=f"{what}, netto in {price.unit.german}. {empty}: unverändert.",
+                help_text=f"{what}, {price.stated_as} in {price.unit.german}. "
+                f"{empty}: unverändert.",
                 required=False,
                 places=6,
                 minimum=0,

@@ -147,7 +147,8 @@ def _wording(clause: Clause, day: date) -> object:
         },
         (clause.adjust_on, max(clause.first_adjustment, day), clause.stages, clause.if_missing),
     )
-    return formula, own.return_temperature, clause.vat, clause.gross_from
+    rules = (own.quantity, own.minimum, own.round_measure, own.season, own.threshold_percent)
+    return formula, own.return_temperature, clause.vat, clause.gross_from, clause.prorate, rules
 
 
 def _amounts(clause: Clause | None, day: date, years: Sequence[int]) -> object:

@@ -7,10 +7,11 @@ from fractions import Fraction
 from common.errors import Refusal
 from common.exact import places_of, round_half_up
 from common.german import format_number, join_words
+from indices.series.rolling import is_rolling
 from pricing.checks.findings import Finding, Subject, is_index
-from pricing.clause.binding import resolve
 from pricing.clause.clauses import missing_bases
 from pricing.clause.fields import Months
+from pricing.clause.names import resolve
 from pricing.clause.record import Figure
 from pricing.clause.rounding import Rule
 from pricing.clause.sources import Sources
@@ -57,7 +58,7 @@ def base_missing(subject: Subject) -> Iterator[Finding]:
 
 def base_mismatch(subject: Subject) -> Iterator[Finding]:
     for clause, key, symbol in subject.indices():
-        if symbol.base is None or not symbol.base_period:
+        if symbol.base is None or not symbol.base_period or is_rolling(symbol.series):
             continue
         mean = _mean(key, symbol, symbol.base_period, subject.sources)
         if not mean or mean.example or _fits(symbol.base, mean, clause.stages.mean):

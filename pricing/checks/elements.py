@@ -6,10 +6,10 @@ Weights are found by evaluating the formula, so any nesting of brackets is under
 from collections.abc import Collection, Iterator, Sequence
 from fractions import Fraction
 
-from common.exact import up_to_places
+from common.exact import places_of, up_to_places
 from common.german import format_number, join_words
 from pricing.checks.findings import Finding, Subject, is_add_on, is_index
-from pricing.clause.clauses import Clause
+from pricing.clause.clauses import Clause, involved_in
 from pricing.clause.evaluation import Evaluation
 from pricing.clause.parser import FormulaError
 from pricing.clause.rounding import STAGE_NAMES
@@ -51,7 +51,9 @@ def _at_base(
         if ref.moment is not Moment.CURRENT:
             return _base(clause, clauses, ref.key)
         if ref not in known:
-            if _has_base(clause, ref.key) or symbol is None:
+            if symbol and _has_base(clause, ref.key) and _is_made_of_indices(clause, ref.key):
+                known[ref] = _through(ref.key, clause, clauses, nudged)
+            elif _has_base(clause, ref.key) or symbol is None:
                 known[ref] = _base(clause, clauses, ref.key)
             elif ref.key in clause.helpers:
                 known[ref] = Evaluation(clause.helpers[ref.key], value).value
@@ -60,6 +62,27 @@ def _at_base(
         return known[ref] * (1 + _NUDGE if ref.key in nudged else 1)
 
     return Evaluation(node, value).value
+
+
+def _is_made_of_indices(clause: Clause, key: str) -> bool:
+    """Tells whether a computed symbol's value at the base follows from its parts' bases."""
+    parts = [name for name in clause.parts_of(key) if name not in clause.helpers]
+    are_known = all(
+        _has_base(clause, name) or clause.symbols[name].value is not None for name in parts
+    )
+    return are_known and clause.is_seen_through(key)
+
+
+def _through(
+    key: str, clause: Clause, clauses: dict[str, Clause], nudged: Collection[str]
+) -> Fraction:
+    """Evaluates a computed symbol. If its stated base is that value rounded, that counts."""
+    plain, moved = (_at_base(clause.helpers[key], clause, clauses, keys) for keys in ((), nudged))
+    base = clause.symbols[key].base
+    is_rounded = (
+        base and plain and abs(plain - Fraction(base)) * 2 * 10 ** max(places_of(base), 2) <= 1
+    )
+    return moved * Fraction(base or 0) / plain if is_rounded else moved
 
 
 def _deep_refs(node: Node, clause: Clause) -> list[Ref]:
@@ -123,7 +146,11 @@ def market_and_fuel(subject: Subject) -> Iterator[Finding]:
         for clause in subject.clauses.values()
         if clause.component.unit.is_energy
         and not is_add_on(clause)
-        and any(is_index(symbol) or symbol.role for symbol in clause.symbols.values())
+        and any(
+            is_index(symbol) or symbol.role
+            for key in involved_in(clause.key, subject.clauses)
+            for symbol in subject.clauses[key].symbols.values()
+        )
     ]
     if not indexed:
         return
@@ -131,8 +158,7 @@ def market_and_fuel(subject: Subject) -> Iterator[Finding]:
     main = max(
         indexed, key=lambda c: _base(c, clauses, c.key) * EUR_PER_KWH[c.component.unit] * c.has_base
     )
-    market = _with_role(main, "market")
-    weight = _weight(main, clauses, market) if market else Fraction(0)
+    market, weight = _with_role(main, "market"), _weight_of(main, clauses, "market")
     if weight == 0:
         yield Finding(
             "no_market_element",
@@ -151,10 +177,7 @@ def market_and_fuel(subject: Subject) -> Iterator[Finding]:
             "Eine Untergrenze gibt es nicht, aber das Bundeskartellamt hat im März 2025 zu leichte "
             "Marktelemente vorläufig beanstandet.",
         )
-    if not any(
-        (fuels := _with_role(clause, "fuel")) and _weight(clause, clauses, fuels) != 0
-        for clause in indexed
-    ):
+    if all(_weight_of(clause, clauses, "fuel") == 0 for clause in indexed):
         yield Finding(
             "no_fuel_element",
             "warning",
@@ -166,13 +189,33 @@ def market_and_fuel(subject: Subject) -> Iterator[Finding]:
 
 
 def _with_role(clause: Clause, role: str) -> list[str]:
-    return [key for key, symbol in clause.symbols.items() if symbol.role == role]
+    """A computed symbol with the role stands for its parts, so that no weight counts twice."""
+    keys = [key for key, symbol in clause.symbols.items() if symbol.role == role]
+    opened = [key for key in keys if _is_made_of_indices(clause, key)]
+    parts = [name for key in opened for name in clause.parts_of(key) if name not in clause.helpers]
+    heirs = [name for name in parts if not clause.symbols[name].role and _has_base(clause, name)]
+    return list(dict.fromkeys([*(key for key in keys if key not in opened), *heirs]))
+
+
+def _weight_of(clause: Clause, clauses: dict[str, Clause], role: str) -> Fraction | None:
+    """Returns the weight of the role's symbols, or None if it is unknown or in another price."""
+    if any(_with_role(clauses[key], role) for key in involved_in(clause.key, clauses)[1:]):
+        return None
+    keys = _with_role(clause, role)
+    return _weight(clause, clauses, keys) if keys else Fraction(0)
 
 
 def _weight(clause: Clause, clauses: dict[str, Clause], keys: list[str]) -> Fraction | None:
     """Returns the per cent that the price moves when `keys` move by 1 %, or None if unknown."""
     assert clause.formula
-    if not all(_has_base(clause, key) for key in keys):
+    # A symbol that is taken at its stated base hides how its parts move it.
+    closed = [
+        key
+        for key in clause.helpers
+        if _has_base(clause, key) and not _is_made_of_indices(clause, key)
+    ]
+    is_hidden = any(part in keys for key in closed for part in clause.parts_of(key))
+    if is_hidden or not all(_has_base(clause, key) for key in keys):
         return None
     terms = Sum(tuple(next(filter(None, _readings(clause)))))
     try:

@@ -45,6 +45,7 @@ class Subject:
     sources: Sources
     today: date
     given: Mapping[str, Decimal]
+    energy_mix: str = ""
 
     def indices(self) -> Iterator[tuple[Clause, str, Symbol]]:
         """Yields each index definition once, with the first component that uses it."""

@@ -2,21 +2,31 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
+from datetime import date, timedelta
 from decimal import Decimal
 from fractions import Fraction
+from itertools import combinations
 
-from common.german import format_number, join_words
+from common.errors import Refusal
+from common.german import format_date, format_number, join_words
 from indices.series.keys import SeriesKey, fold
 from pricing.checks.findings import Finding, Subject, is_add_on, is_index
+from pricing.clause.calculator import calculate, sheet_days
 from pricing.clause.clauses import Clause
+from pricing.clause.days import Days, joined
+from pricing.clause.record import Calculation
 from pricing.clause.terms import Symbol
-from pricing.clause.tree import Moment
+from pricing.clause.tree import Moment, Term, walk
 from pricing.clause.units import EUR_PER_KWH, Unit
 
 # Our own wide bounds, meant to catch a factor of ten. Energy prices are in euros per kWh.
 _ENERGY = (Fraction(2, 100), Fraction(50, 100))
-_BOUNDS = {
+_BOUNDS: dict[Unit, tuple[Fraction | int, Fraction | int]] = {
     Unit.EUR_PER_KW_YEAR: (2, 400),
+    Unit.EUR_PER_KW_MONTH: (Fraction(1, 6), 35),
+    Unit.EUR_PER_FLOW_YEAR: (Fraction(1, 10), 40),
+    Unit.EUR_PER_M2_MONTH: (0, 4),
     Unit.EUR_PER_YEAR: (0, 100_000),
     Unit.EUR_PER_MONTH: (0, 10_000),
     Unit.EUR_PER_M2_YEAR: (0, 50),
@@ -24,6 +34,11 @@ _BOUNDS = {
 }
 # What end customers pay for gas and heating oil, and so with the national CO₂ price in it.
 _WITH_CO2 = re.compile(r"GP(09|19)-(352|3522|35222[123]\d*|192026007)|CC13-045[23]\d*")
+_REBATE = re.compile(
+    r"rabatt|nachlass|bonus|gutschrift|abschlag|erstattung|ermäßigung", re.IGNORECASE
+)
+_LEAP_AND_OTHER_YEAR = Days(date(2024, 1, 1), date(2025, 12, 31))
+_SHEETS_TRIED = 6
 _CO2_NAME = re.compile(r"co_?[2₂]|behg", re.IGNORECASE)
 
 
@@ -48,7 +63,7 @@ def _doubt(clause: Clause, price: Decimal, unit: Unit) -> str:
     value = Fraction(price) * EUR_PER_KWH.get(unit, 1)
     # Levies and emission prices are rightly small.
     is_main = any(map(is_index, clause.symbols.values())) and not is_add_on(clause)
-    if value <= high and (value >= low or not is_main or not value):
+    if value <= high and (value >= low or not is_main or value <= 0):
         return ""
     fitting = [
         other.german
@@ -57,6 +72,89 @@ def _doubt(clause: Clause, price: Decimal, unit: Unit) -> str:
     ]
     hint = f" In {fitting[0]} wäre die Zahl üblich." if fitting else ""
     return f"{'hoch' if value > high else 'niedrig'}.{hint}"
+
+
+def negative_price(subject: Subject) -> Iterator[Finding]:
+    """Looks at the base prices, and at the latest and the next sheets that can be calculated."""
+    found = {
+        key: f"Der Basispreis ist {format_number(min(bases))}."
+        for key, clause in subject.clauses.items()
+        if (bases := clause.base_prices(None)) and min(bases) < 0
+    }
+    for prices in _recent(subject) if _may_turn_negative(subject) else ():
+        for one in prices.components:
+            if (least := min(price.net for price in one.prices)) < 0:
+                day = format_date(prices.valid_from)
+                found.setdefault(
+                    one.component, f"Ab dem {day} ergibt die Formel {format_number(least)}."
+                )
+    for key, told in found.items():
+        if not _REBATE.search(name := subject.clauses[key].name):
+            yield Finding(
+                "negative_price",
+                "warning",
+                key,
+                f"{name}: {told} Bei einem negativen Preis zahlt der Versorger an den Kunden. "
+                "Fehlt eine Untergrenze, oder stimmt ein Vorzeichen oder Basiswert nicht?",
+            )
+
+
+def _may_turn_negative(subject: Subject) -> bool:
+    """Spares the calculation for the usual clause, which only adds and multiplies indices."""
+    clauses = subject.clauses.values()
+    nodes = (node for clause in clauses for tree in clause.trees for node in walk(tree))
+    stated = [
+        number
+        for clause in clauses
+        for symbol in clause.symbols.values()
+        for number in (symbol.value, symbol.base, *(symbol.values or {}).values())
+        if number is not None
+    ]
+    prices = (
+        one.value for s in subject.sources.series if not s.base_year for one in s.values.values()
+    )
+    subtracts = any(isinstance(node, Term) and node.negative for node in nodes)
+    return subtracts or any(number < 0 for number in (*stated, *subject.given.values(), *prices))
+
+
+def _recent(subject: Subject) -> Iterator[Calculation]:
+    tariff, sources, today = subject.tariff, subject.sources, subject.today
+    year, until = tariff.year_of_bases or tariff.valid_from.year, today + timedelta(days=366)
+    with suppress(Refusal):
+        days = sheet_days(tariff, sources, max(until, tariff.valid_from), year)
+        begun = sum(day <= today for day in days)
+        for day in days[max(begun - _SHEETS_TRIED, 0) : begun + 1]:
+            with suppress(Refusal):
+                yield calculate(tariff, day, sources, signing_year=year, given=subject.given)
+
+
+def seasons(subject: Subject) -> Iterator[Finding]:
+    """Checks that seasonal energy prices cover each day once, unless they add to another price."""
+    energy = [
+        one
+        for one in subject.clauses.values()
+        if one.component.unit.is_energy and not is_add_on(one)
+    ]
+    runs = {
+        one.key: season.within(_LEAP_AND_OTHER_YEAR)
+        for one in energy
+        if (season := one.component.season)
+    }
+    if not runs or len(runs) < len(energy):
+        return
+    if bare := _LEAP_AND_OTHER_YEAR.without(run for own in runs.values() for run in own):
+        message = (
+            f"Kein Arbeitspreis gilt zum Beispiel {bare[0]}. Die Wärme dieser Tage wäre umsonst."
+        )
+        yield Finding("season_gap", "error", energy[0].key, message)
+    for one, other in combinations(energy, 2):
+        shared = joined(filter(None, (a.within(b) for a in runs[one.key] for b in runs[other.key])))
+        if shared and shared not in (runs[one.key], runs[other.key]):
+            message = (
+                f"{one.name} und {other.name} gelten beide zum Beispiel {shared[0]}. "
+                "Die Wärme dieser Tage würde doppelt berechnet."
+            )
+            yield Finding("season_overlap", "error", other.key, message)
 
 
 def _is_co2(key: str, symbol: Symbol) -> bool:

@@ -64,7 +64,7 @@ def other_readings(
                 continue
             other = prices.component(key)
             assert other
-            net, price = other.prices[0].net, own.prices[0]
+            net, price = other.prices[0].stated, own.prices[0]
             difference = net - price.by_formula
             found.append(
                 RoundingReading(

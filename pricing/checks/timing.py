@@ -7,6 +7,7 @@ from common.errors import Refusal
 from common.periods import Frequency
 from indices.series.keys import SeriesKey
 from indices.series.publication import expected_on
+from indices.series.rolling import filled, is_rolling
 from pricing.checks.findings import Finding, Subject, is_index
 from pricing.checks.series_health import ending_of
 from pricing.clause.clauses import Clause
@@ -47,7 +48,7 @@ def _late(clause: Clause, symbol: Symbol, subject: Subject) -> str:
         day = month_day.in_year(clause.first_adjustment.year + 1)
         window = window_on(symbol, day)
         periods = (
-            [] if isinstance(window, date) else window.periods(_frequency(key, symbol, subject))
+            [] if isinstance(window, date) else window.periods(frequency_of(symbol, subject, day))
         )
         if periods and (expected := expected_on(key, periods[-1])) > day:
             return (
@@ -57,13 +58,29 @@ def _late(clause: Clause, symbol: Symbol, subject: Subject) -> str:
     return ""
 
 
-def _frequency(key: SeriesKey, symbol: Symbol, subject: Subject) -> Frequency:
+def frequency_of(symbol: Symbol, subject: Subject, day: date) -> Frequency:
+    """Returns the frequency that the symbol reads, as far as the tariff and the data tell."""
+    key = SeriesKey.parse(symbol.series).canonical(symbol.base_year)
     try:
-        known = [series.frequency for series in subject.sources.find(symbol.series)]
+        known = [series.frequency for series in subject.sources.find(filled(symbol.series, day))]
     except Refusal:
         known = []
     usual = Frequency.QUARTER if key.statistic in _QUARTERLY_STATISTICS else Frequency.MONTH
+    usual = Frequency.DAY if symbol.sample or is_rolling(symbol.series) else usual
     return symbol.frequency or min(known, key=lambda one: one.months, default=usual)
+
+
+def sample_unused(subject: Subject) -> Iterator[Finding]:
+    for clause, key, symbol in subject.indices():
+        if symbol.sample and frequency_of(symbol, subject, subject.today) is not Frequency.DAY:
+            yield Finding(
+                "sample_unused",
+                "warning",
+                clause.key,
+                f"{key}: Der Tarif will den Preis vom {symbol.sample}. jedes Monats, aber die "
+                "Reihe hat keine Tageswerte. Die Preise stimmen nur, wenn ihre Werte von diesem "
+                "Tag sind.",
+            )
 
 
 def series_ended(subject: Subject) -> Iterator[Finding]:

@@ -10,10 +10,9 @@ from common.errors import Refusal
 from common.exact import places_of, scaled
 from common.tabular import Problems, read_table
 from pricing.checks.findings import is_index
-from pricing.clause.binding import resolve
 from pricing.clause.calculator import calculate
 from pricing.clause.clauses import Clause, clauses_of, involved_in
-from pricing.clause.parser import plain_name
+from pricing.clause.names import plain_name, resolve
 from pricing.clause.record import Calculation, ComponentRecord
 from pricing.clause.sources import Sources
 from pricing.clause.terms import Rounding, Terms
@@ -26,15 +25,19 @@ _HEADINGS = {
     "component": ["component", "Bestandteil", "Preisbestandteil", "Komponente"],
     "step": ["step", "Stufe"],
     "net": ["net", "Netto", "Nettopreis"],
+    "gross": ["gross", "Brutto", "Bruttopreis"],
 }
 
 
 @dataclass(frozen=True)
 class Published:
+    """A printed price. With `is_gross`, `net` holds the gross price."""
+
     component: str
     step: int
     net: Decimal
     place: str = ""
+    is_gross: bool = False
 
 
 @dataclass(frozen=True)
@@ -67,18 +70,20 @@ class VerifiedPrice:
 
 
 def read_published(content: bytes, name: str) -> list[Published]:
-    table = read_table(content, name, _HEADINGS, ["component", "net"])
+    table = read_table(content, name, _HEADINGS, ["component"])
+    if not (kind := next((one for one in ("net", "gross") if one in table.columns), "")):
+        raise Refusal(f"{name}: Es fehlt die Spalte „net“ oder „Netto“, ersatzweise „Brutto“.")
     # Beside nothing that tells otherwise, a price such as 55.279 or 55,279 has decimals.
-    usual = "," if any("," in row.text(table.columns["net"]) for row in table.rows()) else "."
-    mark, problems, rows = table.decimal_mark("net", default=usual), Problems(), []
+    usual = "," if any("," in row.text(table.columns[kind]) for row in table.rows()) else "."
+    mark, problems, rows = table.decimal_mark(kind, default=usual), Problems(), []
     for record in table.records(problems):
         with problems:
             step = record["step"].number() if record["step"].text else Decimal(1)
             if step != int(step):
                 raise record["step"].refusal("ist keine Stufe; gezählt wird ab 1.")
-            component = record["component"]
+            component, amount = record["component"], record[kind].number(mark)
             rows.append(
-                Published(component.text, int(step), record["net"].number(mark), component.place)
+                Published(component.text, int(step), amount, component.place, kind == "gross")
             )
     problems.refuse_if_any()
     if not rows:
@@ -122,12 +127,13 @@ class Verifier:
         if not 1 <= published.step <= len(component.prices):
             raise Refusal(f"{component.component} hat keine Stufe {published.step}.")
         price = component.prices[published.step - 1]
-        nets = [one.prices[price.step - 1].net for one in (component, *self._extremes(component))]
+        prices = [one.prices[price.step - 1] for one in (component, *self._extremes(component))]
+        nets = [one.gross if published.is_gross else one.net for one in prices]
         return VerifiedPrice(
             replace(published, component=component.component),
             price_name(component, price),
-            price.unit.german,
-            price.net,
+            price.unit.german + " brutto" * published.is_gross,
+            nets[0],
             min(nets),
             max(nets),
         )
@@ -190,7 +196,7 @@ def _stated(clause: Clause, record: ComponentRecord) -> Iterator[tuple[Ref, Deci
             yield Ref(symbol.symbol, Moment.BASE), definition.base
         for moment in Moment:
             figure = getattr(symbol, moment)
-            if figure and figure.origin in ("given", "tariff"):
+            if figure and figure.origin in ("given", "tariff") and figure.actual is None:
                 yield Ref(symbol.symbol, moment), figure.value
 
 

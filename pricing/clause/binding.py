@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 from difflib import get_close_matches
 
-from pricing.clause.parser import FormulaError, parse
+from pricing.clause.names import is_rare, readings, resolve, split_name
+from pricing.clause.parser import FormulaError, as_plain, parse_plain
 from pricing.clause.tree import (
     Bracket,
     Call,
@@ -22,53 +23,55 @@ from pricing.clause.tree import (
     refs,
 )
 
-_ENDINGS = {"0": Moment.BASE, "alt": Moment.PREVIOUS, "neu": Moment.CURRENT}
-
-
-def split_name(text: str) -> Ref:
-    """Reads a name by its ending, even if its symbol does not exist: `EG_0` is the base of EG."""
-    for ending, moment in _ENDINGS.items():
-        if text.lower().endswith(ending) and (key := text[: -len(ending)].rstrip("_")):
-            return Ref(key, moment)
-    return Ref(text)
-
-
-def resolve(text: str, keys: Collection[str]) -> Ref | None:
-    """Returns what the name refers to, or None. `CO20` means `CO2_0` unless CO20 is a key."""
-    loose = {key.replace("_", ""): key for key in keys}
-    for ref in (Ref(text), split_name(text)):
-        if ref.key in keys:
-            return ref
-        if key := loose.get(ref.key.replace("_", "")):
-            return Ref(key, ref.moment)
-    return None
-
 
 def bind(
     formula: str,
     symbols: Collection[str],
     components: Collection[str],
     bases: Mapping[str, Decimal] | None = None,
+    own: str = "",
 ) -> Sum:
     """Parse `formula` and bind it to these keys; raises FormulaError.
 
     Many contracts print X/95,3 for X/X0. A divisor that is X's entry in `bases` is read as X0.
+    `own` is the price that the formula gives, which it may call otherwise, as in `P = P0 …`.
     """
-    tree = parse(formula)
     keys = [*symbols, *components]
-    meanings = {ref.key: resolve(ref.key, keys) for ref in refs(tree)}
+    plain = as_plain(formula, keys, components)
+    tree = parse_plain(plain)
+    meanings = {
+        ref.key: resolve(ref.key, keys) or _own_price(ref.key, plain.result, own)
+        for ref in refs(tree)
+    }
     if unknown := [name for name, ref in meanings.items() if ref is None]:
         raise FormulaError(" ".join(_unknown(name, keys) for name in unknown))
-    named = {ref.key for ref in meanings.values() if ref and ref.moment is not Moment.CURRENT}
+    found = {name: ref for name, ref in meanings.items() if ref}
+    _require_one_spelling(found, keys)
+    named = {ref.key for ref in found.values() if ref.moment is not Moment.CURRENT}
     unnamed = {key: base for key, base in (bases or {}).items() if key not in named}
-    binder = _Binder({name: ref for name, ref in meanings.items() if ref}, components, unnamed)
-    return binder.sum(tree, outermost=True)
+    return _Binder(found, components, unnamed).sum(tree, outermost=True)
+
+
+def _own_price(name: str, result: str, own: str) -> Ref | None:
+    ref = resolve(name, [one.key for one in readings(result) if one.moment is Moment.CURRENT])
+    return Ref(own, ref.moment) if own and ref and ref.moment is not Moment.CURRENT else None
+
+
+def _require_one_spelling(meanings: Mapping[str, Ref], keys: list[str]) -> None:
+    """Refuses `L/L1`, which would silently be 1 where the contract means two things."""
+    for name, ref in meanings.items():
+        twins = [other for other, meant in meanings.items() if meant == ref and other != name]
+        if twins and ref.moment is Moment.CURRENT and is_rare(name, keys):
+            raise FormulaError(
+                f"„{twins[0]}“ und „{name}“ wären derselbe Wert. Sind zwei gemeint, braucht "
+                f"„{name}“ ein eigenes Formelzeichen."
+            )
 
 
 def _unknown(name: str, keys: list[str]) -> str:
     by_case = {key.lower(): key for key in keys}
     # A letter O is a common slip for the zero.
-    meant = split_name(name[:-1] + "0" if name[-1] in "oO" and name[:-1] in keys else name)
+    meant = split_name(name[:-1] + "0" if name[-1] == "O" and name[:-1] in keys else name)
     close = get_close_matches(meant.key.lower(), by_case, n=1)
     hint = f"Bekannt sind: {', '.join(keys)}."
     if close:

@@ -1,19 +1,26 @@
 """The prices of a tariff on a day."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
 
 from common.errors import Refusal
 from common.german import format_date
-from pricing.clause.binding import resolve
+from indices.series.rolling import filled
 from pricing.clause.clauses import Clause, clauses_of
-from pricing.clause.contributions import shares_of
+from pricing.clause.contributions import fuelled_prices, shares_of
 from pricing.clause.figures import Figures, gather, no_base, stated
-from pricing.clause.parser import FormulaError, plain_name
-from pricing.clause.prices import base_record, carried_record, formula_record, with_vat
-from pricing.clause.record import Calculation, ComponentRecord, Figure
+from pricing.clause.names import plain_name, resolve
+from pricing.clause.parser import FormulaError
+from pricing.clause.prices import (
+    base_record,
+    carried_record,
+    formula_record,
+    under_threshold,
+    with_vat,
+)
+from pricing.clause.record import Calculation, ComponentRecord, Figure, Price
 from pricing.clause.schedule import Schedule
 from pricing.clause.sources import Sources
 from pricing.clause.terms import Terms
@@ -169,8 +176,8 @@ class _Calculator:
         if not record or not clause.formula or not record.adjusted_on:
             return None
         bases = [price.base for price in record.prices if price.base is not None]
-        units = [price.unit for price in record.prices]
-        return record if bases == self._bases(clause) and units == clause.units else None
+        is_alike = record.units == clause.units and record.prices[0].is_gross == clause.is_gross
+        return record if is_alike and bases == self._bases(clause) else None
 
     def _charged(self, key: str) -> ComponentRecord:
         """Returns the record for the day. While an adjustment is postponed, that is the old one."""
@@ -218,7 +225,7 @@ class _Calculator:
 
     def _earlier(self, clause: Clause, key: str, day: date) -> ComponentRecord:
         """Returns the record of `key` on an earlier adjustment day of `clause`."""
-        if clause.is_chained and (clause.key, day) not in self._records:
+        if clause.looks_back and (clause.key, day) not in self._records:
             # Walk the chain from its start, so that its length does not deepen the stack.
             carried = self._carried(clause)
             start = (carried.adjusted_on if carried else None) or date.min
@@ -235,7 +242,8 @@ class _Calculator:
         symbol = clause.symbols.get(ref.key)
         if not symbol or not meant or ref.moment is Moment.PREVIOUS:
             return False
-        return symbol.value is not None or window_on(symbol, day) == window_on(symbol, meant)
+        reads = {(window_on(symbol, one), filled(symbol.series, one)) for one in (day, meant)}
+        return symbol.value is not None or len(reads) == 1
 
     def _apply_formula(self, clause: Clause, day: date) -> ComponentRecord:
         assert clause.formula
@@ -243,16 +251,32 @@ class _Calculator:
         self._work += sum(1 for tree in trees for _ in walk(tree))
         if self._work > MAX_WORK:
             raise Refusal("Die Berechnung ist zu umfangreich: zu viele Stufen oder Kettenglieder.")
+        if clause.faults:
+            raise Refusal(clause.faults)
         given = {r: v for r, v in self._given.items() if self._is_given_for(r, clause, day)}
-        before_day = self._before_day(clause, day)
+        before_day = last_day = self._before_day(clause, day)
         carried = self._carried(clause)
         approved = carried if carried and carried.adjusted_on == before_day else None
+        own_previous = Ref(clause.key, Moment.PREVIOUS)
 
-        def price_of(ref: Ref, step: int = 0) -> Figure:
-            return self._price_figure(clause, ref, step, day, before_day)
+        def last() -> ComponentRecord | None:
+            return self._earlier(clause, clause.key, last_day) if last_day else None
+
+        has_threshold = clause.component.threshold_percent is not None
+        in_force = last() if has_threshold and own_previous not in given else None
+        held = in_force if in_force and in_force.is_held else None
+        if held:
+            # A day on which the price stayed is no link of a chain.
+            approved = held.rests_on
+            before_day = approved.adjusted_on if approved else None
 
         def before() -> ComponentRecord | None:
-            return self._earlier(clause, clause.key, before_day) if before_day else None
+            return held.rests_on if held else last()
+
+        def price_of(ref: Ref, step: int = 0) -> Figure:
+            if held and ref == own_previous:
+                return stated(held.prices[step].by_formula, "price", example=held.example)
+            return self._price_figure(clause, ref, step, day, before_day)
 
         figures = Figures(
             clause,
@@ -264,6 +288,7 @@ class _Calculator:
             before_day,
             before,
             approved,
+            last=last,
         )
         gather(refs(clause.formula), figures.get)
         tiered = [r for r in figures.found if r.key in self._clauses and r not in given]
@@ -275,14 +300,28 @@ class _Calculator:
         record = formula_record(
             clause, day, self._bases(clause), tiers, symbols, self._vat(clause.key)
         )
+        if has_threshold and (old := self._old_prices(clause, in_force, given.get(own_previous))):
+            record = under_threshold(clause, record, old, before() if in_force else None)
+            if in_force and in_force.provisional:
+                record = record.model_copy(update={"provisional": True})
         if day != self._schedule.last_adjustment(clause.key, self.day):
             return record
         try:
             earlier = before()
         except Refusal:
             earlier = None
-        shares = shares_of(clause, tiers[0], symbols, earlier, before_day)
+        through = fuelled_prices(clause, self._clauses)
+        shares = shares_of(clause, tiers[0], symbols, earlier, before_day, through, record.is_held)
         return record.model_copy(update={"shares": shares})
+
+    def _old_prices(
+        self, clause: Clause, in_force: ComponentRecord | None, given: Decimal | None
+    ) -> Sequence[Price]:
+        """Returns the prices that a threshold compares with: at first the base prices, if any."""
+        if in_force:
+            return in_force.prices
+        bases = self._bases(clause) if given is None else [given]
+        return base_record(clause, bases, Decimal(0)).prices
 
     def _price_figure(
         self, clause: Clause, ref: Ref, step: int, day: date, before_day: date | None

@@ -9,7 +9,8 @@ from typing import Any
 
 from common.errors import Refusal
 from common.german import format_date, join_words
-from common.periods import Frequency, Period
+from common.periods import Period
+from indices.series.rolling import is_rolling
 from pricing.clause.binding import bind
 from pricing.clause.change_rules import plain_matter
 from pricing.clause.clauses import Clause, clauses_of
@@ -107,7 +108,8 @@ def can_restart(clause: Clause) -> bool:
     """Tells whether the formula gives its base price when all indices are at their bases."""
     if not clause.formula:
         return True
-    if clause.depends_on_signing_year or clause.adjust_on == ON_CHANGE:
+    rolls = any(is_rolling(symbol.series) for symbol in clause.symbols.values())
+    if clause.depends_on_signing_year or clause.adjust_on == ON_CHANGE or rolls:
         return False
     values = {clause.key: Fraction(1009)}
     for key, symbol in clause.symbols.items():
@@ -164,7 +166,7 @@ def recalculated(
     own = fields.setdefault("symbols", {})
     for key in indices:
         own[key] = _restarted(clause, key, cost_level, own.get(key, {}))
-    as_written = bind(clause.component.formula, clause.symbols, terms.components)
+    as_written = bind(clause.component.formula, clause.symbols, terms.components, own=clause.key)
     if set(refs(as_written)) != set(refs(clause.formula)):
         # It prints a base as a number, which would not move along.
         fields["formula"] = write(clause.formula)
@@ -198,7 +200,7 @@ def _require_own_base(terms: Terms, clause: Clause, prices: Sequence[Decimal]) -
 def _restarted(clause: Clause, key: str, cost_level: Months, fields: Fields) -> Fields:
     symbol = clause.symbols[key]
     if symbol.frequency and not cost_level.periods(symbol.frequency):
-        whole = "Kalenderjahr" if symbol.frequency is Frequency.YEAR else "Quartal"
+        whole = {"year": "Kalenderjahr", "half_year": "Halbjahr"}.get(symbol.frequency, "Quartal")
         raise Refusal(f"Wegen des Index {key} muss der Kostenstand ein ganzes {whole} umfassen.")
     kept = {name: value for name, value in fields.items() if name != "base"}
     return kept | {"base_period": str(cost_level)}

@@ -1,31 +1,30 @@
 """What a customer owes for a period or for a year. Bills, letters and comparisons all ask here."""
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from decimal import Decimal
 from fractions import Fraction
-from functools import lru_cache
 from itertools import pairwise
 
 from common.errors import Refusal
-from common.exact import places_of, round_half_up, up_to_places
-from common.german import format_date, format_number
+from common.exact import round_half_up
+from common.german import format_date
 from pricing.clause import degree_days
 from pricing.clause.days import Days
-from pricing.clause.evaluation import Evaluation
-from pricing.clause.parser import FormulaError, parse_line
-from pricing.clause.quantities import Connection, Demand, in_euros, quantity, tier_shares
-from pricing.clause.record import Amount, Calculation, ComponentRecord, Price, Record
-from pricing.clause.rounding import Rule
+from pricing.clause.lines import Line, Shares, Warmth, charged_time, lines_of, total, without_vat
+from pricing.clause.measures import Agreed, Connection, folded
+from pricing.clause.quantities import Demand
+from pricing.clause.record import Amount, Calculation, ComponentRecord, Record
+from pricing.clause.seasons import Season
 from pricing.clause.units import Unit
 
 MOST_YEARS = 30
-QUANTITY_PLACES = 3
 _DAY = timedelta(days=1)
-_YEARLY = (Unit.EUR_PER_KW_YEAR, Unit.EUR_PER_YEAR, Unit.EUR_PER_M2_YEAR)
-Shares = tuple[tuple[int, int], ...]
+_ZERO = Decimal("0.00")
+# A year's charge goes by a year of 365 days.
+_ANY_YEAR = Days(date(2023, 1, 1), date(2023, 12, 31))
+_WHOLE_YEAR = ((1, 1),), ((12, 1),)
 
 
 @dataclass(frozen=True)
@@ -49,8 +48,12 @@ class Supply:
     """What a customer was supplied. `metered` has no gaps.
 
     Hot water is either one figure for the period, `m3`, or `water` by readings. Days that `water`
-    leaves out had no meter and get no line. `return_temperature` is the year's mean, and counts on
-    the `surcharged` days, or on all. `lapsed` has the days, by component, that are not charged.
+    leaves out had no meter and get no line. A named quantity in m³ goes the same way: it is one
+    figure of the connection, or `drawn` by readings under its folded name.
+
+    `return_temperature` is the year's mean, and counts on the `surcharged` days, or on all. The
+    agreed one counts on the `agreed_days`, or on all. `lapsed` has the days, by component, that are
+    not charged.
     """
 
     metered: Sequence[Metered]
@@ -60,40 +63,28 @@ class Supply:
     water: Sequence[HotWater] | None = None
     surcharged: Sequence[Days] | None = None
     lapsed: Mapping[str, Sequence[Days]] = field(default_factory=dict)
+    drawn: Mapping[str, Sequence[HotWater]] = field(default_factory=dict)
+    agreed_days: Sequence[Days] | None = None
 
     def temperature_on(self, day: date) -> Decimal | None:
-        counts = self.surcharged is None or any(
-            one.first <= day <= one.last for one in self.surcharged
+        return self.return_temperature if _among(day, self.surcharged) else None
+
+    def warmth_on(self, day: date) -> Warmth:
+        return Warmth(
+            self.temperature_on(day), _among(day, self.agreed_days), self.surcharged is None
         )
-        return self.return_temperature if counts else None
+
+    def water_for(self, component: ComponentRecord, whole: Days) -> Sequence[HotWater] | None:
+        """Returns the water that a price per m³ is charged for, or None if nobody has said."""
+        name = component.quantity
+        if self.water is not None:
+            return self.drawn.get(folded(name), ()) if name else self.water
+        m3 = self.connections[0].get(Agreed.named(name)) if name else self.m3
+        return None if m3 is None else [HotWater(whole.first, whole.last, m3)]
 
 
-class Line(Record):
-    """A charge's line: quantity × price × time. `list_price` is the price before a surcharge."""
-
-    component: str
-    name: str
-    step: int
-    first: date | None = None
-    last: date | None = None
-    quantity: Amount
-    quantity_unit: str
-    time: str = ""
-    price: Amount
-    list_price: Amount | None = None
-    unit: Unit
-    vat_rate: Amount
-    net: Amount
-
-    @property
-    def working(self) -> str:
-        """Returns the sum as text, such as `15 kW × 55,58 €/kW und Jahr × 91/366 Jahr`."""
-        amount = (
-            f"{format_number(self.quantity)} {self.quantity_unit}" if self.quantity_unit else ""
-        )
-        price = f"{format_number(self.price)} {self.unit.german}"
-        time = re.sub(r"(.* \+ .*) (\w+)$", r"(\1) \2", self.time)
-        return " × ".join(filter(None, (amount, price, time)))
+def _among(day: date, runs: Sequence[Days] | None) -> bool:
+    return runs is None or any(one.first <= day <= one.last for one in runs)
 
 
 class Stretch(Record):
@@ -133,23 +124,23 @@ def charge(
     first, last = _checked_period(supply)
     spans = list(_spans(sheets, supply, first, last))
     heat = _heat([(start, end) for start, end, _, _ in spans], supply.metered, profile)
-    years = _total(degree_days.years_between(first, last))
+    years = total(degree_days.years_between(first, last))
     yearly_mwh = Fraction(sum(one.kwh for one in supply.metered), 1000) / years
     edges = {one.first for one in supply.metered} | {last + _DAY}
-    water = supply.water
-    if water is None and supply.m3 is not None:
-        water = [HotWater(first, last, supply.m3)]
     lines: list[Line] = []
     stretches = []
     for (start, end, sheet, connection), kwh in zip(spans, heat, strict=True):
-        days = Days(start, end)
-        m3 = _water_within(water or (), days)
-        demand = Demand(connection, Fraction(kwh), yearly_mwh, m3)
-        for component in sheet.components:
-            if component.unit is Unit.EUR_PER_M3 and water is not None and m3 is None:
-                continue
-            time = _time(start, end, tuple(supply.lapsed.get(component.component, ())))
-            lines += _lines(component, demand, *time, supply.temperature_on(start), start, end)
+        days, demand = Days(start, end), Demand(connection, Fraction(kwh), yearly_mwh)
+        warmth = supply.warmth_on(start)
+        for component in _in_season(sheet, start):
+            own = demand
+            if Unit.EUR_PER_M3 in (component.unit, *component.units):
+                water = supply.water_for(component, Days(first, last))
+                own = replace(demand, m3=_water_within(water or (), days))
+                if component.unit is Unit.EUR_PER_M3 and water is not None and own.m3 is None:
+                    continue
+            time = charged_time(start, end, tuple(supply.lapsed.get(component.component, ())))
+            lines += lines_of(component, own, time, warmth, days)
         stretches.append(
             Stretch(
                 first=start,
@@ -168,27 +159,49 @@ def charge(
     return summed(lines, used, stretches)
 
 
-def yearly_charge(sheet: Calculation, connection: Connection, kwh: int | Fraction) -> Charge:
-    """Returns the charge for a year at this sheet's prices, without hot water and surcharges."""
-    demand = Demand(connection, Fraction(kwh), Fraction(kwh, 1000), 0)
-    year = ((1, 1),), ((12, 1),)
-    lines = [line for one in sheet.components for line in _lines(one, demand, *year, None)]
+def yearly_charge(
+    sheet: Calculation, connection: Connection, kwh: int | Fraction, *, agreed_counts: bool = True
+) -> Charge:
+    """Returns the charge for a year at this sheet's prices, without water and measured surcharges.
+
+    Heat falls into the seasons by the usual degree days. An agreed return temperature counts,
+    unless it needs a clerk's decision.
+    """
+    demand, lines = Demand(connection, Fraction(kwh), Fraction(kwh, 1000), 0), list[Line]()
+    for one in sheet.components:
+        own = demand
+        time: tuple[Shares, Shares] = _WHOLE_YEAR
+        if one.season:
+            runs = Season.parse(one.season).within(_ANY_YEAR)
+            weight = sum(degree_days.season_weight(run.first, run.last) for run in runs)
+            own = replace(demand, kwh=demand.kwh * weight / sum(degree_days.DEGREE_DAYS))
+            time = charged_time(_ANY_YEAR.first, _ANY_YEAR.last, tuple(_ANY_YEAR.without(runs)))
+        waits = bool(one.return_temperature and one.return_temperature.confirm)
+        lines += lines_of(one, own, time, Warmth(agreed_counts=agreed_counts and not waits))
     return summed(lines, [sheet])
 
 
 def summed(
     lines: Sequence[Line], sheets: Sequence[Calculation] = (), stretches: Sequence[Stretch] = ()
 ) -> Charge:
-    """Adds the lines up to a charge, rounding the VAT once per rate."""
-    by_rate: dict[Decimal, Decimal] = {}
-    for line in lines:
-        by_rate[line.vat_rate] = by_rate.get(line.vat_rate, 0) + line.net
-    taxes = [
-        Tax(rate=rate, net=net, vat=round_half_up((net * rate).scaleb(-2), 2))
-        for rate, net in by_rate.items()
-    ]
-    net = sum((tax.net for tax in taxes), Decimal("0.00"))
-    vat = sum((tax.vat for tax in taxes), Decimal("0.00"))
+    """Adds the lines up to a charge, rounding the VAT once per rate.
+
+    Gross lines add up to exactly their gross sum. The largest takes the cent that this may move.
+    """
+    lines, taxes = list(lines), []
+    for rate in dict.fromkeys(line.vat_rate for line in lines):
+        own = {n: line for n, line in enumerate(lines) if line.vat_rate == rate}
+        taxable = sum((line.net for line in own.values() if line.gross is None), _ZERO)
+        tax = Tax(rate=rate, net=taxable, vat=round_half_up((taxable * rate).scaleb(-2), 2))
+        if stated := {n: line.gross for n, line in own.items() if line.gross is not None}:
+            gross = sum(stated.values(), _ZERO)
+            net, largest = without_vat(gross, rate), max(stated, key=lambda n: abs(stated[n]))
+            others = sum((own[n].net for n in stated if n != largest), _ZERO)
+            lines[largest] = own[largest].model_copy(update={"net": net - others})
+            tax = Tax(rate=rate, net=tax.net + net, vat=tax.vat + gross - net)
+        taxes.append(tax)
+    net = sum((tax.net for tax in taxes), _ZERO)
+    vat = sum((tax.vat for tax in taxes), _ZERO)
     return Charge(
         lines=tuple(lines),
         stretches=tuple(stretches),
@@ -230,17 +243,19 @@ def _sheet_on(sheets: Sequence[Calculation], day: date) -> Calculation:
 def _spans(
     sheets: Sequence[Calculation], supply: Supply, first: date, last: date
 ) -> Iterator[tuple[date, date, Calculation, Connection]]:
-    """Splits the period wherever a sheet, connection or surcharge changes what there is to pay."""
+    """Splits the period wherever a sheet, season, connection or surcharge changes the charge."""
     changes = {sheet.valid_from for sheet in sheets} | {one.since for one in supply.connections}
-    changes |= {day for one in supply.surcharged or () for day in (one.first, one.last + _DAY)}
+    seasons = {one.season for sheet in sheets for one in sheet.components if one.season}
+    runs = [run for season in seasons for run in Season.parse(season).within(Days(first, last))]
+    runs += [*(supply.surcharged or ()), *(supply.agreed_days or ())]
+    changes |= {day for one in runs for day in (one.first, one.last + _DAY)}
     starts: list[tuple[date, Calculation, Connection]] = []
     before = None
     for day in [first, *sorted(day for day in changes if first < day <= last)]:
         sheet = _sheet_on(sheets, day)
         agreed = [one for one in supply.connections if one.since <= day]
         connection = max(agreed, key=lambda one: one.since, default=Connection())
-        agreed_on = (connection.kw, connection.meter, connection.area)
-        state = (agreed_on, _payable(sheet), supply.temperature_on(day))
+        state = (connection.figures, _payable(sheet, day), supply.warmth_on(day))
         if state != before:
             starts.append((day, sheet, connection))
         before = state
@@ -249,19 +264,20 @@ def _spans(
         yield start, end, sheet, connection
 
 
-def _payable(sheet: Calculation) -> list[object]:
+def _in_season(sheet: Calculation, day: date) -> list[ComponentRecord]:
+    return [
+        one for one in sheet.components if not one.season or Season.parse(one.season).holds(day)
+    ]
+
+
+def _payable(sheet: Calculation, day: date) -> list[object]:
     return [
         (
-            one.component,
-            one.tiers,
-            one.by,
-            one.vat_rate,
-            one.return_temperature,
-            p.net,
-            p.upto,
-            p.unit,
+            (one.component, one.tiers, one.by, one.vat_rate, one.return_temperature),
+            (one.quantity, one.minimum, one.round_measure, one.prorate),
+            (p.stated, p.is_gross, p.upto, p.unit),
         )
-        for one in sheet.components
+        for one in _in_season(sheet, day)
         for p in one.prices
         if p.unit is not Unit.EUR
     ]
@@ -293,94 +309,3 @@ def _water_within(water: Sequence[HotWater], days: Days) -> Fraction | None:
         Fraction(one.m3) * shared.count / one.count for one in water if (shared := days.within(one))
     ]
     return sum(parts, Fraction(0)) if parts else None
-
-
-@lru_cache(maxsize=1024)
-def _time(first: date, last: date, lapsed: tuple[Days, ...]) -> tuple[Shares, Shares]:
-    """Returns the days charged of each calendar year and of each month, with their lengths."""
-
-    def charged(shares: Shares) -> Iterator[tuple[int, int]]:
-        start = first
-        for days, length in shares:
-            part = Days(start, start + (days - 1) * _DAY)
-            if left := sum(one.count for one in part.without(lapsed)):
-                yield left, length
-            start += days * _DAY
-
-    years, months = degree_days.years_between(first, last), degree_days.months_between(first, last)
-    return tuple(charged(years)), tuple(charged(months))
-
-
-@lru_cache(maxsize=1024)
-def _total(shares: Shares) -> Fraction:
-    return sum((Fraction(*share) for share in shares), Fraction(0))
-
-
-@lru_cache(maxsize=1024)
-def _told(shares: Shares, singular: str, plural: str) -> str:
-    """Writes a time such as `16/31 + 2 Monate`: part periods by days, whole ones added up."""
-    parts: list[str | int] = []
-    for days, length in shares:
-        if days % length:
-            parts.append(f"{days}/{length}")
-        elif parts and isinstance(parts[-1], int):
-            parts[-1] += days // length
-        else:
-            parts.append(days // length)
-    if not parts:
-        return f"0 {plural}"
-    return f"{' + '.join(map(str, parts))} {plural if _total(shares) > 1 else singular}"
-
-
-def _lines(
-    component: ComponentRecord,
-    demand: Demand,
-    years: Shares,
-    months: Shares,
-    temperature: Decimal | None,
-    first: date | None = None,
-    last: date | None = None,
-) -> Iterator[Line]:
-    if component.unit is Unit.EUR:
-        return
-    for price, share in tier_shares(component, demand):
-        amount, amount_unit = quantity(component, price, share, demand)
-        charged = _surcharged(component, price, temperature)
-        euros, time = amount * in_euros(charged, price.unit), ""
-        if price.unit in _YEARLY:
-            euros, time = euros * _total(years), _told(years, "Jahr", "Jahre")
-        elif price.unit is Unit.EUR_PER_MONTH:
-            euros, time = euros * _total(months), _told(months, "Monat", "Monate")
-        yield Line(
-            component=component.component,
-            name=component.name,
-            step=price.step,
-            first=first,
-            last=last,
-            quantity=up_to_places(amount, QUANTITY_PLACES),
-            quantity_unit=amount_unit,
-            time=time,
-            price=charged,
-            list_price=None if charged == price.net else price.net,
-            unit=price.unit,
-            vat_rate=component.vat_rate,
-            net=round_half_up(euros, 2),
-        )
-
-
-def _surcharged(component: ComponentRecord, price: Price, temperature: Decimal | None) -> Decimal:
-    """Returns the net price with any return temperature surcharge, rounded like other prices."""
-    surcharge = component.return_temperature
-    if not surcharge or temperature is None or temperature <= surcharge.above:
-        return price.net
-    try:
-        raised = Evaluation(
-            parse_line(surcharge.formula),
-            lambda ref: Fraction(temperature if ref.key == surcharge.symbol else price.net),
-        ).value
-    except FormulaError as error:
-        raise Refusal(f"{component.name}, Zuschlag für die Rücklauftemperatur: {error}") from None
-    stated = component.rounding.get("price")
-    return (Rule.parse(stated) if stated else Rule.to_places(max(2, places_of(price.net)))).apply(
-        raised
-    )

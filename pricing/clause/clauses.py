@@ -10,16 +10,21 @@ from itertools import pairwise
 from typing import Any, Literal
 
 from common.errors import Refusal
+from common.periods import Frequency
+from indices.series.rolling import is_rolling
 from pricing.clause.binding import bind
+from pricing.clause.days import Days
 from pricing.clause.fields import AT_DATE, ON_CHANGE, MonthDay
+from pricing.clause.misprints import misprints
 from pricing.clause.parser import FormulaError
+from pricing.clause.record import GrossRule
 from pricing.clause.rounding import Stages
-from pricing.clause.terms import Component, GrossFrom, IfMissing, Symbol, Terms, Vat
+from pricing.clause.terms import Component, IfMissing, Prorate, Symbol, Terms, Vat
 from pricing.clause.tree import Moment, Name, Number, Product, Ratio, Ref, Sum, refs, walk
 from pricing.clause.units import Unit
 
 _BASE_FIELDS = ("base", "base_period", "base_window")
-_SERIES_FIELDS = ("frequency", "window", "weights", "base_window", "unpublished")
+_SERIES_FIELDS = ("frequency", "window", "weights", "base_window", "unpublished", "sample")
 
 
 @dataclass(frozen=True)
@@ -27,6 +32,7 @@ class Clause:
     """One component. `symbols` holds only those it uses, each after those it is made from.
 
     `base_signed_in` is set if each signing year needs its own base price. `base` serves that year.
+    `faults` keep it from being entered or calculated, but a stored tariff with them still opens.
     """
 
     key: str
@@ -37,11 +43,13 @@ class Clause:
     stages: Stages
     if_missing: IfMissing
     vat: Vat
-    gross_from: GrossFrom
+    gross_from: GrossRule
     formula: Sum | None = None
     symbols: dict[str, Symbol] = field(default_factory=dict)
     helpers: dict[str, Sum] = field(default_factory=dict)
     base_signed_in: int | None = None
+    prorate: Prorate = "days"
+    faults: tuple[str, ...] = ()
 
     @property
     def name(self) -> str:
@@ -74,14 +82,26 @@ class Clause:
         return any(ref.moment is Moment.PREVIOUS for ref in self.refs)
 
     @property
+    def looks_back(self) -> bool:
+        """Tells whether an adjustment needs the one before it: for a chain, or for a threshold."""
+        holders: tuple[Any, ...] = (self.component, *self.symbols.values())
+        return self.is_chained or any(one.threshold_percent is not None for one in holders)
+
+    @property
+    def is_gross(self) -> bool:
+        return self.gross_from == "stated"
+
+    @property
+    def stated_as(self) -> str:
+        return "brutto" if self.is_gross else "netto"
+
+    @property
     def steps(self) -> int:
         return len(self.component.tiers) or 1
 
     @property
     def units(self) -> list[Unit]:
-        """Returns the unit of each tier, or just the component's if it has no tiers."""
-        own = self.component.unit
-        return [tier.unit or own for tier in self.component.tiers] or [own]
+        return self.component.units
 
     @property
     def has_base(self) -> bool:
@@ -93,6 +113,29 @@ class Clause:
         return any(holder.base_by_signing_year for holder in holders) or any(
             symbol.base_window for symbol in self.symbols.values()
         )
+
+    def parts_of(self, key: str) -> list[str]:
+        """Returns the symbols whose current values a computed symbol reads, directly or not."""
+        parts = [key]
+        for one in parts:  # Grows while it is read.
+            read = refs(self.helpers[one]) if one in self.helpers else []
+            named = [r.key for r in read if r.moment is Moment.CURRENT and r.key in self.symbols]
+            parts += [name for name in named if name not in parts]
+        return parts[1:]
+
+    def is_seen_through(self, key: str) -> bool:
+        """Tells whether a computed symbol counts as its parts, for the fuel share and the checks.
+
+        It counts as one only if it has a role or a base, and its parts have no role or lack bases.
+        """
+        symbol, parts = self.symbols[key], [self.symbols[name] for name in self.parts_of(key)]
+        if key not in self.helpers or any(part.role for part in parts):
+            return key in self.helpers
+        moving = [
+            part for part in parts if part.has_base or (part.value is None and not part.formula)
+        ]
+        all_based = bool(moving) and all(part.has_base for part in moving)
+        return not symbol.role and (all_based or not symbol.has_base)
 
     def for_signing_year(self, year: int | None) -> "Clause":
         """Drops the adjustments before the signing year if the base prices are that year's."""
@@ -201,6 +244,18 @@ def _clause(tariff: Terms, key: str, component: Component) -> Clause:
     formula, symbols, helpers = _formulas(tariff, key, component)
     if formula and not adjust_on:
         raise Refusal(f"components.{key}: Zur Formel fehlen die Anpassungstage („adjust_on“).")
+    if adjust_on == ON_CHANGE and any(is_rolling(one.series) for one in symbols.values()):
+        raise Refusal(
+            f"components.{key}: Eine Reihe, die mit dem Jahr wechselt, braucht feste Tage."
+        )
+    if (
+        component.season
+        and component.valid_until
+        and not component.season.within(Days(valid_from, component.valid_until))
+    ):
+        raise Refusal(f"components.{key}.season: Solange der Preis gilt, kommt kein solcher Tag.")
+    is_gross = (component.stated or tariff.stated) == "gross"
+    is_yearly = any(unit.months == 12 for unit in component.units)
     return Clause(
         key=key,
         component=component,
@@ -210,10 +265,12 @@ def _clause(tariff: Terms, key: str, component: Component) -> Clause:
         stages=Stages(**{stage: rule for stage, rule in rules.items() if rule != "exact"}),
         if_missing=component.if_missing or tariff.if_missing or "wait",
         vat=component.vat or tariff.vat or "heat",
-        gross_from=component.gross_from or tariff.gross_from or "rounded",
+        gross_from="stated" if is_gross else component.gross_from or tariff.gross_from or "rounded",
+        prorate=(component.prorate or tariff.prorate or "days") if is_yearly else "days",
         formula=formula,
         symbols=symbols,
         helpers=helpers,
+        faults=tuple(misprints(key, component, formula, symbols, helpers)) if formula else (),
     )
 
 
@@ -243,9 +300,9 @@ def _formulas(
         own = symbol in component.symbols
         return f"components.{key}.symbols.{symbol}" if own else f"symbols.{symbol}"
 
-    def bound(text: str, where: str, symbols: list[str], components: list[str]) -> Sum:
+    def bound(text: str, where: str, symbols: list[str], prices: list[str], own: str = "") -> Sum:
         try:
-            tree = bind(text, symbols, components, {k: bases[k] for k in symbols if k in bases})
+            tree = bind(text, symbols, prices, {k: bases[k] for k in symbols if k in bases}, own)
             _check_base_years(tree, available)
         except FormulaError as error:
             raise Refusal(f"{where}.formula: {error}") from None
@@ -253,13 +310,13 @@ def _formulas(
 
     if clashes := [name for name in available if name in tariff.components]:
         raise Refusal(f"{place(n)}: So heißt schon ein Preisbestandteil." for n in clashes)
-    if warm := component.return_temperature:
+    if (warm := component.return_temperature) and warm.formula:
         bound(warm.formula, f"components.{key}.return_temperature", [warm.symbol], [key])
     if not component.formula:
         return None, {}, {}
 
     known = (list(available), list(tariff.components))
-    formula = bound(component.formula, f"components.{key}", *known)
+    formula = bound(component.formula, f"components.{key}", *known, own=key)
     used = list(dict.fromkeys(ref.key for ref in refs(formula) if ref.key in available))
     helpers: dict[str, Sum] = {}
     for name in used:  # Grows while it is read.
@@ -294,6 +351,12 @@ def _faults(symbol: Symbol) -> Iterator[str]:
         yield "Der Bezugszeitraum („window“) fehlt."
     elif symbol.window == AT_DATE and symbol.weights:
         yield "„weights“ passt nicht zu „at_date“: Ein einzelner Wert wird nicht gemittelt."
+    elif symbol.window == AT_DATE and symbol.sample:
+        yield "„sample“ passt nicht zu „at_date“: Ein einzelner Wert wird nicht gemittelt."
+    elif symbol.sample and symbol.frequency not in (None, Frequency.DAY):
+        yield "„sample“ gibt es nur bei Tageswerten."
+    if is_rolling(symbol.series) and symbol.has_base and symbol.base is None:
+        yield "Eine Reihe, die mit dem Jahr wechselt, braucht ihren Basiswert („base“) als Zahl."
     if symbol.yearly and not symbol.values:
         yield "„yearly“ gibt es nur zusammen mit „values“."
     if symbol.base_window and (symbol.base is not None or symbol.base_period):
@@ -337,6 +400,11 @@ def _faults_between(clauses: dict[str, Clause]) -> Iterator[str]:
             return
         in_helpers = {ref.key for tree in clause.helpers.values() for ref in refs(tree)}
         for other in dict.fromkeys(ref.key for ref in others):
+            if clauses[other].is_gross != clause.is_gross:
+                yield (
+                    f"components.{key}.formula: „{key}“ ist {clause.stated_as} vereinbart, "
+                    f"„{other}“ aber {clauses[other].stated_as}. Das lässt sich nicht mischen."
+                )
             steps = clauses[other].steps
             if steps > 1 and (steps != clause.steps or other in in_helpers):
                 yield (
@@ -344,6 +412,18 @@ def _faults_between(clauses: dict[str, Clause]) -> Iterator[str]:
                     "in der Formel eines Preises mit ebenso vielen Stufen stehen."
                 )
     _in_order(graph, "components")
+    yield from _unlike_confirmation(clauses)
+
+
+def _unlike_confirmation(clauses: dict[str, Clause]) -> Iterator[str]:
+    """A clerk decides once for a customer, so no price may wait for that while another does not."""
+    warm = {k: rule for k, one in clauses.items() if (rule := one.component.return_temperature)}
+    for key, rule in warm.items():
+        if rule.classes and len({bool(one.confirm) for one in warm.values()}) > 1:
+            yield (
+                f"components.{key}.return_temperature: Ob die Rücklauftemperatur erst nach einer "
+                "Entscheidung zählt („confirm“), muss bei allen Preisen gleich sein."
+            )
 
 
 def _in_order(graph: dict[str, list[str]], place: str) -> list[str]:

@@ -1,15 +1,16 @@
 """What each symbol contributed to a change, and the fuel share (§ 24 Abs. 4 AVBFernwärmeV)."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date
 from fractions import Fraction
 
 from common.exact import round_half_up
-from pricing.clause.clauses import Clause
+from pricing.clause.clauses import Clause, involved_in
 from pricing.clause.evaluation import Evaluation
 from pricing.clause.parser import FormulaError
 from pricing.clause.record import ComponentRecord, Contribution, Figure, Shares, SymbolRecord
-from pricing.clause.tree import Moment, Ref, refs
+from pricing.clause.terms import Role
+from pricing.clause.tree import Moment, Ref, Sum, refs
 
 CONTRIBUTION_PLACES = 6
 Values = Mapping[str, Fraction]
@@ -17,6 +18,13 @@ Values = Mapping[str, Fraction]
 
 def unrounded_price(clause: Clause, figures: Mapping[Ref, Figure], values: Values) -> Fraction:
     """Evaluates the formula without rounding, with `values` in place of some current figures."""
+    assert clause.formula
+    return _unrounded(clause.formula, clause, figures, values)
+
+
+def _unrounded(
+    tree: Sum, clause: Clause, figures: Mapping[Ref, Figure], values: Values
+) -> Fraction:
     known = {Ref(key): value for key, value in values.items()}
 
     def lookup(ref: Ref) -> Fraction:
@@ -28,8 +36,7 @@ def unrounded_price(clause: Clause, figures: Mapping[Ref, Figure], values: Value
                 known[ref] = figures[ref].exact
         return known[ref]
 
-    assert clause.formula
-    return Evaluation(clause.formula, lookup).value
+    return Evaluation(tree, lookup).value
 
 
 def shares_of(
@@ -38,10 +45,16 @@ def shares_of(
     symbols: Mapping[str, SymbolRecord],
     before: ComponentRecord | None,
     before_day: date | None,
+    through: Sequence[str] = (),
+    is_held: bool = False,
 ) -> Shares | None:
-    """Returns what each symbol added to the first tier's change, or None if the formula fails."""
-    movers = _movers(clause, figures)
-    fuels = [key for key in movers if key in symbols and symbols[key].role == "fuel"]
+    """Returns what each symbol added to the first tier's change, or None if the formula fails.
+
+    `through` are the other prices with fuels in them. `is_held` says that the price did not move.
+    """
+    roles, opened = _movers(clause, figures)
+    movers = list(roles)
+    fuels = [key for key in movers if roles[key] == "fuel"]
 
     def starting(key: str) -> Figure | None:
         return figures.get(Ref(key, Moment.PREVIOUS)) or figures.get(Ref(key, Moment.BASE))
@@ -55,6 +68,13 @@ def shares_of(
         if old is None:
             old = _base_state(clause, figures, movers, start, start_price)
             comparable = old is not None or all(key in start for key in fuels)
+            # The symbols inside a chained factor have no previous value of their own.
+            if (
+                not old
+                and before_day
+                and any(Ref(key, Moment.PREVIOUS) in figures for key in opened)
+            ):
+                comparable = False
             old = old or {key: start.get(key, figures[Ref(key)].exact) for key in movers}
             since = before_day if clause.is_chained else None
         old_price = unrounded_price(clause, figures, old)
@@ -62,18 +82,25 @@ def shares_of(
             key: unrounded_price(clause, figures, old | {key: figures[Ref(key)].exact}) - old_price
             for key in movers
         }
-        weight = _weight(clause, figures, start, fuels, start_price)
+        weight = _weight(
+            clause, _at_start(clause, figures, start, opened), start, fuels, start_price
+        )
     except FormulaError:
         return None
+    # Behind a threshold, nobody can say how much of each part's move has reached the price.
+    is_hidden = any(clause.symbols[key].threshold_percent is not None for key in opened)
+    if is_held or is_hidden:
+        moves = dict.fromkeys(movers, Fraction(0))
+        comparable = is_held
+    if through:
+        weight, comparable = None, is_held
     total = sum(moves.values(), Fraction(0))
     of_fuel = sum((moves[key] for key in fuels), Fraction(0))
     return Shares(
         since=since,
         contributions=tuple(
             Contribution(
-                symbol=key,
-                role=symbols[key].role if key in symbols else None,
-                amount=round_half_up(move, CONTRIBUTION_PLACES),
+                symbol=key, role=roles[key], amount=round_half_up(move, CONTRIBUTION_PLACES)
             )
             for key, move in moves.items()
         ),
@@ -83,24 +110,57 @@ def shares_of(
             round_half_up(100 * of_fuel / total, 1) if fuels and total and comparable else None
         ),
         comparable=comparable,
+        through=tuple(through),
     )
 
 
-def _movers(clause: Clause, figures: Mapping[Ref, Figure]) -> list[str]:
-    """Returns the keys that can change. A formula symbol with no role or base yields its parts."""
+def fuelled_prices(clause: Clause, clauses: Mapping[str, Clause]) -> list[str]:
+    """Returns the other prices in the formula that move with a fuel, directly or not."""
+    read = (ref.key for ref in clause.refs if ref.moment is Moment.CURRENT and ref.key in clauses)
+    return [
+        key
+        for key in read
+        if any(
+            s.role == "fuel" for k in involved_in(key, clauses) for s in clauses[k].symbols.values()
+        )
+    ]
+
+
+def _movers(
+    clause: Clause, figures: Mapping[Ref, Figure]
+) -> tuple[dict[str, Role | None], list[str]]:
+    """Returns the keys that can change with their roles, and the computed symbols seen through.
+
+    A part without a role takes that of the symbol which it is in.
+    """
     assert clause.formula
-    movers: list[str] = []
-    queue, seen = refs(clause.formula), set()
-    for ref in queue:  # Grows while it is read.
-        if ref.moment is not Moment.CURRENT or ref in seen:
+    movers: dict[str, Role | None] = {}
+    opened: list[str] = []
+    queue: list[tuple[Ref, Role | None]] = [(ref, None) for ref in refs(clause.formula)]
+    for ref, outer in queue:  # Grows while it is read.
+        if ref.moment is not Moment.CURRENT or ref.key in movers or ref.key in opened:
             continue
-        seen.add(ref)
         symbol = clause.symbols.get(ref.key)
-        if symbol and figures[ref].origin == "formula" and not (symbol.role or symbol.has_base):
-            queue.extend(refs(clause.helpers[ref.key]))
+        role = (symbol.role or outer) if symbol else None
+        if symbol and figures[ref].origin == "formula" and clause.is_seen_through(ref.key):
+            opened.append(ref.key)
+            queue += [(part, role) for part in refs(clause.helpers[ref.key])]
         elif not symbol or symbol.value is None or symbol.has_base:
-            movers.append(ref.key)
-    return movers
+            movers[ref.key] = role
+    return movers, opened
+
+
+def _at_start(
+    clause: Clause, figures: Mapping[Ref, Figure], start: Values, opened: Sequence[str]
+) -> Mapping[Ref, Figure]:
+    """Returns the figures as if each chained factor had last stood where its parts start."""
+    chained = (ref for key in opened if (ref := Ref(key, Moment.PREVIOUS)) in figures)
+    return {**figures} | {
+        ref: figures[ref].model_copy(
+            update={"exact": _unrounded(clause.helpers[ref.key], clause, figures, start)}
+        )
+        for ref in chained
+    }
 
 
 def _old_values(

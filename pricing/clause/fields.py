@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 from fractions import Fraction
 from math import lcm
@@ -13,8 +13,9 @@ from pydantic import AfterValidator, PlainSerializer, PlainValidator
 from common import german
 from common.exact import places_of, round_half_up
 from common.periods import Frequency, Period, describe_span, whole_periods
-from pricing.clause.parser import plain_name
+from pricing.clause.names import plain_name
 from pricing.clause.rounding import Rule
+from pricing.clause.seasons import Season
 
 MAX_WINDOW_MONTHS = 240
 AT_DATE: Literal["at_date"] = "at_date"
@@ -59,7 +60,10 @@ class Months:
     def parse(cls, text: str) -> Self:
         try:
             first, _, last = "".join(text.split()).upper().partition("..")
-            months = cls(Period.parse(first).start, Period.parse(last or first).end)
+            start, end = Period.parse(first), Period.parse(last or first)
+            if start.first_day.day > 1 or (end.last_day + timedelta(days=1)).day > 1:
+                raise ValueError(text)
+            months = cls(start.first_month, end.end)
         except ValueError:
             raise ValueError(
                 f"„{text}“ ist kein Zeitraum. Erwartet wird zum Beispiel „2020-07..2021-06“, "
@@ -180,13 +184,29 @@ def _adjust_on(value: object) -> tuple[MonthDay, ...] | str:
 
 
 def _key(value: str) -> str:
-    name = plain_name(value)
-    if not re.fullmatch(r"[^\W\d_]\w{0,29}", name) or re.match(r"x(?![^\W\d])", name):
+    name = " ".join(plain_name(value).split())
+    is_name = len(name) <= 30 and re.fullmatch(r"[^\W\d_]\w*(?:[ -]\w+){0,3}", name)
+    if not is_name or re.match(r"x(?![^\W\d])", name):
         raise ValueError(
             f"„{value}“ taugt nicht als Formelzeichen. Es beginnt mit einem Buchstaben und hat "
             "bis zu 30 Buchstaben, Ziffern oder Unterstriche; das kleine x steht für „mal“."
         )
     return name
+
+
+def _quantity_name(value: str) -> str:
+    if not re.fullmatch(r"[^\W\d_][\w -]{0,39}", name := " ".join(value.split())):
+        raise ValueError(
+            f"„{value}“ taugt nicht als Name einer Menge. Erwartet werden bis zu 40 Buchstaben, "
+            "Ziffern oder Leerzeichen, etwa „Wohnungen“."
+        )
+    return name
+
+
+def _percent(value: object) -> Decimal:
+    if not 0 <= (number := _number(_text(value).rstrip(" %"))) < 100:
+        raise ValueError("Die Schwelle muss zwischen 0 und 100 Prozent liegen.")
+    return number
 
 
 def _write_days(value: Any) -> Any:
@@ -208,3 +228,6 @@ AdjustOn = Annotated[
     PlainSerializer(_write_days, when_used="json"),
 ]
 Key = Annotated[str, AfterValidator(_key)]
+QuantityName = Annotated[str, AfterValidator(_quantity_name)]
+Threshold = Annotated[Decimal, PlainValidator(_percent), _AS_TEXT]
+SeasonDays = Annotated[Season, PlainValidator(lambda v: Season.parse(_text(v))), _AS_TEXT]

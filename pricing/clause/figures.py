@@ -8,7 +8,9 @@ from fractions import Fraction
 from typing import Any, TypeVar
 
 from common.errors import Refusal
+from common.exact import up_to_places
 from common.german import format_date
+from indices.series.rolling import all_filled, filled, is_rolling
 from pricing.clause.clauses import Clause
 from pricing.clause.evaluation import Evaluation
 from pricing.clause.record import ComponentRecord, Figure, Origin, SymbolRecord
@@ -16,6 +18,7 @@ from pricing.clause.sources import Sources
 from pricing.clause.timeline import Timeline
 from pricing.clause.tree import Moment, Ref, refs
 from pricing.clause.windows import (
+    SHOWN_PLACES,
     Gap,
     MissingValues,
     SeriesReader,
@@ -52,6 +55,11 @@ def stated(value: Decimal, origin: Origin, **fields: Any) -> Figure:
     return Figure(value=value, exact=Fraction(value), origin=origin, **fields)
 
 
+def exceeds(new: Fraction, old: Fraction, percent: Decimal) -> bool:
+    """Tells whether `new` differs from `old` by more than the threshold."""
+    return abs(new - old) * 100 > abs(old) * Fraction(percent)
+
+
 def no_base(component: str, key: str) -> str:
     return (
         f"{component}: Die Formel braucht den Basiswert {key}0, aber der Tarif nennt für {key} "
@@ -65,7 +73,8 @@ class Figures:
 
     `price_of` gives the first tier's figure for a reference to a component. `before_day` is the
     previous adjustment day, and `before` gives its record where a chain needs it. `approved` is
-    that record if it was issued; its figures are then used unchanged.
+    that record if it was issued; its figures are then used unchanged. Where a threshold held the
+    price, all three go back to its last move, and only `last` gives the record just before.
     """
 
     clause: Clause
@@ -78,11 +87,12 @@ class Figures:
     before: Callable[[], ComponentRecord | None]
     approved: ComponentRecord | None
     found: dict[Ref, Figure] = field(default_factory=dict)
-    _readers: dict[str, SeriesReader] = field(default_factory=dict)
+    _readers: dict[tuple[str, str], SeriesReader] = field(default_factory=dict)
+    last: Callable[[], ComponentRecord | None] | None = None
 
     def get(self, ref: Ref) -> Figure:
         if ref not in self.found:
-            self.found[ref] = self._find(ref)
+            self.found[ref] = self._counted(ref, self._find(ref))
         return self.found[ref]
 
     def symbol_records(self) -> dict[str, SymbolRecord]:
@@ -91,13 +101,47 @@ class Figures:
             figures = {str(m): self.found[Ref(key, m)] for m in Moment if Ref(key, m) in self.found}
             if not figures:
                 continue
-            from_data = self._readers[key].description if key in self._readers else {}
-            names = ("name", "role", "unit", "source", "series", "base_year")
+            series = filled(symbol.series, self.day)
+            from_data = reader.description if (reader := self._readers.get((key, series))) else {}
+            names = ("name", "role", "unit", "source", "base_year")
             from_tariff = {name: value for name in names if (value := getattr(symbol, name))}
+            from_tariff |= {"series": series, "threshold_percent": symbol.threshold_percent}
             records[key] = SymbolRecord.model_validate(
                 {"symbol": key} | from_data | from_tariff | figures
             )
         return records
+
+    def _counted(self, ref: Ref, figure: Figure) -> Figure:
+        """Returns the figure, or the value that counted before if a threshold keeps that."""
+        symbol = self.clause.symbols.get(ref.key)
+        if not symbol or symbol.threshold_percent is None or ref.moment is not Moment.CURRENT:
+            return figure
+        old = self._counted_before(ref.key)
+        if old is None:
+            return figure
+        update: dict[str, Any] = {"provisional": figure.provisional or old.provisional}
+        if not exceeds(figure.exact, old.exact, symbol.threshold_percent):
+            update |= {"value": old.value, "exact": old.exact, "actual": figure.exact}
+            update["example"] = figure.example or old.example
+        return figure.model_copy(update=update)
+
+    def _counted_before(self, key: str) -> Figure | None:
+        has_base = self.clause.symbols[key].has_base or Ref(key, Moment.BASE) in self.given
+        base = self.get(Ref(key, Moment.BASE)) if has_base else None
+        if (given := self.given.get(Ref(key, Moment.PREVIOUS))) is not None:
+            return stated(given, "given")
+        record = (self.last or self.before)()
+        return self._on_todays_base(key, record.symbol(key) if record else None) or base
+
+    def _on_todays_base(self, key: str, then: SymbolRecord | None) -> Figure | None:
+        """Returns the value that counted then. After a rebasing, it moves as the base did."""
+        if not then or not then.current or self._comparable(key, then):
+            return then.current if then else None
+        if not (then.base and then.base.exact and self.clause.symbols[key].has_base):
+            return None
+        exact = then.current.exact * self.get(Ref(key, Moment.BASE)).exact / then.base.exact
+        value = up_to_places(exact, SHOWN_PLACES)
+        return Figure(value=value, exact=exact, origin="formula", example=then.current.example)
 
     def _find(self, ref: Ref) -> Figure:
         symbol = self.clause.symbols.get(ref.key)
@@ -120,7 +164,7 @@ class Figures:
     def _value(self, key: str, day: date) -> Figure:
         symbol = self.clause.symbols[key]
         if symbol.series:
-            figure = self._reader(key).read(window_on(symbol, day), self.clause.stages.mean)
+            figure = self._reader(key, day).read(window_on(symbol, day), self.clause.stages.mean)
         elif symbol.formula:
             figure = self._computed(key)
         elif symbol.values:
@@ -157,34 +201,41 @@ class Figures:
         if months is None:
             raise Refusal(no_base(self.clause.key, key))
         fixed = symbol.base_window is None
-        return self._reader(key).read(months, self.clause.stages.mean, fixed_base=fixed)
+        return self._reader(key, self.day).read(months, self.clause.stages.mean, fixed_base=fixed)
 
     def _previous(self, key: str) -> Figure:
         if self.before_day is None:
             return self.get(Ref(key, Moment.BASE))
         symbol = self.clause.symbols[key]
-        record = self.before() if symbol.formula else self.approved
+        has_threshold = symbol.threshold_percent is not None
+        record = self.before() if symbol.formula or has_threshold else self.approved
         then = record.symbol(key) if record else None
-        if then and then.current and self._comparable(key, then):
-            return then.current
-        if symbol.formula:
+        if has_threshold and (counted := self._on_todays_base(key, then)):
+            figure = counted
+        elif then and then.current and self._comparable(key, then):
+            figure = then.current
+        elif symbol.formula:
             raise Refusal(f"{key}: Der Wert der vorigen Anpassung ({key}_alt) ist nicht bekannt.")
-        return self._value(key, self.before_day)
+        else:
+            figure = self._value(key, self.before_day)
+        if is_rolling(symbol.series):
+            span = f"{figure.span} ({filled(symbol.series, self.before_day)})"
+            return figure.model_copy(update={"span": span})
+        return figure
 
     def _comparable(self, key: str, then: SymbolRecord) -> bool:
         """Tells whether `then` read the same series and base year as now. A rebasing ends that."""
         symbol = self.clause.symbols[key]
         if not symbol.series:
             return True
-        now = {"series": symbol.series, **self._reader(key).description}
-        return (then.series, then.base_year) == (
-            now["series"],
-            symbol.base_year or now.get("base_year"),
-        )
+        base_year = symbol.base_year or self._reader(key, self.day).description.get("base_year")
+        return then.series in all_filled(symbol.series) and then.base_year == base_year
 
-    def _reader(self, key: str) -> SeriesReader:
-        if key not in self._readers:
-            symbol = self.clause.symbols[key]
+    def _reader(self, key: str, day: date) -> SeriesReader:
+        """Returns the reader for an adjustment on `day`, which matters only for a future."""
+        symbol = self.clause.symbols[key]
+        series, rolls = filled(symbol.series, day), is_rolling(symbol.series)
+        if (key, series) not in self._readers:
             base = base_months(symbol, self.signing_year)
             windows: dict[Moment, When | None] = {
                 Moment.CURRENT: window_on(symbol, self.day),
@@ -204,7 +255,13 @@ class Figures:
             if symbol.unpublished and if_missing == "wait":
                 if_missing = "rebasing"
             half_given = any(ref.key == key and ref in self.given for ref in self.clause.refs)
-            self._readers[key] = SeriesReader(
-                key, symbol, self.sources, needed, if_missing, half_given=half_given
+            self._readers[key, series] = SeriesReader(
+                key,
+                symbol.model_copy(update={"series": series}) if rolls else symbol,
+                self.sources,
+                [window_on(symbol, day)] if rolls else needed,
+                if_missing,
+                half_given=half_given,
+                traded_until=self.sources.traded_until(symbol.series) if rolls else None,
             )
-        return self._readers[key]
+        return self._readers[key, series]

@@ -1,7 +1,7 @@
 """Reads a formula as contracts print it."""
 
 import re
-import unicodedata
+from collections.abc import Collection
 from decimal import Decimal
 from functools import cache
 from typing import Any
@@ -10,7 +10,21 @@ from lark import Lark, Token, Transformer, UnexpectedCharacters, UnexpectedToken
 
 from common import german
 from common.exact import places_of, scaled
-from pricing.clause.tree import Bracket, Call, Name, Node, Number, Power, Product, Ref, Sum, Term
+from pricing.clause.names import plain_name
+from pricing.clause.notation import NAME, PlainFormula, plain_formula
+from pricing.clause.tree import (
+    Bracket,
+    Call,
+    FormulaError,
+    Name,
+    Node,
+    Number,
+    Power,
+    Product,
+    Ref,
+    Sum,
+    Term,
+)
 
 MAX_LENGTH = 2000
 MAX_DEPTH = 20
@@ -28,27 +42,26 @@ product: power (TIMES signed | DIVIDE signed | unsigned)*
       | "[" sum "]" -> square_bracket
       | "{" sum "}" -> square_bracket
       | FUNCTION "(" sum ((";" | ",") sum)+ ")" -> call
+      | FRACTION "{" sum "}" "{" sum "}" -> fraction
 
 FUNCTION.3: /(?i:min|max)(?=\s*\()/
+FRACTION: /\\[dt]?frac/
 TIMES.2: /[*×·∙⋅•∗]|x(?![^\W\d])/
 DIVIDE: /[\/:÷∕]/
 PLUS: "+"
 MINUS: /[-−–—]/
 NUMBER: /[1-9][0-9]{0,2}(\.[0-9]{3})+,[0-9]+|[0-9]+([.,][0-9]+)?/
-NAME: /[^\W\d_]\w*/
 %ignore /\s+/
 """
-_SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789", "\u00ad\u200b\ufeff")
-# Word's equation editor writes these letters and digits.
-_MATHEMATICAL = re.compile("[\u210e\U0001d400-\U0001d7ff]")
-_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹", "0123456789")
-# Read as products, I_{0} and I(0) would silently be I times zero.
-_BRACKETED_INDEX = re.compile(r"\b([^\W\d_]\w*?)(?:_\{(\w+)\}|_?\((0|alt|neu)\))")
-_LEFT_SIDE = re.compile(r"\s*[^\W\d_][\w\s,.(){}]*=")
+_GRAMMAR += f"NAME: /{NAME}/"
 
 
-class FormulaError(ValueError):
-    """A formula that cannot be read or evaluated; the message is German."""
+class _Fraction(Product):
+    """A fraction with a bar. It binds more tightly than a slash does."""
+
+
+def _grouped(node: Node) -> Node:
+    return Bracket(Sum((Term(False, node),))) if isinstance(node, _Fraction) else node
 
 
 class _Builder(Transformer[Token, Any]):
@@ -67,7 +80,8 @@ class _Builder(Transformer[Token, Any]):
             if isinstance(item, Token):
                 divides = item.type == "DIVIDE"
             else:
-                factors.append((divides, item))
+                is_spread = isinstance(item, _Fraction) and not divides
+                factors += item.factors if is_spread else [(divides, _grouped(item))]
                 divides = False
         return Product(tuple(factors)) if len(factors) > 1 else factors[0][1]
 
@@ -75,7 +89,18 @@ class _Builder(Transformer[Token, Any]):
         return Bracket(Sum((Term(True, items[1]),)))
 
     def raised(self, items: list[Node]) -> Node:
-        return Power(*items)
+        return Power(*map(_grouped, items))
+
+    def fraction(self, items: list[Any]) -> Node:
+        above, below = (
+            side.terms[0].body
+            if len(side.terms) == 1 and not side.terms[0].negative
+            else Bracket(side)
+            for side in items[1:]
+        )
+        factors = above.factors if isinstance(above, Product) else ((False, above),)
+        divisor = Bracket(items[2]) if isinstance(below, Product) else below
+        return _Fraction((*factors, (True, divisor)))
 
     def number(self, items: list[Token]) -> Node:
         return Number(_number(items[0]))
@@ -86,7 +111,7 @@ class _Builder(Transformer[Token, Any]):
         return Number(scaled(digits, places_of(value) + 2))
 
     def name(self, items: list[Token]) -> Node:
-        return Name(Ref(str(items[0])))
+        return Name(Ref(plain_name(items[0])))
 
     def round_bracket(self, items: list[Sum]) -> Node:
         return Bracket(items[0])
@@ -110,35 +135,28 @@ def _parser() -> Lark:
     return Lark(_GRAMMAR, start="sum", parser="lalr", lexer="basic", transformer=_Builder())
 
 
-def plain_name(text: str) -> str:
-    """Returns the name in plain letters and digits, so that `CO₂` and `CO2` are one name."""
-    return _plain_letters(text).strip()
+def parse(formula: str, known: Collection[str] = (), prices: Collection[str] = ()) -> Sum:
+    """Parses a tariff's formula. Its names are not yet told apart as X, X0 or X_alt.
+
+    `known` are all the names that the tariff defines, and `prices` those of its components.
+    """
+    return parse_plain(as_plain(formula, known, prices))
 
 
-def _plain_letters(text: str) -> str:
-    plain = _MATHEMATICAL.sub(lambda found: unicodedata.normalize("NFKC", found[0]), text)
-    return plain.translate(_SUBSCRIPTS)
-
-
-def parse(formula: str) -> Sum:
-    """Parse a tariff's formula. Its names are not yet told apart as X, X0 or X_alt."""
+def as_plain(
+    formula: str, known: Collection[str] = (), prices: Collection[str] = ()
+) -> PlainFormula:
     if len(formula) > MAX_LENGTH:
         raise FormulaError(f"Die Formel ist länger als {MAX_LENGTH} Zeichen.")
-    text = _plain_letters(formula)
-    if left := _LEFT_SIDE.match(text):
-        text = " " * left.end() + text[left.end() :]
-    text = _plain_notation(text)
-    if not text.strip():
+    return plain_formula(formula, known, prices)
+
+
+def parse_plain(formula: PlainFormula) -> Sum:
+    if not formula.text.strip():
         raise FormulaError("Die Formel ist leer.")
-    _check_nesting(text)
-    _check_thousands(text)
-    return parse_line(text)
-
-
-def _plain_notation(text: str) -> str:
-    text = re.sub("[⁰¹²³⁴-⁹]+", lambda m: f"^{m[0].translate(_SUPERSCRIPTS)} ", text)
-    # Padded, so that messages still count places as the clerk does.
-    return _BRACKETED_INDEX.sub(lambda m: f"{m[1]}_{m[2] or m[3]}".ljust(len(m[0])), text)
+    _check_nesting(formula.text)
+    _check_thousands(formula.text)
+    return parse_line(formula.text)
 
 
 def parse_line(text: str) -> Sum:

@@ -9,34 +9,41 @@ from typing import Any
 from common.exact import places_of, round_half_up
 from pricing.clause.binding import bind
 from pricing.clause.clauses import Clause
-from pricing.clause.record import ComponentRecord, Figure, Price, Surcharge, SymbolRecord
+from pricing.clause.figures import exceeds
+from pricing.clause.record import ComponentRecord, Figure, GrossRule, Price, Surcharge, SymbolRecord
 from pricing.clause.rounding import STAGE_NAMES
 from pricing.clause.schedule import describe_schedule
 from pricing.clause.steps import FEWEST_PLACES, PrintedFormula, parts_of, print_steps, shown
-from pricing.clause.terms import GrossFrom
 from pricing.clause.tree import Moment, Ref, write
-from pricing.clause.units import Unit, in_cents_per_kwh
+from pricing.clause.units import Unit, gross_cents_per_kwh, in_cents_per_kwh
 
 
 def amounts(
-    net: Decimal, exact: Fraction, unit: Unit, vat_rate: Decimal, gross_from: GrossFrom
+    net: Decimal, exact: Fraction, unit: Unit, vat_rate: Decimal, gross_from: GrossRule
 ) -> dict[str, Any]:
-    """Returns the fields of a Price that follow from its net amount."""
-    taxed = exact if gross_from == "unrounded" and vat_rate else Fraction(net)
-    gross = round_half_up(taxed * (100 + Fraction(vat_rate)) / 100, max(2, places_of(net)))
+    """Returns the fields of a Price that follow from `net`, which is gross if it is stated so."""
+    places, with_tax = max(2, places_of(net)), (100 + Fraction(vat_rate)) / 100
+    if is_gross := gross_from == "stated":
+        net, gross = round_half_up(Fraction(net) / with_tax, places), net
+        gross_ct = in_cents_per_kwh(gross, unit)
+    else:
+        taxed = exact if gross_from == "unrounded" and vat_rate else Fraction(net)
+        gross = round_half_up(taxed * with_tax, places)
+        gross_ct = gross_cents_per_kwh(net, gross, unit, vat_rate)
     return {
         "exact": exact,
         "net": net,
         "gross": gross,
         "net_ct": in_cents_per_kwh(net, unit),
-        "gross_ct": in_cents_per_kwh(gross, unit),
+        "gross_ct": gross_ct,
+        "is_gross": is_gross,
     }
 
 
 def with_vat(record: ComponentRecord, vat_rate: Decimal) -> ComponentRecord:
     prices = tuple(
         price.model_copy(
-            update=amounts(price.net, price.exact, price.unit, vat_rate, record.gross_from)
+            update=amounts(price.stated, price.exact, price.unit, vat_rate, record.gross_from)
         )
         for price in record.prices
     )
@@ -54,6 +61,33 @@ def base_record(clause: Clause, bases: Sequence[Decimal], vat_rate: Decimal) -> 
         net = round_half_up(base, max(least, places_of(base)))
         prices.append(_price(clause, step, bases, net, Fraction(base), vat_rate))
     return _record(clause, vat_rate, prices=prices)
+
+
+def under_threshold(
+    clause: Clause, record: ComponentRecord, in_force: Sequence[Price], last: ComponentRecord | None
+) -> ComponentRecord:
+    """Keeps each price in force unless the formula's differs enough. `last` is the last move.
+
+    A chain's tiers move together, since they share their previous index values.
+    """
+    percent = clause.component.threshold_percent
+    assert percent is not None
+    moves = [
+        exceeds(Fraction(new.stated), Fraction(old.by_formula), percent)
+        for new, old in zip(record.prices, in_force, strict=True)
+    ]
+    prices = []
+    for new, old, does_move in zip(record.prices, in_force, moves, strict=True):
+        fields: dict[str, Any] = {"before": old.by_formula}
+        if not (any(moves) if clause.is_chained else does_move):
+            exact = old.exact if old.formula_net is None else Fraction(old.by_formula)
+            fields |= amounts(old.by_formula, exact, new.unit, record.vat_rate, clause.gross_from)
+            fields["held"] = new.stated
+        prices.append(new.model_copy(update=fields))
+    update: dict[str, Any] = {"prices": tuple(prices)}
+    if last and prices[0].held is not None:
+        update |= {"rests_on": last, "example": record.example or last.example}
+    return record.model_copy(update=update)
 
 
 def carried_record(clause: Clause, issued: ComponentRecord) -> ComponentRecord:
@@ -173,9 +207,13 @@ def _description(clause: Clause) -> dict[str, Any]:
     """Returns the fields of a record that play no part in its net prices."""
     component = clause.component
     surcharge = None
-    if warm := component.return_temperature:
+    if (warm := component.return_temperature) and warm.classes:
+        surcharge = Surcharge(classes=warm.classes, agreed=warm.agreed, confirm=bool(warm.confirm))
+    elif warm:
         formula = write(bind(warm.formula, [warm.symbol], [clause.key]))
-        surcharge = Surcharge(above=warm.above, formula=formula, symbol=warm.symbol)
+        surcharge = Surcharge(
+            above=warm.above, formula=formula, symbol=warm.symbol, agreed=warm.agreed
+        )
     return {
         "name": clause.name,
         "unit": component.unit,
@@ -186,6 +224,11 @@ def _description(clause: Clause) -> dict[str, Any]:
         "vat": clause.vat,
         "gross_from": clause.gross_from,
         "return_temperature": surcharge,
+        "quantity": component.quantity,
+        "minimum": component.minimum,
+        "round_measure": str(component.round_measure or ""),
+        "season": str(component.season or ""),
+        "prorate": clause.prorate,
     }
 
 
@@ -195,6 +238,7 @@ def _record(clause: Clause, vat_rate: Decimal, **fields: Any) -> ComponentRecord
         component=clause.key,
         formula=write(clause.formula) if clause.formula else "",
         schedule=describe_schedule(clause),
+        threshold_percent=clause.component.threshold_percent,
         rounding={stage: str(rule) for stage, rule in rules.items() if rule and clause.formula},
         vat_rate=vat_rate,
         **_description(clause),

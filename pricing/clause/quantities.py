@@ -2,27 +2,18 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
 
 from common.errors import Refusal
 from common.german import format_number
+from pricing.clause.measures import MEASURES, Agreed, Connection, billed_measure, multiplier
 from pricing.clause.record import ComponentRecord, Price
+from pricing.clause.rounding import Rule
 from pricing.clause.units import EUR_PER_KWH, Measure, Unit
 
 _WHOLE = Fraction(1)
-
-
-@dataclass(frozen=True)
-class Connection:
-    """What is agreed from `since` on: capacity in kW, meter size in m³/h and area in m²."""
-
-    kw: Decimal | None = None
-    meter: Decimal | None = None
-    area: Decimal | None = None
-    since: date = date.min
 
 
 @dataclass(frozen=True)
@@ -62,16 +53,26 @@ def quantity(
     component: ComponentRecord, price: Price, share: Fraction, demand: Demand
 ) -> tuple[Fraction, str]:
     """Returns the quantity charged at `price` and its unit. A flat price counts once."""
-    match price.unit:
-        case Unit.EUR_PER_KW_YEAR:
-            return share * _given(component, demand.connection.kw, "die Leistung in kW"), "kW"
-        case Unit.EUR_PER_M2_YEAR:
-            return share * _given(component, demand.connection.area, "die Fläche in m²"), "m²"
-        case Unit.EUR_PER_M3:
-            return share * _given(component, demand.m3, "die Menge in m³"), "m³"
-        case unit if unit.is_energy:
-            return share * demand.kwh, "kWh"
+    if price.unit.is_energy:
+        return share * demand.kwh, "kWh"
+    if price.unit is Unit.EUR_PER_M3:
+        what = Agreed.named(component.quantity).phrase if component.quantity else "die Menge"
+        return share * _given(component, demand.m3, f"{what} in m³"), "m³"
+    if agreed := multiplier(component, price.unit):
+        amount = billed(component, agreed, demand.connection)
+        return amount * share if price.unit.per else amount, agreed.unit or agreed.name
     return _WHOLE, ""
+
+
+def billed(component: ComponentRecord, agreed: Agreed, connection: Connection) -> Fraction:
+    """Returns the contract's figure, rounded and raised to the component's minimum."""
+    amount = _given(component, connection.get(agreed), agreed.phrase)
+    has_rule = component.round_measure or component.minimum is not None
+    if not has_rule or agreed != billed_measure(component):
+        return amount
+    if component.round_measure:
+        amount = Fraction(Rule.parse(component.round_measure).apply(amount))
+    return max(amount, Fraction(component.minimum or 0))
 
 
 @lru_cache(maxsize=1024)
@@ -83,9 +84,7 @@ def in_euros(price: Decimal, unit: Unit) -> Fraction:
 def _measure(component: ComponentRecord, demand: Demand) -> Fraction:
     if component.by is Measure.MWH:
         return demand.yearly_mwh
-    if component.by is Measure.KW:
-        return _given(component, demand.connection.kw, "die Leistung in kW")
-    return _given(component, demand.connection.meter, "die Zählergröße in m³/h")
+    return billed(component, MEASURES[str(component.by)], demand.connection)
 
 
 def _given(

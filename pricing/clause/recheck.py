@@ -1,24 +1,27 @@
 """Recomputes a stored calculation from nothing but the inputs that it holds."""
 
 from collections.abc import Iterator
+from decimal import Decimal
 from fractions import Fraction
 
 from pricing.clause.binding import bind
 from pricing.clause.evaluation import Evaluation
+from pricing.clause.figures import exceeds
 from pricing.clause.prices import amounts
 from pricing.clause.record import Calculation, ComponentRecord, Figure, Price
 from pricing.clause.rounding import Rule, Stages
+from pricing.clause.trading import mean_of
 from pricing.clause.tree import Ref
 
 
 def discrepancies(calculation: Calculation) -> Iterator[str]:
     for component in calculation.components:
         for symbol in component.symbols:
-            if any(_mean(figure) != figure.exact for figure in symbol.figures):
+            if any(_mean(figure) != figure.found for figure in symbol.figures):
                 yield f"{component.name}: Der Mittelwert von {symbol.symbol} geht nicht auf."
             if symbol.formula and symbol.current:
                 value = _evaluate(symbol.formula, component, component.prices[0])
-                if _rounded(value, symbol.current.rounding) != symbol.current.exact:
+                if _rounded(value, symbol.current.rounding) != symbol.current.found:
                     yield f"{component.name}: {symbol.symbol} geht nicht auf."
         for price in component.prices:
             if not _comes_out(component, price):
@@ -31,10 +34,8 @@ def _rounded(value: Fraction, rule: str) -> Fraction:
 
 def _mean(figure: Figure) -> Fraction:
     if not figure.observations:
-        return figure.exact
-    pairs = [(Fraction(1 if o.weight is None else o.weight), o.value) for o in figure.observations]
-    total = sum((weight * Fraction(value) for weight, value in pairs), Fraction(0))
-    return _rounded(total / sum(weight for weight, _ in pairs), figure.rounding)
+        return figure.found
+    return _rounded(mean_of(figure.observations, by_months=figure.by_months), figure.rounding)
 
 
 def _evaluate(formula: str, component: ComponentRecord, price: Price) -> Fraction:
@@ -56,5 +57,11 @@ def _comes_out(component: ComponentRecord, price: Price) -> bool:
         net = _rounded(exact, component.rounding["price"])
     else:
         net = Fraction(price.base or 0)
-    taxed = amounts(price.net, price.exact, price.unit, component.vat_rate, component.gross_from)
-    return net == price.by_formula >= price.net and taxed["gross"] == price.gross
+    if price.held is not None:
+        before, percent = Fraction(price.before or 0), component.threshold_percent or Decimal(0)
+        if net != price.held or exceeds(net, before, percent):
+            return False
+        net = before
+    taxed = amounts(price.stated, price.exact, price.unit, component.vat_rate, component.gross_from)
+    is_taxed_right = (taxed["net"], taxed["gross"]) == (price.net, price.gross)
+    return net == price.by_formula >= price.stated and is_taxed_right

@@ -9,9 +9,10 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, PlainSerializer, PlainValidator
+from pydantic import BaseModel, ConfigDict, Field, PlainSerializer, PlainValidator
 
-from pricing.clause.terms import GrossFrom, Role, Vat
+from pricing.clause.temperatures import TemperatureClass
+from pricing.clause.terms import GrossFrom, Prorate, Role, Vat
 from pricing.clause.units import Measure, Unit
 
 Amount = Annotated[Decimal, PlainSerializer(lambda value: f"{value:f}", when_used="json")]
@@ -19,6 +20,13 @@ Rational = Annotated[Fraction, PlainValidator(Fraction), PlainSerializer(str, wh
 Origin = Literal["mean", "in_force", "tariff", "given", "formula", "price"]
 # The flag of a stand-in for a period that a rebasing left unpublished.
 REBASING_GAP = "‡"
+# With "stated" the contract gives the gross price, and the net price follows from it.
+GrossRule = GrossFrom | Literal["stated"]
+
+
+def unless(default: Any) -> Any:
+    """Returns a field that JSON leaves out at its default, so that old fingerprints still hold."""
+    return Field(default, exclude_if=lambda value: value == default)
 
 
 class Record(BaseModel):
@@ -37,7 +45,12 @@ class Observed(Record):
 
 
 class Figure(Record):
-    """A number that enters a formula: `value` as printed, `exact` as computed with."""
+    """A number that enters a formula: `value` as printed, `exact` as computed with.
+
+    `actual` is what was read or computed, if a threshold keeps the earlier value in its place.
+    Of daily prices, `sample` is the day of each month that counts. With `by_months`, the figure is
+    the mean of their monthly means.
+    """
 
     value: Amount
     exact: Rational
@@ -49,6 +62,14 @@ class Figure(Record):
     example: bool = False
     stand_in: bool = False
     provisional: bool = False
+    actual: Rational | None = unless(None)
+    sample: int | None = unless(None)
+    by_months: bool = unless(False)
+
+    @property
+    def found(self) -> Fraction:
+        """Returns the figure as it was before any threshold."""
+        return self.exact if self.actual is None else self.actual
 
 
 class SymbolRecord(Record):
@@ -67,6 +88,7 @@ class SymbolRecord(Record):
     previous: Figure | None = None
     formula: str = ""
     steps: tuple[str, ...] = ()
+    threshold_percent: Amount | None = unless(None)
 
     @property
     def figures(self) -> list[Figure]:
@@ -85,7 +107,9 @@ class Part(Record):
 class Price(Record):
     """One tier's price. `steps` lead from the formula with its numbers put in to `result`.
 
-    `formula_net` is set where the utility charges less than the formula gives.
+    `formula_net` is set where the utility charges less than the formula gives. Under a threshold,
+    `before` is the price that was in force, and `held` the formula's if that was too near to it.
+    With `is_gross`, all of these and `base` are gross amounts.
     """
 
     step: int
@@ -105,10 +129,28 @@ class Price(Record):
     parts: tuple[Part, ...] = ()
     # The prices that the formula refers to, such as `AP_0` or `AP_alt`.
     other_prices: dict[str, Amount] = {}
+    is_gross: bool = unless(False)
+    before: Amount | None = unless(None)
+    held: Amount | None = unless(None)
+
+    @property
+    def stated(self) -> Decimal:
+        """Returns the price as the contract states it, net or gross."""
+        return self.gross if self.is_gross else self.net
+
+    @property
+    def stated_as(self) -> str:
+        return "brutto" if self.is_gross else "netto"
 
     @property
     def by_formula(self) -> Decimal:
-        return self.net if self.formula_net is None else self.formula_net
+        """Returns the stated price before any reduction."""
+        return self.stated if self.formula_net is None else self.formula_net
+
+    @property
+    def rounded(self) -> Decimal:
+        """Returns `result` rounded, whether or not a threshold lets it count."""
+        return self.by_formula if self.held is None else self.held
 
 
 class Contribution(Record):
@@ -129,16 +171,24 @@ class Shares(Record):
     fuel_part_of_change: Amount | None = None
     # False where a fuel has neither a base nor a value at the adjustment before.
     comparable: bool = True
+    # The other prices through which fuels enter this one.
+    through: tuple[str, ...] = unless(())
 
 
 class Surcharge(Record):
-    above: Amount
-    formula: str
-    symbol: str
+    above: Amount | None = None
+    formula: str = ""
+    symbol: str = ""
+    classes: tuple[TemperatureClass, ...] = unless(())
+    agreed: bool = unless(False)
+    confirm: bool = unless(False)
 
 
 class ComponentRecord(Record):
-    """A component's prices. `adjusted_on` is the day its formula was last applied, if ever."""
+    """A component's prices. `adjusted_on` is the day its formula was last applied, if ever.
+
+    While a threshold holds the price, `rests_on` is the record of its last move, if it ever moved.
+    """
 
     component: str
     name: str
@@ -153,13 +203,28 @@ class ComponentRecord(Record):
     adjusted_on: date | None = None
     vat: Vat
     vat_rate: Amount
-    gross_from: GrossFrom = "rounded"
+    gross_from: GrossRule = "rounded"
     prices: tuple[Price, ...]
     symbols: tuple[SymbolRecord, ...] = ()
     shares: Shares | None = None
     return_temperature: Surcharge | None = None
     provisional: bool = False
     example: bool = False
+    quantity: str = unless("")
+    minimum: Amount | None = unless(None)
+    round_measure: str = unless("")
+    season: str = unless("")
+    prorate: Prorate = unless("days")
+    threshold_percent: Amount | None = unless(None)
+    rests_on: "ComponentRecord | None" = unless(None)
+
+    @property
+    def units(self) -> list[Unit]:
+        return [price.unit for price in self.prices]
+
+    @property
+    def is_held(self) -> bool:
+        return self.prices[0].held is not None
 
     def symbol(self, key: str) -> SymbolRecord | None:
         return next((symbol for symbol in self.symbols if symbol.symbol == key), None)

@@ -9,7 +9,7 @@ from pricing.clause.prices import amounts
 from pricing.clause.record import Calculation, ComponentRecord, Price
 from pricing.clause.rounding import Rule
 
-# The net price to charge, by component and step, as "AP.1".
+# The stated price to charge, by component and step, as "AP.1".
 Reductions = Mapping[str, str]
 
 
@@ -34,7 +34,7 @@ def _price(component: ComponentRecord, price: Price, reductions: Reductions) -> 
         return price
     full = price.by_formula
     net = Rule.to_places(places_of(full), "down").apply(Fraction(min(Decimal(ceiling), full)))
-    if net == price.net:
+    if net == price.stated:
         return price
     fields = amounts(net, Fraction(net), price.unit, component.vat_rate, component.gross_from)
     return price.model_copy(update=fields | {"formula_net": full if net < full else None})

@@ -23,7 +23,12 @@ def shares_against(
     for ref in refs(clause.formula):
         if str(ref) in prices:
             figures[ref] = stated(prices[str(ref)], "price")
+    before = before.rests_on if before and before.is_held else before
+    day, through = (
+        before.adjusted_on if before else None,
+        component.shares.through if component.shares else (),
+    )
     try:
-        return shares_of(clause, figures, symbols, before, before.adjusted_on if before else None)
+        return shares_of(clause, figures, symbols, before, day, through, component.is_held)
     except KeyError:  # The record lacks a figure that only a computed symbol read.
         return None

@@ -40,7 +40,7 @@ class Schedule:
             if clause.formula and not clause.has_base:
                 # With no base price to hold meanwhile, the formula applies from the start.
                 days.add(clause.valid_from)
-            if clause.is_chained and len(days) > MAX_ADJUSTMENTS:
+            if clause.looks_back and len(days) > MAX_ADJUSTMENTS:
                 raise Refusal(f"{key}: Die Kette hat mehr als {MAX_ADJUSTMENTS} Anpassungen.")
             self._days[key] = sorted(days)
         return self._days[key]

@@ -7,6 +7,7 @@ from datetime import date, timedelta
 from common.errors import Refusal
 from indices.series.data import DatedValue, SeriesData
 from indices.series.keys import SeriesKey, fold, land_code
+from indices.series.rolling import all_filled
 from indices.series.statutory import STATUTES, Statute
 from pricing.clause.timeline import Timeline, spans_of
 
@@ -39,7 +40,7 @@ class Sources:
         if key not in self._timelines:
             own = sorted(self.find(key), key=lambda series: -series.frequency.months)
             from_files = [
-                _until_next_rate(span, STATUTES[key]) if one.frequency.months == 1 else span
+                _until_next_rate(span, STATUTES[key]) if one.frequency.months <= 1 else span
                 for one in own
                 for span in spans_of(one)
             ]
@@ -53,6 +54,12 @@ class Sources:
         if reference not in self._found:
             self._found[reference] = self._find(reference)
         return self._found[reference]
+
+    def traded_until(self, reference: str) -> date | None:
+        """Returns the last day with a value in any series that a rolling reference may mean."""
+        codes = {fold(SeriesKey.parse(name).code) for name in all_filled(reference)}
+        sisters = (one for one in self.series if fold(one.key.code) in codes)
+        return max((max(one.values).last_day for one in sisters), default=None)
 
     def _find(self, reference: str) -> list[SeriesData]:
         wanted = SeriesKey.parse(reference)

@@ -13,12 +13,12 @@ from pydantic_core import ErrorDetails
 
 from common.errors import Refusal
 from pricing.clause.clauses import clauses_of
+from pricing.clause.section import Section
+from pricing.clause.temperatures import ReturnTemperature, TemperatureClass
 from pricing.clause.terms import (
     ChangeRule,
     Component,
-    ReturnTemperature,
     Rounding,
-    Section,
     Symbol,
     Terms,
     Tier,
@@ -46,7 +46,7 @@ def read_tariff(content: bytes | str, name: str = "Tarif") -> Terms:
         if len(content) > MAX_BYTES:
             raise Refusal(f"Die Datei ist größer als {MAX_BYTES // 1000} kB.")
         text = _decode(content) if isinstance(content, bytes) else content
-        return tariff_from_data(_Reader(lines).read(text))
+        return without_misprints(tariff_from_data(_Reader(lines).read(text)))
     except Refusal as refusal:
         raise Refusal(_located(problem, name, lines) for problem in refusal.problems) from None
 
@@ -60,6 +60,13 @@ def tariff_from_data(data: object) -> Terms:
     except ValidationError as error:
         raise Refusal(map(_explain, error.errors())) from None
     clauses_of(tariff)
+    return tariff
+
+
+def without_misprints(tariff: Terms) -> Terms:
+    """Returns the terms as they are, or refuses. Stored terms skip this, so they still open."""
+    if problems := [fault for one in clauses_of(tariff).values() for fault in one.faults]:
+        raise Refusal(dict.fromkeys(problems))
     return tariff
 
 
@@ -254,5 +261,6 @@ def _model_at(path: list[str]) -> type[Section]:
         "changes": ChangeRule,
         "rounding": Rounding,
         "return_temperature": ReturnTemperature,
+        "classes": TemperatureClass,
     }
     return next((by_field[name] for name in reversed(path) if name in by_field), Terms)

@@ -4,7 +4,7 @@ import re
 from datetime import date
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from common.german import format_date, format_number
 from common.periods import Frequency
@@ -17,18 +17,26 @@ from pricing.clause.fields import (
     Exact,
     FixedMonths,
     Key,
+    QuantityName,
     RelativeMonths,
     RoundingRule,
+    SeasonDays,
     StageRule,
+    Threshold,
     Window,
     without_fractions,
 )
+from pricing.clause.measures import billed_measure
+from pricing.clause.section import Section
+from pricing.clause.temperatures import ReturnTemperature
 from pricing.clause.units import Measure, Unit
 
 FORMAT = 1
 Role = Literal["fuel", "cost", "market"]
 IfMissing = Literal["wait", "carry_forward", "provisional", "rebasing"]
-Vat = Literal["heat", "standard", "none"]
+Vat = Literal["heat", "standard", "reduced", "none"]
+Prorate = Literal["days", "months"]
+Stated = Literal["net", "gross"]
 GrossFrom = Literal["rounded", "unrounded"]
 ChangeKind = Literal["levy", "costs", "clause"]
 Year = Annotated[int, Field(ge=1900, le=2199)]
@@ -36,22 +44,6 @@ Line = Annotated[str, Field(max_length=200)]
 Paragraph = Annotated[str, Field(max_length=4000)]
 
 ROLE_NAMES = {"fuel": "Brennstoff", "cost": "Kostenelement", "market": "Marktelement"}
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, str_strip_whitespace=True)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _empty_is_unset(cls, data: Any) -> Any:
-        """Treats an empty field as left out. One with a misspelt name stays, to be reported."""
-        if not isinstance(data, dict):
-            return data
-        return {
-            name: value
-            for name, value in data.items()
-            if value not in (None, "") or name not in cls.model_fields
-        }
 
 
 class Rounding(Section):
@@ -72,6 +64,7 @@ class Symbol(Section):
     window: Window | None = None
     anchor: Literal["month", "year"] = "month"
     weights: tuple[Exact, ...] | None = None
+    sample: Annotated[int, Field(ge=1, le=31)] | None = None
     value: Exact | None = None
     values: dict[Day, Exact] | None = None
     yearly: bool = False
@@ -81,6 +74,7 @@ class Symbol(Section):
     base: BaseValue = None
     base_period: FixedMonths | None = None
     base_window: RelativeMonths | None = None
+    threshold_percent: Threshold | None = None
     role: Role | None = None
     if_missing: IfMissing | None = None
     unpublished: FixedMonths | None = None
@@ -127,19 +121,6 @@ class Tier(Section):
     name: Line = ""
 
 
-class ReturnTemperature(Section):
-    """A higher energy price for customers whose return water is too warm.
-
-    With `confirm` it needs a clerk's decision for the customer. None says that nobody has looked
-    that up in the contract; it is charged like False.
-    """
-
-    above: Exact
-    formula: str
-    symbol: Key = "TRK"
-    confirm: bool | None = None
-
-
 class Inherited(Section):
     """What a tariff sets for all its components, and a component may set for itself."""
 
@@ -149,6 +130,8 @@ class Inherited(Section):
     if_missing: IfMissing | None = None
     vat: Vat | None = None
     gross_from: GrossFrom | None = None
+    stated: Stated | None = None
+    prorate: Prorate | None = None
     symbols: Annotated[dict[Key, Symbol], Field(max_length=100)] = {}
 
 
@@ -166,6 +149,11 @@ class Component(Inherited):
     valid_until: Day | None = None
     return_temperature: ReturnTemperature | None = None
     lapses_in_interruption: bool = False
+    quantity: QuantityName = ""
+    minimum: Exact | None = None
+    round_measure: RoundingRule | None = None
+    season: SeasonDays | None = None
+    threshold_percent: Threshold | None = None
     note: Paragraph = ""
 
     @model_validator(mode="after")
@@ -180,25 +168,61 @@ class Component(Inherited):
             raise ValueError("„base_by_signing_year“ gehört neben „base“.")
         if self.valid_from and self.valid_until and self.valid_until < self.valid_from:
             raise ValueError("„valid_until“ liegt vor „valid_from“.")
-        if self.return_temperature and not self.unit.is_energy:
-            raise ValueError("„return_temperature“ gibt es nur bei einem Arbeitspreis.")
-        units = {self.unit, *(tier.unit or self.unit for tier in self.tiers)}
-        if self.lapses_in_interruption and any(
-            unit.is_energy or unit in (Unit.EUR, Unit.EUR_PER_M3) for unit in units
+        if self.tiers:
+            self._check_tiers(given[0])
+        elif self.by:
+            raise ValueError("Zu „by“ fehlen die Stufen: „zones“ oder „brackets“.")
+        self._check_rules()
+        self._check_measure()
+        return self
+
+    def _check_rules(self) -> None:
+        warm = self.return_temperature
+        if warm and not warm.classes and not self.unit.is_energy:
+            raise ValueError(
+                "„return_temperature“ gibt es nur bei einem Arbeitspreis, außer mit Klassen "
+                "(„classes“)."
+            )
+        if self.lapses_in_interruption and not all(
+            unit.months for unit in {self.unit, *self.units}
         ):
             raise ValueError(
                 "Bei einer Unterbrechung („lapses_in_interruption“) kann nur ein Preis je Monat "
                 "oder Jahr entfallen."
             )
-        if self.tiers:
-            self._check_tiers(given[0])
-        elif self.by:
-            raise ValueError("Zu „by“ fehlen die Stufen: „zones“ oder „brackets“.")
-        return self
+        for name in ("return_temperature", "season", "quantity"):
+            if self.unit is Unit.EUR and getattr(self, name):
+                raise ValueError(
+                    f"„{name}“ passt nicht zu einer Pauschale in €, die einzeln berechnet wird. "
+                    "Gemeint ist ein Preis je Jahr oder Monat?"
+                )
+        if self.threshold_percent is not None and not self.formula:
+            raise ValueError("„threshold_percent“ gibt es nur bei einem Preis mit Formel.")
+
+    def _check_measure(self) -> None:
+        if self.quantity and any(unit.is_energy for unit in self.units):
+            raise ValueError(
+                "„quantity“ passt nicht zu einem Arbeitspreis; der gilt je Wärmemenge."
+            )
+        for name in ("minimum", "round_measure"):
+            if getattr(self, name) is not None and not billed_measure(self):
+                raise ValueError(
+                    f"„{name}“ braucht einen Preis, der nach Leistung, Fläche, Volumenstrom oder "
+                    "einer vereinbarten Menge geht."
+                )
+        if self.minimum is None:
+            return
+        if self.minimum <= 0:
+            raise ValueError("„minimum“ muss größer als 0 sein.")
+        top, measure = self.tiers[-1].upto if self.tiers else None, billed_measure(self)
+        if top is not None and measure and measure.key == self.by and self.minimum > top:
+            raise ValueError(
+                f"„minimum“ liegt über der letzten Stufe, die bis {format_number(top)} reicht."
+            )
 
     def _check_tiers(self, field: str) -> None:
         if self.by is None:
-            raise ValueError(f"Zu „{field}“ fehlt „by“ (kw, mwh oder meter).")
+            raise ValueError(f"Zu „{field}“ fehlt „by“ (kw, mwh, meter oder flow).")
         if self.zones and self.by is Measure.METER:
             raise ValueError("Nach Zählergröße gibt es keine Zonen. Gemeint ist „brackets“?")
         lower = None
@@ -217,6 +241,11 @@ class Component(Inherited):
     @property
     def tiers(self) -> tuple[Tier, ...]:
         return self.zones or self.brackets
+
+    @property
+    def units(self) -> list[Unit]:
+        """Returns the unit of each tier, or just the component's if it has no tiers."""
+        return [tier.unit or self.unit for tier in self.tiers] or [self.unit]
 
 
 class ChangeRule(Section):

@@ -10,6 +10,7 @@ from typing import Self
 
 from common.periods import Frequency
 from indices.series.data import DatedValue, SeriesData
+from pricing.clause.trading import SPARE_DAYS
 
 _DAY = timedelta(days=1)
 
@@ -69,13 +70,17 @@ def spans_of(series: SeriesData) -> list[DatedValue]:
     periods = sorted(series.values)
     consecutive = sum(a.shifted(1) == b for a, b in pairwise(periods))
     # Destatis publishes every month, so a gap in one of its series is a missing value.
-    is_own_table = series.frequency is Frequency.MONTH and not series.key.statistic
+    is_own_table = series.frequency.months <= 1 and not series.key.statistic
     only_changes = is_own_table and (
         2 * consecutive < len(periods) - 1 if len(periods) > 1 else series.base_year is None
     )
     lasts = [period.last_day for period in periods]
     if only_changes and periods:
         lasts = [period.first_day - _DAY for period in periods[1:]] + [date.max]
+    elif series.frequency is Frequency.DAY and periods:
+        # A price holds over the weekend and the exchange's holidays.
+        ends = [min(b, a.shifted(SPARE_DAYS + 1)) for a, b in pairwise(periods)]
+        lasts = [end.first_day - _DAY for end in (*ends, periods[-1].shifted(1))]
     return [
         DatedValue(
             p.first_day, last, series.values[p].value, series.publisher, series.values[p].example

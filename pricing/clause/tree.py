@@ -5,6 +5,13 @@ from dataclasses import dataclass
 from decimal import Decimal
 from enum import StrEnum
 
+# Written in place of the space and the hyphen within a name, so that it parses as one again.
+JOINED = str.maketrans(" -", "\u202f\u2011")
+
+
+class FormulaError(ValueError):
+    """A formula that cannot be read or evaluated; the message is German."""
+
 
 class Moment(StrEnum):
     """Which of a symbol's values a name means: X, X0 or X_alt."""
@@ -125,7 +132,7 @@ def write(node: Node, replaced: Mapping[Node, str] | None = None) -> str:
             case Number():
                 return f"{node.value:f}"
             case Name():
-                return str(node.ref)
+                return str(node.ref).translate(JOINED)
             case Ratio():
                 return f"{text(node.above)} / {text(node.below)}"
             case Product():

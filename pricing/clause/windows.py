@@ -20,9 +20,14 @@ from pricing.clause.rounding import Rule
 from pricing.clause.sources import Sources
 from pricing.clause.terms import IfMissing, Symbol
 from pricing.clause.timeline import Timeline, spans_of
+from pricing.clause.trading import days_that_count, mean_of
 
 SHOWN_PLACES = 6
-_FREQUENCY_NAMES = {"month": "Monatswerte", "quarter": "Quartalswerte", "year": "Jahreswerte"}
+_FREQUENCY_NAMES = {
+    "quarter": "Quartalswerte",
+    "half_year": "Halbjahreswerte",
+    "year": "Jahreswerte",
+}
 When = Months | date
 
 
@@ -88,8 +93,13 @@ class SeriesReader:
         if_missing: IfMissing = "wait",
         *,
         half_given: bool = False,
+        traded_until: date | None = None,
     ) -> None:
-        """`half_given` says that one side of the ratio was typed in, on an unknown base year."""
+        """`half_given` says that one side of the ratio was typed in, on an unknown base year.
+
+        `traded_until` is the last day on which any future of a rolling series has a price.
+        """
+        self._traded_until = traded_until
         self._half_given = half_given
         self._key = key
         self._symbol = symbol
@@ -122,6 +132,8 @@ class SeriesReader:
     def _choose(self, needed: list[When]) -> SeriesData | None:
         symbol = self._symbol
         editions = [s for s in self._editions if symbol.frequency in (None, s.frequency)]
+        if not editions and symbol.frequency is Frequency.MONTH:
+            editions = [s for s in self._editions if s.frequency is Frequency.DAY]
         years = sorted({s.base_year for s in editions if s.base_year})
         if symbol.base_year:
             # A file that names no base year is taken at the tariff's word, if there is no other.
@@ -131,7 +143,7 @@ class SeriesReader:
         editions.sort(key=lambda s: (-(s.base_year or 0), s.frequency.months))
         # A yearly or quarterly mean must not paper over a missing month.
         finest = [next(group) for _, group in groupby(editions, lambda s: s.base_year)]
-        complete = [s for s in finest if all(_covers(s, when) for when in needed)]
+        complete = [s for s in finest if all(self._covers(s, when) for when in needed)]
         if self._half_given and sum(bool(s.base_year) for s in complete) > 1:
             raise self._two_base_years(years, "der vorgegebene Wert")
         return next(iter(complete or finest), None)
@@ -176,35 +188,57 @@ class SeriesReader:
 
     def _mean(self, months: Months, rule: Rule | None, if_missing: IfMissing, base: bool) -> Figure:
         frequency = self.series.frequency if self.series else self._symbol.frequency
-        periods = months.periods(frequency or Frequency.MONTH)
+        if self.series:
+            periods = self._periods(self.series, months)
+        else:
+            periods = months.periods(
+                frequency if frequency and frequency.months else Frequency.MONTH
+            )
         if not periods:
             raise Refusal(
                 f"{self._key}: Die Reihe {self._symbol.series} hat nur "
-                f"{_FREQUENCY_NAMES[frequency or 'month']}, und keiner davon liegt ganz im "
+                f"{_FREQUENCY_NAMES[frequency or 'year']}, und keiner davon liegt ganz im "
                 f"Zeitraum {months.german}."
             )
+        is_daily = periods[0].is_day
         found = {period: self._observe(period, if_missing) for period in periods}
         if missing := [period for period in periods if not found[period]]:
             purpose = "Für den Basiswert fehlen" if base else "Es fehlen"
             raise self._missing(tuple(missing), f"{purpose} Werte: {describe_periods(missing)}.")
         observations = [one for one in found.values() if one]
-        weights = [Fraction(1 if one.weight is None else one.weight) for one in observations]
-        if not any(weights):
+        if all(one.weight == 0 for one in observations):
             raise Refusal(
                 f"{self._key}: Division durch null, denn alle Gewichte für {months.german} sind 0."
             )
-        total = sum(w * Fraction(one.value) for w, one in zip(weights, observations, strict=True))
+        symbol = self._symbol
+        is_monthly = bool(symbol.weights) or symbol.frequency is Frequency.MONTH
+        by_months = is_daily and is_monthly and not symbol.sample
         stand_in = any(one.taken_from for one in observations)
         return figure_of(
-            Fraction(total) / sum(weights),
+            mean_of(observations, by_months=by_months),
             rule,
             origin="mean",
-            span=describe_span(periods[0], periods[-1]),
+            span=months.german if is_daily else describe_span(periods[0], periods[-1]),
+            sample=symbol.sample if is_daily else None,
+            by_months=by_months,
             observations=observations,
             example=any(one.example for one in observations),
             stand_in=stand_in,
             provisional=stand_in and if_missing == "provisional",
         )
+
+    def _periods(self, series: SeriesData, months: Months) -> list[Period]:
+        if series.frequency is not Frequency.DAY:
+            return months.periods(series.frequency)
+        if self._symbol.window == AT_DATE:
+            return months.periods(Frequency.MONTH)
+        return days_that_count(series.values, months, self._symbol.sample, self._traded_until)
+
+    def _covers(self, series: SeriesData, when: When) -> bool:
+        if isinstance(when, date):
+            return Timeline(spans_of(series)).at(when) is not None
+        periods = self._periods(series, when)
+        return bool(periods) and all(period in series.values for period in periods)
 
     def _observe(self, period: Period, if_missing: IfMissing) -> Observed | None:
         latest = self._latest(period)
@@ -214,7 +248,8 @@ class SeriesReader:
         for_rebasing = source != period and if_missing == "rebasing"
         weight = None
         if weights := self._symbol.weights:
-            weight = sum((weights[m % 12] for m in range(period.start, period.end + 1)), Decimal(0))
+            months = range(period.first_month, period.end + 1)
+            weight = sum((weights[month % 12] for month in months), Decimal(0))
         return Observed(
             period=str(period),
             value=observation.value,
@@ -276,10 +311,3 @@ class SeriesReader:
                 "Formelzeichen unter „Wegen Umbasierung nicht veröffentlicht“ ein (unpublished)."
             )
         return MissingValues([Gap(self._key, symbol.series, base_year, periods, message)])
-
-
-def _covers(series: SeriesData, when: When) -> bool:
-    if isinstance(when, date):
-        return Timeline(spans_of(series)).at(when) is not None
-    periods = when.periods(series.frequency)
-    return bool(periods) and all(period in series.values for period in periods)

@@ -7,12 +7,18 @@ from dataclasses import dataclass
 from common.errors import Refusal
 from pricing.clause.clauses import clauses_of, missing_bases
 from pricing.clause.soundness import constant_faults
-from pricing.clause.tariff_file import tariff_from_data
+from pricing.clause.tariff_file import tariff_from_data, without_misprints
 from pricing.clause.terms import Terms
 from pricing.tariffs.forms.parts import FormPart, Values
 from pricing.tariffs.forms.tariff_forms import TariffForm
 
-_WORDS = {"at_date": "Wert am Anpassungstag", "zones": "Zonen", "brackets": "Stufen"}
+_WORDS = {
+    "at_date": "Wert am Anpassungstag",
+    "zones": "Zonen",
+    "brackets": "Stufen",
+    "classes": "Klassen",
+    "above": "Rücklaufzuschlag über … °C",
+}
 _QUOTED = re.compile(r"„([a-z_]+)“")
 _NO_DAYS = "„adjust_on“"
 
@@ -41,7 +47,7 @@ def checked(
 ) -> Terms | None:
     """Returns the terms, or marks their faults and returns None. The fields must be valid."""
     try:
-        terms = tariff_from_data(form.content(only) | (stand_ins or {}))
+        terms = without_misprints(tariff_from_data(form.content(only) | (stand_ins or {})))
         clauses = clauses_of(terms)
         problems = [_no_base(terms, *pair) for pair in missing_bases(clauses)]
         if problems := problems or list(constant_faults(clauses)):
@@ -62,7 +68,7 @@ def _no_base(terms: Terms, component: str, key: str) -> str:
 
 def _mark(form: TariffForm, problem: str) -> None:
     """Adds the problem to the field that its path names, such as `symbols.L.window: `."""
-    match = re.fullmatch(r"([a-z_]+(?:\.\w+)*): (.*)", problem, re.DOTALL)
+    match = re.fullmatch(r"([a-z_]+(?:\.[\w -]+)*): (.*)", problem, re.DOTALL)
     path, message = (match[1].split("."), match[2]) if match else ([], problem)
     if tier := re.fullmatch(r"„(\w+)“, Stufe (\d+): (.*)", message):
         path, message = [*path, tier[1], tier[2], "upto"], tier[3]
@@ -73,7 +79,7 @@ def _mark(form: TariffForm, problem: str) -> None:
     part, path = _part_at(form, path)
 
     def field_of(name: str) -> str | None:
-        return name if name in part.fields else part.composed.get(name)
+        return name if name in part.fields else part.composed_field(name)
 
     def in_words(quoted: re.Match[str]) -> str:
         field = field_of(quoted[1])

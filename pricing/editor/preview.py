@@ -7,10 +7,12 @@ from django.utils.safestring import SafeString
 
 from common.errors import Refusal
 from common.german import format_date
-from pricing.clause.binding import bind, resolve
+from indices.series.rolling import filled, is_rolling
+from pricing.clause.binding import bind
 from pricing.clause.calculator import calculate
 from pricing.clause.clauses import clauses_of, depends_on_signing_year
 from pricing.clause.fields import Offsets
+from pricing.clause.names import resolve
 from pricing.clause.parser import FormulaError
 from pricing.clause.record import ComponentRecord, Figure, Price
 from pricing.clause.schedule import Schedule
@@ -108,7 +110,7 @@ def preview_of(form: TariffForm, trial: TrialForm, today: date) -> EditorPreview
 
 def _typeset(row: FormPart, keys: list[str]) -> SafeString | None:
     try:
-        return typeset(write(bind(row.text("formula"), keys, ())))
+        return typeset(write(bind(row.text("formula"), keys, (), own=row.sign)))
     except FormulaError:
         return None
 
@@ -157,7 +159,9 @@ def _echo_windows(form: TariffForm, needs: dict[FormPart, list[FormPart]], day: 
             row.echo = ["Kommt in keiner Formel vor."]
         elif isinstance(window := row.cleaned_data.get("window"), Offsets):
             symbol = Symbol.model_validate({"window": window, "anchor": row.text("window_kind")})
+            series = row.text("series")
             row.echo = [
                 f"Für die Anpassung am {format_date(one)}: {_span(symbol, one)}"
+                + f", Reihe {filled(series, one)}" * is_rolling(series)
                 for one in sorted({last[user] for user in users})
             ]

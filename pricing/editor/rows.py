@@ -76,7 +76,7 @@ def match_symbols(form: TariffForm) -> Matched:
         if key not in blank
     ]
     # While a formula is half typed, nobody knows which symbols it will need.
-    readable = all(names_in(_formula(part)) is not None for part in holders)
+    readable = all(names_in(_formula(part), tuple(known)) is not None for part in holders)
     removed = [row for key, row in blank.items() if readable and key not in wanted]
     for row in removed:
         form.remove_row(row)

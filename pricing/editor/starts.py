@@ -9,6 +9,7 @@ from pricing.models import Network, Supplier, TariffVersion
 from pricing.rebasing.versions import first_open_day
 from pricing.tariffs.forms.fields import DAY_SUGGESTIONS, RULE_SUGGESTIONS
 from pricing.tariffs.forms.parts import Values
+from pricing.tariffs.forms.rule_fields import STARTED
 from pricing.tariffs.forms.tariff_forms import TariffForm
 
 
@@ -43,4 +44,5 @@ def suggestions() -> dict[str, dict[str, str]]:
         "network": dict(Network.objects.values_list("name", "supplier__name")),
         "day": dict.fromkeys(DAY_SUGGESTIONS, ""),
         "rule": dict.fromkeys(RULE_SUGGESTIONS, ""),
+        "measure": dict.fromkeys((STARTED, "0 Stellen", "Schritte von 10 aufrunden"), ""),
     }

@@ -1,5 +1,6 @@
 """What the clerk tries out in the preview. None of it is stored."""
 
+import re
 from datetime import date
 from decimal import Decimal
 
@@ -29,7 +30,7 @@ class TrialForm(forms.Form):
                     row.text("base_period") and not row.text("base")
                 )
                 names = [row.sign, f"{row.sign}_0"] if computed else [row.sign]
-                for name in names if row.sign.isidentifier() else ():
+                for name in names if re.fullmatch(r"\w[\w -]*", row.sign) else ():
                     self.fields[_VALUE + name] = fields.number(name.replace("_0", "0"))
 
     @property

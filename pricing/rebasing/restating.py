@@ -14,6 +14,7 @@ from common.periods import describe_periods
 from common.storage.revisions import fingerprint_of
 from indices.series.data import SeriesData
 from indices.series.keys import SeriesKey
+from indices.series.rolling import is_rolling
 from pricing.clause.clauses import clauses_of, merged_symbols
 from pricing.clause.fields import Months
 from pricing.clause.record import Figure
@@ -78,6 +79,8 @@ def rebase(terms: Terms, plan: RebasingPlan, sources: Sources) -> Rebased:
     if len(editions) > 1:
         raise Refusal(f"„{plan.symbol}“ steht für mehrere Reihen. Bitte im Tarif einzeln ändern.")
     old = next(iter(users.values()))[0]
+    if is_rolling(old.series):
+        raise Refusal(f"„{plan.symbol}“ wechselt seine Reihe mit dem Jahr. Bitte im Tarif ändern.")
     if old.base_year == plan.target.base_year and _means(old.series, plan.target, sources):
         raise Refusal(f"„{plan.symbol}“ liest diese Reihe schon.")
 
@@ -221,7 +224,7 @@ def _factor(
     if plan.overlap is None and not plan.target.base_year:
         raise Refusal("Bitte angeben, über welchen Zeitraum die Reihen verkettet werden.")
     january = (plan.target.base_year or 0) * 12
-    overlap = plan.overlap or Months(january, january + plan.target.frequency.months - 1)
+    overlap = plan.overlap or Months(january, january + max(plan.target.frequency.months - 1, 0))
     before, after = (
         _mean(plan.symbol, symbol.model_copy(update={"weights": None}), overlap, sources)
         for symbol in (old, new)

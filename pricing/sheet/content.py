@@ -13,6 +13,7 @@ from pricing.clause.record import Calculation, ComponentRecord
 from pricing.sheet.derivation import derivation_of
 from pricing.sheet.index_blocks import index_blocks, legend
 from pricing.sheet.price_table import comparable, price_groups, tier_label
+from pricing.sheet.rules import rule_sentences
 from pricing.sheet.sheet import SheetContent
 from pricing.sheet.typeset import typeset, typeset_name
 
@@ -38,10 +39,11 @@ def sheet_context(sheet: SheetContent) -> dict[str, Any]:
         "has_old": any(row.old_net is not None for group in prices for row in group.rows),
         "vat_sentence": _vat_sentence(sheet),
         "tier_sentences": _tier_sentences(calculation),
+        "rule_sentences": rule_sentences(calculation.components),
         "surcharges": [
             (one, typeset(surcharge.formula), typeset_name(surcharge.symbol))
             for one in calculation.components
-            if (surcharge := one.return_temperature)
+            if (surcharge := one.return_temperature) and surcharge.formula
         ],
         "derivations": [derivation_of(one) for one in calculation.components if one.formula],
         "blocks": blocks,
@@ -95,17 +97,19 @@ def _charts(sheet: SheetContent, components: list[ComponentRecord]) -> list[Char
 
 
 def _chart(sheet: SheetContent, component: ComponentRecord) -> Chart | None:
-    """Charts the first tier's net price at its last changes. Returns None if it never changed."""
+    """Charts the first tier's price at its last changes. Returns None if it never changed."""
     price = component.prices[0]
     points = [] if price.base is None else [("Basis", price.base)]
     for past in sheet.history:
         if old := comparable(past.prices.get(component.component, ()), price):
-            points.append((f"{past.valid_from:%m/%Y}", old.net))
-    points.append((f"{sheet.calculation.valid_from:%m/%Y}", price.net))
+            points.append((f"{past.valid_from:%m/%Y}", old.gross if price.is_gross else old.net))
+    points.append((f"{sheet.calculation.valid_from:%m/%Y}", price.stated))
     changes = [next(same) for _, same in groupby(points, lambda point: point[1])][-CHART_COLUMNS:]
     if len(changes) < 2:
         return None
     tier = tier_label(component, price)
-    title = f"{component.name}{f', {tier}' if tier else ''}, netto in {price.unit.german}"
+    title = (
+        f"{component.name}{f', {tier}' if tier else ''}, {price.stated_as} in {price.unit.german}"
+    )
     bars = [Bar(*point, strong=point is changes[-1]) for point in changes]
     return Chart(title, column_chart(title, bars))

@@ -1,14 +1,19 @@
 """Each price's calculation, put into sentences and typeset lines."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 from decimal import Decimal
 
 from django.utils.safestring import SafeString
 
-from common.german import format_date, format_number, join_words
+from common.german import format_date, format_number, join_words, percent
+from pricing.clause.names import plain_name
+from pricing.clause.parser import parse_line
 from pricing.clause.record import ComponentRecord, Price
 from pricing.clause.rounding import STAGE_NAMES, Rule
+from pricing.clause.tree import Call, walk
+from pricing.sheet.index_blocks import found_value
 from pricing.sheet.price_table import tier_label
 from pricing.sheet.typeset import typeset, typeset_name
 
@@ -36,6 +41,7 @@ class Derivation:
     tiers: list[Worked]
     rounding: str
     fuel: str
+    remarks: list[str] = field(default_factory=list)
 
 
 def derivation_of(component: ComponentRecord) -> Derivation:
@@ -50,8 +56,8 @@ def derivation_of(component: ComponentRecord) -> Derivation:
                 label=symbol.name,
                 name=typeset_name(symbol.symbol),
                 lines=[typeset(line) for line in (symbol.formula, *symbol.steps)],
-                result=symbol.current.unrounded or symbol.current.value,
-                rounded=symbol.current.value,
+                result=symbol.current.unrounded or found_value(symbol.current),
+                rounded=found_value(symbol.current),
                 unit=symbol.unit,
             )
             for symbol in component.symbols
@@ -60,7 +66,35 @@ def derivation_of(component: ComponentRecord) -> Derivation:
         tiers=tiers,
         rounding=rounding_sentence(component),
         fuel=_fuel_sentence(component),
+        remarks=[*_limit_sentences(component), *_threshold_sentences(component)],
     )
+
+
+def _limit_sentences(component: ComponentRecord) -> list[str]:
+    formulas = filter(None, (component.formula, *(one.formula for one in component.symbols)))
+    used = {n.function for text in formulas for n in walk(parse_line(text)) if isinstance(n, Call)}
+    return [
+        f"„{name}“ ist eine {limit}: Von den Werten in der Klammer dahinter zählt der {which}."
+        for name, limit, which in (
+            ("min", "Obergrenze", "kleinste"),
+            ("max", "Untergrenze", "größte"),
+        )
+        if name in used
+    ]
+
+
+def _threshold_sentences(component: ComponentRecord) -> Iterator[str]:
+    for price in component.prices:
+        if price.before is None or component.threshold_percent is None:
+            continue
+        label, unit = tier_label(component, price), price.unit.german
+        lead = f"{label[:1].upper()}{label[1:]}: " if label else ""
+        old = f"{format_number(price.before)} {unit}"
+        limit = percent(component.threshold_percent)
+        if price.held is not None:
+            yield f"{lead}Die Abweichung beträgt nicht mehr als {limit}. Es bleibt bei {old}."
+        else:
+            yield f"{lead}Gegenüber dem Preis von {old} ist die Schwelle von {limit} überschritten."
 
 
 def _tier(component: ComponentRecord, price: Price) -> Worked:
@@ -74,9 +108,9 @@ def _tier(component: ComponentRecord, price: Price) -> Worked:
         name=typeset_name(component.component),
         lines=[typeset(step) for step in steps if not _is_number(step)],
         result=price.result,
-        rounded=price.by_formula,
-        unit=price.unit.german,
-        charged=None if price.formula_net is None else price.net,
+        rounded=price.rounded,
+        unit=price.unit.german + " brutto" * price.is_gross,
+        charged=None if price.formula_net is None else price.stated,
     )
 
 
@@ -86,12 +120,17 @@ def _is_number(step: str) -> bool:
 
 def _base_sentence(component: ComponentRecord) -> str:
     """Explains „alt“ or states the base price. Tiers show their bases in their own lines."""
-    if re.search(rf"\b{re.escape(component.component)}_alt\b", component.formula):
-        return "Der Zusatz „alt“ meint den Wert der vorigen Anpassung, anfangs den Basiswert."
+    if re.search(rf"\b{re.escape(component.component)}_alt\b", plain_name(component.formula)):
+        when = (
+            "vorigen Anpassung" if component.threshold_percent is None else "letzten Preisänderung"
+        )
+        return f"Der Zusatz „alt“ meint den Wert der {when}, anfangs den Basiswert."
     price, *others = component.prices
     if others or price.base is None:
         return ""
-    return f"Basispreis: {format_number(price.base)} {price.unit.german}."
+    return (
+        f"Basispreis: {format_number(price.base)} {price.unit.german}{' brutto' * price.is_gross}."
+    )
 
 
 def rounding_sentence(component: ComponentRecord) -> str:
@@ -111,8 +150,16 @@ def rounding_sentence(component: ComponentRecord) -> str:
 
 def _fuel_sentence(component: ComponentRecord) -> str:
     shares = component.shares
+    if shares and shares.through:
+        own = f" und über {join_words(shares.fuel_symbols)}" if shares.fuel_symbols else ""
+        return (
+            f"Brennstoffkosten gehen über den Preis {join_words(shares.through)}{own} ein. Ihr "
+            "Anteil an jenem Preis steht bei dessen Berechnung."
+        )
     if not shares or not shares.fuel_symbols:
-        needs_one = shares and component.unit.is_energy and any(s.role for s in component.symbols)
+        roles = {symbol.role for symbol in component.symbols} - {None}
+        # A sheet of release 0.1.0 has no share for a fuel inside a computed symbol.
+        needs_one = shares and component.unit.is_energy and roles and "fuel" not in roles
         return "Die Formel enthält keinen Brennstoffkostenfaktor." if needs_one else ""
     sentences = [f"Brennstoffkosten sind {join_words(shares.fuel_symbols)}."]
     if len(shares.fuel_symbols) == 1:

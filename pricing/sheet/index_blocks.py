@@ -1,12 +1,13 @@
 """The indices and other figures behind a sheet, each told once however many prices use it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 
 from django.utils.safestring import SafeString
 
-from common.exact import places_of
-from common.german import format_number, join_words
+from common.exact import places_of, up_to_places
+from common.german import format_number, join_words, percent
 from common.periods import Period, describe_periods
 from indices.series.data import DESTATIS, FLAGS
 from indices.series.keys import SeriesKey
@@ -14,9 +15,13 @@ from indices.series.statutory import STATUTES
 from pricing.clause.record import REBASING_GAP, Calculation, Figure, Observed, SymbolRecord
 from pricing.clause.rounding import Rule
 from pricing.clause.terms import ROLE_NAMES
+from pricing.clause.trading import by_month, mean_of
+from pricing.clause.windows import SHOWN_PLACES
 from pricing.sheet.typeset import typeset_name
 
 CELLS_PER_ROW = 12
+_DAYS_PER_ROW = 8
+_MONTHLY_MEAN_PLACES = 4
 MARKS = {
     "*": "Beispielwert, frei erfunden",
     "†": "fortgeschrieben, der eigene Wert fehlt noch",
@@ -30,6 +35,8 @@ class MonthCell:
     value: Decimal
     marks: str
     weight: Decimal | None
+    # The number of trading days, if the value is their mean.
+    days: int = 0
 
 
 @dataclass
@@ -41,6 +48,7 @@ class FigureLine:
     kind: str
     users: list[str] = field(default_factory=list)
     only_for: str = ""
+    threshold_percent: Decimal | None = None
 
     @property
     def name(self) -> SafeString:
@@ -51,19 +59,39 @@ class FigureLine:
         observations = self.figure.observations
         if len(observations) == 1 and not _marks(observations[0]):
             return []
-        cells = [
-            MonthCell(Period.parse(one.period).short, one.value, ", ".join(_marks(one)), one.weight)
-            for one in observations
-        ]
-        return [cells[n : n + CELLS_PER_ROW] for n in range(0, len(cells), CELLS_PER_ROW)]
+        if self._is_daily and not self.figure.sample:
+            cells = [_monthly_mean(month, days) for month, days in by_month(observations)]
+        else:
+            cells = [
+                MonthCell(
+                    Period.parse(one.period).short, one.value, ", ".join(_marks(one)), one.weight
+                )
+                for one in observations
+            ]
+        width = _DAYS_PER_ROW if self.figure.sample else CELLS_PER_ROW
+        return [cells[n : n + width] for n in range(0, len(cells), width)]
+
+    @property
+    def _is_daily(self) -> bool:
+        return any(Period.parse(one.period).is_day for one in self.figure.observations[:1])
+
+    @property
+    def _averaged(self) -> str:
+        """Says what a mean of daily prices is the mean of."""
+        figure = self.figure
+        if figure.sample:
+            return f"der Preise vom {figure.sample}. jedes Monats oder vom nächsten Handelstag, "
+        days = f"{len(figure.observations)} Handelstagen, "
+        return f"der Monatsmittel aus {days}" if figure.by_months else f"aus {days}"
 
     @property
     def explanation(self) -> str:
         figure = self.figure
         weighted = any(one.weight is not None for one in figure.observations)
         mean = "gewichteter Mittelwert" if weighted else "Mittelwert"
+        mean += f" {self._averaged}" if self._is_daily else " "
         origin = {
-            "mean": f"{mean} {figure.span}" if len(figure.observations) > 1 else figure.span,
+            "mean": f"{mean}{figure.span}" if len(figure.observations) > 1 else figure.span,
             "in_force": f"Stand {figure.span}",
             "tariff": f"laut Vertrag ({figure.span})" if figure.span else "laut Vertrag",
             "given": f"vorgegeben für {figure.span}" if figure.span else "vorgegeben",
@@ -73,7 +101,7 @@ class FigureLine:
         if figure.origin == "tariff" and not self.kind:
             origin = figure.span or "fester Wert"
         parts = [self.kind, origin]
-        if figure.rounding and figure.unrounded not in (None, figure.value):
+        if figure.rounding and figure.unrounded not in (None, found_value(figure)):
             rule = Rule.parse(figure.rounding).german
             parts.append(f"{format_number(figure.unrounded or 0)} {rule}")
         if figure.stand_in and not figure.observations:
@@ -83,7 +111,32 @@ class FigureLine:
             parts.append(f"für {months} wegen einer Umbasierung fortgeschrieben")
         if figure.example and not self.rows:
             parts.append("Beispielwert")
-        return ", ".join(filter(None, parts))
+        told = ", ".join(filter(None, parts))
+        if self.threshold_percent is None:
+            return told
+        limit = percent(self.threshold_percent)
+        if figure.actual is None:
+            return f"{told}; ein neuer Wert zählt nur bei einer Änderung um mehr als {limit}"
+        return (
+            f"gilt weiter, denn der neue Wert {format_number(found_value(figure))} weicht um nicht "
+            f"mehr als {limit} davon ab ({told})"
+        )
+
+
+def found_value(figure: Figure) -> Decimal:
+    """Returns the figure as printed, before any threshold."""
+    if figure.actual is None:
+        return figure.value
+    rule = Rule.parse(figure.rounding) if figure.rounding else None
+    return rule.apply(figure.actual) if rule else up_to_places(figure.actual, SHOWN_PLACES)
+
+
+def _monthly_mean(month: Period, days: Sequence[Observed]) -> MonthCell:
+    least = min(max(places_of(one.value) for one in days), _MONTHLY_MEAN_PLACES)
+    unweighted = [one.model_copy(update={"weight": None}) for one in days]
+    mean = up_to_places(mean_of(unweighted), _MONTHLY_MEAN_PLACES, least)
+    marks = dict.fromkeys(mark for one in days for mark in _marks(one))
+    return MonthCell(month.short, mean, ", ".join(marks), days[0].weight, len(days))
 
 
 @dataclass
@@ -134,7 +187,8 @@ def index_blocks(calculation: Calculation) -> list[Block]:
                 ("_0", "Basiswert", symbol.base),
             ):
                 if figure:
-                    line = FigureLine(symbol.symbol + suffix, figure, kind)
+                    limit = None if kind else symbol.threshold_percent
+                    line = FigureLine(symbol.symbol + suffix, figure, kind, threshold_percent=limit)
                     _merged(block, line).users.append(component.component)
     for block in blocks.values():
         users = {user for line in block.lines for user in line.users}
@@ -146,7 +200,8 @@ def index_blocks(calculation: Calculation) -> list[Block]:
 def _merged(block: Block, new: FigureLine) -> FigureLine:
     for line in block.lines:
         old = line.figure
-        if (line.kind, old.exact, old.span) == (new.kind, new.figure.exact, new.figure.span):
+        is_alike = (line.kind, line.threshold_percent) == (new.kind, new.threshold_percent)
+        if is_alike and (old.exact, old.span) == (new.figure.exact, new.figure.span):
             line.figure = max(old, new.figure, key=lambda figure: places_of(figure.value))
             return line
     block.lines.append(new)

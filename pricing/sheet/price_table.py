@@ -6,8 +6,10 @@ from fractions import Fraction
 
 from common.exact import round_half_up
 from common.german import format_number
+from pricing.clause.prices import amounts
 from pricing.clause.record import ComponentRecord, Price
-from pricing.clause.units import Measure, Unit, in_cents_per_kwh
+from pricing.clause.units import Measure, Unit, gross_cents_per_kwh, in_cents_per_kwh
+from pricing.sheet.rules import season_of
 from pricing.sheet.sheet import PastPrice, SheetContent
 
 
@@ -19,6 +21,7 @@ class PriceRow:
     label: str
     old_net: Decimal | None
     old_gross: Decimal | None
+    old_vat_rate: Decimal = Decimal(0)
 
     @property
     def change(self) -> Decimal | None:
@@ -36,13 +39,21 @@ class PriceRow:
 
     @property
     def old_gross_ct(self) -> Decimal | None:
-        return None if self.old_gross is None else in_cents_per_kwh(self.old_gross, self.price.unit)
+        if self.old_net is None or self.old_gross is None:
+            return None
+        if self.price.is_gross:
+            return in_cents_per_kwh(self.old_gross, self.price.unit)
+        return gross_cents_per_kwh(self.old_net, self.old_gross, self.price.unit, self.old_vat_rate)
 
 
 @dataclass(frozen=True)
 class PriceGroup:
     component: ComponentRecord
     rows: list[PriceRow]
+
+    @property
+    def season(self) -> str:
+        return season_of(self.component)
 
     @property
     def is_fee(self) -> bool:
@@ -59,9 +70,14 @@ def price_groups(sheet: SheetContent) -> list[PriceGroup]:
 def _row(sheet: SheetContent, component: ComponentRecord, price: Price) -> PriceRow:
     label = tier_label(component, price)
     if sheet.previous is None:
-        return PriceRow(price, label, price.base if component.adjusted_on else None, None)
+        base = price.base if component.adjusted_on else None
+        if base is not None and price.is_gross:
+            base = amounts(base, Fraction(base), price.unit, component.vat_rate, "stated")["net"]
+        return PriceRow(price, label, base, None)
     old = comparable(sheet.previous.prices.get(component.component, ()), price)
-    return PriceRow(price, label, old.net if old else None, old.gross if old else None)
+    if not old:
+        return PriceRow(price, label, None, None)
+    return PriceRow(price, label, old.net, old.gross, sheet.previous.vat_rates[component.component])
 
 
 def comparable(past: tuple[PastPrice, ...], price: Price) -> PastPrice | None:
@@ -87,4 +103,6 @@ def tier_label(component: ComponentRecord, price: Price) -> str:
 
 
 def price_name(component: ComponentRecord, price: Price) -> str:
-    return ", ".join(filter(None, (component.name, tier_label(component, price))))
+    return ", ".join(
+        filter(None, (component.name, season_of(component), tier_label(component, price)))
+    )

@@ -4,10 +4,12 @@ import re
 from collections.abc import Iterator
 
 from common.german import format_date, format_number
+from pricing.clause.names import plain_letters
 from pricing.clause.record import Calculation
-from pricing.sheet.derivation import rounding_sentence
+from pricing.sheet.derivation import derivation_of, rounding_sentence
 from pricing.sheet.index_blocks import index_blocks
 from pricing.sheet.price_table import tier_label
+from pricing.sheet.rules import rules_of
 
 
 def as_text(calculation: Calculation) -> str:
@@ -15,7 +17,7 @@ def as_text(calculation: Calculation) -> str:
 
 
 def german_formula(formula: str) -> str:
-    return re.sub(r"(?<=\d)\.(?=\d)", ",", formula).replace("_0", "0")
+    return re.sub(r"(?<=\d)\.(?=\d)", ",", plain_letters(formula)).replace("_0", "0")
 
 
 def _lines(calculation: Calculation) -> Iterator[str]:
@@ -33,6 +35,9 @@ def _lines(calculation: Calculation) -> Iterator[str]:
             yield f"  {component.component} = {german_formula(component.formula)}"
             yield from (f"    = {german_formula(step)}" for step in component.prices[0].steps)
             yield f"  Rundung: {rounding_sentence(component)}"
+            yield from (f"  {remark}" for remark in derivation_of(component).remarks)
+        if rules := rules_of(component):
+            yield f"  {rules}"
         for price in component.prices:
             label = tier_label(component, price)
             yield (

@@ -12,7 +12,7 @@ from pricing.checks import Finding, check_tariff
 from pricing.checks.series_health import SUCCESSORS
 from pricing.clause.sources import Sources
 from pricing.clause.terms import Terms
-from pricing.models import AcceptedFinding, Tariff, TariffVersion
+from pricing.models import AcceptedFinding, NetworkYear, Tariff, TariffVersion
 from pricing.tariffs.usage import series_references
 
 
@@ -33,7 +33,9 @@ def check_sources(terms: Terms) -> Sources:
 def findings_for(terms: Terms, today: date) -> list[Weighed]:
     """Returns the findings with their acceptances. `terms` need not be stored yet."""
     accepted = {one.key: one for one in AcceptedFinding.objects.filter(tariff__key=terms.key)}
-    found = check_tariff(terms, check_sources(terms), today)
+    years = NetworkYear.objects.filter(network__tariffs__key=terms.key, example=False)
+    mix = years.exclude(energy_mix="").values_list("energy_mix", flat=True).first() or ""
+    found = check_tariff(terms, check_sources(terms), today, energy_mix=mix)
     return [Weighed(finding, accepted.get(finding.key)) for finding in found]
 
 

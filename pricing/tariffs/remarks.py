@@ -24,7 +24,8 @@ _BASE = re.compile(
 )
 _PRICE = re.compile(
     rf"„(?P<name>[^“]+)“(?:, Stufe (?P<step>\d+),)? "
-    rf"(?P<move>(?:steigt|sinkt|geht) von netto (?P<old>{_NUMBER}) auf (?P<new>{_NUMBER}))"
+    rf"(?P<move>(?:steigt|sinkt|geht) von (?P<stated>netto|brutto) "
+    rf"(?P<old>{_NUMBER}) auf (?P<new>{_NUMBER}))"
 )
 
 
@@ -127,7 +128,7 @@ def _retold_prices(remark: str, was: tuple[Terms, Terms], now: tuple[Terms, Term
             return found[0]
         old, new = after
         verb = "steigt" if new > old else "sinkt" if new < old else "geht"
-        move = f"{verb} von netto {format_number(old)} auf {format_number(new)}"
+        move = f"{verb} von {found['stated']} {format_number(old)} auf {format_number(new)}"
         return found[0].replace(found["move"], move)
 
     remark = _PRICE.sub(retell, remark)

@@ -9,6 +9,7 @@ from common.errors import Refusal
 from common.german import format_date
 from indices.series.data import SeriesData
 from indices.series.keys import SeriesKey, fold
+from indices.series.rolling import all_filled
 from indices.series.statutory import STATUTES
 from indices.storing.stored import stored_rates, stored_series
 from pricing.clause.clauses import clauses_of
@@ -28,7 +29,10 @@ class Use:
     symbol: Symbol
 
     def reads(self, series: SeriesData, *, any_base_year: bool = False) -> bool:
-        wanted = SeriesKey.parse(self.symbol.series)
+        names = map(SeriesKey.parse, all_filled(self.symbol.series))
+        return any(self._means(wanted, series, any_base_year) for wanted in names)
+
+    def _means(self, wanted: SeriesKey, series: SeriesData, any_base_year: bool) -> bool:
         usual = wanted.canonical(None).statistic
         return (
             wanted.finds(series.key, series.label)

@@ -113,9 +113,9 @@ class AmendForm(forms.Form):
             self.fields[key] = NumberField(
                 label=price_name(component, price),
                 required=False,
-                initial=None if price.formula_net is None else price.net,
+                initial=None if price.formula_net is None else price.stated,
                 help_text=f"Die Formel ergibt {format_number(price.by_formula)} "
-                f"{price.unit.german} netto.",
+                f"{price.unit.german} {price.stated_as}.",
             )
         self.fields["remark"] = forms.CharField(
             label="Hinweis auf dem Preisblatt",
@@ -152,7 +152,7 @@ def amend(request: HttpRequest, pk: int) -> HttpResponse:
         form,
         save,
         title="Ermäßigung und Hinweis",
-        lead=f"{draft}. Tragen Sie einen Nettopreis nur ein, wo Sie weniger berechnen wollen, als "
+        lead=f"{draft}. Tragen Sie einen Preis nur ein, wo Sie weniger berechnen wollen, als "
         "die Formel ergibt. Das Preisblatt nennt dann beide, bis zur nächsten Anpassung.",
         back=draft.get_absolute_url(),
     )

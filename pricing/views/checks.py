@@ -68,19 +68,24 @@ class VerifyForm(forms.Form):
         limit=10**6,
         label="Oder eine Tabelle",
         required=False,
-        help_text="Mit den Spalten Bestandteil, Stufe und Netto.",
+        help_text="Mit den Spalten Bestandteil, Stufe und Netto oder Brutto.",
     )
 
     def __init__(self, *args: Any, versions: list[TariffVersion], **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        self._is_gross: dict[str, bool] = {}
         if not any(depends_on_signing_year(version.terms) for version in versions):
             del self.fields["signed"]
         for clause in (c for version in versions for c in clauses_of(version.terms).values()):
             bases = clause.base_prices(None) or [Decimal(0)]
             record = base_record(clause, bases, Decimal(0))
             for price in record.prices:
-                self.fields[f"net.{clause.key}.{price.step}"] = NumberField(
-                    label=price_name(record, price), help_text=price.unit.german, required=False
+                name, unit = f"{clause.key}.{price.step}", price.unit.german
+                self._is_gross[name] = price.is_gross
+                self.fields[f"net.{name}"] = NumberField(
+                    label=price_name(record, price),
+                    help_text=f"{unit} {price.stated_as}",
+                    required=False,
                 )
             for key, symbol in clause.symbols.items():
                 computed_base = symbol.has_base and symbol.base is None
@@ -101,7 +106,9 @@ class VerifyForm(forms.Form):
 
     def published(self) -> list[Published]:
         rows = [
-            Published(name.partition(".")[0], int(name.partition(".")[2]), net)
+            Published(
+                name.partition(".")[0], int(name.partition(".")[2]), net, "", self._is_gross[name]
+            )
             for name, net in self.filled("net.").items()
         ]
         if file := self.cleaned_data["file"]:

@@ -8,7 +8,7 @@ from common.errors import Refusal
 from common.german import could_be_thousands, format_date, format_number
 from common.management.base import date_option
 from pricing.clause.charge import Charge, Metered, Supply, charge
-from pricing.clause.quantities import Connection
+from pricing.clause.measures import Connection, folded
 from pricing.clause.units import Unit
 from pricing.management.base import TariffCommand, number_option
 from pricing.sheet.offline import offline_prices
@@ -16,9 +16,10 @@ from pricing.sheet.offline import offline_prices
 _QUANTITIES = {
     "kw": "Leistung in kW",
     "meter": "Zählergröße in m³/h",
-    "return-temp": "Jahresmittel der Rücklauftemperatur in °C; ein Zuschlag gilt als entschieden",
+    "return-temp": "Rücklauftemperatur in °C, gemessen oder vereinbart; gilt als entschieden",
     "area": "Fläche in m²",
     "m3": "Warmwasser in m³",
+    "flow": "vereinbarter Volumenstrom in l/h",
 }
 
 
@@ -32,13 +33,20 @@ class Command(TariffCommand):
         parser.add_argument("--kwh", required=True, metavar="N", help="Verbrauch in ganzen kWh")
         for flag, meaning in _QUANTITIES.items():
             parser.add_argument(f"--{flag}", metavar="N", help=meaning)
+        parser.add_argument(
+            "--quantity",
+            action="append",
+            default=[],
+            metavar="NAME=N",
+            help="benannte Menge, etwa Wohnungen=3",
+        )
 
     def run(self, **options: Any) -> None:
         first, last = (date_option(f"--{flag}", options[flag]) for flag in ("from", "to"))
         kwh = _quantity("kwh", options["kwh"])
         if kwh != int(kwh):
             raise Refusal("--kwh: Der Verbrauch wird in ganzen kWh angegeben.")
-        kw, meter, temperature, area, m3 = (
+        kw, meter, temperature, area, m3, flow = (
             None if (text := options[flag.replace("-", "_")]) is None else _quantity(flag, text)
             for flag in _QUANTITIES
         )
@@ -47,11 +55,32 @@ class Command(TariffCommand):
             inputs.tariff, first, last, inputs.sources, inputs.signing_year, inputs.given
         )
         metered = [Metered(first, last, int(kwh))]
-        result = charge(sheets, Supply(metered, [Connection(kw, meter, area)], temperature, m3))
+        named = _named(options["quantity"])
+        known = {folded(one.quantity) for one in inputs.tariff.components.values()}
+        for name in named.keys() - known:
+            self.stderr.write(f"--quantity {name}: Nach dieser Menge geht kein Preis des Tarifs.")
+        connection = Connection(
+            kw, meter, area, flow=flow, return_temp=temperature, quantities=tuple(named.items())
+        )
+        result = charge(sheets, Supply(metered, [connection], temperature, m3))
         if options["json"]:
             self.print_json(result.model_dump(mode="json"))
         else:
             self.say("\n".join(_lines(result)))
+
+
+def _named(settings: list[str]) -> dict[str, Decimal]:
+    named: dict[str, Decimal] = {}
+    for setting in settings:
+        name, equals, text = (part.strip() for part in setting.partition("="))
+        if not name or not equals:
+            raise Refusal(
+                f"--quantity {setting}: Erwartet wird NAME=ZAHL, zum Beispiel Wohnungen=3."
+            )
+        value = _quantity(f"quantity {name}", text)
+        if named.setdefault(folded(name), value) != value:
+            raise Refusal(f"--quantity {name}: Zwei verschiedene Werte sind angegeben.")
+    return named
 
 
 def _quantity(flag: str, text: str) -> Decimal:
@@ -80,7 +109,8 @@ def _lines(result: Charge) -> Iterator[str]:
         yield f"{span}: {format_number(stretch.kwh)} kWh{how}"
         for line in result.lines:
             if line.first == stretch.first:
-                yield f"  {line.name}: {line.working} = {format_number(line.net)} €"
+                net = f"{format_number(line.net)} €{' netto' * bool(line.gross)}"
+                yield f"  {line.name}: {line.explained}{', das sind' if line.gross else ' ='} {net}"
     if len({line.first for line in result.lines if line.unit is Unit.EUR_PER_M3}) > 1:
         yield "Das Warmwasser ist nach Tagen aufgeteilt."
     yield f"Netto: {format_number(result.net)} €"

@@ -3,15 +3,23 @@
 import json
 import re
 from collections.abc import Iterator, Mapping
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 from django import forms
 from django.http import QueryDict
 from pydantic import BaseModel
 
-from pricing.clause.parser import plain_name
+from pricing.clause.names import plain_name
 
 Values = dict[str, Any]
+
+
+class Folded(NamedTuple):
+    """A section that stays closed unless it has a fault. `in_use` are its filled fields' labels."""
+
+    fields: list[forms.BoundField]
+    in_use: list[str]
+    has_fault: bool
 
 
 class FormPart(forms.Form):
@@ -24,6 +32,8 @@ class FormPart(forms.Form):
     groups: ClassVar[Mapping[str, type["FormPart"]]] = {}
     composed: ClassVar[Mapping[str, str]] = {}
     rare: ClassVar[tuple[str, ...]] = ()
+    # Those of the rare fields that say how a price is charged. They have a section of their own.
+    charging: ClassVar[tuple[str, ...]] = ()
     noun: ClassVar[str]
     first_field: ClassVar[str] = "name"
 
@@ -103,7 +113,7 @@ class FormPart(forms.Form):
     @property
     def sign(self) -> str:
         """Returns the name by which formulas refer to this row."""
-        return plain_name(self.text("key"))
+        return " ".join(plain_name(self.text("key")).split())
 
     @property
     def position(self) -> int:
@@ -134,6 +144,22 @@ class FormPart(forms.Form):
     @property
     def has_rare_fault(self) -> bool:
         return any(name in self.errors for name in self.rare)
+
+    @property
+    def rare_section(self) -> Folded:
+        return self._folded([name for name in self.rare if name not in self.charging])
+
+    @property
+    def charging_section(self) -> Folded:
+        return self._folded(list(self.charging))
+
+    def _folded(self, names: list[str]) -> Folded:
+        shown, used = [self[name] for name in names], self.rare_in_use
+        in_use = [str(field.label) for field in shown if field.label in used]
+        return Folded(shown, in_use, any(name in self.errors for name in names))
+
+    def composed_field(self, name: str) -> str | None:
+        return self.composed.get(name)
 
     def unused(self) -> set[str]:
         """Returns the fields that a choice has hidden. They keep their text, but it is ignored."""

@@ -48,7 +48,15 @@ class SymbolForm(FormPart):
     composed = {"window": "window_kind", "anchor": "window_kind", "base_window": "base_from"}
     rare = (
         *_BASE_WINDOW,
-        *("frequency", "round", "if_missing", "unpublished", "weights"),
+        *(
+            "frequency",
+            "sample",
+            "threshold_percent",
+            "round",
+            "if_missing",
+            "unpublished",
+            "weights",
+        ),
         *("unit", "source", "yearly", "example"),
     )
     fresh = {"kind": "series", "window_kind": "month"}
@@ -58,7 +66,8 @@ class SymbolForm(FormPart):
     kind = fields.Choice("Woher kommt der Wert?", _KINDS)
     series = fields.Text(
         "Reihe",
-        "Aus der Liste wählen, oder den Code von Destatis oder einen eigenen Namen eintippen.",
+        "Aus der Liste wählen, oder den Code von Destatis oder einen eigenen Namen eintippen. Bei "
+        "Terminpreisen stehen {year}, {year+1} und {quarter} für Jahr und Quartal der Anpassung.",
         widget=fields.suggesting("series-suggestions"),
     )
     value = fields.number("Wert")
@@ -81,7 +90,20 @@ class SymbolForm(FormPart):
         "Basiswert je Abschlussjahr: von", _SIGNING_YEARS, "Statt eines festen Basiswerts."
     )
     base_to = fields.CalendarMonth("Basiswert je Abschlussjahr: bis", _SIGNING_YEARS)
-    frequency = fields.Choice("Takt der Reihe", {"": "der feinste"} | dict(FREQUENCIES))
+    frequency = fields.Choice(
+        "Takt der Reihe",
+        {"": "der feinste"} | dict(FREQUENCIES),
+        "„monatlich“ mittelt Tageswerte zuerst je Monat.",
+    )
+    sample = fields.whole(
+        "Börsenpreise: nur der … jedes Monats",
+        1,
+        31,
+        "Oder der nächste Handelstag. Leer: alle Handelstage.",
+    )
+    threshold_percent = fields.number(
+        "Schwelle in %", "Ein neuer Wert zählt nur bei größerer Abweichung."
+    )
     round = fields.RoundingField("Eigene Rundung", may_be_exact=False)
     if_missing = fields.Choice("Wenn ein Wert fehlt", {"": INHERITED} | IF_MISSING)
     unpublished = MonthsField(
@@ -147,7 +169,7 @@ class SymbolForm(FormPart):
         names |= set() if kind == "values" else {"yearly"}
         if kind not in ("series", ""):
             window = ""
-            names |= {"window_kind", "frequency", "weights", "unpublished", *_BASE_WINDOW}
+            names |= {"window_kind", "frequency", "sample", "weights", "unpublished", *_BASE_WINDOW}
             names |= {"round"} if kind != "formula" else set()
         return names.union(*(pair for name, pair in _WINDOW_FIELDS.items() if name != window))
 

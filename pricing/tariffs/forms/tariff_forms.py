@@ -8,20 +8,27 @@ from django import forms
 from django.http import QueryDict
 
 from common.web.forms import DayField, text_area
-from pricing.clause.parser import plain_name
+from pricing.clause.names import plain_name
 from pricing.clause.rounding import STAGE_NAMES
 from pricing.clause.terms import Component, Terms
 from pricing.clause.units import Measure, Unit
 from pricing.tariffs.forms import fields
 from pricing.tariffs.forms.names import own_key
 from pricing.tariffs.forms.parts import FormPart, Values
+from pricing.tariffs.forms.rule_fields import ClassesField, MeasureRounding, SeasonField
 from pricing.tariffs.forms.rule_forms import RuleForm
 from pricing.tariffs.forms.symbol_forms import IF_MISSING, INHERITED, OverrideForm, SymbolForm
 from pricing.tariffs.wording import VAT_NAMES
 
 _UNITS = {unit: unit.german for unit in Unit} | {Unit.EUR: "€ je Vorgang"}
 _STAGES = tuple(f"round_{stage}" for stage in STAGE_NAMES)
-_SURCHARGE = {name: f"warm_{name}" for name in ("above", "formula", "symbol", "confirm")}
+_SURCHARGE = {
+    name: f"warm_{name}" for name in ("above", "formula", "symbol", "confirm", "classes", "agreed")
+}
+_CHARGING = (
+    *("minimum", "round_measure", "quantity", "season", "prorate", "lapses_in_interruption"),
+    *("warm_classes", "warm_above", "warm_symbol", "warm_formula", "warm_confirm", "warm_agreed"),
+)
 _NOTES = ("sheet_notes", "notes")
 
 
@@ -81,6 +88,14 @@ class InheritedForm(FormPart):
         "Bruttopreis aus",
         {"": INHERITED, "rounded": "gerundetem Netto", "unrounded": "ungerundetem Netto"},
     )
+    stated = fields.Choice(
+        "Der Vertrag nennt Preise",
+        {"": INHERITED, "net": "netto", "gross": "brutto"},
+        "Brutto: Auch die Formel rechnet mit dem Bruttopreis.",
+    )
+    prorate = fields.Choice(
+        "Jahrespreise anteilig", {"": INHERITED, "days": "nach Tagen", "months": "in Zwölfteln"}
+    )
 
     @classmethod
     def values_of(cls, model: Any) -> Values:
@@ -103,17 +118,19 @@ class ComponentForm(InheritedForm):
         "return_temperature": "warm_formula",
     }
     rare = (
-        *("adjust_on", "first_adjustment", "vat", "gross_from", "per", "if_missing"),
+        *_CHARGING,
+        *("adjust_on", "first_adjustment", "threshold_percent"),
+        *("vat", "stated", "gross_from", "per", "if_missing"),
         *_STAGES,
         *("valid_from", "valid_until", "base_by_signing_year"),
-        *("warm_above", "warm_symbol", "warm_formula", "warm_confirm"),
-        *("lapses_in_interruption", "note"),
+        "note",
     )
+    charging = _CHARGING
 
     name = fields.Text("Bezeichnung")
     key = fields.KeyField("Zeichen", "Leer: wie in der Formel.")
     formula = fields.Formula("Formel", "So, wie sie im Vertrag steht. Leer bei festem Preis.")
-    base = fields.number("Basispreis", "Netto; auch ein fester Preis.")
+    base = fields.number("Basispreis", "Meist netto; auch ein fester Preis.")
     unit = fields.Choice("Einheit", {"": "Bitte wählen"} | _UNITS)
     by = fields.Choice(
         "Gestaffelt nach",
@@ -122,6 +139,7 @@ class ComponentForm(InheritedForm):
             Measure.KW: "Leistung in kW",
             Measure.MWH: "Jahresverbrauch in MWh",
             Measure.METER: "Zählergröße in m³/h",
+            Measure.FLOW: "Volumenstrom in l/h",
         },
     )
     tiering = fields.Choice(
@@ -136,6 +154,26 @@ class ComponentForm(InheritedForm):
     valid_from = fields.day("Gilt erst ab")
     valid_until = fields.day("Gilt nur bis")
     base_by_signing_year = _by_signing_year()
+    minimum = fields.number("Mindestens berechnet", "Etwa 5 bei „mindestens 5 kW“.")
+    round_measure = MeasureRounding(
+        "Leistung oder Menge runden", "Etwa bei „je angefangenes kW“.", may_be_exact=False
+    )
+    quantity = fields.Text(
+        "Preis je Stück oder eigener Menge",
+        "Ihr Name, etwa „Wohnungen“ oder „Kaltwasser“. Die Zahl steht dann bei jedem Vertrag; "
+        "m³ misst ein eigener Zähler.",
+    )
+    season = SeasonField("Nur in dieser Zeit des Jahres", "Etwa „1. Mai bis 30. September“.")
+    threshold_percent = fields.number(
+        "Schwelle in %", "Der Preis ändert sich nur bei größerer Abweichung."
+    )
+    warm_classes = ClassesField(
+        "Klassen der Rücklauftemperatur in °C",
+        "Je Zeile eine, aufsteigend: „unter 50: −5 %“, „bis 55: 1“, „darüber: +5 %“.",
+    )
+    warm_agreed = forms.BooleanField(
+        label="Es zählt die vereinbarte Rücklauftemperatur, nicht die gemessene", required=False
+    )
     warm_above = fields.number("Rücklaufzuschlag über … °C")
     warm_symbol = fields.KeyField("Zeichen der Rücklauftemperatur", "Leer: TRK.")
     warm_formula = fields.Formula("Formel mit Rücklaufzuschlag", "Etwa AP (1 + 0,005 (TRK − 50)).")
@@ -170,6 +208,7 @@ class ComponentForm(InheritedForm):
         }
         if warm := component.return_temperature:
             values |= {field: getattr(warm, name) for name, field in _SURCHARGE.items()}
+            values["warm_symbol"] = "" if warm.classes else warm.symbol
             values["warm_confirm"] = {None: "", True: "true", False: "false"}[warm.confirm]
         return values
 
@@ -177,6 +216,10 @@ class ComponentForm(InheritedForm):
     def sign(self) -> str:
         from_name = re.sub(r"^[\dx_]+", "", re.sub(r"\W", "", plain_name(self.text("name"))))
         return super().sign or own_key(self.text("formula")) or from_name[:30]
+
+    def composed_field(self, name: str) -> str | None:
+        is_classes = name == "return_temperature" and self.text("warm_classes")
+        return "warm_classes" if is_classes else super().composed_field(name)
 
     @property
     def outline(self) -> str:
@@ -192,7 +235,8 @@ class ComponentForm(InheritedForm):
         names = {"unit", "by", "tiering"}
         names |= set() if self.sign else {"name"}
         names |= set() if self.text("formula") else {"base"}
-        if any(map(self.text, ("warm_above", "warm_formula", "warm_confirm"))):
+        begun = any(map(self.text, ("warm_above", "warm_formula", "warm_confirm", "warm_agreed")))
+        if begun and not self.text("warm_classes"):
             names |= {"warm_above", "warm_formula"}
         return names
 
@@ -202,7 +246,7 @@ class ComponentForm(InheritedForm):
         if tiering := data.pop("tiering", None):
             data[tiering] = [tier.content() for tier in self.rows["tiers"]]
         warm = {name: data.pop(field, None) for name, field in _SURCHARGE.items()}
-        data["return_temperature"] = warm if warm["formula"] else None
+        data["return_temperature"] = warm if warm["formula"] or warm["classes"] else None
         return data | {"symbols": {row.sign: row.content() for row in self.rows["symbols"]}}
 
 
@@ -218,7 +262,8 @@ class TariffForm(InheritedForm):
     composed = {"rounding": "round_price"}
     rare = (
         *_STAGES[:-1],
-        *("if_missing", "vat", "gross_from", "notice", "public_notice", "postponed"),
+        *("if_missing", "vat", "stated", "gross_from", "prorate"),
+        *("notice", "public_notice", "postponed"),
         *("base_signed_in", "first_sheet_number"),
     )
 
@@ -254,7 +299,7 @@ class TariffForm(InheritedForm):
         for name in _STAGES[:-1]:
             self.fields[name].widget.attrs["placeholder"] = fields.NOT_ROUNDED
         # The tariff inherits from no one, so an empty choice means the usual one.
-        for name in ("if_missing", "vat", "gross_from"):
+        for name in ("if_missing", "vat", "stated", "gross_from", "prorate"):
             field: Any = self.fields[name]
             _, usual, *others = field.choices
             field.choices = [("", f"wie üblich: {usual[1]}"), usual, *others]

@@ -12,7 +12,7 @@ from pricing.changes.models import PriceChange
 from pricing.changes.progress import open_items
 from pricing.clause.calculator import calculate
 from pricing.clause.charge import yearly_charge
-from pricing.clause.quantities import Connection
+from pricing.clause.measures import Connection
 from pricing.examples import example_text
 from pricing.tariffs.versions import delete_version
 from tests.pricing.changes.steps import RULES, TODAY, enacted, record

@@ -51,7 +51,7 @@ def test_a_fuel_share_that_cannot_be_known_is_not_called_no_change():
     assert "nicht bestimmen" in derivation_of(record).fuel
 
 
-@pytest.mark.parametrize(("typed", "meant"), [("Go", "G0"), ("g0", "G0"), ("g_alt", "G_alt")])
+@pytest.mark.parametrize(("typed", "meant"), [("GO", "G0"), ("g0", "G0"), ("g_alt", "G_alt")])
 def test_the_hint_for_a_mistyped_base_names_the_base(typed, meant):
     with pytest.raises(Refusal, match=f"Gemeint ist „{meant}“"):
         clause(f"AP0 G/{typed}", {"base": "95.3"})

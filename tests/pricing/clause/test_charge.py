@@ -13,7 +13,7 @@ from pricing.clause.calculator import calculate
 from pricing.clause.cases import case_costs
 from pricing.clause.charge import Metered, Supply, charge, yearly_charge
 from pricing.clause.degree_days import apportion
-from pricing.clause.quantities import Connection
+from pricing.clause.measures import Connection
 from pricing.clause.sources import Sources
 from pricing.clause.tariff_file import read_tariff
 from pricing.examples import example

@@ -15,6 +15,8 @@ rounding: {mean: 1, ratio: 4 down, term: 5 up, factor: exact, price: step 0.05 u
 if_missing: carry_forward
 vat: heat
 gross_from: unrounded
+stated: net
+prorate: months
 symbols:
   G:
     name: Gas
@@ -25,6 +27,7 @@ symbols:
     anchor: year
     weights: [170, 150, 130, 80, 40, 13.5, 13.5, 13, 30, 80, 120, 160]
     round: 3
+    threshold_percent: 2.5
     base: 1.234
     base_period: 2020-07..2021-06
     role: fuel
@@ -39,6 +42,7 @@ symbols:
   H: {formula: "F × D + J", round: 2 down}
   J: {years_since: 2020}
   Reserve: {value: 1}
+  THE Cal: {series: "cal-{year+1}", window: -12..-1, sample: 15}
 components:
   AP:
     name: Arbeitspreis
@@ -70,6 +74,22 @@ components:
     note: "Zwei\nZeilen"
     symbols: {K: {value: 1.01}}
   MP: {unit: EUR/month, by: meter, brackets: [{upto: 1.5, base: 0}, {upto: 6, base: 12}]}
+  VP:
+    unit: EUR/(l/h)/a
+    by: flow
+    zones: [{upto: 400, base: 7.006}, {base: 5}]
+    formula: VP0 + THE Cal
+    minimum: 100
+    round_measure: step 10 up
+    season: 10-01..02-29
+    prorate: days
+    stated: gross
+    threshold_percent: 5
+    return_temperature:
+      classes: [{upto: 45, factor: 0.7}, {below: 55.5, factor: 1}, {factor: 1.4}]
+      agreed: true
+      confirm: true
+  WP: {unit: EUR/month, base: 2, quantity: Wohnungen, round_measure: 0 up, vat: reduced}
   U: {unit: ct/kWh, formula: D / 10, adjust_on: change}
 changes:
   levy: {paragraph: Nr. 5, retroactive: true, by_consumption: true, burden_paragraph: Nr. 5.1}

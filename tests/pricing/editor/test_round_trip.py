@@ -37,7 +37,7 @@ def test_every_field_survives(clerk):
     assert page.send().save().was_saved
     stored, expected = TariffVersion.objects.get().terms, read_tariff(EVERY_FIELD)
     assert stored.as_data() == expected.as_data()
-    assert list(stored.components) == ["AP", "GP", "MP", "U"]
+    assert list(stored.components) == ["AP", "GP", "MP", "VP", "WP", "U"]
 
 
 def test_the_made_up_tariff_does_use_every_field():
