@@ -9,9 +9,10 @@ from fractions import Fraction
 from functools import cache
 from typing import Any
 
-from billing.bills.circumstances import Advice, CircumstanceBook, Circumstances, water_advice
+from billing.bills.circumstances import Advice, CircumstanceBook, Circumstances
 from billing.bills.disclosure import NetworkFigures, Profile
 from billing.bills.outlook import TIME_TO_PAY, next_instalment, unexpected_heat
+from billing.bills.water import with_water_told
 from billing.models import Bill, Instalment
 from billing.printing.content import BillContent, Fee, InstalmentPlan, Party, by_rate, included_tax
 from billing.printing.usage import MeterReading, Usage
@@ -24,10 +25,12 @@ from contracts.models import Capacity, Contract
 from pricing.adjustments.drafting import prepare_if_stale
 from pricing.adjustments.impact import doubted_sheets
 from pricing.adjustments.succession import PriceBook
-from pricing.clause.charge import Charge, Line, Tax, charge, summed
-from pricing.clause.days import Days, joined
-from pricing.clause.quantities import Connection, Demand, tier_shares
-from pricing.clause.record import Calculation, ComponentRecord
+from pricing.clause.charge import Charge, Tax, charge, summed
+from pricing.clause.days import Days
+from pricing.clause.lines import Line, owed
+from pricing.clause.measures import Connection
+from pricing.clause.quantities import Demand, tier_shares
+from pricing.clause.record import ComponentRecord
 from pricing.clause.units import Unit
 from pricing.models import Adjustment, Supplier, Tariff
 from pricing.tariffs.naming import network_on
@@ -65,6 +68,7 @@ class Draft:
     advice: list[Advice] = field(default_factory=list)
     circumstances: Circumstances | None = None
     draws_water: bool = False
+    still_drawn: frozenset[str] = frozenset()
 
     @property
     def hints(self) -> str:
@@ -200,9 +204,14 @@ class Drafter:
             surcharged=known.surcharged(days, used.return_temperature),
             return_limit=known.limit(days),
             interruptions=known.interrupted(days),
+            drawn=dict(used.drawn),
+            agreed_days=known.agreed_days(days),
+            by_classes=known.has_classes(days),
         )
-        draft.draws_water = used.draws_water
-        if advice := known.surcharge_advice(days, used.warmth):
+        draft.draws_water, draft.still_drawn = used.draws_water, used.still_drawn
+        if advice := known.agreed_advice(days, connections) or known.surcharge_advice(
+            days, used.warmth
+        ):
             draft.advice.append(advice)
             if advice.stops and draft.corrects:
                 # Without a charge the correction is listed, even if no amount has moved yet.
@@ -214,9 +223,8 @@ class Drafter:
         if draft.adjustments:
             sheets = [one.calculation for one in draft.adjustments]
             draft.charge = charge(sheets, usage.supply, usage.profile)
-            draft.usage = usage = _with_water_told(usage, sheets, draft.charge)
-            if usage.unmetered:
-                draft.advice.append(water_advice(draft.contract.pk, usage.unmetered))
+            draft.usage, hints = with_water_told(draft.contract.pk, usage, sheets, draft.charge)
+            draft.advice += hints
 
     def _plan(self, draft: Draft) -> InstalmentPlan | None:
         assert draft.usage and draft.circumstances
@@ -229,6 +237,7 @@ class Drafter:
             book.covering(day, day)[0] if day else book.newest,
             self.today,
             draws_water=draft.draws_water,
+            still_drawn=draft.still_drawn,
         )
 
     def _content(self, draft: Draft, **parts: Any) -> BillContent:
@@ -309,26 +318,6 @@ def _paid(drafts: Sequence[Draft]) -> dict[int, list[Tax]]:
     return found
 
 
-def _with_water_told(usage: Usage, sheets: Sequence[Calculation], charged: Charge) -> Usage:
-    """Adds where hot water had to be shared out, and where it has a price but no meter."""
-    with_price = {
-        sheet.valid_from
-        for sheet in sheets
-        if any(one.unit is Unit.EUR_PER_M3 for one in sheet.components)
-    }
-    priced = [
-        Days(one.first, one.last) for one in charged.stretches if one.prices_from in with_price
-    ]
-    if not priced:
-        return usage
-    water = usage.water or ()
-    shared = any(
-        part.count < span.count for span in water for one in priced if (part := one.within(span))
-    )
-    unmetered = tuple(part for run in joined(priced) for part in run.without(water))
-    return usage.model_copy(update={"water_shared": shared, "unmetered": unmetered})
-
-
 def _fee_line(draft: Draft, component: ComponentRecord, count: int) -> Line:
     """Returns the line for a fee. A fee in tiers has the price of the highest tier reached."""
     capacities: Iterable[Capacity] = draft.contract.capacities.filter(since__lte=draft.first)
@@ -341,8 +330,7 @@ def _fee_line(draft: Draft, component: ComponentRecord, count: int) -> Line:
         step=price.step,
         quantity=round_half_up(count, 0),
         quantity_unit="Stück",
-        price=price.net,
+        price=price.stated,
         unit=price.unit,
-        vat_rate=component.vat_rate,
-        net=round_half_up(count * price.net, 2),
+        **owed(count * Fraction(price.stated), price, component.vat_rate),
     )

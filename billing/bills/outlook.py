@@ -1,8 +1,8 @@
 """Scales a billed period to a year: for the next instalment, and to notice an odd consumption."""
 
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
-from decimal import Decimal
 from fractions import Fraction
 
 from billing.bills.circumstances import Circumstances
@@ -15,6 +15,7 @@ from contracts.meters.consumption import NEGLIGIBLE_KWH
 from contracts.models import Contract
 from pricing.clause.charge import HotWater, Metered, Supply, charge
 from pricing.clause.days import Days
+from pricing.clause.measures import folded
 from pricing.models import Adjustment
 
 # § 27 AVBFernwärmeV gives two weeks from receipt; the third is for printing and the post.
@@ -35,6 +36,7 @@ def next_instalment(
     today: date,
     *,
     draws_water: bool,
+    still_drawn: Collection[str],
 ) -> InstalmentPlan | None:
     """Returns the new monthly instalment (§ 25 AVBFernwärmeV), or None if none is due.
 
@@ -52,14 +54,16 @@ def next_instalment(
     agreed = [one for one in usage.connections if one.since <= first_due][-1]
     year = prices.date.year + 1
     first, last = date(year, 1, 1), date(year, 12, 31)
-    m3 = _yearly_water(usage) if draws_water else None
+    drawn = {folded(name): _scaled(usage.drawn.get(name, ()), first, last) for name in still_drawn}
     supply = Supply(
         [Metered(first, last, kwh)],
         [replace(agreed, since=date.min)],
         usage.return_temperature if is_surcharged else None,
-        water=[] if m3 is None else [HotWater(first, last, m3)],
+        water=_scaled(usage.water or (), first, last) if draws_water else [],
+        drawn=drawn,
+        agreed_days=() if circumstances.agreed_days(Days(first_due, first_due)) == () else None,
     )
-    yearly = charge([prices.calculation], supply)
+    yearly = charge([prices.calculation], supply, usage.profile)
     if (monthly := round_half_up(Fraction(yearly.gross) / 12, 0)) <= 0:
         return None
     return InstalmentPlan(
@@ -95,9 +99,9 @@ def _share_of_a_year(billed: Days, usage: Usage) -> Fraction:
     return sum(year_shares(billed.first, billed.last, usage.profile).values(), Fraction(0))
 
 
-def _yearly_water(usage: Usage) -> Decimal | None:
-    """Scales the hot water to a year, by the days that had a meter."""
-    days = sum(one.count for one in usage.water or ())
-    if usage.m3 is None or days < _TELLING_WATER_DAYS:
-        return None
-    return round_half_up(Fraction(usage.m3) * 365 / days, 3)
+def _scaled(water: Sequence[HotWater], first: date, last: date) -> list[HotWater]:
+    """Scales the water to the year from `first` to `last`, by the days that had a meter."""
+    if (days := sum(one.count for one in water)) < _TELLING_WATER_DAYS:
+        return []
+    m3 = sum(Fraction(one.m3) for one in water)
+    return [HotWater(first, last, round_half_up(Fraction(m3) * 365 / days, 3))]

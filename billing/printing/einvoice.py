@@ -22,7 +22,7 @@ from billing.printing.content import ZERO, BillContent, Party, gross
 from common.errors import Refusal
 from common.exact import round_half_up, up_to_places
 from common.printing.stamping.typeface import printable
-from pricing.clause.charge import Line
+from pricing.clause.lines import Line
 from pricing.clause.quantities import in_euros
 
 _INVOICE, _CORRECTION = "380", "384"
@@ -135,11 +135,17 @@ def _item(name: str, net: Decimal) -> Any:
 
 def _line(line: Line) -> Any:
     item = _item(line.name, line.net)
-    item.product.description = line.working
+    item.product.description = printable(line.explained)
     each = in_euros(line.price, line.unit)
     # Prices by time, and zones with endless fractions of a kWh, stay one piece.
     exact = round_half_up(each * Fraction(line.quantity), 2) == line.net
-    if exact and each > 0 and not line.time and (line.unit.is_energy or not line.first):
+    if (
+        exact
+        and each > 0
+        and not line.time
+        and line.gross is None
+        and (line.unit.is_energy or not line.first)
+    ):
         item.agreement.net.amount = up_to_places(each, 12, 2)
         item.delivery.billed_quantity = (line.quantity, _KWH if line.unit.is_energy else _PIECE)
     if line.first:

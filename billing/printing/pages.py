@@ -12,7 +12,8 @@ from common.printing.stamping.letter import SMALL, STRONG, SUBJECT, Column, Lett
 from common.printing.stamping.pen import Pen
 from contracts.models import Contract
 from contracts.post.recipients import begin_letter
-from pricing.clause.charge import Charge, Line
+from pricing.clause.charge import Charge
+from pricing.clause.lines import Line
 
 _SUMS = (Column("", 140), Column("Euro", 25, right=True))
 _LINES = (
@@ -87,10 +88,7 @@ def _front(pages: LetterPages, content: BillContent) -> None:
 
 
 def _row(line: Line, name: str) -> list[str]:
-    working = line.working
-    if line.list_price is not None:
-        working += f" ({format_number(line.list_price)} und Zuschlag für die Rücklauftemperatur)"
-    return [name, working, percent(line.vat_rate), format_number(line.net)]
+    return [name, line.explained, percent(line.vat_rate), format_number(line.net)]
 
 
 def _readings(pages: LetterPages, usage: Usage) -> None:
@@ -109,6 +107,7 @@ def _readings(pages: LetterPages, usage: Usage) -> None:
     totals = [["Wärmeverbrauch", "", "", f"{format_number(usage.kwh)} kWh"]]
     if usage.m3 is not None:
         totals.append(["Warmwasser", "", "", f"{format_number(usage.m3)} m³"])
+    totals += [[name, "", "", f"{format_number(m3)} m³"] for name, m3 in usage.drawn_m3.items()]
     pages.table(_READINGS, [*rows, *totals], strong_rows=len(totals))
     if usage.temperature_told:
         pages.paragraph(usage.temperature_told, SMALL)

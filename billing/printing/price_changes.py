@@ -11,8 +11,9 @@ from pricing.clause.record import ComponentRecord
 from pricing.clause.restated_shares import shares_against
 from pricing.models import Adjustment, PriceSheet
 from pricing.sheet.derivation import derivation_of
-from pricing.sheet.index_blocks import Block, index_blocks, legend
+from pricing.sheet.index_blocks import Block, MonthCell, index_blocks, legend
 from pricing.sheet.price_table import PriceRow, price_groups, price_name
+from pricing.sheet.rules import rule_sentences
 from pricing.sheet.sheet import PastSheet, history_of
 from pricing.sheet.text import german_formula
 
@@ -72,6 +73,7 @@ class PriceChanges:
         self._legend = "; ".join(f"{mark} {meaning}" for mark, meaning in legend(blocks))
 
     def _explained(self, component: ComponentRecord, row: PriceRow) -> Iterator[str]:
+        yield from rule_sentences([component])
         if not component.adjusted_on:
             return
         derivation, price = derivation_of(component), row.price
@@ -79,22 +81,30 @@ class PriceChanges:
             formula = german_formula(component.formula.split("=")[-1].strip())
             lines = [f"{price_name(component, price)}: {component.component} = {formula}"]
             lines += [f"= {german_formula(step)}" for step in price.steps]
-            lines[-1] += f", gerundet {format_number(price.by_formula)} {price.unit.german}"
+            lines[-1] += f", gerundet {format_number(price.rounded)} {price.unit.german}"
+            lines[-1] += " brutto" * price.is_gross
             yield "\n".join(lines)
             for symbol in component.symbols:
                 if symbol.formula:
                     yield german_formula(" = ".join((symbol.symbol, symbol.formula, *symbol.steps)))
             yield f"Rundung für {component.component}: {derivation.rounding}."
+            yield from derivation.remarks
         if price.formula_net is not None:
             yield (
                 f"{price_name(component, price)}: Wir berechnen weniger als die "
                 f"{format_number(price.formula_net)} {price.unit.german}, die die Formel ergibt."
             )
-        if derivation.fuel and component.adjusted_on == self.valid_from:
-            yield f"{component.name}: {self._fuel(component, derivation.fuel)}"
+        if component.adjusted_on == self.valid_from and (
+            fuel := self._fuel(component, derivation.fuel)
+        ):
+            yield f"{component.name}: {fuel}"
 
     def _fuel(self, component: ComponentRecord, as_printed: str) -> str:
-        if self._compares_alike or not (shares := component.shares):
+        if not (shares := component.shares):
+            return as_printed
+        # Release 0.1.0 overlooked fuels inside a computed symbol.
+        is_overlooked = not as_printed and any(one.role == "fuel" for one in component.symbols)
+        if not is_overlooked and (self._compares_alike or not as_printed):
             return as_printed
         old = self._before.component(component.component) if self._before else None
         again = shares_against(self._clauses[component.component], component, old)
@@ -126,13 +136,19 @@ def _value_rows(block: Block) -> Iterator[list[str]]:
     for line in block.lines:
         about = [block.symbol.name, block.source] if line is block.lines[0] else []
         months = " · ".join(
-            f"{cell.heading}: {format_number(cell.value)}{cell.marks}".replace(" ", "\u00a0")
+            f"{cell.heading}: {format_number(cell.value)}{cell.marks}{_days(cell)}".replace(
+                " ", "\u00a0"
+            )
             for row in line.rows
             for cell in row
         )
         only = line.only_for and f"für {line.only_for}"
         told = "; ".join(filter(None, (*about, line.explanation, only, months)))
         yield [german_formula(line.symbol), told, format_number(line.figure.value)]
+
+
+def _days(cell: MonthCell) -> str:
+    return f" ({cell.days} Tag{'e' * (cell.days > 1)})" if cell.days else ""
 
 
 def _cells(row: PriceRow) -> list[str]:

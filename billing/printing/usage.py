@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import date
+from decimal import Decimal
 
 from common.german import format_number, join_words
+from contracts.register.measures import USUAL
 from pricing.clause.charge import HotWater, Metered, Supply
 from pricing.clause.days import Days
-from pricing.clause.quantities import Connection
+from pricing.clause.measures import Connection, agreed_for, folded
 from pricing.clause.record import Amount, Rational, Record
 
 
@@ -55,6 +57,19 @@ class Usage(Record):
     surcharged: tuple[Days, ...] | None = None
     return_limit: Amount | None = None
     interruptions: tuple[Interrupted, ...] = ()
+    # The water of the tariff's named quantities, by name.
+    drawn: dict[str, tuple[HotWater, ...]] = {}
+    agreed_days: tuple[Days, ...] | None = None
+    # Whether the measured temperature picks a class, which may be a discount too.
+    by_classes: bool = False
+
+    @property
+    def drawn_m3(self) -> dict[str, Decimal]:
+        return {name: sum((one.m3 for one in own), Decimal(0)) for name, own in self.drawn.items()}
+
+    @property
+    def surcharge_word(self) -> str:
+        return "Zu- oder Abschlag" if self.by_classes else "Zuschlag"
 
     @property
     def kwh(self) -> int:
@@ -78,6 +93,8 @@ class Usage(Record):
             self.water,
             self.surcharged,
             lapsed,
+            {folded(name): own for name, own in self.drawn.items()},
+            self.agreed_days,
         )
 
     @property
@@ -85,8 +102,9 @@ class Usage(Record):
         """Returns the sentences that explain the lines, for the page and the PDF alike."""
         told = [one.told for one in self.interruptions]
         if self.water_shared:
+            water = "Wasser" if self.drawn else "Warmwasser"
             told.append(
-                "Wo zu einer Änderung kein Stand des Warmwasserzählers vorlag, ist das Warmwasser "
+                f"Wo zu einer Änderung kein Stand des {water}zählers vorlag, ist das {water} "
                 "zwischen den beiden nächsten Ständen nach Tagen aufgeteilt."
             )
         if self.unmetered and self.water:
@@ -103,7 +121,8 @@ class Usage(Record):
         mean = "" if self.surcharged is None else " im Jahresmittel"
         degrees = format_number(self.return_temperature)
         told = f"Rücklauftemperatur{mean}, nach der Wärme gewichtet: {degrees} °C."
-        return f"{told} Der Zuschlag gilt {_listed(self.surcharged)}." if self.surcharged else told
+        days = self.surcharged
+        return f"{told} Der {self.surcharge_word} gilt {_listed(days)}." if days else told
 
 
 def usage_changes(old: Usage, new: Usage) -> Iterator[str]:
@@ -121,10 +140,26 @@ def usage_changes(old: Usage, new: Usage) -> Iterator[str]:
         for days in one.days.without(kept):
             yield f"Die Unterbrechung {days} war zu Unrecht abgezogen."
     if old.connections != new.connections:
-        yield "Die vereinbarte Leistung ist berichtigt."
+        yield _connection_change(old, new)
+
+
+def _connection_change(old: Usage, new: Usage) -> str:
+    then, now = (
+        {item for one in usage.connections for item in one.figures.items()} for usage in (old, new)
+    )
+    keys = sorted({key for key, _ in then ^ now})
+    if set(keys) <= set(USUAL):
+        return "Die vereinbarte Leistung ist berichtigt."
+    return f"Berichtigt ist {join_words(agreed_for(key).phrase for key in keys)}."
 
 
 def _water_changes(old: Usage, new: Usage) -> Iterator[str]:
+    for name in old.drawn | new.drawn:
+        then, now = (format_number(one.drawn_m3.get(name, 0)) for one in (old, new))
+        if then != now:
+            yield f"Die Menge „{name}“ ist berichtigt: {now} m³ statt {then} m³."
+        elif old.drawn.get(name) != new.drawn.get(name):
+            yield f"Die Ablesungen für „{name}“ sind berichtigt."
     if (old.m3 or 0) != (new.m3 or 0):
         then, now = (format_number(one.m3 or 0) for one in (old, new))
         yield f"Das Warmwasser ist berichtigt: {now} m³ statt {then} m³."
@@ -142,9 +177,12 @@ def _surcharge_changes(old: Usage, new: Usage) -> Iterator[str]:
     if before and not new.surcharged:
         unknown = new.return_temperature is None
         why = ", weil sie nicht für das ganze Jahr gemessen ist" if unknown else ""
-        yield f"Der Zuschlag für die Rücklauftemperatur entfällt{why}."
+        yield f"Der {old.surcharge_word} für die Rücklauftemperatur entfällt{why}."
     elif new.surcharged and before != new.surcharged:
-        yield f"Der Zuschlag für die Rücklauftemperatur gilt {_listed(new.surcharged)}."
+        yield f"Der {new.surcharge_word} für die Rücklauftemperatur gilt {_listed(new.surcharged)}."
+    if None not in (old.agreed_days, new.agreed_days) and old.agreed_days != new.agreed_days:
+        when = f"gilt {_listed(new.agreed_days)}" if new.agreed_days else "entfällt"
+        yield f"Der Zu- oder Abschlag für die vereinbarte Rücklauftemperatur {when}."
     if before and mean and new.return_temperature not in (None, mean):
         then, now = format_number(mean), format_number(new.return_temperature or 0)
         yield f"Die Rücklauftemperatur im Jahresmittel ist berichtigt: {now} °C statt {then} °C."

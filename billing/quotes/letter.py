@@ -4,7 +4,8 @@ from billing.quotes.models import Quote
 from common.german import format_date, format_number
 from common.printing.stamping.bundle import BundleReader, BundleWriter
 from common.printing.stamping.letter import SMALL, STRONG, SUBJECT, Column, LetterPages
-from pricing.clause.charge import Charge, Line
+from pricing.clause.charge import Charge
+from pricing.clause.lines import Line
 
 _COLUMNS = (
     Column("Position", 77),

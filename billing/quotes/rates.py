@@ -7,7 +7,8 @@ from typing import NamedTuple
 from common.errors import Refusal
 from common.exact import places_of, round_half_up
 from common.german import format_number
-from pricing.clause.charge import Charge, Line, summed
+from pricing.clause.charge import Charge, summed
+from pricing.clause.lines import Line
 from pricing.clause.record import Amount, Record
 from pricing.clause.units import Unit
 

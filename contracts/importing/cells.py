@@ -18,11 +18,12 @@ from common.tabular.values import Unreadable, as_text, decimal_mark, parse_numbe
 from common.web.exports import unguarded
 from contracts.models import Capacity, Contract, Customer
 from contracts.register import rules
+from pricing.clause.measures import is_named
 from pricing.models import Tariff
 
 Reader = Callable[[Value], Any]
 EMPTY: dict[str, Any] = {
-    **dict.fromkeys(("ends_on", "since", "meter", "area")),
+    **dict.fromkeys(("ends_on", "since", "meter", "area", "flow", "return_temp")),
     "is_business": False,
     "channel": Contract.Channel.POST.value,
 }
@@ -35,6 +36,8 @@ _UNITS = {
     "kw": re.compile(r" ?kW$", re.IGNORECASE),
     "meter": re.compile(r"^Q[np] ?| ?m[³3]/h$", re.IGNORECASE),
     "area": re.compile(r" ?(?:m[²2]|qm)$"),
+    "flow": re.compile(r" ?l/h$", re.IGNORECASE),
+    "return_temp": re.compile(r" ?° ?C?$"),
     "yearly_kwh": re.compile(r" ?kWh(?:/a)?$", re.IGNORECASE),
 }
 _EXCEL_ERROR = re.compile(r"#+|#(?:NV|N/A|[A-Z/0]+[!?])")
@@ -45,6 +48,15 @@ YES_NO = dict.fromkeys(("ja", "j", "x", "1", "wahr", "true", "yes"), True) | dic
     ("nein", "n", "0", "falsch", "false", "no"), False
 )
 _CHANNELS = {"post": "post", "brief": "post", "email": "email", "mail": "email"}
+
+
+def is_figure(name: str) -> bool:
+    return name in Capacity.MEASURES or is_named(name)
+
+
+def empty(name: str) -> Any:
+    """Returns what an empty cell of this column means."""
+    return None if is_named(name) else EMPTY.get(name, "")
 
 
 def readers(table: Table) -> dict[str, Reader]:
@@ -61,7 +73,8 @@ def readers(table: Table) -> dict[str, Reader]:
         "yearly_kwh": partial(_kwh, mark, kwh_mark),
         **{
             name: partial(_measure, name, mark, table.header.sheet.separator)
-            for name in Capacity.MEASURES
+            for name in table.columns
+            if is_figure(name)
         },
     }
     texts = {"email": _email, "number": read_key, "customer_number": read_key}
@@ -80,7 +93,7 @@ def _decimal_marks(table: Table) -> tuple[str, str]:
     columns = [
         (column, kwh if name == "yearly_kwh" else measures)
         for name, column in table.columns.items()
-        if name in _UNITS
+        if name in _UNITS or is_named(name)
     ]
     for row in table.rows():
         for column, values in columns:
@@ -143,7 +156,11 @@ def _tariff_reader() -> Reader:
 
 
 def _without_unit(name: str, value: Value) -> Value:
-    return value if isinstance(value, Decimal) else _UNITS[name].sub("", as_text(value))
+    return (
+        value
+        if isinstance(value, Decimal) or name not in _UNITS
+        else _UNITS[name].sub("", as_text(value))
+    )
 
 
 def _measure(name: str, mark: str, separator: str, value: Value) -> Decimal:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from common.errors import Refusal
 from common.tabular import Row, Table, fold_heading, read_sheets
 from common.tabular.cells import column_letters, quoted
+from contracts.register.measures import USUAL, asked_for
 
 # The first heading is the one that pages and exports use; of two in one file, the earlier wins.
 HEADINGS = {
@@ -34,6 +35,11 @@ HEADINGS = {
     "is_business": ("Unternehmen", "Geschäftskunde"),
     "vat_id": ("USt-IdNr.", "USt-ID", "Umsatzsteuer-ID"),
     "buyer_reference": ("Leitweg-ID oder Referenz", "Leitweg-ID", "Käuferreferenz"),
+    "flow": ("Volumenstrom l/h", "Volumenstrom in l/h", "Heizwasserdurchfluss l/h",
+             "Durchfluss l/h", "Volumenstrom", "Heizwasserdurchfluss", "Heizwassermenge", "l/h"),
+    "return_temp": ("Vereinbarte Rücklauftemperatur °C", "Vereinbarte Rücklauftemperatur in °C",
+                    "Vereinbarte Rücklauftemperatur", "Rücklauftemperatur °C",
+                    "Rücklauftemperatur"),
     "since": ("Leistung gültig ab", "Leistung ab"),
     "first_name": ("Vorname",),
     "house_number": ("Hausnummer", "Hausnr"),
@@ -43,7 +49,8 @@ NEEDED_FOR_NEW = (
     "number", "customer_number", "name", "street", "postcode", "city",
     "tariff_id", "signed_on", "starts_on", "kw", "yearly_kwh",
 )  # fmt: skip
-EXPORTED = tuple(name for name in HEADINGS if name not in ("since", "first_name", "house_number"))
+_NOT_ALWAYS = ("flow", "return_temp", "since", "first_name", "house_number")
+EXPORTED = tuple(name for name in HEADINGS if name not in _NOT_ALWAYS)
 # Columns that say nothing without another.
 _DEPENDS_ON = {"first_name": "name", "house_number": "street"}
 _KNOWN = {
@@ -51,6 +58,15 @@ _KNOWN = {
     for name, headings in HEADINGS.items()
     for rank, heading in enumerate(headings)
 }
+
+
+def further_columns() -> dict[str, str]:
+    """Returns the labels of the figures, beyond the usual ones, that stored tariffs price by."""
+    return {one.key: LABELS.get(one.key, one.label) for one in asked_for() if one.key not in USUAL}
+
+
+def all_labels() -> dict[str, str]:
+    return LABELS | further_columns()
 
 
 def open_table(content: bytes, name: str) -> Table:
@@ -92,8 +108,13 @@ def _likeness(row: Row) -> tuple[int, int]:
 
 def _guess(header: Row) -> dict[str, int]:
     found: dict[tuple[str, int], int] = {}
+    named = {
+        fold_heading(heading): (key, rank)
+        for key, label in further_columns().items()
+        for rank, heading in enumerate((label, f"Anzahl {label}"))
+    } | _KNOWN
     for column, text in enumerate(header.texts):
-        if (known := _KNOWN.get(fold_heading(text))) and found.setdefault(known, column) != column:
+        if (known := named.get(fold_heading(text))) and found.setdefault(known, column) != column:
             raise Refusal(
                 f"{header.place}: Die Spalten {column_letters(found[known])} und "
                 f"{column_letters(column)} heißen beide {quoted(text)}. Bitte eine umbenennen."

@@ -5,7 +5,7 @@ from django import forms
 from common.tabular.cells import column_letters
 from common.tabular.limits import MAX_FILE_BYTES
 from common.web.forms import DayField, UploadField
-from contracts.importing.columns import LABELS
+from contracts.importing.columns import all_labels
 from contracts.models import ContractImport
 
 
@@ -23,12 +23,13 @@ class MatchingForm(forms.Form):
     capacities_from = DayField(
         label="Geänderte Leistungen gelten ab",
         help_text="Für vorhandene Verträge, bei denen die Datei eine andere Leistung, Zählergröße "
-        "oder Fläche nennt und kein eigenes Datum dafür. Frühere Werte bleiben erhalten.",
+        "oder Menge nennt und kein eigenes Datum dafür. Frühere Werte bleiben erhalten.",
     )
 
     def __init__(self, *args: Any, file: ContractImport, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.initial = {"capacities_from": file.capacities_from}
+        self._labels = all_labels()
         guessed = {column: name for name, column in file.columns.items()}
         self.found = {
             column: found
@@ -38,7 +39,7 @@ class MatchingForm(forms.Form):
         for column, found in self.found.items():
             self.fields[f"column_{column}"] = forms.ChoiceField(
                 label=f"{column_letters(column)}: {found['heading'] or 'ohne Überschrift'}",
-                choices=[("", "– nicht lesen –"), *LABELS.items()],
+                choices=[("", "– nicht lesen –"), *self._labels.items()],
                 initial=guessed.get(column),
                 required=False,
             )
@@ -53,5 +54,5 @@ class MatchingForm(forms.Form):
             if name and (first := self.columns.setdefault(name, column)) != column:
                 self.add_error(
                     f"column_{column}",
-                    f"„{LABELS[name]}“ steht schon in Spalte {column_letters(first)}.",
+                    f"„{self._labels[name]}“ steht schon in Spalte {column_letters(first)}.",
                 )

@@ -14,10 +14,11 @@ from django.db.models import F, QuerySet
 from common.german import format_date, format_number, join_words
 from common.imports.faults import Faults
 from common.storage import audit
-from contracts.importing.cells import EMPTY
+from contracts.importing.cells import EMPTY, is_figure
 from contracts.importing.columns import EXPORTED, LABELS, NEEDED_FOR_NEW
 from contracts.importing.reading import ContractEntry, Progress
 from contracts.models import Capacity, Contract, Customer
+from contracts.models.contracts import connection_of
 from contracts.register import rules
 from contracts.register.capacities import capacity_changes
 from contracts.register.measures import tariffs_needing
@@ -95,6 +96,8 @@ class Planner:
         self._missing = [name for name in NEEDED_FOR_NEW if name not in faults.table.columns]
         self._told_missing = False
         self._needing = tariffs_needing(today)
+        self._figures = [name for name in faults.table.columns if is_figure(name)]
+        self._no_figures = dict.fromkeys(self._figures)
 
     def run(self, entries: list[ContractEntry], progress: Progress) -> ImportPlan:
         contracts = Contract.objects.annotate(customer_number=F("customer__number"))
@@ -108,7 +111,9 @@ class Planner:
             capacities: dict[int, list[Any]] = defaultdict(list)
             ids = [contract["id"] for contract in stored.values()]
             for capacity in Capacity.objects.filter(contract__in=ids).values():
-                capacities[capacity["contract_id"]].append(capacity)
+                # The named quantities get a key each, like the measures.
+                named = connection_of(capacity).figures if capacity["quantities"] else {}
+                capacities[capacity["contract_id"]].append(self._no_figures | capacity | named)
             for entry, values in zip(batch, merged, strict=True):
                 old = stored.get(values["number"])
                 if self._admits(entry, values, old):
@@ -207,7 +212,7 @@ class Planner:
 
     def _note_lacking(self, contract: Values, capacity: Values) -> None:
         if (contract["ends_on"] or self.today) >= self.today and any(
-            capacity[name] is None and contract["tariff_id"] in tariffs
+            capacity.get(name) is None and contract["tariff_id"] in tariffs
             for name, tariffs in self._needing.items()
         ):
             self.plan.lacking.append(contract["number"])
@@ -216,7 +221,7 @@ class Planner:
         """Fills a measure that was never known into past capacities too, so they can be billed."""
         found = {
             name: entry.values[name]
-            for name in Capacity.MEASURES
+            for name in self._figures
             if entry.values.get(name) is not None and all(one[name] is None for one in stored)
         }
         for one in stored if found else ():
@@ -227,7 +232,7 @@ class Planner:
     def _capacity(
         self, entry: ContractEntry, change: PlannedRecord, stored: list[Values]
     ) -> list[Values]:
-        given = {name: entry.values[name] for name in Capacity.MEASURES if name in entry.values}
+        given = {name: entry.values[name] for name in self._figures}
         own_date = entry.values.get("since")
         since = max(own_date or self.capacities_from, change.values["starts_on"])
         before = [one for one in stored if one["since"] <= since][-1]

@@ -22,7 +22,7 @@ def read_entries(table: Table, faults: Faults, progress: Progress) -> list[Contr
     """Returns the rows that could be read, and adds the faults of the others to `faults`."""
     check_matching(table.columns)
     readers = cells.readers(table)
-    empty = {name: cells.EMPTY.get(name, "") for name in table.columns}
+    empty = {name: cells.empty(name) for name in table.columns}
     total = sum(1 for _ in table.header.sheet.source())
     entries = []
     for row in faults.rows():

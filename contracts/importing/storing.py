@@ -18,11 +18,16 @@ from contracts.importing.planning import (
 from contracts.importing.reading import Progress
 from contracts.models import Capacity, Contract, Customer
 from contracts.models.changes import touch
-from contracts.models.contracts import list_keys
+from contracts.models.contracts import capacity_fields, list_keys
 from pricing.adjustments.calendar import note_signing_years
+from pricing.clause.measures import Connection
 
 _DERIVED = ("revision", "sort_name", "search_text")
 _OWN_FIELDS = tuple(name for name in CONTRACT_FIELDS if name != "customer_number")
+
+
+def _stored(capacity: Values) -> Values:
+    return capacity | capacity_fields(Connection.of(capacity, capacity["since"]))
 
 
 class Writer:
@@ -71,9 +76,14 @@ class Writer:
 
         new = [contract.values for contract in batch if contract.is_new]
         self._write(Contract, (*_OWN_FIELDS, "customer_id"), batch, derived)
-        later = [capacity for contract in batch for capacity in contract.capacities]
-        first = [one | {"contract_id": one["id"], "since": one["starts_on"]} for one in new]
-        bulk.update(Capacity, ("since", *Capacity.MEASURES), (c for c in later if "id" in c))
+        later = [_stored(capacity) for contract in batch for capacity in contract.capacities]
+        first = [
+            capacity_fields(Connection.of(one, one["starts_on"])) | {"contract_id": one["id"]}
+            for one in new
+        ]
+        bulk.update(
+            Capacity, ("since", "quantities", *Capacity.MEASURES), (c for c in later if "id" in c)
+        )
         bulk.insert(Capacity, first + [one for one in later if "id" not in one])
 
     def _write(

@@ -15,7 +15,7 @@ from common.models import Job
 from common.storage import audit, documents
 from common.storage.locks import lock
 from common.tabular import Table
-from contracts.importing.columns import LABELS, check_matching, open_table
+from contracts.importing.columns import all_labels, check_matching, open_table
 from contracts.importing.planning import ImportPlan, Planner
 from contracts.importing.reading import Progress, read_entries
 from contracts.importing.storing import Writer
@@ -37,7 +37,7 @@ class ContractFile:
     progress: Progress = lambda done, total: None
 
     def __post_init__(self) -> None:
-        self.faults = Faults(self.table, LABELS)
+        self.faults = Faults(self.table, all_labels())
         self._entries = read_entries(self.table, self.faults, self._part(0, 50))
 
     def plan(self) -> ImportPlan:

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from common.errors import Refusal
 from common.exact import round_half_up
-from common.german import euros, format_long_date, format_number, percent
+from common.german import euros, format_long_date, format_number, join_words, percent
 from common.printing.stamping.letter import BODY, CELL, SMALL, STRONG, SUBJECT, Column, LetterPages
 from common.printing.stamping.pen import Pen
 from common.printing.stamping.typeface import printable
@@ -17,9 +17,11 @@ from contracts.post.bundling import Written
 from contracts.post.recipients import Recipient, begin_letter
 from pricing.adjustments.approval import UNANNOUNCED
 from pricing.clause.charge import Charge, yearly_charge
+from pricing.clause.measures import MEASURES, Agreed, needed
 from pricing.clause.record import Calculation, Price
 from pricing.clause.units import Unit
 from pricing.sheet.price_table import comparable, price_name
+from pricing.sheet.rules import rule_sentences
 from pricing.sheet.sheet import PastPrice, PastSheet, SheetContent
 
 _BILLS_FOLLOW = "Rechnungen, die sich dadurch ändern, berichtigen wir von uns aus."
@@ -48,6 +50,8 @@ class PriceLetter:
         self._ended_on = until if self._corrects and until and until < day else None
         self._notices = list(_notices(sheet, old))
         self._rows = dict(_price_rows(self._new, old))
+        self._rules = [printable(text) for text in rule_sentences(self._new.components)]
+        self._further = [one for one in needed(self._new.components) if one.key == "flow"]
         amounts = [
             f"{age}{kind}"
             for age in (["bisher ", "neu "] if old else [""])
@@ -83,8 +87,10 @@ class PriceLetter:
         # Where the tariff has no price for this connection, the letter shows every tier.
         own = [(line.component, line.step) for line in after.lines] if after else self._rows
         pages.table(self._columns, [self._rows[key] for key in own])
+        for rule in self._rules if with_costs else ():
+            pages.paragraph(rule, SMALL)
         if after and with_costs and not self._ended_on:
-            pages.paragraph(_yearly_sentence(recipient, before, after), STRONG)
+            pages.paragraph(_yearly_sentence(recipient, before, after, self._further), STRONG)
             pages.paragraph("Abgerechnet wird Ihr tatsächlicher Verbrauch.", SMALL)
         return Written([], before.gross if before else None, after.gross if after else None, note)
 
@@ -196,14 +202,18 @@ def _yearly(prices: Calculation | None, recipient: Recipient) -> tuple[Charge | 
         return None, f"Ohne Jahreskosten. {refusal}"
 
 
-def _yearly_sentence(recipient: Recipient, before: Charge | None, after: Charge) -> str:
-    kw, kwh = recipient.connection.kw, recipient.contract.yearly_kwh
-    size = f"{format_number(kw)}\u00a0kW und " if kw else ""
-    water = " ohne Warmwasser" if any(line.unit is Unit.EUR_PER_M3 for line in after.lines) else ""
-    sentence = (
-        f"Bei {size}{format_number(kwh)}\u00a0kWh zahlen Sie{water} im Jahr "
-        f"{euros(after.gross)} brutto"
-    )
+def _yearly_sentence(
+    recipient: Recipient, before: Charge | None, after: Charge, further: Sequence[Agreed]
+) -> str:
+    """`further` are the figures, beside kW and kWh, that the amount rests on."""
+    figures = [
+        (recipient.connection.get(one), one.unit) for one in (MEASURES["kw"], *further) if one.unit
+    ]
+    sizes = [f"{format_number(value)}\u00a0{unit}" for value, unit in figures if value]
+    sizes.append(f"{format_number(recipient.contract.yearly_kwh)}\u00a0kWh")
+    drawn = {line.component for line in after.lines if line.unit is Unit.EUR_PER_M3}
+    water = " ohne Wasser nach m³" if len(drawn) > 1 else " ohne Warmwasser" if drawn else ""
+    sentence = f"Bei {join_words(sizes)} zahlen Sie{water} im Jahr {euros(after.gross)} brutto"
     if before is None:
         return f"{sentence}."
     change = after.gross - before.gross

@@ -12,6 +12,7 @@ from common.errors import Refusal
 from common.german import format_date, format_number
 from contracts.meters.models import Meter, MeterUnit, Reading
 from contracts.models import Contract
+from pricing.clause.measures import folded
 
 MOST_VALUE = 10**11
 VALUE_PLACES = 4
@@ -48,6 +49,7 @@ class Page:
     reading_ids: dict[date, int] = field(default_factory=dict)
     changes: dict[str, tuple[object, object]] = field(default_factory=dict)
     touched: set[date] = field(default_factory=set)
+    quantity: str = ""
 
     def set(self, name: str, value: object) -> None:
         if (old := getattr(self, name)) != value:
@@ -111,10 +113,16 @@ class Book:
     ends_on: date | None
     pages: list[Page] = field(default_factory=list)
 
-    def like(self, unit: str) -> list[Page]:
-        """Returns the meters that measure what `unit` does (heat or hot water), oldest first."""
+    def like(self, unit: str, quantity: str | None = "") -> list[Page]:
+        """Returns the meters for heat, or for water if `unit` is m³, oldest first.
+
+        `quantity` names the water: "" is hot water, and None is any.
+        """
         same = [
-            page for page in self.pages if (page.unit == MeterUnit.M3) == (unit == MeterUnit.M3)
+            page
+            for page in self.pages
+            if (page.unit == MeterUnit.M3) == (unit == MeterUnit.M3)
+            and (quantity is None or folded(page.quantity) == folded(quantity))
         ]
         return sorted(same, key=lambda page: page.installed_on)
 
@@ -123,11 +131,14 @@ class Book:
         alike = [page for page in self.pages if bare(page.number) == bare(number)]
         return min(alike, key=lambda page: page.number != number, default=None)
 
-    def install(self, number: str, unit: str, day: date, removed_on: date | None = None) -> Page:
+    def install(
+        self, number: str, unit: str, day: date, removed_on: date | None = None, quantity: str = ""
+    ) -> Page:
         self.require_free(number)
         page = Page(None, number, unit, day)
         page.changes = {"Einheit": (None, unit), "Eingebaut am": (None, day)}
         page.set("removed_on", removed_on)
+        page.set("quantity", quantity)
         self.pages.append(page)
         self.check_service(page)
         return page
@@ -148,7 +159,9 @@ class Book:
                 f"Zähler {page.number} hat einen Stand vom {format_date(max(outside))}. "
                 "Der läge nicht zwischen Einbau und Ausbau."
             )
-        for other in self.like(page.unit):
+        if page.quantity and page.unit != MeterUnit.M3:
+            raise Refusal(f"Ein Zähler für „{page.quantity}“ zählt m³.")
+        for other in self.like(page.unit, page.quantity):
             if other is not page and (
                 other.installed_on < last and page.installed_on < (other.removed_on or date.max)
             ):
@@ -169,7 +182,7 @@ class Book:
             )
         if day >= page.installed_on:
             return
-        if page is not self.like(page.unit)[0]:
+        if page is not self.like(page.unit, page.quantity)[0]:
             raise Refusal(
                 f"Zähler {page.number} wurde erst am {format_date(page.installed_on)} eingebaut."
             )
@@ -204,9 +217,10 @@ def open_books(contract_ids: Collection[int]) -> dict[int, Book]:
     }
     pages = {}
     for row in Meter.objects.filter(contract__in=list(books)).values_list(
-        "contract", "pk", "number", "unit", "installed_on", "removed_on", "revision"
+        "contract", "pk", "number", "unit", "installed_on", "removed_on", "revision", "quantity"
     ):
-        pages[row[1]] = Page(*row[1:])
+        pages[row[1]] = Page(*row[1:-1])
+        pages[row[1]].quantity = row[-1]
         books[row[0]].pages.append(pages[row[1]])
     for meter, pk, day, *facts in Reading.objects.filter(meter__in=list(pages)).values_list(
         "meter", "pk", "day", *MeterState._fields

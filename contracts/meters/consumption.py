@@ -21,6 +21,7 @@ from common.exact import round_half_up, up_to_places
 from common.german import format_date, format_number
 from contracts.meters.models import Meter, MeterUnit, Reading
 from pricing.clause.charge import HotWater, Metered
+from pricing.clause.measures import folded
 
 DAY = timedelta(days=1)
 TEMPERATURE_PLACES = 2
@@ -79,6 +80,7 @@ class Consumption:
 
     `return_temperature` is the billing year's mean, or None unless all its heat has a temperature.
     `water` leaves out the days without a meter. `draws_water` says that one is still installed.
+    `drawn` is the water of named quantities, and `still_drawn` has the names with a meter in place.
     """
 
     metered: tuple[Metered, ...]
@@ -90,6 +92,8 @@ class Consumption:
     draws_water: bool = False
     warmth: ReturnWarmth = ReturnWarmth()
     previous_m3: Decimal | None = None
+    drawn: Mapping[str, tuple[HotWater, ...]] = field(default_factory=dict)
+    still_drawn: frozenset[str] = frozenset()
 
     @property
     def kwh(self) -> int:
@@ -128,6 +132,7 @@ class _Device:
     removed_on: date | None
     supply_starts_on: date
     supply_ends_on: date | None
+    quantity: str
     readings: list[UsedReading] = field(default_factory=list)
 
 
@@ -153,7 +158,7 @@ def _load(periods: Mapping[int, tuple[date, date]]) -> dict[int, list[_Device]]:
     by_contract, by_id = defaultdict(list), {}
     for row in Meter.objects.filter(contract__in=list(periods)).values_list(
         *("pk", "contract", "number", "unit", "installed_on", "removed_on"),
-        *("contract__starts_on", "contract__ends_on"),
+        *("contract__starts_on", "contract__ends_on", "quantity"),
     ):
         by_id[row[0]] = _Device(*row[2:])
         by_contract[row[1]].append(by_id[row[0]])
@@ -178,13 +183,13 @@ def _consumption(devices: Sequence[_Device], first: date, last: date) -> Consump
     heat = _walk(heat_meters, first, last)
     if len(heat) == 1:
         raise _missing(heat_meters, "Ende", last, last + DAY)
-    water_meters = [device for device in devices if device.unit == MeterUnit.M3]
-    water: list[HotWater] = []
-    water_readings: list[UsedReading] = []
-    for run in _unbroken(water_meters, first, last):
-        readings, spans = _hot_water(run, first, last)
-        water_readings += readings
-        water += spans
+    water_meters = [one for one in devices if one.unit == MeterUnit.M3 and not one.quantity]
+    water_readings, water = _water(water_meters, first, last)
+    names = {folded(one.quantity): one.quantity for one in devices if one.quantity}
+    named = {
+        name: _water([one for one in devices if folded(one.quantity) == key], first, last)
+        for key, name in names.items()
+    }
     warmth = _year_warmth(heat_meters, heat, first, last)
     previous = None
     with suppress(Refusal):
@@ -193,7 +198,7 @@ def _consumption(devices: Sequence[_Device], first: date, last: date) -> Consump
     previous_m3 = None
     with suppress(Refusal):
         year = _year_before(first), _year_before(last + DAY) - DAY
-        drawn = [one for run in _unbroken(water_meters, *year) for one in _hot_water(run, *year)[1]]
+        _, drawn = _water(water_meters, *year)
         # A meter that was fitted late in that year tells too little.
         if drawn and drawn[0].first == year[0]:
             previous_m3 = sum((one.m3 for one in drawn), Decimal(0))
@@ -201,13 +206,24 @@ def _consumption(devices: Sequence[_Device], first: date, last: date) -> Consump
         metered=tuple(Metered(*span) for span in _spans(heat, first, last, lambda one: one.kwh)),
         return_temperature=warmth.mean if warmth.is_whole else None,
         m3=sum((one.m3 for one in water), Decimal(0)) if water else None,
-        readings=(*heat, *water_readings),
+        readings=(*heat, *water_readings, *(one for read, _ in named.values() for one in read)),
         previous_kwh=previous,
         water=tuple(water),
         draws_water=any(one.removed_on is None for one in water_meters),
         warmth=warmth,
         previous_m3=previous_m3,
+        drawn={name: tuple(spans) for name, (_, spans) in named.items() if spans},
+        still_drawn=frozenset(
+            names[folded(one.quantity)] for one in devices if one.quantity and not one.removed_on
+        ),
     )
+
+
+def _water(
+    devices: Sequence[_Device], first: date, last: date
+) -> tuple[list[UsedReading], list[HotWater]]:
+    runs = [_hot_water(run, first, last) for run in _unbroken(devices, first, last)]
+    return [one for read, _ in runs for one in read], [one for _, spans in runs for one in spans]
 
 
 def _unbroken(devices: Sequence[_Device], first: date, last: date) -> list[list[_Device]]:

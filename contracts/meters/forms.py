@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from typing import Any
 
 from django import forms
@@ -89,6 +90,22 @@ class _DeviceForm(forms.Form):
     unit = forms.ChoiceField(
         label="Einheit", choices=MeterUnit, help_text="Wie am Zähler angezeigt."
     )
+
+    def __init__(self, *args: Any, waters: Sequence[str] = (), **kwargs: Any) -> None:
+        """`waters` are the named quantities in m³ that a meter may measure."""
+        super().__init__(*args, **kwargs)
+        if waters:
+            self.fields["unit"].choices = [  # type: ignore[attr-defined]
+                (unit.value, unit.value) for unit in MeterUnit
+            ]
+            choices = [
+                ("", "Wärme oder Warmwasser"),
+                *((name, name) for name in dict.fromkeys(waters)),
+            ]
+            self.fields["quantity"] = forms.ChoiceField(
+                label="Er misst", choices=choices, required=False
+            )
+            self.order_fields(["number", "quantity"])
 
 
 class InstallForm(_DeviceForm):

@@ -29,6 +29,8 @@ class Meter(Revisioned):
     contract = models.ForeignKey(Contract, models.PROTECT, related_name="meters", db_index=False)
     number = models.CharField("Zählernummer", max_length=40, db_index=True)
     unit = models.CharField("Einheit", max_length=3, choices=MeterUnit, default=MeterUnit.KWH)
+    # For m³ that are not hot water: the name of the tariff's quantity, such as "Kaltwasser".
+    quantity = models.CharField("Gemessene Menge", max_length=40, blank=True)
     installed_on = models.DateField("Eingebaut am")
     removed_on = models.DateField("Ausgebaut am", null=True, blank=True)
 
@@ -139,7 +141,9 @@ def _check_bills_under(instance: TariffVersion, raw: bool, **_: object) -> None:
         return
     versions = list(TariffVersion.objects.filter(tariff=tariff))
     interrupted = Interruption.objects.filter(Q(tariff=tariff) | Q(contract__tariff=tariff))
-    if interrupted.exists() or any(SupplyRules.of(one.terms).limit is not None for one in versions):
+    if interrupted.exists() or any(
+        SupplyRules.of(one.terms).goes_by_temperature for one in versions
+    ):
         # The rule may have been taken away, or the version moved from an earlier day.
         since = min(one.valid_from for one in versions)
     elif instance.tariff.adjustments.approved().filter(date=since).exists():

@@ -22,12 +22,21 @@ from contracts.models.contracts import LOCK
 
 @transaction.atomic
 def install(
-    contract: Contract, number: str, unit: str, day: date, value: Decimal, actor: str, today: date
+    contract: Contract,
+    number: str,
+    unit: str,
+    day: date,
+    value: Decimal,
+    actor: str,
+    today: date,
+    quantity: str = "",
 ) -> list[str]:
     """Adds a meter with its first reading. If a later meter exists, this one ends at its start."""
     book = _book(contract.pk)
-    until = next((one.installed_on for one in book.like(unit) if one.installed_on > day), None)
-    _put(book, book.install(number, unit, day, until), day, MeterState(value), today)
+    until = next(
+        (one.installed_on for one in book.like(unit, quantity) if one.installed_on > day), None
+    )
+    _put(book, book.install(number, unit, day, until, quantity), day, MeterState(value), today)
     return _close(book, actor, "eingebaut")
 
 
@@ -55,7 +64,13 @@ def exchange(
     _put(book, old, day, final, today)
     if successor:
         number, unit, value = successor
-        _put(book, book.install(number, unit, day), day, MeterState(value), today)
+        _put(
+            book,
+            book.install(number, unit, day, quantity=old.quantity),
+            day,
+            MeterState(value),
+            today,
+        )
     return _close(book, actor, "gewechselt" if successor else "ausgebaut")
 
 
@@ -68,6 +83,7 @@ def edit_meter(
     require_past(fields["removed_on"] or fields["installed_on"], today)
     for name in ("number", "unit", "installed_on", "removed_on"):
         page.set(name, fields[name])
+    page.set("quantity", fields.get("quantity", page.quantity))
     book.check_service(page)
     return _close(book, actor, "geändert")
 

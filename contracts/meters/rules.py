@@ -10,13 +10,15 @@ from datetime import date
 from decimal import Decimal
 
 from pricing.clause.days import Days
+from pricing.clause.measures import metered_quantities
+from pricing.clause.temperatures import ReturnTemperature
 from pricing.clause.terms import Terms
 from pricing.models import Tariff
 
 
 @dataclass(frozen=True)
 class SupplyRules:
-    """One version's rules. `limit` is the return temperature above which a price rises.
+    """One version's rules. `limit` is the measured temperature above which a formula sets in.
 
     `lapsing` has the names, by key, of the prices that lapse during an interruption.
     """
@@ -26,16 +28,29 @@ class SupplyRules:
     needs_decision: bool
     is_unstated: bool
     lapsing: dict[str, str]
+    measured: tuple[ReturnTemperature, ...] = ()
+    agreed: tuple[ReturnTemperature, ...] = ()
+
+    @property
+    def goes_by_temperature(self) -> bool:
+        return bool(self.measured or self.agreed)
+
+    @property
+    def has_classes(self) -> bool:
+        return any(one.classes for one in self.measured)
 
     @classmethod
     def of(cls, terms: Terms) -> "SupplyRules":
         prices = terms.components
         warm = [one.return_temperature for one in prices.values() if one.return_temperature]
+        measured = tuple(one for one in warm if not one.agreed)
         return cls(
             since=terms.valid_from,
-            limit=min((one.above for one in warm), default=None),
+            measured=measured,
+            agreed=tuple(one for one in warm if one.agreed),
+            limit=min((one.above for one in measured if one.above is not None), default=None),
             needs_decision=any(one.confirm for one in warm),
-            is_unstated=any(one.confirm is None for one in warm),
+            is_unstated=any(one.confirm is None and not one.classes for one in warm),
             lapsing={
                 key: one.name or key for key, one in prices.items() if one.lapses_in_interruption
             },
@@ -44,6 +59,14 @@ class SupplyRules:
 
 def rules_of(tariff: Tariff) -> list[SupplyRules]:
     return [SupplyRules.of(version.terms) for version in tariff.current_versions()]
+
+
+def water_names(tariff: Tariff) -> list[str]:
+    """Returns the names of the tariff's quantities in m³, other than hot water."""
+    versions = tariff.current_versions()
+    return list(
+        metered_quantities(c for one in versions for c in one.terms.components.values()).values()
+    )
 
 
 def ruling(rules: Sequence[SupplyRules], days: Days) -> Iterator[tuple[Days, SupplyRules]]:

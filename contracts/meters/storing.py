@@ -11,7 +11,7 @@ from contracts.meters.book import Book, MeterState, Page
 from contracts.meters.models import Meter, Reading
 from contracts.models.changes import touch
 
-_METER_FIELDS = ("number", "unit", "installed_on", "removed_on", "revision")
+_METER_FIELDS = ("number", "unit", "quantity", "installed_on", "removed_on", "revision")
 _READING_FIELDS = (*MeterState._fields, "entered_by", "entered_at")
 Changed = list[tuple[Book, Page]]
 

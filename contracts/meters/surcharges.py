@@ -23,7 +23,7 @@ def decide(
     lock(LOCK)
     if not (current := Contract.objects.filter(pk=contract.pk).first()):
         raise Refusal("Der Vertrag wurde inzwischen gelöscht.")
-    if all(one.limit is None for one in rules_of(current.tariff)):
+    if not any(one.goes_by_temperature for one in rules_of(current.tariff)):
         raise Refusal("Der Tarif kennt keinen Zuschlag für die Rücklauftemperatur.")
     if since < current.starts_on:
         raise Refusal(f"Die Lieferung beginnt erst am {format_date(current.starts_on)}.")

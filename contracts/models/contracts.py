@@ -1,5 +1,6 @@
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import date
+from decimal import Decimal
 from typing import Any
 
 from django.db import models
@@ -12,7 +13,7 @@ from common.fields import ExactField
 from common.german import format_date
 from common.models import Revisioned
 from contracts.models.searching import SORT_LENGTH, searchable, sortable
-from pricing.clause.quantities import Connection
+from pricing.clause import measures
 from pricing.models import ALL_YEARS, Tariff, has_customers
 
 # Taken by all that write customers or contracts, so that an import compares with what stays.
@@ -81,13 +82,13 @@ class ContractQuerySet(models.QuerySet["Contract"]):
         year = Q() if signing_year == ALL_YEARS else Q(signed_on__year=signing_year)
         return self.filter(year, tariff=tariff)
 
-    def with_capacity(self, day: date) -> "ContractQuerySet":
-        """Adds `kw`, `meter` and `area` as on `day`, or as at the start if that is later."""
+    def with_capacity(
+        self, day: date, names: Iterable[str] = ("kw", "meter", "area")
+    ) -> "ContractQuerySet":
+        """Adds these fields of Capacity as on `day`, or as at the start if that is later."""
         begun = Q(since__lte=day) | Q(since__lte=OuterRef("starts_on"))
         latest = Capacity.objects.filter(begun, contract=OuterRef("pk")).order_by("-since")
-        return self.annotate(
-            **{name: Subquery(latest.values(name)[:1]) for name in Capacity.MEASURES}
-        )
+        return self.annotate(**{name: Subquery(latest.values(name)[:1]) for name in names})
 
 
 class Contract(Listed):
@@ -171,7 +172,7 @@ class Contract(Listed):
 class Capacity(models.Model):
     """What is agreed from a day on (§ 3 AVBFernwärmeV). Each contract has one from its start."""
 
-    MEASURES = ("kw", "meter", "area")
+    MEASURES = tuple(measures.MEASURES)
 
     contract = models.ForeignKey(
         Contract, models.CASCADE, related_name="capacities", db_index=False
@@ -180,6 +181,10 @@ class Capacity(models.Model):
     kw = ExactField("Leistung kW")
     meter = ExactField("Zählergröße", null=True, blank=True)
     area = ExactField("Fläche m²", null=True, blank=True)
+    flow = ExactField("Volumenstrom l/h", null=True, blank=True)
+    return_temp = ExactField("Vereinbarte Rücklauftemperatur °C", null=True, blank=True)
+    # The named quantities as text, by folded name.
+    quantities = models.JSONField("Mengen", default=dict, blank=True)
 
     class Meta:
         ordering = ["since"]
@@ -196,8 +201,23 @@ class Capacity(models.Model):
     def __str__(self) -> str:
         return f"{self.contract}, Leistung ab {format_date(self.since)}"
 
-    def as_connection(self) -> Connection:
-        return Connection(self.kw, self.meter, self.area, self.since)
+    def as_connection(self) -> measures.Connection:
+        return connection_of(vars(self))
+
+
+def connection_of(row: Mapping[str, Any]) -> measures.Connection:
+    """Returns what a row of Capacity agrees."""
+    named = sorted((name, Decimal(text)) for name, text in (row["quantities"] or {}).items())
+    own = {name: row[name] for name in Capacity.MEASURES}
+    return measures.Connection(**own, since=row.get("since", date.min), quantities=tuple(named))
+
+
+def capacity_fields(agreed: measures.Connection) -> dict[str, Any]:
+    """Returns the fields of Capacity that store it."""
+    named = {name: f"{value:f}" for name, value in agreed.quantities}
+    return {name: getattr(agreed, name) for name in ("since", *Capacity.MEASURES)} | {
+        "quantities": named
+    }
 
 
 @receiver(has_customers)

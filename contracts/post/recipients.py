@@ -14,7 +14,8 @@ from common.printing.stamping.pen import Pen
 from common.storage import documents
 from common.storage.revisions import fingerprint_of
 from contracts.models import Capacity, Contract
-from pricing.clause.quantities import Connection
+from contracts.register.measures import USUAL
+from pricing.clause.measures import Connection
 from pricing.models import Supplier
 
 
@@ -27,9 +28,10 @@ class Recipient:
     def fingerprint(self) -> str:
         """Covers all that a letter says about this contract."""
         contract, agreed = self.contract, self.connection
+        further = [item for item in agreed.figures.items() if item[0] not in USUAL]
         return fingerprint_of(
             f"{self.placeholders} {contract.postal_lines} {contract.yearly_kwh} "
-            f"{agreed.kw} {agreed.meter} {agreed.area}"
+            f"{agreed.kw} {agreed.meter} {agreed.area}{further or ''}"
         )
 
     @property

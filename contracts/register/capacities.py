@@ -1,7 +1,6 @@
 """Changing what is agreed for a contract's connection, from a day on."""
 
 from collections.abc import Mapping
-from dataclasses import asdict
 from datetime import date
 from typing import Any
 
@@ -12,18 +11,24 @@ from common.german import format_date
 from common.storage import audit
 from contracts.models import Capacity, Contract
 from contracts.models.changes import touch
+from contracts.models.contracts import capacity_fields
 from contracts.register.changing import claim
-from pricing.clause.quantities import Connection
+from pricing.clause.measures import Connection, agreed_for, is_named
 
 
 def capacity_changes(
     since: date, before: Mapping[str, Any], after: Mapping[str, Any]
 ) -> dict[str, tuple[object, object]]:
-    """Returns the measures that differ, labelled for the audit log."""
+    """Returns the figures that differ, labelled for the audit log. They go by Agreed's keys."""
+    labels = {field.name: field.verbose_name for field in Capacity._meta.concrete_fields}
+    keys = [key for key in {**before, **after} if key in Capacity.MEASURES or is_named(key)]
     return {
-        f"{field.verbose_name} ab {format_date(since)}": (before.get(name), after.get(name))
-        for field in Capacity._meta.concrete_fields
-        if (name := field.name) in Capacity.MEASURES and before.get(name) != after.get(name)
+        f"{labels.get(key) or agreed_for(key).label} ab {format_date(since)}": (
+            before.get(key),
+            after.get(key),
+        )
+        for key in keys
+        if before.get(key) != after.get(key)
     }
 
 
@@ -40,11 +45,11 @@ def set_capacity(contract: Contract, agreed: Connection, revision: int, actor: s
         raise Refusal(f"Die Lieferung beginnt erst am {format_date(contract.starts_on)}.")
     if contract.ends_on and agreed.since > contract.ends_on:
         raise Refusal(f"Die Lieferung endet schon am {format_date(contract.ends_on)}.")
-    values = asdict(agreed)
-    changes = capacity_changes(agreed.since, vars(capacity_on(contract, agreed.since)), values)
+    before = capacity_on(contract, agreed.since).as_connection()
+    changes = capacity_changes(agreed.since, before.figures, agreed.figures)
     if not changes:
         raise Refusal(f"Diese Werte gelten am {format_date(agreed.since)} schon.")
-    contract.capacities.update_or_create(since=agreed.since, defaults=values)
+    contract.capacities.update_or_create(since=agreed.since, defaults=capacity_fields(agreed))
     audit.record(actor, "Leistung geändert", contract, changes)
     touch([contract.pk])
 
@@ -59,6 +64,7 @@ def remove_capacity(contract: Contract, since: date, actor: str) -> None:
     if since <= contract.starts_on:
         raise Refusal("Die Leistung bei Lieferbeginn lässt sich ändern, aber nicht entfernen.")
     capacity.delete()
-    changes = capacity_changes(since, vars(capacity), vars(capacity_on(contract, since)))
+    gone, kept = (one.as_connection().figures for one in (capacity, capacity_on(contract, since)))
+    changes = capacity_changes(since, gone, kept)
     audit.record(actor, "Leistungsänderung zurückgenommen", contract, changes)
     touch([contract.pk])

@@ -1,3 +1,5 @@
+from collections.abc import Sequence
+from datetime import date
 from typing import Any
 
 from django import forms
@@ -9,14 +11,16 @@ from common.storage.locks import lock
 from common.tabular.values import as_text
 from common.web.editing import EditForm
 from common.web.forms import DayField, NumberField
-from contracts.models import Capacity, Contract, Customer
+from contracts.models import Contract, Customer
 from contracts.models.changes import touch
-from contracts.models.contracts import LOCK, POSTAL_ADDRESS, SUPPLY_ADDRESS
+from contracts.models.contracts import LOCK, POSTAL_ADDRESS, SUPPLY_ADDRESS, capacity_fields
 from contracts.register import rules
 from contracts.register.capacities import capacity_changes
 from contracts.register.changing import revision_of
+from contracts.register.measures import USUAL, asked_for, needs
 from pricing.adjustments.calendar import note_signing_years
-from pricing.clause.quantities import Connection
+from pricing.clause.measures import Agreed, Connection
+from pricing.models import Tariff
 
 _ADDRESS_LABELS = {"street": "Straße und Hausnummer"}
 _ADDRESS_HELP = {"country": "Für Deutschland leer lassen.", "address_extra": "Etwa „c/o …“."}
@@ -75,14 +79,43 @@ class _Measures(forms.Form):
     meter = _measure("Zählergröße in m³/h", help_text="Wenn der Tarif danach staffelt.")
     area = _measure("Fläche in m²", help_text="Wenn der Tarif je m² rechnet.")
 
+    def ask_for(self, figures: Sequence[Agreed]) -> None:
+        """Adds a field for each figure beyond the usual ones."""
+        self._further = [one for one in figures if one.key not in USUAL]
+        for one in self._further:
+            self.fields[one.key] = _measure(one.label, help_text="Wenn der Tarif danach rechnet.")
+
+    @property
+    def further_fields(self) -> list[forms.BoundField]:
+        return [self[one.key] for one in self._further]
+
+    def require_needed(self, tariff: Tariff, since: date) -> None:
+        for one in needs(since, [tariff]):
+            if one.key not in (*USUAL, *self.errors) and self.cleaned_data.get(one.key) is None:
+                zero = " Gibt es keine, bitte 0." * one.is_named
+                self.add_error(one.key, f"Der Tarif „{tariff}“ rechnet danach.{zero}")
+
 
 class CapacityForm(_Measures):
     since = DayField(label="Gültig ab")
     revision = forms.IntegerField(widget=forms.HiddenInput)
     field_order = ["since"]
 
+    def __init__(self, *args: Any, contract: Contract | None = None, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self._contract = contract
+        self.ask_for(
+            asked_for(
+                [contract.tariff] if contract else [], self.initial.keys() - self.fields.keys()
+            )
+        )
+
+    def clean(self) -> None:
+        if self._contract and (since := self.cleaned_data.get("since")):
+            self.require_needed(self._contract.tariff, since)
+
     def connection(self) -> Connection:
-        return Connection(**{n: self.cleaned_data[n] for n in ("since", *Capacity.MEASURES)})
+        return Connection.of(self.cleaned_data, self.cleaned_data["since"])
 
 
 class ContractForm(_NumberedForm):
@@ -134,12 +167,22 @@ class ContractForm(_NumberedForm):
 
 
 class NewContractForm(ContractForm, _Measures):
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.ask_for(asked_for())
+
+    def clean(self) -> dict[str, Any]:
+        data = super().clean()
+        if data.get("tariff") and data.get("starts_on"):
+            self.require_needed(data["tariff"], data["starts_on"])
+        return data
+
     @transaction.atomic
     def store(self, actor: str) -> Any:
         contract = super().store(actor)
-        measures = {name: self.cleaned_data[name] for name in Capacity.MEASURES}
-        contract.capacities.create(since=contract.starts_on, **measures)
-        changes = capacity_changes(contract.starts_on, {}, measures)
+        agreed = Connection.of(self.cleaned_data, contract.starts_on)
+        contract.capacities.create(**capacity_fields(agreed))
+        changes = capacity_changes(contract.starts_on, {}, agreed.figures)
         audit.record(actor, "Leistung eingetragen", contract, changes)
         return contract
 

@@ -1,37 +1,53 @@
-"""Contracts that lack a meter size or an area which their tariff prices by."""
+"""The figures that tariffs price by, and the contracts that lack one."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date
 
 from django.db.models import Q
 
 from common.german import format_number
 from contracts.models.contracts import ContractQuerySet
-from pricing.clause.units import Measure, Unit
+from pricing.clause.measures import MEASURES, Agreed, agreed_for, is_named, needed
 from pricing.models import Tariff
 
 MOST_NAMED = 10
+USUAL = ("kw", "meter", "area")
+
+
+def needs(day: date = date.min, tariffs: Iterable[Tariff] | None = None) -> dict[Agreed, set[int]]:
+    """Returns the figures that prices depend on from `day` on, each with those tariffs' ids."""
+    by_key: dict[str, tuple[Agreed, set[int]]] = {}
+    for tariff in Tariff.objects.prefetch_related("versions") if tariffs is None else tariffs:
+        for version in tariff.versions_from(day):
+            for one in needed(version.terms.components.values()):
+                by_key.setdefault(one.key, (one, set()))[1].add(tariff.pk)
+    return dict(by_key[key] for key in dict.fromkeys([*MEASURES, *by_key]) if key in by_key)
 
 
 def tariffs_needing(day: date) -> dict[str, set[int]]:
-    """Returns, for each measure, the ids of the tariffs that price by it from `day` on."""
-    by_meter, by_area = set(), set()
-    for tariff in Tariff.objects.prefetch_related("versions"):
-        for version in tariff.versions_from(day):
-            for component in version.terms.components.values():
-                if component.by is Measure.METER:
-                    by_meter.add(tariff.pk)
-                if Unit.EUR_PER_M2_YEAR in (component.unit, *(one.unit for one in component.tiers)):
-                    by_area.add(tariff.pk)
-    return {"meter": by_meter, "area": by_area}
+    """Returns the tariffs that price by each figure from `day` on. Every contract has its kW."""
+    found = {one.key: tariffs for one, tariffs in needs(day).items() if one.key != "kw"}
+    return {"meter": set(), "area": set()} | found
+
+
+def asked_for(tariffs: Iterable[Tariff] | None = None, given: Iterable[str] = ()) -> list[Agreed]:
+    """Returns the figures that forms and lists show: the usual ones, the needed and the `given`."""
+    known = list(needs(tariffs=tariffs))
+    keys = dict.fromkeys([*USUAL, *(one.key for one in known), *given])
+    return [agreed_for(key, known) for key in keys]
 
 
 def lacking_measures(contracts: ContractQuerySet, day: date) -> ContractQuerySet:
-    """Returns the contracts that lack a measure their tariff needs and have not ended by `day`."""
-    lacking = Q()
-    for name, tariffs in tariffs_needing(day).items():
-        lacking |= Q((f"{name}__isnull", True), tariff__in=tariffs)
-    return contracts.with_capacity(day).filter(lacking).exclude(ends_on__lt=day)
+    """Returns the contracts that lack a figure their tariff needs and have not ended by `day`."""
+    lacking, fields = Q(), set(USUAL)
+    for key, tariffs in tariffs_needing(day).items():
+        if is_named(key):
+            is_absent = ~Q(quantities__has_key=key.partition(":")[2])
+        else:
+            is_absent = Q((f"{key}__isnull", True))
+        lacking |= is_absent & Q(tariff__in=tariffs)
+        fields.add("quantities" if is_named(key) else key)
+    return contracts.with_capacity(day, fields).filter(lacking).exclude(ends_on__lt=day)
 
 
 def measures_notice(contracts: ContractQuerySet, day: date) -> str:
@@ -45,7 +61,8 @@ def notice_naming(numbers: Sequence[str]) -> str:
     named, more = ", ".join(numbers[:MOST_NAMED]), len(numbers) - MOST_NAMED
     rest = f" und {format_number(more)} weitere" if more > 0 else ""
     return (
-        f"Ohne die Zählergröße oder Fläche, die ihr Tarif braucht: {named}{rest}. "
+        f"Ohne eine Angabe, die ihr Tarif braucht, etwa Zählergröße, Fläche oder Volumenstrom: "
+        f"{named}{rest}. "
         "Diese Verträge bekommen keine Rechnung und im Brief keine Jahreskosten. Die "
         "Vertragsliste zeigt sie unter „Angaben: unvollständig“."
     )

@@ -8,11 +8,13 @@ from common.errors import Refusal
 from contracts.models import Contract
 from pricing.adjustments.succession import approved_sheets
 from pricing.clause.charge import Charge, yearly_charge
-from pricing.clause.quantities import Connection, Demand, tier_shares
-from pricing.clause.record import Calculation, Price
+from pricing.clause.measures import Connection
+from pricing.clause.quantities import Demand, tier_shares
+from pricing.clause.record import Calculation, ComponentRecord, Price
 from pricing.clause.units import Unit
 from pricing.models import Adjustment
 from pricing.sheet.price_table import tier_label
+from pricing.sheet.rules import season_of
 
 _DAY = timedelta(days=1)
 
@@ -81,5 +83,9 @@ def own_prices(calculation: Calculation, connection: Connection, kwh: int) -> li
             shares = [] if component.unit is Unit.EUR else list(tier_shares(component, demand))
         except Refusal:
             continue
-        found += [OwnPrice(component.name, tier_label(component, p), p) for p, _ in shares]
+        found += [OwnPrice(component.name, _when_and_tier(component, p), p) for p, _ in shares]
     return found
+
+
+def _when_and_tier(component: ComponentRecord, price: Price) -> str:
+    return ", ".join(filter(None, (season_of(component), tier_label(component, price))))

@@ -14,6 +14,7 @@ from contracts.models.contracts import POSTAL_ADDRESS
 from contracts.register import changing
 from contracts.register.capacities import capacity_on, remove_capacity, set_capacity
 from contracts.register.forms import CapacityForm, ContractForm, NewContractForm
+from contracts.register.measures import asked_for
 from contracts.register.own_prices import price_history
 
 FORM = "contracts/contract_form.html"
@@ -24,10 +25,13 @@ def contract(request: HttpRequest, pk: int) -> HttpResponse:
     stored = get_object_or_404(Contract.objects.select_related("customer", "tariff"), pk=pk)
     today = clock.today()
     spans = price_history(stored)[::-1]
+    agreed = {one: one.as_connection() for one in stored.capacities.reverse()}
+    figures = asked_for([stored.tariff], (key for one in agreed.values() for key in one.figures))
     context = {
         "contract": stored,
         "today": today,
-        "capacities": stored.capacities.reverse(),
+        "figures": figures,
+        "capacities": [(row, [own.get(one) for one in figures]) for row, own in agreed.items()],
         "present_capacity": capacity_on(stored, today),
         "spans": spans,
         "present_span": next((span for span in spans if span.covers(today)), None),
@@ -68,8 +72,8 @@ def delete(request: HttpRequest, pk: int) -> HttpResponse:
 def capacity(request: HttpRequest, pk: int) -> HttpResponse:
     stored = get_object_or_404(Contract, pk=pk)
     present = capacity_on(stored, clock.today())
-    initial = {name: getattr(present, name) for name in Capacity.MEASURES}
-    form = bound(request, CapacityForm, initial=initial | {"revision": stored.revision})
+    initial = {**present.as_connection().figures, "revision": stored.revision}
+    form = bound(request, CapacityForm, contract=stored, initial=initial)
 
     def act() -> HttpResponse:
         set_capacity(stored, form.connection(), form.cleaned_data["revision"], actor_of(request))

@@ -10,7 +10,13 @@ from common.web.access import actor_of, allow
 from common.web.exports import export_response
 from common.web.pages import bound, form_page
 from contracts.importing import workflow
-from contracts.importing.columns import EXPORTED, LABELS, NEEDED_FOR_NEW, unread_headings
+from contracts.importing.columns import (
+    EXPORTED,
+    LABELS,
+    NEEDED_FOR_NEW,
+    further_columns,
+    unread_headings,
+)
 from contracts.importing.forms import ContractUploadForm, MatchingForm
 from contracts.models import ContractImport
 from pricing.models import Tariff
@@ -42,7 +48,8 @@ def upload(request: HttpRequest) -> HttpResponse:
 
 @allow(Role.EDIT)
 def template(request: HttpRequest) -> HttpResponseBase:
-    return export_response([[LABELS[name] for name in EXPORTED]], "vertraege-vorlage", "xlsx")
+    headings = [*(LABELS[name] for name in EXPORTED), *further_columns().values()]
+    return export_response([headings], "vertraege-vorlage", "xlsx")
 
 
 @allow(Role.EDIT)

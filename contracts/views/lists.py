@@ -1,5 +1,5 @@
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, cast
 
 import django_filters
 import django_tables2 as tables
@@ -9,10 +9,10 @@ from django.db.models.functions import Coalesce
 from common import clock
 from common.roles import Role
 from common.web.listing import DayColumn, ListPage, NumberColumn
-from contracts.importing.columns import EXPORTED, LABELS
+from contracts.importing.columns import EXPORTED, LABELS, further_columns
 from contracts.importing.planning import CUSTOMER_FIELDS
-from contracts.models import Contract, Customer
-from contracts.models.contracts import ContractQuerySet
+from contracts.models import Capacity, Contract, Customer
+from contracts.models.contracts import ContractQuerySet, connection_of
 from contracts.models.searching import searchable
 from contracts.register.measures import lacking_measures
 from pricing.models import Tariff
@@ -89,9 +89,19 @@ class ContractList(_SearchedList):
         paths = {name: f"customer__{name}" for name in CUSTOMER_FIELDS}
         paths |= {"customer_number": "customer__number", "tariff_id": "tariff__key"}
         channel, labels = EXPORTED.index("channel"), dict(Contract.Channel.choices)
-        yield [LABELS[name] for name in EXPORTED]
-        for row in records.values_list(*(paths.get(n, n) for n in EXPORTED)).iterator(2000):
-            yield (*row[:channel], labels[row[channel]], *row[channel + 1 :])
+        further, columns = further_columns(), [paths.get(name, name) for name in EXPORTED]
+        extra = [*Capacity.MEASURES, "quantities"] if further else []
+        yield [*(LABELS[name] for name in EXPORTED), *further.values()]
+        rows = cast(ContractQuerySet, records).with_capacity(clock.today(), extra)
+        for row in rows.values_list(*columns, *extra).iterator(2000):
+            own, stored = row[: len(columns)], dict(zip(extra, row[len(columns) :], strict=True))
+            figures = connection_of(stored).figures if further else {}
+            yield (
+                *own[:channel],
+                labels[own[channel]],
+                *own[channel + 1 :],
+                *map(figures.get, further),
+            )
 
 
 class CustomerTable(tables.Table):

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -12,8 +12,9 @@ from django.db.models import Case, Count, Exists, OuterRef, Sum, When
 from common.errors import Refusal
 from common.exact import round_half_up
 from contracts.models import Capacity, Contract
+from contracts.models.contracts import connection_of
 from pricing.clause.charge import yearly_charge
-from pricing.clause.quantities import Connection
+from pricing.clause.measures import Connection, billed_measure, needed
 from pricing.clause.record import Calculation
 from pricing.clause.units import Measure
 from pricing.models import Tariff
@@ -35,11 +36,11 @@ class Revenue:
 
 @dataclass
 class _Group:
-    meter: Decimal | None
+    """Contracts whose charges are linear in their figures. `totals` go by Agreed's keys."""
+
     count: int = 0
     kwh: int = 0
-    kw: Decimal = Decimal(0)
-    area: Decimal = Decimal(0)
+    totals: dict[str, Decimal] = field(default_factory=dict)
 
 
 def revenue(tariff: Tariff, day: date, signing_year: int, prices: Sequence[Calculation]) -> Revenue:
@@ -49,11 +50,8 @@ def revenue(tariff: Tariff, day: date, signing_year: int, prices: Sequence[Calcu
     """
     totals, counted, left_out = [Fraction(0)] * len(prices), 0, 0
     for group in _groups(tariff, day, signing_year, prices):
-        kw, area = (
-            round_half_up(Fraction(total) / group.count, _MEAN_PLACES)
-            for total in (group.kw, group.area)
-        )
-        mean = Connection(kw, group.meter, area or None)
+        means = {key: Fraction(total) / group.count for key, total in group.totals.items()}
+        mean = Connection.of({key: round_half_up(one, _MEAN_PLACES) for key, one in means.items()})
         try:
             nets = [yearly_charge(p, mean, Fraction(group.kwh, group.count)).net for p in prices]
         except Refusal:
@@ -69,11 +67,31 @@ def revenue(tariff: Tariff, day: date, signing_year: int, prices: Sequence[Calcu
 def _groups(
     tariff: Tariff, day: date, signing_year: int, prices: Sequence[Calculation]
 ) -> list[_Group]:
-    def limits(measure: Measure, scale: int = 1) -> list[Decimal]:
-        components = [one for p in prices for one in p.components if one.by is measure]
-        return sorted({p.upto * scale for one in components for p in one.prices if p.upto})
+    components = [one for p in prices for one in p.components]
 
-    kw_limits, kwh_limits = limits(Measure.KW), limits(Measure.MWH, 1000)
+    def limits(measure: str, scale: int = 1) -> list[Decimal]:
+        tops = {p.upto for one in components if one.by == measure for p in one.prices}
+        tops |= {
+            one.minimum
+            for one in components
+            if (billed := billed_measure(one)) and billed.key == measure
+        }
+        return sorted(top * scale for top in tops if top)
+
+    kwh_limits, figures = limits(Measure.MWH, 1000), needed(components)
+    # A mean says nothing of figures that are rounded, that pick a class, or that multiply another.
+    rounded = {
+        billed.key for one in components if one.round_measure and (billed := billed_measure(one))
+    }
+    is_crossed = any(
+        one.by and one.tiers == "zones" and (billed := billed_measure(one)) and billed.key != one.by
+        for one in components
+    )
+    bends = {
+        one.key: limits(one.key)
+        for one in figures
+        if not is_crossed and one.key not in (*rounded, "return_temp")
+    }
     contracts = Contract.objects.in_supply(day).under(tariff, signing_year)
     begun = Capacity.objects.filter(since__lte=day)
     later = begun.filter(contract=OuterRef("contract"), since__gt=OuterRef("since"))
@@ -82,16 +100,17 @@ def _groups(
         begun.filter(~Exists(later), contract__in=contracts)
         .annotate(zone=Case(*zones, default=len(kwh_limits)))
         .order_by()
-        .values_list("zone", "kw", "meter", "area")
+        .values("zone", "quantities", *Capacity.MEASURES)
         .annotate(count=Count("pk"), kwh=Sum("contract__yearly_kwh"))
     )
     groups: dict[object, _Group] = {}
-    for zone, kw, meter, area, count, kwh in alike:
-        group = groups.setdefault(
-            (bisect_left(kw_limits, kw), zone, meter, not area), _Group(meter)
-        )
-        group.count += count
-        group.kwh += kwh
-        group.kw += count * kw
-        group.area += count * (area or 0)
+    for row in alike:
+        connection = connection_of(row)
+        own = {one.key: value for one in figures if (value := connection.get(one)) is not None}
+        place = [(key, bisect_left(bends[key], n) if key in bends else n) for key, n in own.items()]
+        group = groups.setdefault((row["zone"], *place), _Group())
+        group.count += row["count"]
+        group.kwh += row["kwh"]
+        for key, value in own.items():
+            group.totals[key] = group.totals.get(key, 0) + row["count"] * value
     return list(groups.values())

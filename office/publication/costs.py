@@ -11,9 +11,9 @@ from common.web.forms import NumberField
 from office.publication.selection import Publication
 from pricing.clause.cases import Case, CaseCost, case_cost
 from pricing.clause.charge import Charge, yearly_charge
-from pricing.clause.quantities import Connection
+from pricing.clause.measures import Connection, needed
 from pricing.clause.record import Calculation, ComponentRecord
-from pricing.clause.units import Measure, Unit
+from pricing.clause.units import Measure
 
 # Capacities in kW with the usual meter for them, as in the comparison cases.
 _SIZES = {8: "0.6", 10: "0.6", 15: "0.6", 20: "0.6", 30: "1.5", 50: "1.5", 100: "2.5"}
@@ -58,11 +58,17 @@ class CalculatorForm(forms.Form):
             for one in (sheet, *publication.coming(year))
             for component in one.content.calculation.components
         ]
-        units = {price.unit for one in components for price in one.prices}
-        if Unit.EUR_PER_KW_YEAR not in units and all(c.by is not Measure.KW for c in components):
-            del self.fields["kw"]
-        if Unit.EUR_PER_M2_YEAR not in units:
-            del self.fields["area"]
+        wanted = {one.key: one for one in needed(components)}
+        for key in self.fields.keys() - {"kwh", *wanted}:
+            del self.fields[key]
+        for key in (key for key in wanted if key not in (*self.fields, "meter")):
+            self.fields[key] = NumberField(
+                label=wanted[key].label,
+                help_text="Laut Ihrem Vertrag.",
+                places=2,
+                minimum=0,
+                maximum=10**7,
+            )
         if meters := _meter_choices(components):
             self.fields["meter"] = forms.TypedChoiceField(
                 label="Zählergröße",
@@ -77,8 +83,7 @@ class CalculatorForm(forms.Form):
 
     def charge(self, prices: Calculation) -> Charge:
         data = self.cleaned_data
-        connection = Connection(data.get("kw"), data.get("meter"), data.get("area"))
-        return yearly_charge(prices, connection, int(data["kwh"]))
+        return yearly_charge(prices, Connection.of(data), int(data["kwh"]))
 
 
 def _meter_choices(components: Iterable[ComponentRecord]) -> list[tuple[str, str]]:

@@ -18,7 +18,7 @@ from office.forecast.copies import with_base_prices, with_components
 from office.publication.costs import CalculatorForm, typical_costs
 from office.publication.own_costs import own_costs
 from office.publication.selection import Publication
-from pricing.clause.cases import case_costs
+from pricing.clause.cases import assumptions, case_costs
 from pricing.clause.clauses import clauses_of
 from pricing.models import PriceSheet
 from pricing.sheet.content import sheet_context
@@ -44,6 +44,7 @@ class Site:
             "year": year,
             "coming": publication.coming(year),
             "cases": case_costs(prices),
+            "assumptions": assumptions(prices),
             "terms": _terms(sheet),
             "own_costs": list(own_costs(prices)),
             "network_years": publication.network.years.filter(year__lte=publication.today.year),
@@ -91,6 +92,7 @@ class Site:
             "sheet": sheet,
             "calculation": sheet.calculation,
             "charge": charge,
+            "has_seasons": any(one.season for one in sheet.calculation.components),
             "monthly": round_half_up(gross / 12, 2),
             "cents_per_kwh": round_half_up(gross * 100 / int(form.cleaned_data["kwh"]), 2),
             "later": later,

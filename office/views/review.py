@@ -13,6 +13,7 @@ from office.effects.revenue import revenue
 from pricing.adjustments.approval import draft_sheet, objections
 from pricing.adjustments.drafting import lacks_of, prepare_if_stale
 from pricing.adjustments.succession import approved_after, open_before, paid_before
+from pricing.clause.cases import assumptions
 from pricing.models import Adjustment
 from pricing.tariffs.findings import findings_for
 from pricing.views.sheets import screen_context
@@ -48,6 +49,7 @@ def _review(adjustment: Adjustment, today: date) -> dict[str, Any]:
         "later_sheet": approved_after(adjustment).first(),
         "contributions": contribution_charts(new),
         "cases": case_changes(old, new),
+        "assumptions": assumptions(new),
         "revenue": total,
         "revenue_change": Difference(total.amounts[0] if old else None, total.amounts[-1]),
     }

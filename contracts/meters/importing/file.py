@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
+from functools import cached_property
 from typing import Any
 
 from django.db import transaction
@@ -23,9 +24,11 @@ from contracts.importing.reading import Progress
 from contracts.meters.book import Book, MeterState, Page, bare, meters_numbered, open_books
 from contracts.meters.importing.rows import LABELS, ReadingEntry, Rows, open_table
 from contracts.meters.models import Meter, MeterUnit, Reading, ReadingImport
+from contracts.meters.rules import water_names
 from contracts.meters.storing import store
 from contracts.models import Contract
 from contracts.models.contracts import LOCK
+from pricing.models import Tariff
 
 BATCH = 2000
 MOST_SHOWN = 20
@@ -192,6 +195,11 @@ class ReadingFile:
             entry.return_temperature if "return_temperature" in columns else old.return_temperature,
         )
 
+    @cached_property
+    def _with_two_waters(self) -> set[int]:
+        tariffs = [one for one in Tariff.objects.prefetch_related("versions") if water_names(one)]
+        return set(Contract.objects.filter(tariff__in=tariffs).values_list("pk", flat=True))
+
     def _unknown_meter(self, book: Book, entry: ReadingEntry, applied: Applied) -> Page:
         """Installs a new meter, or numbers an unnumbered one.
 
@@ -199,6 +207,13 @@ class ReadingFile:
         """
         column = "meter_number" if entry.meter_number else "number"
         text = entry.meter_number or entry.number
+        if entry.unit == MeterUnit.M3 and book.contract_id in self._with_two_waters:
+            raise Misfit(
+                column,
+                text,
+                "Der Tarif kennt mehrere Mengen in m³. Bitte diesen Zähler zuerst beim Vertrag "
+                "anlegen und dort angeben, was er misst.",
+            )
         old = next(reversed(book.like(entry.unit)), None)
         if old and not old.removed_on and (old, entry.day) not in applied:
             if old.number == UNNUMBERED:
@@ -250,7 +265,7 @@ def _contract_of(entry: ReadingEntry, ids: dict[str, int], meters: Sequence[Mete
 def _meter_of(book: Book, entry: ReadingEntry) -> Page | None:
     if entry.meter_number:
         return book.numbered(entry.meter_number)
-    pages = book.like(entry.unit)
+    pages = book.like(entry.unit, None)
     serving = [page for page in pages if page.serves(entry.day)]
     if len(serving) > 1:
         numbers = join_words(page.number for page in serving)

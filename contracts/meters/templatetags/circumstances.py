@@ -18,7 +18,7 @@ def circumstances(context: template.Context, contract: Contract) -> dict[str, An
     return {
         "may": context.get("may"),
         "contract": contract,
-        "surcharge": next((one for one in reversed(rules) if one.limit is not None), None),
+        "surcharge": next((one for one in reversed(rules) if one.goes_by_temperature), None),
         "decisions": contract.surcharge_decisions.reverse(),
         "interruptions": theirs.filter(
             Q(first__lte=contract.ends_on) if contract.ends_on else Q(),

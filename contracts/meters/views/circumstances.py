@@ -35,7 +35,8 @@ def decide(request: HttpRequest, pk: int) -> HttpResponse:
         form,
         act,
         title=f"{contract}: Zuschlag für die Rücklauftemperatur",
-        lead="Berechnet wird er nur für Jahre, deren Mittel über der Grenze des Tarifs liegt.",
+        lead="Berechnet wird er nur, wenn die Temperatur nach dem Tarif einen Preis ändert. Die "
+        "Entscheidung gilt ebenso für einen Abschlag.",
         back=contract.get_absolute_url(),
     )
 

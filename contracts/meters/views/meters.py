@@ -11,6 +11,7 @@ from common.web.pages import bound, done, form_page
 from contracts.meters import recording
 from contracts.meters.forms import ExchangeForm, InstallForm, MeterForm
 from contracts.meters.models import Meter
+from contracts.meters.rules import water_names
 from contracts.models import Contract
 
 
@@ -41,7 +42,12 @@ def meter(request: HttpRequest, pk: int) -> HttpResponse:
 @allow(Role.EDIT)
 def install(request: HttpRequest, pk: int) -> HttpResponse:
     contract = get_object_or_404(Contract, pk=pk)
-    form = bound(request, InstallForm, initial={"day": contract.starts_on})
+    form = bound(
+        request,
+        InstallForm,
+        waters=water_names(contract.tariff),
+        initial={"day": contract.starts_on},
+    )
 
     def act() -> HttpResponse:
         warnings = recording.install(
@@ -82,7 +88,8 @@ def exchange(request: HttpRequest, pk: int) -> HttpResponse:
 @allow(Role.EDIT)
 def edit(request: HttpRequest, pk: int) -> HttpResponse:
     stored = get_object_or_404(Meter, pk=pk)
-    form = bound(request, MeterForm, initial=vars(stored))
+    waters = [*water_names(stored.contract.tariff), *filter(None, [stored.quantity])]
+    form = bound(request, MeterForm, waters=waters, initial=vars(stored))
 
     def act() -> HttpResponse:
         data = form.cleaned_data

@@ -18,7 +18,7 @@ from contracts.register.capacities import set_capacity
 from office.overview.agenda import tasks
 from pricing.adjustments.approval import approve
 from pricing.adjustments.corrections import drop_correction, start_correction
-from pricing.clause.quantities import Connection
+from pricing.clause.measures import Connection
 from pricing.models import NetworkYear, Supplier
 from tests.billing.corrections.test_corrections import revise_july
 from tests.billing.printing.test_einvoice import value, xml_of
