@@ -7,7 +7,7 @@ It knows one family of tariffs, which `Shape` describes and `world.tariff_text` 
     WW = WW0 G/G0                                                       in €/m³
 
 Each index is that of the month before last, and its base is 100. New prices, capacities and
-contracts begin on the first of a month.
+contracts begin on the first of a month. `Rules` has the ways in which a tariff may differ.
 """
 
 from calendar import isleap, monthrange
@@ -15,7 +15,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from fractions import Fraction
 from itertools import pairwise
-from math import floor
+from math import ceil, floor
 
 DAY = timedelta(days=1)
 GAS, NEW_GAS, WAGES = ("gas", 2021), ("gas", 2023), ("lohn", 2020)
@@ -29,6 +29,31 @@ class Unknown(Exception):
 
 
 @dataclass(frozen=True)
+class Rules:
+    """GP is `per` kW, flow or flat, for a year or `monthly`. The thresholds are in per cent.
+
+    With `classes`, AP is 5 % lower below an agreed 50 °C and 5 % higher above 55 °C. `summer` is a
+    further price per MWh from May to September.
+    """
+
+    per: str = "kw"
+    monthly: bool = False
+    twelfths: bool = False
+    minimum: int = 0
+    step: int = 1
+    classes: bool = False
+    summer: int = 0
+    gigajoules: bool = False
+    gross: bool = False
+    reduced_water: bool = False
+    price_threshold: int | None = None
+    wage_threshold: int | None = None
+
+    def rate(self, key, heat_rate):
+        return Fraction(7) if key == "WW" and self.reduced_water else heat_rate
+
+
+@dataclass(frozen=True)
 class Shape:
     year: int
     energy_months: tuple[int, ...] = (1, 7)
@@ -38,6 +63,7 @@ class Shape:
     by_signing_year: bool = False
     notice: str = "letter"
     hot_water: bool = False
+    rules: Rules = Rules()
 
     @property
     def start(self):
@@ -46,7 +72,10 @@ class Shape:
 
 @dataclass
 class Account:
-    """One contract. `heat` and `water` hold each reading under the day at whose start it counts."""
+    """One contract. `heat` and `water` hold each reading under the day at whose start it counts.
+
+    `kw` is whatever the standing price is per.
+    """
 
     number: str
     signed_on: date
@@ -58,6 +87,7 @@ class Account:
     heat: dict[date, int] = field(default_factory=dict)
     water: dict[date, int] = field(default_factory=dict)
     paid: dict[date, int] = field(default_factory=dict)
+    return_temp: int = 50
 
     def supplied(self, first, last):
         """The part of these days on which it is supplied, or None."""
@@ -86,7 +116,10 @@ class Facts:
 
 @dataclass(frozen=True)
 class Level:
-    """The prices from `day` on. `gas` and `bases` are what a sheet says they rest on."""
+    """The prices from `day` on. `gas`, `wages` and `bases` are what a sheet says they rest on.
+
+    `nets` are gross where the contract states them so.
+    """
 
     day: date
     nets: dict[str, Fraction | None]
@@ -94,6 +127,8 @@ class Level:
     gas: Fraction | None = None
     provisional: bool = False
     bases: dict[str, Fraction] | None = None
+    rules: Rules = Rules()
+    wages: Fraction | None = None
 
     @property
     def known(self):
@@ -101,7 +136,10 @@ class Level:
 
     @property
     def grosses(self):
-        return {key: cents(net * (100 + self.vat) / 100) for key, net in self.nets.items()}
+        rates = {
+            key: 0 if self.rules.gross else self.rules.rate(key, self.vat) for key in self.nets
+        }
+        return {key: cents(net * (100 + rates[key]) / 100) for key, net in self.nets.items()}
 
     def costs_as(self, other):
         return (self.nets, self.vat) == (other.nets, other.vat)
@@ -127,6 +165,13 @@ def in_force(dated, day):
     return dated[max(since for since in dated if since <= day)]
 
 
+def counted(new, old, threshold):
+    """The new value, unless it is within the threshold of the old one."""
+    if threshold is None or new is None:
+        return new
+    return old and (new if abs(new / old - 1) > Fraction(threshold, 100) else old)
+
+
 def levels(facts, signed, until, kept=None, provisional=None):
     """The prices of a contract signed in the year `signed`, one level for each sheet.
 
@@ -138,14 +183,16 @@ def levels(facts, signed, until, kept=None, provisional=None):
     begin = date(max(shape.year, signed if shape.by_signing_year else 0), 1, 1)
     energy_base = bases["AP_new" if shape.by_signing_year and signed >= shape.year else "AP"]
     nets, found = {"AP": energy_base, "GP": bases["GP"]}, []
-    gas_before, adjusted, unsure = Fraction(100), None, set()
+    gas_before, wages, adjusted, unsure = Fraction(100), Fraction(100), None, set()
+    rules = shape.rules
     by_formula = (
         {one.day: one for one in levels(facts, signed, until)} if kept or provisional else {}
     )
     for day in firsts(shape.start, until):
         due = set()
         if day.month == shape.standing_month:
-            due, wages = {"GP"}, facts.value(WAGES, day)
+            wages = counted(facts.value(WAGES, day), wages, rules.wage_threshold)
+            due = {"GP"} if rules.wage_threshold is None else set()
             nets["GP"] = wages and cents(bases["GP"] * wages / 100)
         if day.month in shape.energy_months:
             series = NEW_GAS if day >= facts.rebased_from else GAS
@@ -153,28 +200,35 @@ def levels(facts, signed, until, kept=None, provisional=None):
             if shape.chained and adjusted:
                 rebased = adjusted < facts.rebased_from <= day
                 price, base = nets["AP"], facts.value(series, adjusted) if rebased else gas_before
-            else:
+            elif rules.price_threshold is None:
                 due.add("AP")
-            nets["AP"] = gas and price and base and cents(price * (1 + gas / base) / 2)
+            by_index = gas and price and base and cents(price * (1 + gas / base) / 2)
+            nets["AP"] = counted(by_index, nets["AP"], rules.price_threshold)
             if shape.hot_water:
                 nets["WW"] = gas and cents(bases["WW"] * gas / BASES[series])
             gas_before, adjusted, due = gas, day, due | {"WW"}
         vat = Fraction(in_force(facts.vat, day))
-        changes = due or day == facts.rebased_from or vat != in_force(facts.vat, day - DAY)
+        changes = (
+            due
+            or day.month == shape.standing_month
+            or day == facts.rebased_from
+            or vat != in_force(facts.vat, day - DAY)
+        )
         if day < begin or not (changes or day in (kept or {})):
             continue
         # A price that goes on from a provisional one is provisional too.
         unsure = (unsure - due) | {key for key, net in nets.items() if net is None}
-        level = Level(day, dict(nets), vat, gas_before)
+        level = Level(day, dict(nets), vat, gas_before, rules=rules, wages=wages)
         if unsure and day in (provisional or {}):
             level = provisional[day]
         elif day in (kept or {}):
             level, unsure = replace(kept[day], vat=vat), set()
-        nets, gas_before = dict(level.nets), level.gas
+        nets, gas_before, wages = dict(level.nets), level.gas, level.wages
         for key, base in (level.bases or {}).items():
             if base != (bases | {"AP": energy_base})[key] and day in by_formula:
                 nets[key] = by_formula[day].nets[key]
                 gas_before = by_formula[day].gas if key == "AP" else gas_before
+                wages = by_formula[day].wages if key == "GP" else wages
         found.append(level)
     return found
 
@@ -190,18 +244,36 @@ def gross(account, prices, first, last):
     """What the days from `first` to `last` cost. Lines are rounded, and VAT once for each rate."""
     stretches = []
     for day in firsts(first, last):
-        level, kw = level_on(prices, day), in_force(account.kw, day)
-        if not stretches or not level.costs_as(stretches[-1][1]) or kw != stretches[-1][2]:
-            stretches.append((day, level, kw))
+        level = level_on(prices, day)
+        state = in_force(account.kw, day), level.rules.summer * (5 <= day.month <= 9)
+        if not stretches or not level.costs_as(stretches[-1][1]) or state != stretches[-1][2]:
+            stretches.append((day, level, state))
     edges = [day for day, _, _ in stretches] + [last + DAY]
     by_rate = {}
-    for (_, level, kw), span, kwh in zip(
+    for (_, level, (agreed, summer)), span, kwh in zip(
         stretches, pairwise(edges), _heat(account.heat, edges), strict=True
     ):
-        lines = [level.nets["AP"] * kwh / 1000, level.nets["GP"] * kw * _years(*span)]
-        lines.append(level.nets.get("WW", 0) * _water(account.water, *span))
-        by_rate[level.vat] = by_rate.get(level.vat, 0) + sum(map(cents, lines))
-    return sum(net + cents(net * rate / 100) for rate, net in by_rate.items())
+        rules, mwh = level.rules, Fraction(kwh, 1000)
+        energy = mwh * Fraction(36, 10) if rules.gigajoules else mwh
+        if rules.classes:
+            energy *= 1 + Fraction((account.return_temp > 55) - (account.return_temp < 50), 20)
+        size = max(ceil(Fraction(agreed, rules.step)) * rules.step, rules.minimum)
+        months = len(firsts(span[0], span[1] - DAY))
+        time = (
+            months if rules.monthly else Fraction(months, 12) if rules.twelfths else _years(*span)
+        )
+        lines = {
+            "AP": level.nets["AP"] * energy,
+            "GP": level.nets["GP"] * size * time,
+            "WW": level.nets.get("WW", 0) * _water(account.water, *span),
+            "SZ": summer * mwh,
+        }
+        for key, amount in lines.items():
+            rate = rules.rate(key, level.vat)
+            by_rate[rate] = by_rate.get(rate, 0) + cents(amount)
+    return sum(
+        total + cents(total * rate / 100) * (not rules.gross) for rate, total in by_rate.items()
+    )
 
 
 def paid(account, first, last):

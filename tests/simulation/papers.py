@@ -132,6 +132,8 @@ class Paper:
             elif "Einheit" in part[0]:
                 columns = (("netto", "neu netto"), ("brutto", "neu brutto"))
                 before = _column(*part, ("bisher netto", "vorher netto"))
+                if "Vereinbart ist der Bruttopreis" in self.text:
+                    columns, before = (columns[1], columns[1]), _column(*part, ("bisher brutto",))
                 now = (_column(*part, names) for names in columns)
                 found.append(Told(day, *now, before, "vorläufig" in common + own))
                 own = ""
@@ -140,6 +142,7 @@ class Paper:
 
 def _column(head, rows, names):
     cells = [(row[0], row[head.index(name)]) for name in names if name in head for row in rows]
+    cells = [(name, cell) for name, cell in cells if not name.startswith("Sommerzuschlag")]
     return {COMPONENTS[name]: amount(cell) for name, cell in cells if amount(cell) is not None}
 
 

@@ -34,7 +34,7 @@ from office.archive.restoring import restore
 from office.overview import agenda
 from pricing.adjustments import corrections, impact
 from pricing.adjustments.drafting import prepare_if_stale
-from pricing.clause.quantities import Connection
+from pricing.clause.measures import Connection
 from pricing.clause.tariff_file import read_tariff
 from pricing.models import Adjustment, NetworkYear, PriceSheet, Supplier
 from pricing.tariffs.versions import store_version
@@ -42,7 +42,7 @@ from tests.simulation import clerk, laws, work
 from tests.simulation.oracle import DAY, NEW_GAS, Account, firsts, months_on
 from tests.simulation.surroundings import Outside
 from tests.simulation.work import ACTOR, trying
-from tests.simulation.world import TRUE_BASES, decimal, tariff_text
+from tests.simulation.world import TRUE_BASES, agreed_figures, decimal, tariff_text
 from tests.support import make_user
 
 STEPS = {}
@@ -319,6 +319,7 @@ def sheet_is_kept(world):
 def _add_contract(world, signed_on, starts_on):
     count = len(world.typed.accounts) + 1
     number, kw = f"V{count}", world.dice.randint(8, 40)
+    return_temp = (49, 50, 55, 56)[kw % 4]
     email = f"v{count}@example.org" if chance(world, 0.35) else ""
     customer = {"number": f"K{count}", "name": f"Beispielkunde {count}"}
     # An e-invoice takes long to make, so few customers are businesses.
@@ -330,7 +331,7 @@ def _add_contract(world, signed_on, starts_on):
         "signed_on": signed_on,
         "starts_on": starts_on,
         "yearly_kwh": 21000,
-        "kw": kw,
+        **agreed_figures(world.shape.rules, kw, return_temp),
         "street": f"Beispielweg {count}",
         "postcode": "01234",
         "city": "Beispielstadt",
@@ -339,6 +340,7 @@ def _add_contract(world, signed_on, starts_on):
     }
     work.submit(NewContractForm({name: str(value) for name, value in fields.items()}))
     account = Account(number, signed_on, starts_on, world.today, {starts_on: kw}, email)
+    account.return_temp = return_temp
     world.typed.accounts[number] = account
     world.note(f"{number} by {fields['channel']}, signed {signed_on}, supplied from {starts_on}")
 
@@ -369,7 +371,9 @@ def contract_ends(world):
 def capacity_changes(world):
     account, kw = any_account(world), world.dice.randint(8, 40)
     contract, since = work.contract_of(account), max(any_month(world, 9, 2), account.starts_on)
-    set_capacity(contract, Connection(Decimal(kw), since=since), contract.revision, ACTOR)
+    figures = agreed_figures(world.shape.rules, kw, account.return_temp)
+    agreed = Connection.of({key: Decimal(value) for key, value in figures.items()}, since)
+    set_capacity(contract, agreed, contract.revision, ACTOR)
     account.kw[since] = kw
     world.note(f"{account.number} has {kw} kW from {since}")
 

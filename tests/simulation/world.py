@@ -1,6 +1,6 @@
 """One history's state: the truth, what clerks have typed of it, and what customers have got."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -8,7 +8,17 @@ from random import Random
 
 from pricing.models import Adjustment, Tariff
 from tests.simulation import oracle
-from tests.simulation.oracle import BASES, GAS, NEW_GAS, WAGES, Facts, Level, Shape, months_on
+from tests.simulation.oracle import (
+    BASES,
+    GAS,
+    NEW_GAS,
+    WAGES,
+    Facts,
+    Level,
+    Rules,
+    Shape,
+    months_on,
+)
 from tests.simulation.surroundings import Outside
 
 KEY = "netz"
@@ -17,6 +27,31 @@ TRUE_BASES = {"AP": 100, "AP_new": 130, "GP": 40, "WW": 8}
 
 def decimal(amount, places=2):
     return round(Decimal(amount.numerator) / amount.denominator, places)
+
+
+def any_rules(dice, is_chained):
+    """Half of the tariffs have none."""
+
+    def maybe(value, otherwise=False):
+        return value if dice.random() < 0.3 else otherwise
+
+    if dice.random() < 0.5:
+        return Rules()
+    per = dice.choice(["kw", "flow", "flats"])
+    return Rules(
+        per=per,
+        monthly=per != "flow" and maybe(True),
+        twelfths=maybe(True),
+        minimum=maybe(20, 0),
+        step=maybe(5, 1),
+        classes=maybe(True),
+        summer=maybe(6, 0),
+        gigajoules=maybe(True),
+        gross=maybe(True),
+        reduced_water=maybe(True),
+        price_threshold=None if is_chained else maybe(5, None),
+        wage_threshold=maybe(10, None),
+    )
 
 
 def any_shape(dice):
@@ -38,7 +73,15 @@ def tariff_text(shape, bases):
     base = {key: decimal(value) for key, value in bases.items()}
     energy = "AP_alt (0,5 + 0,5 G/G_alt)" if shape.chained else "AP0 (0,5 + 0,5 G/G0)"
     by_year = f"base_by_signing_year: {{{shape.year}: {base['AP_new']}}}, "
-    water = f"WW: {{name: Warmwasser, unit: EUR/m3, base: {base['WW']}, formula: WW0 G/G0}}"
+    rules = shape.rules
+    water = f"WW: {{name: Warmwasser, unit: EUR/m3, base: {base['WW']}, formula: WW0 G/G0, "
+    water += f"vat: {'reduced' if rules.reduced_water else 'heat'}}}"
+    summer = (
+        f"SZ: {{name: Sommerzuschlag, unit: EUR/MWh, base: {rules.summer}, season: 05-01..09-30}}"
+    )
+    classes = "[{below: 50, factor: 0.95}, {upto: 55, factor: 1}, {factor: 1.05}]"
+    warm = f"return_temperature: {{agreed: true, classes: {classes}}},"
+    per = {"kw": "/kW", "flow": "/(l/h)", "flats": ""}[rules.per]
     return f"""
 key: {KEY}
 name: Beispielnetz
@@ -47,16 +90,30 @@ valid_from: {shape.start}
 adjust_on: [{", ".join(f"{month:02}-01" for month in shape.energy_months)}]
 notice: {shape.notice}
 if_missing: {"provisional" if shape.provisional else "wait"}
+stated: {"gross" if rules.gross else "net"}
+prorate: {"months" if rules.twelfths else "days"}
 symbols:
   G: {{series: gas, base_year: 2021, window: -2..-2, base: 100, role: fuel}}
-  L: {{series: lohn, base_year: 2020, window: -2..-2, base: 100, role: cost}}
+  L: {{series: lohn, base_year: 2020, window: -2..-2, base: 100, role: cost,
+      threshold_percent: {rules.wage_threshold or "null"}}}
 components:
-  AP: {{name: Arbeitspreis, unit: EUR/MWh, base: {base["AP"]}, {by_year * shape.by_signing_year}
-       formula: "{energy}"}}
-  GP: {{name: Grundpreis, unit: EUR/kW/a, base: {base["GP"]}, formula: GP0 L/L0,
-       adjust_on: [{shape.standing_month:02}-01]}}
+  AP: {{name: Arbeitspreis, unit: EUR/{"GJ" if rules.gigajoules else "MWh"}, base: {base["AP"]},
+       {by_year * shape.by_signing_year} {warm * rules.classes}
+       threshold_percent: {rules.price_threshold or "null"}, formula: "{energy}"}}
+  GP: {{name: Grundpreis, unit: EUR{per}/{"month" if rules.monthly else "a"}, base: {base["GP"]},
+       formula: GP0 L/L0, adjust_on: [{shape.standing_month:02}-01],
+       quantity: {"Wohnungen" if rules.per == "flats" else "null"},
+       minimum: {rules.minimum or "null"},
+       round_measure: {f"step {rules.step} up" if rules.step > 1 else "null"}}}
   {water * shape.hot_water}
+  {summer * bool(rules.summer)}
 """
+
+
+def agreed_figures(rules, size, return_temp):
+    """A contract's figures by their keys. Its kW count only where the price is per kW."""
+    key = {"flats": "quantity:wohnungen"}.get(rules.per, rules.per)
+    return {"kw": 15, key: size} | ({"return_temp": return_temp} if rules.classes else {})
 
 
 @dataclass
@@ -118,7 +175,8 @@ class Breach:
 class World:
     def __init__(self, seed):
         dice = Random(seed)
-        self.shape = shape = any_shape(dice)
+        shape = any_shape(dice)
+        self.shape = shape = replace(shape, rules=any_rules(Random(f"rules {seed}"), shape.chained))
         vat = {date(2022, 10, 1): 7, date(2024, 4, 1): 19}
         self.truth = Truth(seed, vat)
         bases = {key: Fraction(value) for key, value in TRUE_BASES.items()}
@@ -176,7 +234,9 @@ class World:
         rows = found.values_list("sheet__number", "signing_year", "sheet__document__sha256", "pk")
         for row in (rows := list(rows)):
             if row not in self._levels:
-                self._levels[row] = Standing(*row[:2], _level_of(found.get(pk=row[3])))
+                self._levels[row] = Standing(
+                    *row[:2], _level_of(found.get(pk=row[3]), self.shape.rules)
+                )
         return [self._levels[row] for row in rows]
 
     def forget_sheets(self):
@@ -194,15 +254,18 @@ def serving(sheets, account):
     return [one for one in sheets if one.year in (0, account.signed_on.year)]
 
 
-def _level_of(adjustment):
+def _level_of(adjustment, rules):
     prices = adjustment.calculation
     energy = prices.component("AP")
-    gas = energy.symbol("G").current
+    gas, wages = energy.symbol("G").current, prices.component("GP").symbol("L")
+    moving = [one for one in prices.components if one.component != "SZ"]
     return Level(
         adjustment.date,
-        {one.component: Fraction(one.prices[0].net) for one in prices.components},
+        {one.component: Fraction(one.prices[0].stated) for one in moving},
         Fraction(energy.vat_rate),
         Fraction(gas.value),
         prices.provisional,
-        {one.component: Fraction(one.prices[0].base) for one in prices.components},
+        {one.component: Fraction(one.prices[0].base) for one in moving},
+        rules,
+        wages.current.exact if wages else Fraction(100),
     )

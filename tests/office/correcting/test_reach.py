@@ -16,7 +16,7 @@ from contracts.post import holding
 from contracts.register.capacities import set_capacity
 from indices.series.data import DatedValue
 from indices.storing.by_hand import add_rate
-from pricing.clause.quantities import Connection
+from pricing.clause.measures import Connection
 from tests.billing.bills.test_circumstances import HEAD, WARM, decide, heated, posted, priced
 from tests.billing.steps import TODAY, bill_year, equip, look, metered, pay, post_all, read, text_of
 from tests.office.correcting.steps import change, priced_2025

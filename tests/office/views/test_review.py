@@ -11,7 +11,7 @@ from common.models import AuditEntry
 from common.roles import Role
 from office.effects.revenue import revenue
 from pricing.clause.charge import yearly_charge
-from pricing.clause.quantities import Connection
+from pricing.clause.measures import Connection
 from pricing.models import Adjustment, PriceSheet
 from tests.support import (
     TARIFF,
