@@ -9,6 +9,7 @@ from pricing.clause.charge import Charge
 from pricing.clause.clauses import clauses_of
 from pricing.clause.record import ComponentRecord
 from pricing.clause.restated_shares import shares_against
+from pricing.clause.units import Unit
 from pricing.models import Adjustment, PriceSheet
 from pricing.sheet.derivation import derivation_of
 from pricing.sheet.index_blocks import Block, MonthCell, index_blocks, legend
@@ -48,6 +49,7 @@ class PriceChanges:
         self._compares_alike = before is None or sheet.previous == stored.content.previous
         prices = sheet.calculation
         self.valid_from = prices.valid_from
+        self._rules = rule_sentences(one for one in prices.components if one.unit is not Unit.EUR)
         self._in_full = terms.notice == "bill"
         self._title = (
             f"Ihre Preise ab dem {format_date(prices.valid_from)} "
@@ -73,7 +75,6 @@ class PriceChanges:
         self._legend = "; ".join(f"{mark} {meaning}" for mark, meaning in legend(blocks))
 
     def _explained(self, component: ComponentRecord, row: PriceRow) -> Iterator[str]:
-        yield from rule_sentences([component])
         if not component.adjusted_on:
             return
         derivation, price = derivation_of(component), row.price
@@ -122,7 +123,7 @@ class PriceChanges:
         pages.heading(self._title)
         pages.table(self._columns, [self._rows[key] for key in own])
         sentences = dict.fromkeys(text for key in own for text in self._sentences[key])
-        for text in (*sentences, *self._remarks):
+        for text in (*self._rules, *sentences, *self._remarks):
             pages.paragraph(text, CELL)
             pages.y -= _CLOSER
         if self._values:

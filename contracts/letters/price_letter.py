@@ -211,8 +211,8 @@ def _yearly_sentence(
     ]
     sizes = [f"{format_number(value)}\u00a0{unit}" for value, unit in figures if value]
     sizes.append(f"{format_number(recipient.contract.yearly_kwh)}\u00a0kWh")
-    drawn = {line.component for line in after.lines if line.unit is Unit.EUR_PER_M3}
-    water = " ohne Wasser nach m³" if len(drawn) > 1 else " ohne Warmwasser" if drawn else ""
+    drawn = dict.fromkeys(line.name for line in after.lines if line.unit is Unit.EUR_PER_M3)
+    water = f" ohne {join_words(drawn)}" if drawn else ""
     sentence = f"Bei {join_words(sizes)} zahlen Sie{water} im Jahr {euros(after.gross)} brutto"
     if before is None:
         return f"{sentence}."

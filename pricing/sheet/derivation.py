@@ -92,7 +92,7 @@ def _threshold_sentences(component: ComponentRecord) -> Iterator[str]:
         old = f"{format_number(price.before)} {unit}"
         limit = percent(component.threshold_percent)
         if price.held is not None:
-            yield f"{lead}Die Abweichung beträgt nicht mehr als {limit}. Es bleibt bei {old}."
+            yield f"{lead}Das weicht um nicht mehr als {limit} ab. Der Preis bleibt bei {old}."
         else:
             yield f"{lead}Gegenüber dem Preis von {old} ist die Schwelle von {limit} überschritten."
 

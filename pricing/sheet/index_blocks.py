@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from django.utils.safestring import SafeString
 
-from common.exact import places_of, up_to_places
+from common.exact import places_of, round_half_up, up_to_places
 from common.german import format_number, join_words, percent
 from common.periods import Period, describe_periods
 from indices.series.data import DESTATIS, FLAGS
@@ -20,7 +20,7 @@ from pricing.clause.windows import SHOWN_PLACES
 from pricing.sheet.typeset import typeset_name
 
 CELLS_PER_ROW = 12
-_DAYS_PER_ROW = 8
+_DAYS_PER_ROW = 9
 _MONTHLY_MEAN_PLACES = 4
 MARKS = {
     "*": "Beispielwert, frei erfunden",
@@ -59,7 +59,7 @@ class FigureLine:
         observations = self.figure.observations
         if len(observations) == 1 and not _marks(observations[0]):
             return []
-        if self._is_daily and not self.figure.sample:
+        if self.is_daily and not self.figure.sample:
             cells = [_monthly_mean(month, days) for month, days in by_month(observations)]
         else:
             cells = [
@@ -72,7 +72,7 @@ class FigureLine:
         return [cells[n : n + width] for n in range(0, len(cells), width)]
 
     @property
-    def _is_daily(self) -> bool:
+    def is_daily(self) -> bool:
         return any(Period.parse(one.period).is_day for one in self.figure.observations[:1])
 
     @property
@@ -89,7 +89,7 @@ class FigureLine:
         figure = self.figure
         weighted = any(one.weight is not None for one in figure.observations)
         mean = "gewichteter Mittelwert" if weighted else "Mittelwert"
-        mean += f" {self._averaged}" if self._is_daily else " "
+        mean += f" {self._averaged}" if self.is_daily else " "
         origin = {
             "mean": f"{mean}{figure.span}" if len(figure.observations) > 1 else figure.span,
             "in_force": f"Stand {figure.span}",
@@ -132,9 +132,8 @@ def found_value(figure: Figure) -> Decimal:
 
 
 def _monthly_mean(month: Period, days: Sequence[Observed]) -> MonthCell:
-    least = min(max(places_of(one.value) for one in days), _MONTHLY_MEAN_PLACES)
     unweighted = [one.model_copy(update={"weight": None}) for one in days]
-    mean = up_to_places(mean_of(unweighted), _MONTHLY_MEAN_PLACES, least)
+    mean = round_half_up(mean_of(unweighted), _MONTHLY_MEAN_PLACES)
     marks = dict.fromkeys(mark for one in days for mark in _marks(one))
     return MonthCell(month.short, mean, ", ".join(marks), days[0].weight, len(days))
 
@@ -166,10 +165,12 @@ class Block:
             return symbol.source
         head = symbol.series.partition("/")[0].strip()
         table = f"Tabelle {head}" if head[:5] == key.statistic and "-" in head else ""
+        # The name of an exchange's series says which delivery it prices.
+        is_traded = any(line.is_daily for line in self.lines)
         parts = [
             symbol.source or (DESTATIS if key.statistic else ""),
             table or (f"Statistik {key.statistic}" if key.statistic else ""),
-            key.code if key.statistic or not symbol.source else "",
+            key.code if key.statistic or not symbol.source or is_traded else "",
             f"{symbol.base_year} = 100" if symbol.base_year else "",
         ]
         return ", ".join(filter(None, parts))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from common.german import format_number, percent
+from common.german import format_number, join_words, percent
 from pricing.clause.measures import MEASURES, Agreed, billed_measure, needed
 from pricing.clause.record import ComponentRecord
 from pricing.clause.rounding import Rule
@@ -12,12 +12,23 @@ from pricing.clause.units import Unit
 
 
 def rule_sentences(components: Iterable[ComponentRecord]) -> list[str]:
-    """Returns one paragraph for each price that has rules, led by its name."""
-    return [f"{one.name}: {rules}" for one in components if (rules := rules_of(one))]
+    """Returns paragraphs that are led by the prices' names. A shared rule is said once."""
+    users: dict[str, list[str]] = {}
+    for one in components:
+        for sentence in _sentences(one):
+            users.setdefault(sentence, []).append(one.name)
+    paragraphs: dict[str, list[str]] = {}
+    for sentence, names in users.items():
+        paragraphs.setdefault(join_words(names), []).append(sentence)
+    return [f"{names}: {' '.join(sentences)}" for names, sentences in paragraphs.items()]
 
 
 def rules_of(component: ComponentRecord) -> str:
-    return " ".join((*_what(component), *_when(component), *_how_much(component)))
+    return " ".join(_sentences(component))
+
+
+def _sentences(component: ComponentRecord) -> list[str]:
+    return [*_what(component), *_when(component), *_how_much(component)]
 
 
 def season_of(component: ComponentRecord) -> str:
