@@ -2,6 +2,7 @@
 
 import ast
 
+import pytest
 from django.apps import apps
 
 from tests.upgrade.test_moves import sources
@@ -37,6 +38,7 @@ def test_the_relations_are_found():
     assert "bill" in relations_from_above("contracts")
 
 
+@pytest.mark.slow
 def test_no_app_reaches_up_through_a_reverse_relation():
     found = [
         f"{path}: {name}"

@@ -3,7 +3,9 @@
 from collections.abc import Iterable, Sequence
 from datetime import date
 
-from django.db.models import Q
+from django.db.models import Q, TextField
+from django.db.models.fields.json import KeyTextTransform
+from django.db.models.functions import Cast
 
 from common.german import format_number
 from contracts.models.contracts import ContractQuerySet
@@ -40,14 +42,16 @@ def asked_for(tariffs: Iterable[Tariff] | None = None, given: Iterable[str] = ()
 def lacking_measures(contracts: ContractQuerySet, day: date) -> ContractQuerySet:
     """Returns the contracts that lack a figure their tariff needs and have not ended by `day`."""
     lacking, fields = Q(), set(USUAL)
-    for key, tariffs in tariffs_needing(day).items():
+    named = {}
+    for number, (key, tariffs) in enumerate(tariffs_needing(day).items()):
+        field = f"named_{number}" if is_named(key) else key
         if is_named(key):
-            is_absent = ~Q(quantities__has_key=key.partition(":")[2])
-        else:
-            is_absent = Q((f"{key}__isnull", True))
-        lacking |= is_absent & Q(tariff__in=tariffs)
+            # Django cannot ask a computed JSON value for a key, only for the key's text.
+            named[field] = Cast(KeyTextTransform(key.partition(":")[2], "quantities"), TextField())
+        lacking |= Q((f"{field}__isnull", True), tariff__in=tariffs)
         fields.add("quantities" if is_named(key) else key)
-    return contracts.with_capacity(day, fields).filter(lacking).exclude(ends_on__lt=day)
+    with_figures = contracts.with_capacity(day, fields).alias(**named)
+    return with_figures.filter(lacking).exclude(ends_on__lt=day)
 
 
 def measures_notice(contracts: ContractQuerySet, day: date) -> str:
@@ -61,7 +65,7 @@ def notice_naming(numbers: Sequence[str]) -> str:
     named, more = ", ".join(numbers[:MOST_NAMED]), len(numbers) - MOST_NAMED
     rest = f" und {format_number(more)} weitere" if more > 0 else ""
     return (
-        f"Ohne eine Angabe, die ihr Tarif braucht, etwa Zählergröße, Fläche oder Volumenstrom: "
+        "Ohne Zählergröße, Fläche, Volumenstrom oder eine andere Angabe, die ihr Tarif braucht: "
         f"{named}{rest}. "
         "Diese Verträge bekommen keine Rechnung und im Brief keine Jahreskosten. Die "
         "Vertragsliste zeigt sie unter „Angaben: unvollständig“."

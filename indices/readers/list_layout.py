@@ -78,6 +78,8 @@ def second_table(place: str) -> Refusal:
 
 def _headed_table(sheet: Worksheet) -> Table | None:
     tables = [table for name in _TIME_HEADINGS if (table := find_table(sheet, _HEADINGS, [name]))]
+    # Two words that end in "Tag" are a greeting, unless rows follow.
+    tables = [one for one in tables if "date" not in one.columns or next(one.rows(), None)]
     # A line above the header may read "Jahr; 2024", so the fullest candidate wins.
     return max(
         (table for table in tables if sum(map(bool, table.headings)) > 1),

@@ -10,13 +10,20 @@ from pricing.sheet.rules import rules_of
 HEADINGS = (
     *("Tarif", "Preisblatt", "Abschlussjahr", "Gültig ab", "Gültig bis", "Bestandteil", "Name"),
     *("Stufe", "Stufenart", "Bemessung", "Über", "Bis", "Einheit", "Netto", "Umsatzsteuer %"),
-    *("Brutto", "Vorläufig", "Muster", "Regeln"),
+    *("Brutto", "Vorläufig", "Muster"),
 )
 _TIER_KINDS = {"zones": "Zone", "brackets": "Staffel"}
 
 
 def price_rows() -> Iterator[tuple[object, ...]]:
-    yield HEADINGS
+    """Yields the headings, then the prices. "Regeln" is a last column if any price has one."""
+    rows = list(_all_rows())
+    has_rules = any(row[-1] for row in rows)
+    yield (*HEADINGS, "Regeln") if has_rules else HEADINGS
+    yield from (row if has_rules else row[:-1] for row in rows)
+
+
+def _all_rows() -> Iterator[tuple[object, ...]]:
     approved = Adjustment.objects.approved()
     ordered = approved.select_related("tariff", "sheet").defer("sheet__text")
     ordered = ordered.order_by("tariff__key", "signing_year", "date")

@@ -69,7 +69,7 @@ def match_symbols(form: TariffForm) -> Matched:
     wanted: list[str] = []
     for part in holders:
         defined = [*known, *own.get(part, own.get(part.parent, anywhere)), *wanted]
-        wanted += [key for key in keys_in(_formula(part), defined) if key not in defined]
+        wanted += [key for key in keys_in(_formula(part), defined, own=False) if key not in defined]
     added = [
         form.add_row("symbols", SymbolForm.fresh | {"key": key})
         for key in wanted
@@ -90,6 +90,6 @@ def needed_by(form: TariffForm, component: FormPart) -> list[FormPart]:
     needed = [component]
     for holder in needed:  # Grows while it is read.
         for part in (holder, *holder.rows.get("symbols", ())):
-            used = keys_in(_formula(part), keys)
+            used = keys_in(_formula(part), keys, own=False)
             needed.extend([row for row in shared if row.sign in used and row not in needed])
     return needed

@@ -29,6 +29,7 @@ def refused(installation, *arguments):
     return told
 
 
+@pytest.mark.slow
 def test_nothing_starts_on_another_folder(installation, data_dir, tmp_path):
     documents.store(b"Inhalt", "brief.pdf")
     installation.env["PREISBLATT_DATA"] = str(tmp_path / "other")
@@ -46,6 +47,7 @@ def test_nothing_starts_on_another_folder(installation, data_dir, tmp_path):
     assert not SignOfLife.objects.exists()
 
 
+@pytest.mark.slow
 def test_a_moved_folder_works_and_its_copy_does_not(installation, data_dir, tmp_path, settings):
     documents.store(b"Inhalt", "brief.pdf")
     moved = data_dir.rename(tmp_path / "moved")
@@ -59,6 +61,7 @@ def test_a_moved_folder_works_and_its_copy_does_not(installation, data_dir, tmp_
     refused(installation, *CELERY, "beat")
 
 
+@pytest.mark.slow
 def test_restore_sees_a_process_with_another_folder(installation, data_dir, tmp_path, settings):
     call_command("backup", tmp_path / "backup.zip")
     worker = installation.worker()

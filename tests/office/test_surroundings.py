@@ -65,6 +65,7 @@ def test_empty_is_unset_and_a_tilde_is_the_home_folder(monkeypatch, tmp_path):
     ],
     ids=["folder", "key", "damaged", "unreachable"],
 )
+@pytest.mark.slow
 def test_a_broken_data_folder(file, content, command, words, tmp_path):
     (tmp_path / file).parent.mkdir(parents=True, exist_ok=True)
     (tmp_path / file).write_text(content)

@@ -25,6 +25,7 @@ def is_a_file(dotted):
     return path.with_suffix(".py").exists() or (path / "__init__.py").exists()
 
 
+@pytest.mark.slow
 def test_our_own_code_uses_no_former_name():
     former = [
         f"{path}: {node.module}.{name.name}"
@@ -39,6 +40,7 @@ def test_our_own_code_uses_no_former_name():
     assert former == []
 
 
+@pytest.mark.slow
 def test_no_two_classes_have_the_same_name():
     places = {}
     for path, tree in sources(*PACKAGES).items():

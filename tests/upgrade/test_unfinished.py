@@ -151,6 +151,7 @@ def test_from_its_data_folder(installation, client, mail_server, genesis, settin
     assert_finished(client, mail_server, genesis)
 
 
+@pytest.mark.slow
 def test_from_its_backup(client, mail_server, genesis):
     """Every job is halted until a clerk resumes it."""
     call_command("restore", RELEASE / "backup.zip")

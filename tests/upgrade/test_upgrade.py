@@ -35,6 +35,7 @@ def test_there_is_a_stored_release():
 
 
 @each_release
+@pytest.mark.slow
 def test_its_backup(release, transactional_db, client, settings):
     call_command("restore", release / "backup.zip")
     call_command("check_archive")

@@ -50,17 +50,22 @@ def own_key(formula: str) -> str:
     return ""
 
 
-def keys_in(formula: str, known: Collection[str]) -> list[str]:
-    """Returns the key behind each name, in the formula's order: X for X, X0 and X_alt."""
+def keys_in(formula: str, known: Collection[str], *, own: bool = True) -> list[str]:
+    """Returns the key behind each name, in the formula's order: X for X, X0 and X_alt.
+
+    Without `own`, the base and the last value of the formula's left side are left out.
+    """
     names = names_in(formula, tuple(known)) or ()
     stems = {name: _stem(name, names) for name in names}
-    keys, found, result = list(known), {}, _result(formula)
+    keys, found, result = list(known), {}, "" if own else _result(formula)
     # Bases first, so that `Gehalt0` makes `Gehalt` a symbol rather than an old `Geh`.
     for name in sorted(names, key=lambda name: (stems[name] != name[:-1], -len(name))):
         stem = stems[name]
         if ref := resolve(name, keys):
             found[name] = ref.key
-        elif not (result and (own := resolve(name, [result])) and own.moment is not Moment.CURRENT):
+        elif not (
+            result and (left := resolve(name, [result])) and left.moment is not Moment.CURRENT
+        ):
             is_shared = sum(bool(resolve(one, [stem])) for one in names) > 1
             marked = name.endswith("0") or name.startswith(f"{stem}_") or is_shared
             found[name] = stem if marked else name

@@ -82,6 +82,7 @@ def test_a_crash_leaves_no_gap(tariff, monkeypatch):
     assert (serials(), Letter.objects.count()) == ([1, 2, 3, 4, 5], 5)
 
 
+@pytest.mark.slow
 def test_two_runs_at_once_bill_no_period_twice(installation, tariff, monkeypatch):
     for contract in [metered(tariff) for _ in range(12)][::4]:
         cancelling.cancel(bill_year(contract), "Falscher Tarif", "test", TODAY)

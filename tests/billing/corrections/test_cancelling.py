@@ -49,6 +49,7 @@ def hand_over(contract):
     )
 
 
+@pytest.mark.slow
 def test_a_bill_under_the_wrong_tariff_is_cancelled_and_issued_afresh(tariff):
     contract = metered(tariff, 26_000)
     pay(contract, "2025-03-15", 1190)

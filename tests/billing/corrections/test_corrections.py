@@ -94,6 +94,7 @@ def test_a_move_reported_late_takes_the_later_bill_back_and_loses_no_instalment(
     assert "nicht beliefert" in text_of(Bill.objects.first())
 
 
+@pytest.mark.slow
 def test_a_bill_plus_its_corrections_equals_a_fresh_bill(tariff):
     chance = random.Random(7)
     contracts = [metered(tariff, chance.randrange(40_000)) for _ in range(8)]

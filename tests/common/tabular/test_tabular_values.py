@@ -90,7 +90,7 @@ def test_the_caller_says_when_numbers_and_dates_are_quarters(text):
     [
         ("2024-13", "kein Monat"),
         ("03/04", "kein Monat"),
-        ("1. HJ 2024", "kein Monat"),
+        ("3. HJ 2024", "kein Monat"),
         (Decimal("2024.1"), "kein Monat"),
         ("01/02/2024", "mehrdeutig"),
         ("30.02.2024", "kein gültiges Datum"),

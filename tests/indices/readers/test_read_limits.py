@@ -49,6 +49,7 @@ def write_archive(path, member, chunks):
             stream.write(chunk)
 
 
+@pytest.mark.slow
 def test_a_flat_file_of_200_000_rows(path):
     rows = (
         flat_row(month, "101,5", year=year, product=f"GP19M6;Güter;GP19-{code};Beispiel")

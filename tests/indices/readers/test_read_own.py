@@ -145,7 +145,7 @@ def test_optional_columns_of_the_plain_file():
         ("Monat;Holz;Gas\nJan 24;1,0E+02;1,5", "„1,0E+02“ ist keine Zahl"),
         ("Monat;Holz\nJanuar;1,5", "nennt kein Jahr"),
         ("Monat;Holz\nJan 24;(1,5)", "Minus"),
-        ("Datum;Gas\n01.03.2024;1,5\n04.03.2024;1,6", "einzelner Tag"),
+        ("Datum;Gas\n01.03.2024;1,5\n24.04.2024;1,6", "einzelner Tag"),
         ("Monat;Holz (€/t);Holz (€/MWh)\nJan 24;90;\nFeb 24;91;30", "Einheit"),
         ("Monat;Holz\nJan 24;1,5\nMonat;Gas\nFeb 24;1,6", "zweite Tabelle"),
         ("Monat;Holz\nJan 24;1,5\n;Gas\nFeb 24;1,6", "Zeile 3"),

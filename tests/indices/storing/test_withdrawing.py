@@ -126,6 +126,7 @@ def test_two_clicks_at_once_withdraw_once(transactional_db):
     assert current() == {"2024-01": 100}
 
 
+@pytest.mark.slow
 def test_a_withdrawal_survives_backup_and_restore(transactional_db, tmp_path):
     gas(100)
     take_back(gas(101, 102))

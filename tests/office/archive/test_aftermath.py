@@ -69,6 +69,7 @@ def passed_over(number="V1"):
     return one.passed_over
 
 
+@pytest.mark.slow
 def test_no_number_comes_again(tariff, backup, data_dir):
     metered(tariff)
     first = backup("first.zip")
@@ -89,6 +90,7 @@ def test_no_number_comes_again(tariff, backup, data_dir):
     assert sorted(one.number for one in lost.all()) == ["R-000002", "R-000003"]
 
 
+@pytest.mark.slow
 def test_a_lost_supplier_may_come_back_under_another_name(tariff, backup):
     before = backup("before.zip")
     numbers.note_given(numbers.BILL, Supplier.objects.create(name="Zweite GmbH").name, 7)
@@ -97,6 +99,7 @@ def test_a_lost_supplier_may_come_back_under_another_name(tariff, backup):
     assert last_serial(Supplier.objects.create(pk=99, name="Zweite")) == 7
 
 
+@pytest.mark.slow
 def test_lost_bills_are_a_task_until_they_are_decided(tariff, backup, client_as, capsys):
     approved_on(tariff, "2025-07-01")
     contracts = [metered(tariff), metered(tariff)]

@@ -41,6 +41,7 @@ def filled(transactional_db):
     return sheet
 
 
+@pytest.mark.slow
 def test_a_backup_moves_to_a_new_sqlite_installation_and_back(filled, installation, tmp_path):
     """On PostgreSQL, this is a move between the two databases, both ways."""
     before = everything()
@@ -64,6 +65,7 @@ def test_a_backup_moves_to_a_new_sqlite_installation_and_back(filled, installati
     assert b"Verstellt" in zipfile.ZipFile(set_aside).read("tables/contracts.contract.jsonl")
 
 
+@pytest.mark.slow
 def test_a_backup_sees_one_moment_while_others_write(filled, installation, tmp_path, monkeypatch):
     dump = tables.dump
 
@@ -103,6 +105,7 @@ def test_a_bad_file_touches_nothing(filled, tmp_path):
     assert everything() == before
 
 
+@pytest.mark.slow
 def test_a_restore_that_fails_half_way_leaves_the_old_data(filled, tmp_path, monkeypatch):
     call_command("backup", tmp_path / "good.zip")
     Contract.objects.update(city="Verstellt")
@@ -172,6 +175,7 @@ def test_a_sheet_is_recomputed_from_its_own_inputs(old, new, words):
     assert words in found[0] if words else found == []
 
 
+@pytest.mark.slow
 def test_restore_refuses_while_the_product_runs(filled, installation, tmp_path):
     call_command("backup", tmp_path / "backup.zip")
     beat = installation.celery("beat")

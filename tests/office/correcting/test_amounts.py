@@ -159,6 +159,7 @@ def test_a_mended_reduction_goes_through_to_the_bill(client_as):
     assert sum(bill.gross for bill in Bill.objects.all()) == Decimal("4135.85")
 
 
+@pytest.mark.slow
 def test_two_people_correct_the_base_price_of_one_year_of_signing(client_as):
     ready_tariff()
     tariff = equip(store_tariff(BY_YEAR.replace("200.00", "220.00")))

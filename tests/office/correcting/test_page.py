@@ -115,6 +115,7 @@ def test_a_mistyped_base_price_is_corrected_everywhere_by_one_approval(client_as
     assert [task.text for task in tasks(TODAY) if "2026" not in task.text] == []
 
 
+@pytest.mark.slow
 def test_an_index_value_is_corrected_in_every_tariff_that_read_it(client_as):
     year_of()
     other = store_tariff(TARIFF.replace("key: beispiel", "key: zweiter"))

@@ -112,6 +112,7 @@ def test_a_mended_vat_rate_reaches_the_instalments_that_took_it(clerk):
     assert sum(row[16] for row in rows) == Decimal("579.00")
 
 
+@pytest.mark.slow
 def test_an_instalment_from_a_mistyped_provisional_sheet_is_corrected(clerk):
     """November is not out yet. October was typed as 210 for 120, and stands in for it too."""
     ready_tariff()
@@ -126,6 +127,7 @@ def test_an_instalment_from_a_mistyped_provisional_sheet_is_corrected(clerk):
     assert bill.standing.content.plan.gross == 357  # (27 × 110 + 630) × 1.19 / 12
 
 
+@pytest.mark.slow
 def test_an_instalment_corrected_there_and_back_comes_to_rest(clerk):
     bill = posted(typo_in_2026())
     for value in (120, 150):

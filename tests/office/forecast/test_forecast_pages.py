@@ -123,6 +123,7 @@ def test_years_without_data_are_named(ask):
 
 
 @pytest.mark.browser
+@pytest.mark.slow
 def test_a_clerk_tries_a_scenario(live_server, tariff):
     make_user(Role.READ, "anna")
     with open_page(live_server.url) as page:

@@ -16,6 +16,7 @@ holz;;2025-01;30
 
 
 @pytest.mark.browser
+@pytest.mark.slow
 def test_from_upload_to_the_series_page(live_server, settings):
     settings.LOGIN_REDIRECT_URL = "series_list"
     approved_on(ready_tariff(), "2025-01-01")
@@ -39,6 +40,7 @@ def test_from_upload_to_the_series_page(live_server, settings):
 
 
 @pytest.mark.browser
+@pytest.mark.slow
 def test_withdrawing_a_value_and_an_import(live_server, settings):
     settings.LOGIN_REDIRECT_URL = "deliveries"
     approved_on(ready_tariff(), "2025-01-01")

@@ -214,6 +214,7 @@ def test_the_clerk_is_told_what_is_missing(sheet, client_as):
 
 
 @pytest.mark.browser
+@pytest.mark.slow
 def test_a_visitor_calculates_and_the_export_opens_from_a_folder(
     live_server, tariff, sheet, tmp_path
 ):

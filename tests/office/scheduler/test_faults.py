@@ -33,7 +33,7 @@ from tests.support import (
     store_tariff,
 )
 
-pytestmark = pytest.mark.services
+pytestmark = [pytest.mark.services, pytest.mark.slow]
 TODAY = date(2025, 1, 2)
 CONTRACTS = 40
 

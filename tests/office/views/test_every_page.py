@@ -52,6 +52,7 @@ def demo(transactional_db, client, monkeypatch):
     client.force_login(make_user(Role.ADMINISTER))
 
 
+@pytest.mark.slow
 def test_the_demo_is_whole_and_harmless_to_repeat(demo, client, tmp_path):
     entries = AuditEntry.objects.count()
     loading.load(TODAY)

@@ -59,6 +59,7 @@ def pdf_behind(page, link):
     return pdf_text(answer.body())
 
 
+@pytest.mark.slow
 def test_a_clerk_does_it_all(installation, tmp_path):
     assert sum(map(Decimal, HEAT)) / 12 == Decimal("135.225")
     rows = [f"CC13-0455002200;2020;{month};{v}" for month, v in zip(MONTHS, HEAT, strict=True)]

@@ -19,6 +19,7 @@ from tests.conftest import ROOT
 from tests.support import PASSWORD, approved_on, ready_tariff
 
 
+@pytest.mark.slow
 def test_with_no_setting_at_all_the_deploy_check_is_clean_and_the_key_is_private(tmp_path):
     env = {"PATH": os.environ["PATH"], "PREISBLATT_DATA": str(tmp_path / "data")}
     command = [sys.executable, "manage.py", "check", "--deploy", "--fail-level", "WARNING"]

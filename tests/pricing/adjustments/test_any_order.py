@@ -121,6 +121,7 @@ class Year:
 
 
 @pytest.mark.parametrize("seed", range(2))
+@pytest.mark.slow
 def test_settled_sheets_show_the_clause_s_prices(seed, monkeypatch):
     # Rendering a hundred PDFs would take minutes.
     monkeypatch.setattr(approval, "render_sheet", lambda sheet: sheet.model_dump_json().encode())
