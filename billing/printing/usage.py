@@ -79,6 +79,10 @@ class Usage(Record):
     def days(self) -> Days:
         return Days(self.metered[0].first, self.metered[-1].last)
 
+    def agreed_on(self, day: date) -> Connection:
+        begun = (one for one in self.connections if one.since <= day)
+        return max(begun, key=lambda one: one.since, default=Connection())
+
     @property
     def supply(self) -> Supply:
         lapsed: dict[str, list[Days]] = {}
@@ -139,18 +143,23 @@ def usage_changes(old: Usage, new: Usage) -> Iterator[str]:
         kept = (now.days for now in new.interruptions if now.prices.keys() >= one.prices.keys())
         for days in one.days.without(kept):
             yield f"Die Unterbrechung {days} war zu Unrecht abgezogen."
-    if old.connections != new.connections:
-        yield _connection_change(old, new)
+    keys = _changed_figures(old, new)
+    if keys and set(keys) <= set(USUAL):
+        yield "Die vereinbarte Leistung ist berichtigt."
+    elif keys:
+        yield f"Berichtigt ist {join_words(agreed_for(key).phrase for key in keys)}."
 
 
-def _connection_change(old: Usage, new: Usage) -> str:
-    then, now = (
-        {item for one in usage.connections for item in one.figures.items()} for usage in (old, new)
-    )
-    keys = sorted({key for key, _ in then ^ now})
-    if set(keys) <= set(USUAL):
-        return "Die vereinbarte Leistung ist berichtigt."
-    return f"Berichtigt ist {join_words(agreed_for(key).phrase for key in keys)}."
+def _changed_figures(old: Usage, new: Usage) -> list[str]:
+    """Returns the keys of the agreed figures that differ on any day that both bills cover."""
+    if not (shared := old.days.within(new.days)):
+        return []
+    changes = {one.since for one in (*old.connections, *new.connections)}
+    keys: set[str] = set()
+    for day in {shared.first, *(day for day in changes if shared.first < day <= shared.last)}:
+        then, now = (set(usage.agreed_on(day).figures.items()) for usage in (old, new))
+        keys |= {key for key, _ in then ^ now}
+    return sorted(keys)
 
 
 def _water_changes(old: Usage, new: Usage) -> Iterator[str]:

@@ -196,8 +196,10 @@ def _amounts(price: Price | PastPrice | None) -> list[str]:
 
 def _yearly(prices: Calculation | None, recipient: Recipient) -> tuple[Charge | None, str]:
     try:
-        kwh = recipient.contract.yearly_kwh
-        return yearly_charge(prices, recipient.connection, kwh) if prices else None, ""
+        if prices is None:
+            return None, ""
+        kwh, counts = recipient.contract.yearly_kwh, recipient.agreed_counts
+        return yearly_charge(prices, recipient.connection, kwh, agreed_counts=counts), ""
     except Refusal as refusal:
         return None, f"Ohne Jahreskosten. {refusal}"
 

@@ -82,6 +82,12 @@ class ContractQuerySet(models.QuerySet["Contract"]):
         year = Q() if signing_year == ALL_YEARS else Q(signed_on__year=signing_year)
         return self.filter(year, tariff=tariff)
 
+    def decided_on(self, day: date) -> dict[int, bool]:
+        """Returns who pays for warm return water on `day` or at a later start, where decided."""
+        since = "surcharge_decisions__since"
+        made = self.filter(Q((f"{since}__lte", day)) | Q((since, F("starts_on"))))
+        return dict(made.order_by(since).values_list("pk", "surcharge_decisions__applies"))
+
     def with_capacity(
         self, day: date, names: Iterable[str] = ("kw", "meter", "area")
     ) -> "ContractQuerySet":

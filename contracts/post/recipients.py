@@ -21,17 +21,21 @@ from pricing.models import Supplier
 
 @dataclass(frozen=True)
 class Recipient:
+    """`agreed_counts` is a clerk's decision on the agreed return temperature, if there is one."""
+
     contract: Contract
     connection: Connection
+    agreed_counts: bool | None = None
 
     @property
     def fingerprint(self) -> str:
         """Covers all that a letter says about this contract."""
         contract, agreed = self.contract, self.connection
         further = [item for item in agreed.figures.items() if item[0] not in USUAL]
+        decided = "" if self.agreed_counts is None else f" {self.agreed_counts}"
         return fingerprint_of(
             f"{self.placeholders} {contract.postal_lines} {contract.yearly_kwh} "
-            f"{agreed.kw} {agreed.meter} {agreed.area}{further or ''}"
+            f"{agreed.kw} {agreed.meter} {agreed.area}{further or ''}{decided}"
         )
 
     @property
@@ -52,8 +56,12 @@ def recipients(contracts: Sequence[int], day: date) -> list[Recipient]:
         if capacity.since <= day or capacity.contract_id not in connections:
             connections[capacity.contract_id] = capacity.as_connection()
     found = {c.pk: c for c in Contract.objects.filter(pk__in=contracts).select_related("customer")}
+    warm = [pk for pk, connection in connections.items() if connection.return_temp is not None]
+    decided = Contract.objects.filter(pk__in=warm).decided_on(day) if warm else {}
     return [
-        Recipient(found[pk], connections.get(pk, Connection())) for pk in contracts if pk in found
+        Recipient(found[pk], connections.get(pk, Connection()), decided.get(pk))
+        for pk in contracts
+        if pk in found
     ]
 
 

@@ -46,6 +46,10 @@ class PriceSpan:
         return self.first <= day <= (self.last or day)
 
 
+def _decision(contract: Contract, day: date) -> bool | None:
+    return Contract.objects.filter(pk=contract.pk).decided_on(day).get(contract.pk)
+
+
 def price_history(contract: Contract) -> list[PriceSpan]:
     """Returns the contract's prices during its supply, oldest first."""
     sheets = approved_sheets(contract.tariff, contract.signed_on.year)
@@ -62,7 +66,10 @@ def price_history(contract: Contract) -> list[PriceSpan]:
         connection = [one for one in connections if one.since <= first][-1]
         calculation, charge, problems = adjustment.calculation, None, []
         try:
-            charge = yearly_charge(calculation, connection, contract.yearly_kwh)
+            counts = None if connection.return_temp is None else _decision(contract, first)
+            charge = yearly_charge(
+                calculation, connection, contract.yearly_kwh, agreed_counts=counts
+            )
         except Refusal as refusal:
             problems = refusal.problems
         until = calculation.valid_until

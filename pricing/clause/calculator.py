@@ -263,7 +263,9 @@ class _Calculator:
             return self._earlier(clause, clause.key, last_day) if last_day else None
 
         has_threshold = clause.component.threshold_percent is not None
-        in_force = last() if has_threshold and own_previous not in given else None
+        # A rise that an earlier version's threshold held back is still due to a chain.
+        was_held = bool(carried and carried.is_held and clause.is_chained)
+        in_force = last() if (has_threshold or was_held) and own_previous not in given else None
         held = in_force if in_force and in_force.is_held else None
         if held:
             # A day on which the price stayed is no link of a chain.

@@ -160,12 +160,16 @@ def charge(
 
 
 def yearly_charge(
-    sheet: Calculation, connection: Connection, kwh: int | Fraction, *, agreed_counts: bool = True
+    sheet: Calculation,
+    connection: Connection,
+    kwh: int | Fraction,
+    *,
+    agreed_counts: bool | None = None,
 ) -> Charge:
     """Returns the charge for a year at this sheet's prices, without water and measured surcharges.
 
-    Heat falls into the seasons by the usual degree days. An agreed return temperature counts,
-    unless it needs a clerk's decision.
+    Heat falls into the seasons by the usual degree days. `agreed_counts` is a clerk's decision
+    on the agreed return temperature. Without one, that counts unless it needs a decision.
     """
     demand, lines = Demand(connection, Fraction(kwh), Fraction(kwh, 1000), 0), list[Line]()
     for one in sheet.components:
@@ -177,7 +181,8 @@ def yearly_charge(
             own = replace(demand, kwh=demand.kwh * weight / sum(degree_days.DEGREE_DAYS))
             time = charged_time(_ANY_YEAR.first, _ANY_YEAR.last, tuple(_ANY_YEAR.without(runs)))
         waits = bool(one.return_temperature and one.return_temperature.confirm)
-        lines += lines_of(one, own, time, Warmth(agreed_counts=agreed_counts and not waits))
+        counts = not waits if agreed_counts is None else agreed_counts
+        lines += lines_of(one, own, time, Warmth(agreed_counts=counts))
     return summed(lines, [sheet])
 
 

@@ -153,8 +153,9 @@ def _movers(
 def _at_start(
     clause: Clause, figures: Mapping[Ref, Figure], start: Values, opened: Sequence[str]
 ) -> Mapping[Ref, Figure]:
-    """Returns the figures as if each chained factor had last stood where its parts start."""
-    chained = (ref for key in opened if (ref := Ref(key, Moment.PREVIOUS)) in figures)
+    """Returns the figures as if each factor's base or last value were where its parts start."""
+    moments = (Moment.PREVIOUS, Moment.BASE)
+    chained = (ref for key in opened for one in moments if (ref := Ref(key, one)) in figures)
     return {**figures} | {
         ref: figures[ref].model_copy(
             update={"exact": _unrounded(clause.helpers[ref.key], clause, figures, start)}

@@ -9,6 +9,14 @@ from pricing.clause.terms import Component, Symbol
 from pricing.clause.tree import Moment, Product, Ratio, Ref, Sum, refs, walk
 
 _NEIGHBOURS = re.compile(rf"(?<!\w)({NAME})(\s+)(?=({NAME}))|([)\]])(\s*)(?=({NAME}))")
+# A bar that has become a dash on a line of its own, or nothing between two brackets.
+_APART = re.compile(
+    rf"({NAME})\s*\n\s*[-–—−_]+\s*\n\s*({NAME})|\(\s*({NAME})\s*\)\s*\(\s*({NAME})\s*\)"
+)
+_NUMBERED = re.compile(r"[\w)\]]\s+(\([1-9]\d?\))\s*$")
+_BARE_LAG = re.compile(r"\b([^\W\d_]\w*?)(?:_\{[-−–]\d\}|₋[₁-₉])")
+_RAISED = re.compile(r"\b([^\W\d_]\w*?)[¹²³⁴-⁹]")
+_AS_ONE_LINE = "Bitte die Formel in einer Zeile und jeden Bruch mit „/“ schreiben."
 
 
 def misprints(
@@ -26,13 +34,41 @@ def misprints(
             f"{place}.formula: Die Formel endet mit {plain.unit.german}, aber der Preis hat die "
             f"Einheit {component.unit.german}."
         )
+    if fault := _stray_print(component.formula, keys):
+        yield f"{place}.formula: {fault}"
     texts = {place: (plain.text, formula)}
     for name, tree in helpers.items():
         own = f"{place}." if name in component.symbols else ""
+        if fault := _stray_print(symbols[name].formula, keys):
+            yield f"{own}symbols.{name}.formula: {fault}"
         texts[f"{own}symbols.{name}"] = plain_formula(symbols[name].formula, keys).text, tree
     for where, (text, tree) in texts.items():
         if fault := _lost_bar(text, tree, keys, symbols):
             yield f"{where}.formula: {fault}"
+
+
+def _stray_print(written: str, keys: list[str]) -> str:
+    """Finds what a page's layout has left in a formula, and what would count as arithmetic."""
+
+    def ref(name: str) -> Ref | None:
+        return resolve(plain_name(name), keys)
+
+    left, sign, _ = written.partition("=")
+    *above, _ = left.strip().split("\n") if sign else [""]
+    if (words := " ".join(above).split()) and all(map(ref, words)):
+        return f"Die Zeile „{' '.join(words)}“ steht über der Formel. {_AS_ONE_LINE}"
+    for found in _APART.finditer(written):
+        one, other = (ref(name) for name in found.groups() if name)
+        if one and other and one.key == other.key and one.moment is not other.moment:
+            return f"In „{' '.join(found[0].split())}“ fehlt der Bruchstrich. {_AS_ONE_LINE}"
+    if found := _NUMBERED.search(written):
+        return f"„{found[1]}“ am Ende sieht aus wie die Nummer der Gleichung. Bitte löschen."
+    if (found := _BARE_LAG.search(written)) and (name := found[1]) in keys:
+        return f"„{found[0]}“ ist unklar. Bitte „{name}“ schreiben, oder „{name}_alt“ für zuvor."
+    for found in _RAISED.finditer(written):
+        if (base := ref(found[1])) and base.moment is Moment.BASE:
+            return f"„{found[0]}“ sieht aus wie eine Fußnote. Bitte löschen, oder „^“ schreiben."
+    return ""
 
 
 def _lost_bar(text: str, tree: Sum, keys: list[str], symbols: Mapping[str, Symbol]) -> str:

@@ -26,7 +26,12 @@ _LATEX = [
 ]
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹", "0123456789")
 # Read as products, I_{0} and I(0) would silently be I times zero.
-_BRACKETED_INDEX = re.compile(r"\b([^\W\d_]\w*?)(?:_\{(\w+(?:[, ]+\w+)*)\}|_?\((0|alt|neu)\))")
+_BRACKETED_INDEX = re.compile(
+    r"\b([^\W\d_]\w*?)(?:_\{(\w+(?:[, ]+\w+)*)\}|_?\((0|alt|neu)\)| \((0)\))"
+)
+# Nobody raises to the power of zero, so this is a base whose index has slipped upwards.
+_RAISED_ZERO = re.compile(r"(?<=[^\W\d_⁰¹²³⁴-⁹])⁰(?![⁰¹²³⁴-⁹])")
+_SPACED_LAG = re.compile(r"(?<=\w[nt]) ([-−–]) (\d\d?)(?= ?/ ?[^\W\d_])")
 _BRACKETED_LAG = re.compile(r"(?<=\w)_?[({]([nt]) ?(?:[-−–] ?(\d\d?))?[)}]")
 _LAG = re.compile(r"\b([^\W\d_]\w*?)_?[nt][-−–](\d\d?)(?![\w.,])")
 _LEFT_SIDE = re.compile(r"\s*([^\W\d_][\w\s,.(){}:-]*)?=")
@@ -58,6 +63,7 @@ def plain_formula(
     for pattern, plain in _LATEX if re.search(r"[\\$]|\{,\}", text) else ():
         text = pattern.sub(plain, text)
     text, unit = _without_unit(text, known)
+    text = _RAISED_ZERO.sub("0", _SPACED_LAG.sub(lambda found: _closed_up(found, known), text))
     text = _BRACKETED_LAG.sub(lambda found: _unbracketed(found, known), text)
     text = _BRACKETED_INDEX.sub(_with_index, text)
     result = ""
@@ -83,13 +89,19 @@ def _without_unit(text: str, known: Collection[str]) -> tuple[str, Unit | None]:
     return text, None
 
 
+def _closed_up(found: re.Match[str], known: Collection[str]) -> str:
+    """Writes `Ln - 1/L0` as `Ln-1/L0`, unless the word before the minus is a name of its own."""
+    word = _WORD.findall(found.string[: found.start()])[-1:]
+    return f"{found[1]}{found[2]}  " if word and is_rare(word[0], known) else found[0]
+
+
 def _unbracketed(found: re.Match[str], known: Collection[str]) -> str:
     """Writes L(n-2) as L_n-2, unless n is a symbol such as the number of years."""
     return found[0] if found[1] in known else f"_{found[1]}" + f"-{found[2]}" * bool(found[2])
 
 
 def _with_index(found: re.Match[str]) -> str:
-    index = re.sub("[, ]+", "_", found[2] or found[3])
+    index = re.sub("[, ]+", "_", found[2] or found[3] or found[4])
     return f"{found[1]}_{index}".ljust(len(found[0]))
 
 

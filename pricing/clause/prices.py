@@ -15,7 +15,7 @@ from pricing.clause.rounding import STAGE_NAMES
 from pricing.clause.schedule import describe_schedule
 from pricing.clause.steps import FEWEST_PLACES, PrintedFormula, parts_of, print_steps, shown
 from pricing.clause.tree import Moment, Ref, write
-from pricing.clause.units import Unit, gross_cents_per_kwh, in_cents_per_kwh
+from pricing.clause.units import Unit, gross_cents_per_kwh, hides_cents, in_cents_per_kwh
 
 
 def amounts(
@@ -23,9 +23,12 @@ def amounts(
 ) -> dict[str, Any]:
     """Returns the fields of a Price that follow from `net`, which is gross if it is stated so."""
     places, with_tax = max(2, places_of(net)), (100 + Fraction(vat_rate)) / 100
+    net_ct = None
     if is_gross := gross_from == "stated":
         net, gross = round_half_up(Fraction(net) / with_tax, places), net
         gross_ct = in_cents_per_kwh(gross, unit)
+        if gross_ct is not None and hides_cents(gross, unit):
+            net_ct = round_half_up(Fraction(gross_ct) / with_tax, 2)
     else:
         taxed = exact if gross_from == "unrounded" and vat_rate else Fraction(net)
         gross = round_half_up(taxed * with_tax, places)
@@ -34,7 +37,7 @@ def amounts(
         "exact": exact,
         "net": net,
         "gross": gross,
-        "net_ct": in_cents_per_kwh(net, unit),
+        "net_ct": in_cents_per_kwh(net, unit) if net_ct is None else net_ct,
         "gross_ct": gross_ct,
         "is_gross": is_gross,
     }
@@ -79,6 +82,7 @@ def under_threshold(
     prices = []
     for new, old, does_move in zip(record.prices, in_force, moves, strict=True):
         fields: dict[str, Any] = {"before": old.by_formula}
+        fields["reduced_before"] = None if old.formula_net is None else old.stated
         if not (any(moves) if clause.is_chained else does_move):
             exact = old.exact if old.formula_net is None else Fraction(old.by_formula)
             fields |= amounts(old.by_formula, exact, new.unit, record.vat_rate, clause.gross_from)
@@ -212,7 +216,11 @@ def _description(clause: Clause) -> dict[str, Any]:
     elif warm:
         formula = write(bind(warm.formula, [warm.symbol], [clause.key]))
         surcharge = Surcharge(
-            above=warm.above, formula=formula, symbol=warm.symbol, agreed=warm.agreed
+            above=warm.above,
+            formula=formula,
+            symbol=warm.symbol,
+            agreed=warm.agreed,
+            confirm=bool(warm.agreed and warm.confirm),
         )
     return {
         "name": clause.name,

@@ -132,6 +132,8 @@ class Price(Record):
     is_gross: bool = unless(False)
     before: Amount | None = unless(None)
     held: Amount | None = unless(None)
+    # What was charged in place of `before`, if the utility had reduced that.
+    reduced_before: Amount | None = unless(None)
 
     @property
     def stated(self) -> Decimal:

@@ -131,8 +131,14 @@ def in_cents_per_kwh(price: Decimal, unit: Unit) -> Decimal | None:
     return round_half_up(Fraction(price) * EUR_PER_KWH[unit] * 100, max(places, 2))
 
 
+def hides_cents(price: Decimal, unit: Unit) -> bool:
+    """Tells whether a price has too few places for the two that a figure in ct/kWh shows."""
+    return unit is Unit.EUR_PER_KWH and places_of(price) < 4
+
+
 def gross_cents_per_kwh(net: Decimal, gross: Decimal, unit: Unit, vat: Decimal) -> Decimal | None:
     """Sheets in GJ convert the net price and add VAT to that, so that their two columns agree."""
-    if unit is Unit.EUR_PER_GJ and (cents := in_cents_per_kwh(net, unit)) is not None:
+    by_net = unit is Unit.EUR_PER_GJ or hides_cents(net, unit)
+    if by_net and (cents := in_cents_per_kwh(net, unit)) is not None:
         return round_half_up(Fraction(cents) * (100 + Fraction(vat)) / 100, places_of(cents))
     return in_cents_per_kwh(gross, unit)

@@ -91,7 +91,13 @@ def _threshold_sentences(component: ComponentRecord) -> Iterator[str]:
         lead = f"{label[:1].upper()}{label[1:]}: " if label else ""
         old = f"{format_number(price.before)} {unit}"
         limit = percent(component.threshold_percent)
-        if price.held is not None:
+        if price.held is not None and price.reduced_before is not None:
+            yield (
+                f"{lead}Das weicht um nicht mehr als {limit} ab. Ohne Ermäßigung gilt weiter "
+                f"{old}. Die Ermäßigung auf {format_number(price.reduced_before)} {unit} galt "
+                "bis zu dieser Anpassung."
+            )
+        elif price.held is not None:
             yield f"{lead}Das weicht um nicht mehr als {limit} ab. Der Preis bleibt bei {old}."
         else:
             yield f"{lead}Gegenüber dem Preis von {old} ist die Schwelle von {limit} überschritten."

@@ -76,14 +76,16 @@ def _how_much(component: ComponentRecord) -> Iterator[str]:
         which = "im Vertrag vereinbarten" if warm.agreed else "im Jahresmittel gemessenen"
         classes = "; ".join(described(warm.classes))
         yield f"Der Betrag richtet sich nach der {which} Rücklauftemperatur: {classes}."
-        if warm.confirm:
-            yield "Das gilt nur, wo wir es für Ihren Anschluss festgelegt haben."
     elif warm and warm.agreed:
         yield "Für den Zuschlag zählt die im Vertrag vereinbarte Rücklauftemperatur."
+    if warm and warm.confirm:
+        yield "Das gilt nur, wo wir es für Ihren Anschluss festgelegt haben."
     if component.threshold_percent is not None:
         yield (
             f"Der Preis ändert sich nur, wenn die Formel um mehr als "
             f"{percent(component.threshold_percent)} vom geltenden Preis abweicht."
         )
+        if any(price.reduced_before is not None for price in component.prices):
+            yield "Eine Ermäßigung zählt dabei nicht; sie endet mit dem nächsten Anpassungstag."
     if component.gross_from == "stated":
         yield "Vereinbart ist der Bruttopreis; der Nettopreis ist daraus herausgerechnet."
