@@ -31,10 +31,19 @@ def unsent(letters: QuerySet[Letter] | None = None) -> QuerySet[Letter]:
 
 
 def in_doubt() -> Q:
-    """Matches the letters that are held, or that name a sheet whose correction is undecided."""
+    """Matches the letters that are held, or that name a sheet whose correction is undecided.
+
+    A price letter also waits behind an earlier one in doubt, whose prices it may call the old ones.
+    """
     tariffs = Tariff.objects.prefetch_related("versions")
     doubted = {pk for tariff in tariffs for pk in doubted_sheets(tariff)}
-    return ~Q(held="") | Q(Exists(Told.objects.filter(letter=OuterRef("pk"), sheet__in=doubted)))
+    own = Told.objects.filter(letter=OuterRef("pk"))
+    doubt = ~Q(held="") | Q(Exists(own.filter(sheet__in=doubted)))
+    waiting = unsent().filter(doubt, Exists(own.filter(way=Told.Way.ANNOUNCED)))
+    if not waiting.exists():
+        return doubt
+    earlier = waiting.filter(contract=OuterRef("contract"), pk__lt=OuterRef("pk"))
+    return doubt | Q(Exists(own.filter(way=Told.Way.COMPARED)), Exists(earlier))
 
 
 def printable(mailing: Mailing, doubt: Q | None = None) -> QuerySet[Letter]:

@@ -203,7 +203,9 @@ def levels(facts, signed, until, kept=None, provisional=None):
             elif rules.price_threshold is None:
                 due.add("AP")
             by_index = gas and price and base and cents(price * (1 + gas / base) / 2)
-            nets["AP"] = counted(by_index, nets["AP"], rules.price_threshold)
+            # A new year of signing has no price before its first but the base price.
+            old = energy_base if day == begin and not shape.chained else nets["AP"]
+            nets["AP"] = counted(by_index, old, rules.price_threshold)
             if shape.hot_water:
                 nets["WW"] = gas and cents(bases["WW"] * gas / BASES[series])
             gas_before, adjusted, due = gas, day, due | {"WW"}

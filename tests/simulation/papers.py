@@ -49,6 +49,8 @@ class Told:
     grosses: dict
     before: dict
     provisional: bool
+    # The printed net prices. They tell two letters apart whose gross prices are agreed.
+    printed_nets: dict
 
 
 @dataclass(eq=False)
@@ -134,8 +136,9 @@ class Paper:
                 before = _column(*part, ("bisher netto", "vorher netto"))
                 if "Vereinbart ist der Bruttopreis" in self.text:
                     columns, before = (columns[1], columns[1]), _column(*part, ("bisher brutto",))
+                printed = _column(*part, ("netto", "neu netto"))
                 now = (_column(*part, names) for names in columns)
-                found.append(Told(day, *now, before, "vorläufig" in common + own))
+                found.append(Told(day, *now, before, "vorläufig" in common + own, printed))
                 own = ""
         return found
 

@@ -386,3 +386,15 @@ def test_a_letter_is_written_again_if_the_bill_with_its_old_prices_is_withheld()
     write(tariff.sheets.get(adjustment__date=date(2025, 7, 1)))
     cancelling.cancel(bill, "Falscher Stand", "test", TODAY, withhold=True)
     assert contract.letters.get(bill=None).state == Letter.State.OVERTAKEN
+
+
+def test_a_price_letter_waits_behind_an_earlier_one_that_is_held():
+    tariff = priced_2025()
+    contract = metered(tariff, entered_on=date(2024, 4, 1))
+    for day in (date(2025, 1, 1), date(2025, 7, 1)):
+        write(tariff.sheets.get(adjustment__date=day))
+    january, july = contract.letters.order_by("pk")
+    holding.hold(Letter.objects.filter(pk=january.pk), "Wird geprüft.")
+    assert not holding.printable(july.mailing).exists()
+    holding.release(Letter.objects.filter(pk=january.pk))
+    assert holding.printable(july.mailing).exists()
