@@ -14,7 +14,11 @@ _YEAR = re.compile(r"((?:19|20)\d\d)(?!\d)[ .…\d)]*")
 _HEATING_OIL = {
     "an Verbraucher": "Leichtes Heizöl Verbraucher",
     "an den Großhandel": "Leichtes Heizöl Großhandel",
+    "to consumers": "Leichtes Heizöl Verbraucher",
+    "to wholesale": "Leichtes Heizöl Großhandel",
 }
+_OIL_PRICES = re.compile(r"Heizöl - Euro/Hektoliter|(?i:light heating oil.*euros?/hectolit)")
+_MONTH_HEADINGS = ("berichtsmonat", "reporting month")
 
 
 def read_old_energy_workbook(sheets: list[Worksheet], findings: Findings) -> bool:
@@ -38,7 +42,7 @@ def _is_index_heading(text: str) -> bool:
 
 def _month_row(sheet: Worksheet) -> Row | None:
     for above, row in zip(sheet.head, sheet.head[1:], strict=False):
-        if above.text(1) == "Berichtsmonat" and len(_months(row)) == 12:
+        if above.text(1).lower() in _MONTH_HEADINGS and len(_months(row)) == 12:
             return row
     return None
 
@@ -48,13 +52,13 @@ def _months(row: Row) -> dict[int, PartOfYear]:
 
 
 class _Blocks:
-    """Follows a sheet's subheadings. Statistic and base year hold until new ones are named."""
+    """Follows a sheet's subheadings. A statistic holds until the next, and keeps its base year."""
 
     def __init__(self, title: str) -> None:
         self.statistic = ""
-        self.base_year: int | None = None
+        self.base_years: dict[str, int] = {}
         oil = (name for words, name in _HEATING_OIL.items() if words in title)
-        self.heating_oil = next(oil, "") if "Heizöl - Euro/Hektoliter" in title else ""
+        self.heating_oil = next(oil, "") if _OIL_PRICES.search(title) else ""
 
     def target_under(self, heading: str) -> TargetSeries | None:
         if self.heating_oil:
@@ -62,19 +66,22 @@ class _Blocks:
         base_year, rest = split_base(heading)
         code, _ = split_code(rest)
         if statistic := energy_editions.statistic_named(heading):
-            continued = statistic == self.statistic and heading.startswith("noch")
-            self.base_year = base_year or (self.base_year if continued else None)
             self.statistic = statistic
+            if base_year:
+                self.base_years[statistic] = base_year
         if code:
             product = rest[rest.index(code) :]
         elif statistic == "61231":
             # The label follows the base year, or is the heading itself.
             product = re.split(r"= ?100", heading)[-1].strip() or rest
+        elif self.statistic == "61231" and not statistic:
+            product = heading
         else:
             return None
-        if not self.base_year:
+        if self.statistic not in self.base_years:
             return None
-        return energy_editions.index_target(self.statistic, self.base_year, product)
+        base_year = self.base_years[self.statistic]
+        return energy_editions.index_target(self.statistic, base_year, product)
 
 
 def _read_blocks(header: Row, findings: Findings) -> None:
@@ -97,8 +104,10 @@ def _read_blocks(header: Row, findings: Findings) -> None:
             findings.pass_over(heading.place, "Der Block nennt keinen Index mit Basisjahr.")
         elif any(is_value(row.value(column)) for column in months):
             findings.problems.add(row.cell(0).refusal("ist kein Jahr."))
-        elif row.text(1) and not _months(row) and row.text(1) != "Berichtsmonat":
-            target, heading = blocks.target_under(row.text(1)), row
+        elif row.text(1) and not _months(row) and row.text(1).lower() not in _MONTH_HEADINGS:
+            # A label may stand some cells to the right of its code.
+            words = " ".join(filter(None, map(row.text, months)))
+            target, heading = blocks.target_under(words), row
 
 
 def _as_printed(price: Decimal) -> Decimal:

@@ -11,7 +11,8 @@ from common.periods import Frequency, Period
 from common.tabular import Cell, Problems, Row, Table, TableRecord
 from common.tabular.cells import quoted
 from common.tabular.limits import too_large
-from indices.readers.signs import is_no_value, read_flag, read_value
+from indices.readers.omissions import Omission
+from indices.readers.signs import is_no_value, plausible_mark, read_flag, read_value
 from indices.readers.wording import is_money, stated_date, units_differ
 from indices.series.data import DESTATIS, IndexFile, Observation, SeriesData
 from indices.series.keys import SeriesKey, family
@@ -66,6 +67,7 @@ class Findings:
         self.name = name
         self.problems = Problems()
         self.layouts: dict[str, None] = {}
+        self.omissions: dict[tuple[str, str], Omission] = {}
         self._series: dict[tuple[str, int | None, Frequency], SeriesData] = {}
         self._notes: dict[str, None] = {}
         self._dates: list[date] = []
@@ -83,6 +85,13 @@ class Findings:
             self._notes[f"{within}: {reason}" if within else reason] = None
         else:
             self._notes["Weitere übergangene Teile sind nicht aufgeführt."] = None
+
+    def omit(self, target: TargetSeries, period: Period, row: Row, reason: str) -> None:
+        """Notes a figure that may belong to the series, but cannot be taken."""
+        if (target.identity, reason) not in self.omissions:
+            series = SeriesData(target.key, None, period.frequency, label=target.label)
+            self.omissions[target.identity, reason] = Omission(series, reason, row.number)
+        self.omissions[target.identity, reason].periods.add(period)
 
     def pass_over_text(self, row: Row) -> None:
         if not self.note_date(row.line):
@@ -158,7 +167,7 @@ class Findings:
         """Refuses a file that is too large. Call it per row, outside `with problems`."""
         if self._count > MAX_VALUES:
             raise too_large(self.name, MAX_VALUES, "Werte")
-        if len(self._series) > MAX_SERIES:
+        if len(self._series) + len(self.omissions) > MAX_SERIES:
             raise too_large(self.name, MAX_SERIES, "Reihen")
 
     def _values(
@@ -184,6 +193,8 @@ class Findings:
         return series.values
 
     def result(self) -> IndexFile:
+        for omission in self.omissions.values():
+            self.pass_over("", omission.message)
         for identity, base_year, period in self._disputed:
             del self._series[identity, base_year, period.frequency].values[period]
         found = sorted(
@@ -208,7 +219,7 @@ class Findings:
 
 
 def _read(cell: Cell, decimal_mark: str, target: TargetSeries) -> tuple[Decimal, str]:
-    value, flag = read_value(cell, decimal_mark)
+    value, flag = read_value(cell, decimal_mark or plausible_mark(cell, target.unit))
     official = target.publisher == DESTATIS
     if abs(value.adjusted()) > _MAX_DIGITS:
         raise cell.refusal("hat zu viele Stellen.")

@@ -7,11 +7,14 @@ from itertools import islice
 
 from common.errors import Refusal
 from common.periods import Frequency, Period
-from common.tabular import Table, TableRecord, Worksheet, find_table, fold_heading
+from common.tabular import Row, Table, TableRecord, Worksheet, find_table, fold_heading
 from common.tabular.times import parse_part_of_year
 from common.tabular.values import decimal_mark
 from indices.readers.findings import Findings, TargetCache, TargetSeries
-from indices.readers.genesis_keys import Named, genesis_target, reason_to_pass_over
+from indices.readers.genesis_keys import Named, genesis_key, genesis_target, reason_to_pass_over
+from indices.readers.signs import is_flag, is_no_value, is_value
+from indices.readers.wording import RATE_OF_CHANGE
+from indices.series.keys import EAST, WEST, region_code
 
 _HEADINGS = {
     "statistic": ("statistics_code", "Statistik_Code"),
@@ -97,6 +100,11 @@ def _variables(table: Table) -> Iterator[_Variable]:
             raise Refusal(f"{table.header.place}: Zum Merkmal {number} fehlen Spalten.")
 
 
+def _part_of_year(variable: str) -> Frequency | None:
+    name = variable.upper()
+    return Frequency.HALF_YEAR if name.startswith("HALBJ") else _PARTS_OF_YEAR.get(name)
+
+
 class _FlatReader:
     def __init__(self, table: Table, columns: list[_ValueColumn], findings: Findings) -> None:
         self.table = table
@@ -104,13 +112,14 @@ class _FlatReader:
         self.findings = findings
         self.variables = list(_variables(table))
         self.targets = TargetCache()
+        # By a target's identity: why the figures that would go there are left out.
+        self.reasons: dict[tuple[object, ...], str] = {}
         self.periods: dict[tuple[object, ...], Period] = {}
         self.identifying = [
             table.columns[name]
             for name in ("statistic", "measure", "unit")
             if name in table.columns
         ]
-        # Only an empty flag may be missing from the end of a row.
         self.last_needed = max(
             *self.identifying,
             *(value.column for value in columns),
@@ -133,39 +142,73 @@ class _FlatReader:
             return
         if len(row.values) <= self.last_needed:
             raise Refusal(f"{row.place}: Die Zeile ist unvollständig. Ist die Datei abgeschnitten?")
+        self._check_length(row)
         within_year, others = None, []
         for variable in self.variables:
-            if row.text(variable.name).upper() in _PARTS_OF_YEAR:
+            if _part_of_year(row.text(variable.name)):
                 within_year = variable
             else:
                 others.append(variable)
         codes = [row.values[column] for column in self.identifying]
         codes += [row.values[variable.code] for variable in others]
         for value in self.columns:
+            cell = self.table.cell(row, value.column)
+            if is_no_value(cell.value):
+                continue
             identity = (value.column, *codes)
-            if target := self.targets.get(identity, self._target, record, value, others):
-                self.findings.add(
-                    target,
-                    self._period(record, within_year),
-                    self.table.cell(row, value.column),
-                    self.mark,
-                    flag=None if value.flag is None else self.table.cell(row, value.flag),
-                )
+            target = self.targets.get(identity, self._target, record, value, others, identity)
+            if target is None:
+                continue
+            period = self._period(record, within_year)
+            if identity not in self.reasons:
+                flag = None if value.flag is None else self.table.cell(row, value.flag)
+                self.findings.add(target, period, cell, self.mark, flag=flag)
+            elif is_value(cell.value):
+                self.findings.omit(target, period, row, self.reasons[identity])
+            else:
+                raise cell.refusal("ist keine Zahl. Sind die Spalten dieser Zeile verrutscht?")
+
+    def _check_length(self, row: Row) -> None:
+        """Refuses a line with too few or too many cells, unless only empty ones differ."""
+        length, expected = len(row.values), len(self.table.headings)
+        if not row.sheet.separator or length == expected or self._ends_in_place(row):
+            return
+        raise Refusal(
+            f"{row.place}: Die Zeile hat {length} Spalten, die Kopfzeile aber {expected}. "
+            "Bitte die Datei neu herunterladen oder die Zeile berichtigen."
+        )
+
+    def _ends_in_place(self, row: Row) -> bool:
+        """Tells whether the row's last cells still stand under their headings."""
+        columns = self.table.columns
+        if "measure" not in columns or "measure_label" not in columns:
+            return len(row.values) > len(self.table.headings) and all(
+                is_value(row.value(one.column)) or is_no_value(row.value(one.column))
+                for one in self.columns
+            )
+        is_code = re.fullmatch(r"[A-Z]+\d[A-Z\d]*", row.text(columns["measure"]))
+        return bool(is_code) and not is_flag(row.text(columns["measure_label"]))
 
     def _period(self, record: TableRecord, within_year: _Variable | None) -> Period:
         if within_year is None:
             return record["time"].period()
         time, code = record["time"], self.table.cell(record.row, within_year.code)
         if (time.value, code.value) not in self.periods:
-            frequency = _PARTS_OF_YEAR[record.row.text(within_year.name).upper()]
-            part = parse_part_of_year(re.sub(r"(?i)^(MONAT|QUART)", "", code.text), frequency)
+            frequency = _part_of_year(record.row.text(within_year.name))
+            part = parse_part_of_year(re.sub(r"(?i)^(MONAT|QUART|HALBJ)", "", code.text), frequency)
+            if part is None and frequency is Frequency.HALF_YEAR:
+                part = parse_part_of_year(record.row.text(within_year.label))
             if part is None:
                 raise code.refusal("ist weder Monat noch Quartal.")
             self.periods[time.value, code.value] = part.of(time.period().year)
         return self.periods[time.value, code.value]
 
     def _target(
-        self, record: TableRecord, value: _ValueColumn, variables: list[_Variable]
+        self,
+        record: TableRecord,
+        value: _ValueColumn,
+        variables: list[_Variable],
+        identity: tuple[object, ...],
     ) -> TargetSeries | None:
         row = record.row
         measure = value.measure or Named(
@@ -179,10 +222,11 @@ class _FlatReader:
         for variable in variables:
             name = row.text(variable.name).upper()
             code, label = row.text(variable.code).upper(), row.text(variable.label)
-            if name.startswith("HALBJ"):
-                reason = "Halbjahreswerte werden nicht übernommen."
-            elif name and not code and not label:
+            if name and not code and not label:
                 raise self.table.cell(row, variable.code).refusal("nennt keinen Code.")
+            if region_code(label) in (WEST, EAST):
+                # Table files print no code for these, so their names are their codes.
+                regions.append(Named(region_code(label), label))
             elif code in ("", "DG"):
                 continue
             elif name.startswith(_REGIONS):
@@ -190,7 +234,12 @@ class _FlatReader:
                 regions.append(Named(code.zfill(2), label))
             else:
                 traits.append(Named(code, label))
-        if reason:
+        statistic = record["statistic"].text
+        if reason == RATE_OF_CHANGE:
             self.findings.pass_over(f"{row.sheet.place}, {measure.code} in „{unit}“", reason)
             return None
-        return genesis_target(record["statistic"].text, measure, unit, traits, regions)
+        if reason:
+            self.reasons[identity] = reason
+            key, label = genesis_key(statistic, measure, traits, regions, is_index=True)
+            return TargetSeries(key, None, label)
+        return genesis_target(statistic, measure, unit, traits, regions)

@@ -31,12 +31,25 @@ def genesis_target(
 ) -> TargetSeries:
     """Returns the series. `traits` are product, branch and such; `regions` omit Germany itself."""
     base_year = split_base(unit)[0]
-    if statistic in _WAGE_STATISTICS and base_year and (name := wage_measure(measure.label)):
+    key, label = genesis_key(statistic, measure, traits, regions, is_index=bool(base_year))
+    return TargetSeries(key, base_year, label, unit)
+
+
+def genesis_key(
+    statistic: str,
+    measure: Named,
+    traits: Sequence[Named],
+    regions: Sequence[Named],
+    *,
+    is_index: bool,
+) -> tuple[SeriesKey, str]:
+    """Returns the series' key and label."""
+    if statistic in _WAGE_STATISTICS and is_index and (name := wage_measure(measure.label)):
         # Tables print no code for a measure. In the label, a tariff can still go by it.
         coded = "" if measure.code == measure.label else f" ({measure.code})"
         measure = Named(name, measure.label + coded)
     parts = sorted(traits, key=lambda trait: (not split_code(trait.code)[0], trait.code))
-    if not (parts and base_year and statistic in PRICE_STATISTICS):
+    if not (parts and is_index and statistic in PRICE_STATISTICS):
         parts.insert(1, measure)
     parts += regions
     code, *qualifiers = (part.code for part in parts)
@@ -46,4 +59,4 @@ def genesis_target(
         code if split_code(code)[0] else code.replace("/", " "),
         tuple(qualifier.replace("/", " ") for qualifier in qualifiers if qualifier),
     )
-    return TargetSeries(key, base_year, ", ".join(part.label for part in parts if part.label), unit)
+    return key, ", ".join(part.label for part in parts if part.label)

@@ -14,13 +14,16 @@ from indices.readers import wording
 from indices.readers.findings import Findings, TargetCache, TargetSeries
 from indices.readers.genesis_keys import Named, genesis_target, reason_to_pass_over
 from indices.readers.signs import is_no_value, is_value
-from indices.series.keys import land_code
+from indices.series.keys import SOME_REGION, region_code, region_within
 
 _TABLE = re.compile(r"(?:GENESIS-)?(?:Tabelle|Table): ?(\d{5})-\d{4}", re.IGNORECASE)
 _SHEET_NAME = re.compile(r"(\d{5})-\d{4}")
 _OTHER_CODE = re.compile(r"[A-Z][A-Z-]*\d[A-Z\d-]*")
 _MEASURE = re.compile(r"ind(?:ex|izes|ices)|verdienst|earnings", re.IGNORECASE)
-_STUB_HEADINGS = {"jahr", "year", "monat", "monate", "months", "quartal", "quartale", "quarters"}
+_STUB_HEADINGS = {
+    "jahr", "year", "monat", "monate", "months", "quartal", "quartale", "quarters", "halbjahr",
+    "halbjahre", "halfyears",
+}  # fmt: skip
 _GERMANY = {"deutschland", "germany"}
 # Table files print a measure's label but not its code.
 _MEASURE_CODES = {
@@ -79,8 +82,15 @@ def read_genesis_table(sheet: Worksheet, findings: Findings) -> bool:
         return False
     findings.recognise("GENESIS-Tabelle")
     title = [row for row in above if row.number < head[0].number]
-    _TableReader(named[1], title, head, findings).read(sheet)
+    _TableReader(named[1], _region_of(named[0], title), title, head, findings).read(sheet)
     return True
+
+
+def _region_of(table: str, title: list[Row]) -> Named | None:
+    """Returns the region of values for which a regional table names none beside or above them."""
+    named = {region_within(row.line) for row in title} - {"", SOME_REGION}
+    region = named.pop() if len(named) == 1 else region_within(table)
+    return Named(region, "" if region == SOME_REGION else region) if region else None
 
 
 def _is_figure(text: str) -> bool:
@@ -126,8 +136,8 @@ def _fact(text: str) -> _Facts:
         return _Facts(period=period)
     if text.lower() in _GERMANY or text == "DG":
         return _Facts(region=Named("DG", ""))
-    if land := land_code(text):
-        return _Facts(region=Named(land, text))
+    if region := region_code(text):
+        return _Facts(region=Named(region, text))
     base_year, rest = wording.split_base(text)
     unit, rest = (f"{base_year}=100", rest) if base_year else wording.split_unit(text)
     code, label = wording.split_code(rest)
@@ -142,7 +152,12 @@ def _fact(text: str) -> _Facts:
 
 class _TableReader:
     def __init__(
-        self, statistic: str, title: list[Row], head: list[Row], findings: Findings
+        self,
+        statistic: str,
+        region: Named | None,
+        title: list[Row],
+        head: list[Row],
+        findings: Findings,
     ) -> None:
         self.statistic = statistic
         self.findings = findings
@@ -163,7 +178,10 @@ class _TableReader:
             if not any(row.text(column) for row in head[:-1])
             and texts == self.headings.get(column - 1)
         }
-        self.context = _Facts()
+        self.width = max(column for column, text in enumerate(head[-1].texts) if text) + 1
+        if self.width - 1 in self.flag_columns:
+            self.width -= 1
+        self.context = _Facts(region=region)
         for row in title:
             found = _facts([row.line])
             if found.unit or found.region or found.products or found.year:
@@ -186,7 +204,8 @@ class _TableReader:
                     raise Refusal(f"{row.place}: Unter dem Ende der Tabelle stehen weitere Werte.")
             elif any(row.texts[width:]):
                 labels = spread(labels, stub)
-                self._read_row(row, self.context.joined(_facts(labels)), mark)
+                with self.findings.problems:
+                    self._read_row(row, self.context.joined(_facts(labels)), mark)
                 self.findings.check_size()
             elif not self.findings.note_date(row.line):
                 found = _facts(stub)
@@ -197,6 +216,11 @@ class _TableReader:
                     self.context = self.context.overlaid(found)
 
     def _read_row(self, row: Row, facts: _Facts, mark: str) -> None:
+        if row.sheet.separator and len(row.values) < self.width:
+            raise Refusal(
+                f"{row.place}: Die Zeile hat weniger Spalten als der Tabellenkopf. "
+                "Bitte die Datei neu herunterladen oder die Zeile berichtigen."
+            )
         for column in range(self.stub_width, len(row.values)):
             cell = row.cell(column)
             if is_no_value(cell.value) or (

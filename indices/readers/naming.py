@@ -13,7 +13,7 @@ from common.tabular.times import parse_formatted_year, parse_year
 from indices.readers import wording
 from indices.readers.findings import Findings, TargetSeries
 from indices.readers.signs import is_no_value
-from indices.series.keys import SeriesKey
+from indices.series.keys import SOME_REGION, SeriesKey, region_within
 
 SERIES_HEADINGS = (
     "series", "Reihe", "Zeitreihe", "Indexreihe", "Serie", "Code", "Schlüssel", "key", "Kürzel",
@@ -28,7 +28,15 @@ _VALUE_HEADINGS = {
 }
 _NOTE = re.compile(
     r"(?i)#|©|(?:quelle|source|stand|hinweis|erstellt|exported|note|letzte|zuletzt|last)\b"
+    r"|(?:bemerkung|anmerkung|kommentar|allgemein|methodik|comment|general|methodology)\w*:"
 )
+# These three share their product codes.
+_PRICE_STATISTICS = {
+    "61241": re.compile(r"(?i)erzeugerpr|producer pr|\b61241-\d"),
+    "61411": re.compile(r"(?i)(?:einfuhr|import)[ -]?pr|\beinfuhr(?:en)?\b(?!-)|\b61411-\d"),
+    "61421": re.compile(r"(?i)(?:ausfuhr|export)[ -]?pr|\bausfuhr(?:en)?\b(?!-)|\b61421-\d"),
+}
+_SEVERAL = "several"
 
 
 def is_note(line: str) -> bool:
@@ -45,6 +53,7 @@ class Caption:
     unit: str = ""
     statistic: str = ""
     rate: str = ""
+    region: str = ""
 
     @classmethod
     def of(cls, text: str) -> "Caption":
@@ -53,8 +62,9 @@ class Caption:
             "" if fold_heading(rest) in _VALUE_HEADINGS and not wording.is_rate(rest) else rest,
             frozenset(wording.base_years(text)),
             unit,
-            _foreign_trade(text),
+            _price_statistic(text),
             text if wording.is_rate(text) else "",
+            region_within(text),
         )
 
     @classmethod
@@ -69,8 +79,9 @@ class Caption:
             names[0] if names else "",
             frozenset(wording.base_years(" ".join(lines))),
             next((caption.unit for caption in captions if caption.unit), ""),
-            _foreign_trade(" ".join(lines)),
+            next(filter(None, map(_price_statistic, reversed(lines))), ""),
             next((caption.rate for caption in captions if wording.is_only_rates(caption.rate)), ""),
+            min(filter(None, map(region_within, lines)), key=SOME_REGION.__eq__, default=""),
         )
 
     def under(self, title: "Caption") -> "Caption":
@@ -82,6 +93,7 @@ class Caption:
             measured.unit,
             self.statistic or title.statistic,
             self.rate or measured.rate,
+            self.region or title.region,
         )
 
 
@@ -127,11 +139,9 @@ class Hints:
         return None if wording.is_money(caption.unit) else self.base_year
 
 
-def _foreign_trade(text: str) -> str:
-    """Returns the statistic of import or export prices, which share producer prices' codes."""
-    if re.search(r"(?i)(?:einfuhr|import) ?pr", text):
-        return "61411"
-    return "61421" if re.search(r"(?i)(?:ausfuhr|export) ?pr", text) else ""
+def _price_statistic(text: str) -> str:
+    named = [statistic for statistic, words in _PRICE_STATISTICS.items() if words.search(text)]
+    return _SEVERAL if len(named) > 1 else "".join(named)
 
 
 def own_target(
@@ -174,7 +184,15 @@ def own_target(
         )
     parsed = SeriesKey.parse(key)
     if parsed.code.startswith("GP") and not parsed.statistic:
+        if caption.statistic == _SEVERAL:
+            raise Refusal(
+                f"{header.place}: Ob {parsed.code} Erzeuger-, Einfuhr- oder Ausfuhrpreise meint, "
+                "bleibt offen. Bitte die Statistik voranstellen, etwa "
+                f"„61241/{parsed.code}“ für Erzeugerpreise oder „61411/{parsed.code}“ für Einfuhr."
+            )
         parsed = replace(parsed, statistic=caption.statistic)
+    elif parsed.code.startswith(("WZ08-", "CC13-", "PREIS1")):
+        parsed = parsed.within(caption.region)
     base_year = hints.base_year_for(caption, header.place)
     if (base := cell_of("base")).column is not None:
         findings.note_base(parsed, base_year, caption.unit, base)

@@ -11,6 +11,7 @@ from common.tabular import Cell, Row, Value, Worksheet, fold_heading
 from common.tabular.cells import HEAD_ROWS
 from common.tabular.times import (
     PartOfYear,
+    date_or_none,
     parse_formatted_year,
     parse_part_of_year,
     parse_year,
@@ -18,7 +19,9 @@ from common.tabular.times import (
 )
 from common.tabular.values import decimal_mark
 from indices.readers import naming, wording
+from indices.readers.days import frequency_of
 from indices.readers.findings import Findings, TargetSeries
+from indices.readers.head_rows import is_description
 from indices.readers.naming import Caption, Hints
 from indices.readers.signs import is_no_value, is_value
 
@@ -68,7 +71,9 @@ class _Header:
 
 def read_cross_table(sheet: Worksheet, findings: Findings, hints: Hints) -> bool:
     for row in sheet.head:
-        if _header(row):
+        if header := _header(row):
+            if _has_deliveries(header):
+                return False
             break
         if _is_list_row(row):
             return False
@@ -77,6 +82,21 @@ def read_cross_table(sheet: Worksheet, findings: Findings, hints: Hints) -> bool
     findings.recognise("Eigene Tabelle (Zeiträume nebeneinander)")
     _CrossReader(sheet, findings, hints).read()
     return True
+
+
+def _has_deliveries(header: _Header) -> bool:
+    """Tells whether the rows are dated too, so that the periods across name futures."""
+    below = (row for row in header.row.sheet.head if row.number > header.row.number)
+    first = next((row for row in below if any(is_value(row.value(c)) for c in header.times)), None)
+    if first is None or any(isinstance(time, PartOfYear) for time in header.times.values()):
+        return False
+    for column in header.stub:
+        value, period = first.value(column), period_or_none(first.value(column))
+        if column == header.roles.get("series") or is_value(value):
+            continue
+        if date_or_none(value) or (period and period.frequency is not Frequency.YEAR):
+            return column == 0 or bool(_TIME_WORD.search(header.row.text(column)))
+    return False
 
 
 def _is_list_row(row: Row) -> bool:
@@ -103,6 +123,12 @@ def _header(row: Row) -> _Header | None:
     if within_years == 1 or len(times) < 2 or len({type(time) for time in times.values()}) > 1:
         return None
     stub = texts[: min(times)]
+    days = {column: day for column in times if (day := date_or_none(texts[column]))}
+    if days and is_description(texts[0]):
+        return None
+    if len(days) == len(times) and not re.search(r"(?i)monat|month", " ".join(stub)):
+        frequency = frequency_of(list(days.values()))
+        times = {column: Period.containing(day, frequency) for column, day in days.items()}
     # Wages of 2010 and 2050 euros look like years, but do not count up one by one.
     steps = {later - earlier for earlier, later in pairwise(years)}
     if steps not in (set(), {1}, {-1}) or (years and any(map(_is_time, stub))):
@@ -134,6 +160,8 @@ class _CrossReader:
         self.findings = findings
         self.hints = hints
         self.title = Caption()
+        # What a title has said for all the blocks below it.
+        self.section = Caption()
         self.mark = decimal_mark(self._figures())
 
     def _figures(self) -> Iterator[Value]:
@@ -155,10 +183,7 @@ class _CrossReader:
                 header = found
             elif header and self._is_data(row, header):
                 if texts:
-                    title = Caption.of_title(texts, self.findings)
-                    # A block of its own name takes no base year from the one before.
-                    before = Caption(statistic=self.title.statistic) if title.name else self.title
-                    self.title = title.under(before)
+                    self._take_title(texts)
                     texts = []
                 with self.findings.problems:
                     self._read_row(row, header)
@@ -167,6 +192,15 @@ class _CrossReader:
                 texts.append(row)
         for row in texts:
             self.findings.pass_over_text(row)
+
+    def _take_title(self, rows: list[Row]) -> None:
+        """Starts a block. A line with a product's code speaks for that block alone."""
+        general = [row for row in rows if not wording.split_code(row.line)[0]]
+        said = Caption.of_title(general, self.findings)
+        self.section = Caption(statistic=said.statistic, region=said.region).under(self.section)
+        title = Caption.of_title(rows, self.findings)
+        # A block of its own name takes no base year from the one before.
+        self.title = title.under(self.section if title.name else self.title)
 
     def _is_data(self, row: Row, header: _Header) -> bool:
         labels = [row.text(column) for column in header.stub]

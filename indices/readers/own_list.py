@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from dataclasses import replace
 from datetime import date
 
 from common.errors import Refusal
@@ -15,8 +16,8 @@ from common.tabular.times import (
     parse_part_of_year,
     period_or_none,
 )
-from indices.readers import naming, wording
-from indices.readers.days import are_days
+from indices.readers import categories, head_rows, naming, wording
+from indices.readers.days import are_days, frequency_of
 from indices.readers.findings import Findings, TargetCache, TargetSeries
 from indices.readers.list_layout import (
     ListLayout,
@@ -27,7 +28,9 @@ from indices.readers.list_layout import (
     second_table,
 )
 from indices.readers.naming import Caption, Hints
-from indices.readers.signs import is_no_value, is_value
+from indices.readers.signs import is_flag, is_no_value, is_value
+from indices.series.keys import fold
+from indices.series.statutory import STATUTES
 
 _FREQUENCIES = {
     "day": Frequency.DAY,
@@ -64,28 +67,42 @@ class _ListReader:
             table.columns[name]
             for name in ("series", "base", "unit", "label")
             if name in table.columns
-        ]
-        self.daily = self._daily_series() if self.time in ("period", "date") else set()
+        ] + layout.categories
+        self.dated = self._dated_series() if self.time in ("period", "date") else {}
 
     def _series_of(self, row: Row) -> tuple[str, ...]:
         return tuple(map(row.text, self.naming_columns))
 
-    def _daily_series(self) -> set[tuple[str, ...]]:
+    def _dated_series(self) -> dict[tuple[str, ...], Frequency]:
+        """Returns what the dates of each series stand for."""
         dates: dict[tuple[str, ...], list[date]] = defaultdict(list)
-        for row in self.table.rows():
-            if day := date_or_none(row.value(self.table.columns[self.time])):
+        with_periods = set()
+        for row in self.layout.body():
+            value = row.value(self.table.columns[self.time])
+            if day := date_or_none(value):
                 dates[self._series_of(row)].append(day)
-        is_plain = self.layout.is_plain
-        return {series for series, days in dates.items() if are_days(days, is_plain=is_plain)}
+            elif period_or_none(value):
+                with_periods.add(self._series_of(row))
+        found = {}
+        for series, days in dates.items():
+            if are_days(days, is_plain=self.layout.is_plain):
+                found[series] = Frequency.DAY
+            elif series not in with_periods:
+                found[series] = frequency_of(days)
+        return found
 
     def read(self) -> None:
         plain = "Einfache Indexdatei" if self.layout.is_plain else "Eigene Tabelle (Zeile je Wert)"
-        long = "series" in self.table.columns
+        long = "series" in self.table.columns or self.layout.categories
         self.findings.recognise(plain if long else "Eigene Tabelle (Spalte je Reihe)")
         self.findings.read_records(self.table, self._read_record)
 
     def _read_record(self, record: TableRecord) -> None:
         row = record.row
+        if self.layout.head and row.number <= self.layout.head[-1].number:
+            if not head_rows.gives_units(row):
+                self.findings.pass_over_text(row)
+            return
         cells = [self.table.cell(row, value.column) for value in self.layout.columns]
         if record["year"].text:
             self.year = parse_formatted_year(record["year"].text)
@@ -103,18 +120,51 @@ class _ListReader:
                 f"{subheading.place}: Nach {quoted(subheading.line)} scheint eine andere Reihe zu "
                 "folgen. Bitte ihr eine eigene Spalte geben oder diese Zeile löschen."
             )
+        self._check_length(row)
         period, example = self._period(record), _is_example(record["example"])
         for value, cell in zip(self.layout.columns, cells, strict=True):
             with self.findings.problems:
                 if not is_no_value(cell.value) and (target := self._target_of(record, value)):
                     self.findings.add(
                         target,
-                        period,
+                        self._period_for(target, period, record),
                         cell,
                         value.decimal_mark,
-                        flag=record["flag"],
+                        flag=self._flag(record, value),
                         example=example,
                     )
+
+    def _check_length(self, row: Row) -> None:
+        """Refuses a line that lacks a cell, as its values could belong to other columns.
+
+        Pasting loses the tabs at the end of a line, so those lines may be short.
+        """
+        columns = [value.column for value in self.layout.columns]
+        if (
+            row.sheet.separator not in ("", "\t")
+            and len(row.values) <= max(columns, default=0)
+            and any(is_value(row.value(column)) for column in columns)
+        ):
+            raise Refusal(
+                f"{row.place}: Die Zeile hat weniger Spalten als die Kopfzeile. "
+                "Wo ein Wert fehlt, bitte eine leere Zelle oder „-“ setzen."
+            )
+
+    def _period_for(self, target: TargetSeries, period: Period, record: TableRecord) -> Period:
+        """Returns the period. A statutory rate holds from its date on, however far off the next."""
+        is_stretched = self.dated and period.frequency.months > 1
+        if is_stretched and fold(target.key.code) in STATUTES:
+            return record[self.time].period()
+        return period
+
+    def _flag(self, record: TableRecord, value: ValueColumn) -> Cell | None:
+        if value.flags is None:
+            return record["flag"]
+        cell = self.table.cell(record.row, value.flags)
+        if not cell.text or is_flag(cell.text):
+            return cell
+        self.findings.pass_over(cell.place, f"Anmerkung zum Wert: {quoted(cell.text)}")
+        return None
 
     def _has_time(self, record: TableRecord) -> bool:
         cell = record[self.time]
@@ -128,6 +178,9 @@ class _ListReader:
         """Skips a row without period and value as a remark. Refuses one that may be lost data."""
         row = record.row
         if self.findings.note_date(row.line):
+            return
+        if self.has_begun and naming.is_note(row.line) and not self._changes_series(row.line):
+            self.findings.pass_over_text(row)
             return
         if is_time_heading(record[self.time].text):
             raise second_table(row.place)
@@ -148,6 +201,9 @@ class _ListReader:
             return False
         said, given = Caption.of(line), self.table.columns
         captions = [column.caption for column in self.layout.columns]
+        statistics = {said.statistic, *(one.statistic for one in captions)} - {""}
+        if said.statistic and len(statistics) > 1 and not naming.is_note(line):
+            return True
         if said.base_years and "base" not in given:
             return any(said.base_years != caption.base_years for caption in captions)
         if said.unit and "unit" not in given:
@@ -159,8 +215,8 @@ class _ListReader:
     def _period(self, record: TableRecord) -> Period:
         cell = record[self.time]
         frequency = _FREQUENCIES.get(self.time, Frequency.MONTH)
-        if self.daily and self._series_of(record.row) in self.daily:
-            frequency = Frequency.DAY
+        if self.dated:
+            frequency = self.dated.get(self._series_of(record.row), frequency)
         numbered = frequency if self.time in ("month", "quarter", "half") else None
         part = None if period_or_none(cell.value) else parse_part_of_year(cell.text, numbered)
         if part is None:
@@ -190,13 +246,27 @@ class _ListReader:
         return self.targets.get(identity, self._new_target, record, value)
 
     def _new_target(self, record: TableRecord, value: ValueColumn) -> TargetSeries | None:
+        caption, is_only = value.caption, len(self.layout.columns) == 1
+        series = record["series"]
+        if self.layout.categories:
+            cells = [self.table.cell(record.row, column) for column in self.layout.categories]
+            name = categories.name_of(cells)
+            if series.column is None:
+                title = self.layout.title.name if categories.delivery_name(name) else ""
+                named = Caption.of(name).under(caption)
+                name = categories.joined([title, named.name, "" if is_only else caption.name])
+                caption = replace(named, name=name)
+            elif series.text:
+                joint = "/" if wording.split_code(series.text)[0] else " "
+                series = replace(series, value=f"{series.text}{joint}{name}")
+            is_only = False
         return naming.own_target(
-            value.caption,
-            record.__getitem__,
+            caption,
+            lambda role: series if role == "series" else record[role],
             self.table.header,
             self.hints,
             self.findings,
-            is_only=len(self.layout.columns) == 1,
+            is_only=is_only,
             is_plain=self.layout.is_plain,
         )
 

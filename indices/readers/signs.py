@@ -16,15 +16,18 @@ _FLAG_WORDS = {
     fold_heading(word): flag
     for flag, words in {
         "": ("e", "endgültig", "final"),
-        "p": ("p", "v", FLAGS["p"], "provisional"),
-        "r": ("r", FLAGS["r"], "revidiert", "revised"),
-        "s": ("s", FLAGS["s"], "estimated"),
+        "p": ("p", "v", FLAGS["p"], "provisional", "vorläufiger Wert", "provisional value"),
+        "r": ("r", FLAGS["r"], "revidiert", "revised", "revidierter Wert", "revised value"),
+        "s": ("s", FLAGS["s"], "estimated", "geschätzter Wert", "estimated value"),
         "()": (FLAGS["()"],),
     }.items()
     for word in words
 }
 # A bar before a value marks a break in the series.
 _SIGNED = re.compile(r"(?:\| ?)?(?:\((?P<limited>.+)\)|(?P<number>.+?)(?: ?(?P<flag>[eprsv]))?)")
+_THREE_PLACES = re.compile(r"(?<![\d.,])(\d{1,3})([.,])\d{3}(?![\d.,])")
+# Neither an index nor a price of energy runs into the thousands.
+_SMALL_UNIT = re.compile(r"(?i)= ?100|(?:/|\bje |\bpro |\bper ) ?(?:[mk]wh|mmbtu|therm|gj|l)\b")
 
 
 def is_no_value(value: Value) -> bool:
@@ -36,6 +39,22 @@ def is_value(value: Value) -> bool:
         return isinstance(value, Decimal) or bool(_parse(as_text(value), ","))
     except Unreadable:
         return False
+
+
+def plausible_mark(cell: Cell, unit: str) -> str:
+    """Returns the decimal mark of a number like 38,123 when no other value shows it, or "".
+
+    Files with semicolons have decimal commas. Only 3,456 stays in doubt, as it may be a wage.
+    """
+    match = _THREE_PLACES.search(cell.text)
+    if not match:
+        return ""
+    is_german = match[2] == "," and cell.row.sheet.separator == ";" and len(match[1]) > 1
+    return match[2] if is_german or _SMALL_UNIT.search(unit) else ""
+
+
+def is_flag(text: str) -> bool:
+    return text in ("()", "( )") or fold_heading(text) in _FLAG_WORDS
 
 
 def read_value(cell: Cell, decimal_mark: str) -> tuple[Decimal, str]:

@@ -11,7 +11,7 @@ _BASE = re.compile(
     r"|[(\[]?\b(?:Basis(?:jahr)?|base(?: year)?):? ((?:19|20)\d\d)\b[)\]]?",
     re.IGNORECASE,
 )
-_MONEY = r"(?:€|\b(?:EUR|Euro|ct|Cent)\b)"
+_MONEY = r"(?:€|(?:\bUS-? ?)?\$|£|\b(?:EUR|Euro|ct|Cent|USD|(?:US-)?Dollar|GBP|CHF)\b)"
 _UNIT = re.compile(
     rf"[(\[](?:in )?([^()\[\]]{{0,60}}{_MONEY}[^()\[\]]{{0,60}})[)\]]"
     rf"|(?:\bin )?({_MONEY}(?: ?(?:/|je |pro |per ) ?\w+)?)$",
@@ -40,8 +40,8 @@ _CODE = re.compile(
     re.IGNORECASE,
 )
 _AS_OF = re.compile(
-    r"\b(?:Stand|created|as of|Erschienen am)\b:? ?(?:vom )?"
-    r"(\d{4}-\d\d-\d\d|\d\d?\. ?(?:\d\d?\.|\w+ ) ?\d{4})",
+    r"\b(?:Stand|created|as of|Erschienen am|published on|last updated?)\b:? ?(?:vom )?"
+    r"(\d{4}-\d\d-\d\d|\d\d?\. ?(?:\d\d?\.|\w+ ) ?\d{4}|[a-z]+ \d\d?(?:st|nd|rd|th)?, \d{4})",
     re.IGNORECASE,
 )
 _SPELLINGS = (
@@ -101,7 +101,7 @@ def is_summary(text: str) -> bool:
 def stated_date(text: str) -> date | None:
     match = _AS_OF.search(text)
     try:
-        return parse_date(match[1]) if match else None
+        return parse_date(re.sub(r"(?<=\d)(?:st|nd|rd|th),", ",", match[1])) if match else None
     except Unreadable:
         return None
 

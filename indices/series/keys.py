@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 _TABLE = re.compile(r"(\d{5})(?:-\d{2,4})?")
@@ -31,6 +31,19 @@ _LAND_CODES = {
     for number, names in enumerate(_LAENDER, start=1)
     for name in names.split("|")
 }
+WEST = "Früheres Bundesgebiet"
+EAST = "Neue Länder"
+# Stands for the region where a regional table is named, but none of its regions.
+SOME_REGION = "regional"
+_PARTS_OF_GERMANY = {
+    WEST: r"fr(?:ü|ue)here[sn] Bundesgebiet|alten? (?:Bundes)?l(?:ä|ae)ndern?|Westdeutschland"
+    r"|former (?:territory of the )?Federal (?:Republic|territory)(?: of Germany)?"
+    r"|(?:former )?West(?:ern)? Germany",
+    EAST: r"neuen? (?:Bundes)?l(?:ä|ae)ndern?|Ostdeutschland|new (?:Länder|Laender|federal states)"
+    r"|East(?:ern)? Germany",
+}
+_WITH_BERLIN = r"(?:,? \(?(?:einschl|in[ck]l|excl|ohne|mit|und|and|with)\S* [\w -]*Berlin\S*)?"
+_REGIONAL_TABLE = re.compile(r"\b(?:61111-00[12]\d|62221-000[34]|62231-0002)\b")
 
 
 def fold(text: str) -> str:
@@ -41,6 +54,40 @@ def fold(text: str) -> str:
 def land_code(name: str) -> str:
     """Returns a Land's code, such as `08` for Baden-Württemberg, or "" for any other name."""
     return _LAND_CODES.get(name.casefold(), "")
+
+
+def region_code(name: str) -> str:
+    """Returns a Land's code, WEST or EAST, or "" if `name` is no region within Germany."""
+    parts = (
+        part
+        for part, pattern in _PARTS_OF_GERMANY.items()
+        if re.fullmatch(f"(?:{pattern}){_WITH_BERLIN}", name, re.IGNORECASE)
+    )
+    return land_code(name) or next(parts, "")
+
+
+def region_within(text: str) -> str:
+    """Returns the region of a title or heading: SOME_REGION if it leaves open which, or ""."""
+    named = {land_code(piece.strip()) for piece in re.split(r"[:,;()]", text)} - {""}
+    named |= {
+        part
+        for part, pattern in _PARTS_OF_GERMANY.items()
+        if re.search(rf"\b(?:{pattern})\b", text, re.IGNORECASE)
+    }
+    if len(named) == 1:
+        return named.pop()
+    return SOME_REGION if named or _REGIONAL_TABLE.search(text) else ""
+
+
+def names_table(reference: str) -> bool:
+    """Tells whether a reference begins with a table, like 62231-0001, not just a statistic."""
+    return re.match(r"\s*\d{5}-\d{4}\b", reference) is not None
+
+
+def _region(qualifier: str) -> str:
+    if qualifier.isdigit() or qualifier.casefold() == SOME_REGION:
+        return qualifier.casefold()
+    return region_code(qualifier)
 
 
 def wage_measure(label: str) -> str:
@@ -83,7 +130,11 @@ class SeriesKey:
 
     @classmethod
     def parse(cls, text: str) -> Self:
-        """Reads `[table/]code[/qualifier…]` as written, filling nothing in."""
+        """Reads `[table/]code[/qualifier…]` as written.
+
+        Of the table, a key keeps the statistic. A regional table without one of its regions also
+        leaves the qualifier SOME_REGION, so that it is never mistaken for all of Germany.
+        """
         text = text.strip()
         statistic = ""
         head, _, rest = text.partition("/")
@@ -94,7 +145,21 @@ class SeriesKey:
         joined = re.match(r"(?i)\s*(GP\d\d-[\d ]+/\d\d)(?:/(.*))?$", text)
         code, rest = (joined[1], joined[2] or "") if joined else text.partition("/")[::2]
         qualifiers = tuple(part.strip() for part in rest.split("/") if part.strip())
-        return cls(statistic, _tidy(code), qualifiers)
+        if statistic in OVERALL_INDEX and _region(code.strip()):
+            code, qualifiers = OVERALL_INDEX[statistic], (code.strip(), *qualifiers)
+        key = cls(statistic, _tidy(code), qualifiers)
+        return key.within(SOME_REGION) if statistic and _REGIONAL_TABLE.search(head) else key
+
+    @property
+    def region(self) -> str:
+        """Returns a Land's code, WEST, EAST or SOME_REGION, or "" for all of Germany."""
+        return next(filter(None, map(_region, self.qualifiers)), "")
+
+    def within(self, region: str) -> Self:
+        """Returns the key for that region, unless it has one already."""
+        if self.region or not region:
+            return self
+        return replace(self, qualifiers=(*self.qualifiers, region))
 
     def canonical(self, base_year: int | None) -> "SeriesKey":
         """Returns the key under which values are kept, however a file spelt it."""
@@ -121,16 +186,43 @@ class SeriesKey:
         if self.statistic and other.statistic and self.statistic != other.statistic:
             return False
         # Regions go by their codes alone: Sachsen is not Niedersachsen, and neither is Germany.
-        codes = set(map(_qualifier_code, other.qualifiers))
-        return all(
-            (code := _qualifier_code(qualifier)) in codes
-            or (not code.isdigit() and (not codes or fold(qualifier) in fold(label)))
-            for qualifier in self.qualifiers
-        )
+        theirs = other.region or _labelled_region(other, label)
+        codes = {_qualifier_code(one) for one in other.qualifiers if not one.isdigit()}
+        for qualifier in self.qualifiers:
+            if region := _region(qualifier):
+                is_met = region == theirs or region in other.qualifiers
+                if not (is_met or (region == SOME_REGION and theirs)):
+                    return False
+            elif (
+                any(not _region(one) for one in other.qualifiers)
+                or (other.qualifiers and not self.region)
+            ) and not (_qualifier_code(qualifier) in codes or fold(qualifier) in fold(label)):
+                return False
+        return True
+
+    def settles_region(self, other: "SeriesKey", label: str = "") -> bool:
+        """Tells whether a series that this reference finds is of the region that it asks for.
+
+        Contracts that cite a regional wage table and no region mean former West Germany. With
+        the table of the Länder, they leave the Land open.
+        """
+        theirs = other.region or _labelled_region(other, label)
+        if self.region == SOME_REGION:
+            return theirs in (SOME_REGION, WEST)
+        if self.region or not theirs:
+            return True
+        return not other.region and fold(other.qualifiers[-1]) in map(fold, self.qualifiers)
+
+
+def _labelled_region(key: SeriesKey, label: str) -> str:
+    """Returns the region of a series that is stored with GENESIS's own code for West or East."""
+    if not (key.statistic and key.qualifiers):
+        return ""
+    return next((part for part in map(region_code, label.split(", ")) if part in (WEST, EAST)), "")
 
 
 def _qualifier_code(qualifier: str) -> str:
-    return land_code(qualifier) or fold(wage_measure(qualifier) or qualifier)
+    return fold(wage_measure(qualifier) or qualifier)
 
 
 def short_names(keys: Iterable[SeriesKey]) -> dict[SeriesKey, str]:

@@ -6,7 +6,7 @@ from datetime import date, timedelta
 
 from common.errors import Refusal
 from indices.series.data import DatedValue, SeriesData
-from indices.series.keys import SeriesKey, fold, land_code
+from indices.series.keys import EAST, WEST, SeriesKey, fold, names_table
 from indices.series.rolling import all_filled
 from indices.series.statutory import STATUTES, Statute
 from pricing.clause.timeline import Timeline, spans_of
@@ -63,12 +63,17 @@ class Sources:
 
     def _find(self, reference: str) -> list[SeriesData]:
         wanted = SeriesKey.parse(reference)
+        candidates = [one for one in self.series if wanted.finds(one.key, one.label)]
+        if not wanted.region:
+            german = [one for one in candidates if wanted.settles_region(one.key, one.label)]
+            # With an all-German table named, a region's values are no choice: its own are missing.
+            candidates = german if german or names_table(reference) else candidates
         groups: dict[int | None, list[SeriesData]] = {}
-        for series in self.series:
-            if wanted.finds(series.key, series.label):
-                groups.setdefault(series.base_year, []).append(series)
+        for series in candidates:
+            groups.setdefault(series.base_year, []).append(series)
         preferences: list[Callable[[SeriesKey], bool]] = [
             lambda key: not wanted.statistic or key.statistic == wanted.statistic,
+            lambda key: key.region == wanted.region,
             lambda key: bool(key.qualifiers) == bool(wanted.qualifiers),
             lambda key: len(key.qualifiers) == len(wanted.qualifiers),
             lambda key: fold(key.code) == fold(wanted.code),
@@ -77,12 +82,15 @@ class Sources:
         for group in groups.values():
             for preferred in preferences:
                 group = [series for series in group if preferred(series.key)] or group
-            if len({s.key.identity for s in group}) > 1 or _is_unasked_for(group[0].key, wanted):
+            in_doubt = not all(wanted.settles_region(s.key, s.label) for s in group)
+            several = len({s.key.identity for s in group}) > 1
+            if in_doubt or several or _is_unasked_for(group[0].key, wanted):
                 names = sorted({f"{s.key} ({s.label})" if s.label else str(s.key) for s in group})
                 raise Refusal(
                     f"Die Reihe „{reference}“ ist mehrdeutig. Bitte im Tarif genau nennen, welche "
                     "gemeint ist. Vorhanden: "
                     f"{'; '.join(names[:8])}{' …' if len(names) > 8 else ''}."
+                    + (_how_to_name_region(reference, group) if in_doubt else "")
                 )
             found += group
         return found
@@ -97,11 +105,12 @@ def _until_next_rate(span: DatedValue, statute: Statute) -> DatedValue:
 
 
 def _is_unasked_for(key: SeriesKey, wanted: SeriesKey) -> bool:
-    """Tells whether the series is of a statistic or region not asked for, such as import prices."""
-
-    def has_region(one: SeriesKey) -> bool:
-        return any(part.isdigit() or land_code(part) for part in one.qualifiers)
-
+    """Tells whether the series is of a statistic not asked for, such as import prices."""
     usual = wanted.canonical(None).statistic
-    other_statistic = bool(usual and key.statistic) and usual != key.statistic
-    return other_statistic or (has_region(key) and not has_region(wanted))
+    return bool(usual and key.statistic) and usual != key.statistic
+
+
+def _how_to_name_region(reference: str, group: list[SeriesData]) -> str:
+    lands = [one.key.region for one in group if one.key.region.isdigit()]
+    examples = " oder ".join(f"„{reference}/{region}“" for region in lands[:1] or (WEST, EAST))
+    return f" Das Gebiet gehört ans Ende der Reihe, etwa {examples}."

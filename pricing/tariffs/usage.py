@@ -36,6 +36,7 @@ class Use:
         usual = wanted.canonical(None).statistic
         return (
             wanted.finds(series.key, series.label)
+            and wanted.settles_region(series.key, series.label)
             and (not usual or series.key.statistic in ("", usual))
             and (
                 any_base_year

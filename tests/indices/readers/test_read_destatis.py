@@ -194,3 +194,53 @@ def test_a_wage_series_has_one_key_from_flat_and_table_files(label):
 def test_a_change_in_euros_is_no_price():
     row = flat_row(4, "2,50", unit="EUR").replace("PRE001;Erzeugerpreisindex", "BSP1;Veränderung")
     assert values(read(FLAT + row)) == GAS
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        flat_row(4, "103,5").replace("Erdgas für Händler;", ""),
+        flat_row(4, "103,5").replace("PRE001;", ""),
+        flat_row(4, "103,5").replace("Erzeugerpreisindex;", ""),
+        flat_row(4, "103,5", flag="").replace("für Händler", "für;Händler"),
+        flat_row(4, "103,5", flag="e;").replace("Erdgas für Händler;", ""),
+    ],
+)
+def test_a_row_whose_cells_have_slipped_is_refused_by_its_number(row):
+    assert "Zeile 6" in refusal(FLAT + row)
+
+
+def test_a_short_row_of_a_table_is_refused_by_its_number():
+    assert "Zeile 7" in refusal(layouts.TABLE_ACROSS.replace("101,0;e;", ""))
+
+
+def test_a_row_without_a_value_needs_no_unit_and_no_flag():
+    assert values(read(FLAT + flat_row(4, "", unit="", flag="").removesuffix(";\n"))) == GAS
+
+
+def test_half_years_in_a_flat_file():
+    row = flat_row(2, "101,5").replace("MONAT;Monate;MONAT02", "HALBJ;Halbjahre;HALBJ2")
+    assert values(read(FLAT_HEADER + row)) == {("61241/GP19-352222", 2021): {"2024-H2": "101.5"}}
+
+
+def test_old_energy_workbook_in_english():
+    head = [["reporting year", "reporting month"], [None, *layouts.MONTHS]]
+    indices = [
+        [None, "Producer price index\n2015 = 100"],
+        [None, "GP09-3522 23", None, "Gas for industry"],
+        ["2021 ...", 91],
+        [None, "Export price index\n2010 = 100"],
+        [None, "GP09-062 Gas"],
+        ["2021 ...", 92],
+        [None, "Producer price index"],
+        [None, "GP09-353 Heat"],
+        ["2021 ...", 93],
+    ]
+    title = [["Light heating oil, to consumers"], ["Euros/hectolitre"]]
+    prices = [*title, *head, [None, "Rhine cities"], ["2021 ...", 50.125]]
+    assert values(read(xlsx({"Gas": head + indices, "Oil": prices}))) == {
+        ("61241/GP09-352223", 2015): {"2021-01": "91.0"},
+        ("61421/GP09-062", 2010): {"2021-01": "92.0"},
+        ("61241/GP09-353", 2015): {"2021-01": "93.0"},
+        ("61241/Leichtes Heizöl Verbraucher Rheinschiene", None): {"2021-01": "50.13"},
+    }
