@@ -10,15 +10,19 @@ from django.conf import settings
 from common.errors import Refusal
 from common.tabular.limits import MEGABYTE
 
-TIMEOUT = httpx.Timeout(45, connect=10)
+TIMEOUT = httpx.Timeout(300, connect=10)
 # For a whole answer: the time-out alone would let one trickle in for ever.
-MOST_SECONDS = 90
+MOST_SECONDS = 360
 MOST_BYTES = 20 * MEGABYTE
 PAUSES = (2, 10)
 ZIP = b"PK\x03\x04"
 
 _BAD_TOKEN = "GENESIS nimmt den Zugangsschlüssel (GENESIS_TOKEN) nicht an."
 _TOO_LARGE = "Die Tabelle ist zu groß. Bitte mit Merkmal und Schlüssel eingrenzen."
+_TOO_SLOW = (
+    "GENESIS antwortet nicht rechtzeitig. Bitte später noch einmal abrufen oder die Datei "
+    "herunterladen und importieren."
+)
 _BUSY = 6
 _MEANINGS = {
     -1: "GENESIS meldet einen Fehler.",
@@ -45,7 +49,11 @@ def without_token(text: str) -> str:
 
 
 def table_file(selection: Mapping[str, str]) -> bytes:
-    """Fetches the flat file for `selection`, zipped or plain. Retries temporary failures."""
+    """Fetches the flat file for `selection`, zipped or plain. Retries temporary failures.
+
+    A time-out is not retried: the service may still be working on the request, and a second one
+    would only queue behind it.
+    """
     if not (_token().isascii() and _token().isprintable()):
         raise Refusal("Der Zugangsschlüssel (GENESIS_TOKEN) enthält unzulässige Zeichen.")
     form = {
@@ -85,7 +93,7 @@ def _attempt(form: Mapping[str, str]) -> bytes:
         ) as response:
             return _interpreted(response.status_code, _body(response, deadline))
     except httpx.TimeoutException:
-        raise _Passing("GENESIS antwortet nicht rechtzeitig.") from None
+        raise Refusal(_TOO_SLOW) from None
     except (httpx.InvalidURL, httpx.UnsupportedProtocol):
         raise Refusal("Die Adresse in GENESIS_URL ist ungültig.") from None
     except httpx.HTTPError:
@@ -106,6 +114,8 @@ def _body(response: httpx.Response, deadline: float) -> bytes:
 def _interpreted(status: int, body: bytes) -> bytes:
     if httpx.codes.is_redirect(status):
         raise Refusal("GENESIS leitet auf eine andere Adresse um. Bitte GENESIS_URL prüfen lassen.")
+    if status in (httpx.codes.REQUEST_TIMEOUT, httpx.codes.GATEWAY_TIMEOUT):
+        raise Refusal(_TOO_SLOW)
     if httpx.codes.is_server_error(status) or status == httpx.codes.TOO_MANY_REQUESTS:
         raise _Passing(f"GENESIS ist gestört oder ausgelastet (HTTP {status}).")
     start = body[:100].removeprefix(b"\xef\xbb\xbf").lstrip()

@@ -21,7 +21,7 @@ from common.storage.revisions import fingerprint_of
 from indices.genesis import client
 from indices.genesis.requests import is_asked_for, requests_for, selection
 from indices.models import Delivery, GenesisRequest
-from indices.readers import read_index_file
+from indices.readers import read_with_omissions
 from indices.series.data import IndexFile
 from indices.storing import deliveries, importing
 from indices.storing.comparison import SeriesComparison, compare, summary
@@ -104,8 +104,13 @@ def fetch(request: GenesisRequest, actor: str, today: date) -> None:
 
 
 def _take(request: GenesisRequest, content: bytes, actor: str, today: date) -> str:
-    answer = read_index_file(content, "Antwort von GENESIS")
+    answer, omissions = read_with_omissions(content, "Antwort von GENESIS")
+    left_out = " ".join(
+        f"Übergangen: {one.message}" for one in omissions if is_asked_for(request, one.series)
+    )
     wanted = [series for series in answer.series if is_asked_for(request, series)]
+    if not wanted and left_out:
+        raise Refusal(left_out)
     if not wanted:
         found = "; ".join(f"{series.key} ({series.label})" for series in answer.series[:5])
         raise Refusal(f"Keine Reihe passt zu Schlüssel und Messgröße. Geliefert wurde: {found}.")
@@ -119,9 +124,8 @@ def _take(request: GenesisRequest, content: bytes, actor: str, today: date) -> s
         clear = importing.Choices({one.token for one in compared if not one.doubts})
         stored = importing.store(file, _delivery(request, content), actor, clear, content)
         held = _hold(request, compared, declined, file, content, actor)
-    return "; ".join(
-        filter(None, [summary(stored) if stored else "", held, _DECLINED if declined else ""])
-    )
+    told = [summary(stored) if stored else "", held, _DECLINED if declined else "", left_out]
+    return "; ".join(filter(None, told))
 
 
 def _delivery(request: GenesisRequest, content: bytes, **hints: object) -> Delivery:
