@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from common.periods import Frequency
 from common.tabular import Cell, Table, fold_heading
-from common.tabular.times import date_or_none, period_or_none
+from common.tabular.times import date_or_none, parse_formatted_year, period_or_none
 from indices.readers.signs import is_value
 from indices.readers.wording import is_summary
 
@@ -17,6 +17,7 @@ _PRODUCTS = _folded(
     "Kategorie", "Produkt", "Produktname", "Brennstoff", "Energieträger", "Ware", "Gut", "Artikel",
     "Erzeugnis", "Sorte", "Kontrakt", "Indikator", "category", "product", "product name",
     "commodity", "fuel", "item", "contract", "contract name", "instrument", "indicator",
+    "Art", "Typ", "Gruppe", "Warengruppe", "Material", "Branche", "type", "group", "sector",
 )  # fmt: skip
 _DELIVERIES = _folded(
     "Lieferjahr", "Lieferquartal", "Lieferzeitraum", "Lieferperiode", "Lieferung", "Lieferbeginn",
@@ -28,6 +29,10 @@ _PRICES = _folded(
     "Abrechnungspreis", "Settlementpreis", "settlement price", "settlement", "settle", "",
     "Schlusskurs", "Schlusspreis", "closing price", "close",
 )  # fmt: skip
+
+
+def is_product(heading: str) -> bool:
+    return fold_heading(heading) in _PRODUCTS
 
 
 def delivery_name(text: str) -> str:
@@ -50,6 +55,8 @@ def name_of(cells: Sequence[Cell]) -> str:
 
 
 def _name(cell: Cell) -> str:
+    if year := parse_formatted_year(cell.text):
+        return str(year)
     day = None if is_value(cell.value) else date_or_none(cell.value)
     if not day:
         return delivery_name(cell.text) or cell.text
@@ -68,7 +75,13 @@ def price_column(names: Mapping[int, str]) -> int | None:
 
 def take_deliveries(table: Table) -> list[int]:
     """Returns the columns with delivery periods, and takes them out of the table's times."""
-    found = [c for c, text in enumerate(table.headings) if fold_heading(text) in _DELIVERIES]
+    found = [
+        column
+        for column, heading in enumerate(table.headings)
+        if fold_heading(heading) in _DELIVERIES
+        and column not in table.columns.values()
+        and _holds_deliveries(table, column)
+    ]
     traded = table.columns.get("day", table.columns.get("date"))
     if traded is None:
         return found
@@ -87,6 +100,13 @@ def take_deliveries(table: Table) -> list[int]:
     return found
 
 
+def _holds_deliveries(table: Table, column: int) -> bool:
+    """Tells periods from quantities, which may be headed `Lieferung` too."""
+    texts = {row[column] for row in _rows_with_figures(table)} - {""}
+    numbers = filter(is_value, texts)
+    return bool(texts) and all(parse_formatted_year(one) or delivery_name(one) for one in numbers)
+
+
 def choose(
     table: Table, times: list[int], words: list[int], deliveries: list[int], *, is_named: bool
 ) -> list[int]:
@@ -96,7 +116,7 @@ def choose(
     the same period. `is_named` says that the table has a name for its values without them.
     """
     given = [table.columns[name] for name in ("series", "base", "unit") if name in table.columns]
-    products = [c for c in words if fold_heading(table.headings[c]) in _PRODUCTS]
+    products = [c for c in words if is_product(table.headings[c])]
     chosen = []
     if (
         deliveries

@@ -10,10 +10,10 @@ from common.tabular import Row, Table, Value, Worksheet, find_table, fold_headin
 from common.tabular.tables import column_headings
 from common.tabular.times import date_or_none, period_or_none
 from common.tabular.values import as_text, decimal_mark
-from indices.readers import categories, head_rows, naming, wording
+from indices.readers import categories, head_rows, naming, open_data, wording
 from indices.readers.findings import Findings
 from indices.readers.naming import Caption
-from indices.readers.signs import is_no_value, is_value
+from indices.readers.signs import is_flag, is_no_value, is_value
 
 PLAIN_HEADER = ("series", "base_year", "period", "value")
 
@@ -48,8 +48,6 @@ _REMARKS = {
 _TIME_WORDS = {fold_heading(word) for words in _TIME_HEADINGS.values() for word in words}
 _SHAPE = str.maketrans("23456789", "11111111")
 _FLAGS = re.compile(r"(?i)_flags?$")
-_ORIGINAL = re.compile(r"(?i)\b(?:original ?(?:wert|value)|ursprungswert|(?:un|non-?)adjusted)")
-_ADJUSTED = re.compile(r"(?i)bereinigt|\btrend|komponente|\badjusted|component|\bBV ?4|\bX-?1[23]")
 _DATE = re.compile(r"\d([-./])\d+\1\d")
 
 
@@ -147,9 +145,10 @@ class ListLayout:
         samples = self._samples(list(captions))
         self._find_series_column(samples)
         self.categories = self._categories(captions, samples, deliveries, common)
-        captions = self._unadjusted(
-            {c: one for c, one in captions.items() if c not in self.categories}, common
-        )
+        captions = {c: one for c, one in captions.items() if c not in self.categories}
+        for column in open_data.adjusted_columns(captions):
+            self._pass_over(column, "Trends und bereinigte Werte werden nicht übernommen.")
+            del captions[column]
         marks = self._decimal_marks(captions, samples)
         self.columns = [
             ValueColumn(
@@ -181,27 +180,17 @@ class ListLayout:
     ) -> list[int]:
         table = self.table
         free = [c for c in captions if table.headings[c] and c not in table.columns.values()]
-        words = [c for c in free if _are_words(samples[c]) and captions[c].name]
+        words = [
+            c
+            for c in free
+            if captions[c].name and samples[c] and _name_things(table.headings[c], samples[c])
+        ]
         is_named = "series" in table.columns or any(
             captions[c].under(title).name for c in free if c not in words
         )
         times = [column for name, column in table.columns.items() if name in _TIME_HEADINGS]
         offered = [c for c in words if fold_heading(table.headings[c]) not in _REMARKS]
         return categories.choose(table, times, offered, deliveries, is_named=is_named)
-
-    def _unadjusted(self, captions: dict[int, Caption], title: Caption) -> dict[int, Caption]:
-        """Leaves out trends and adjusted figures if the table also has the original ones."""
-        if not any(_ORIGINAL.search(caption.name) for caption in captions.values()):
-            return captions
-        kept = {}
-        for column, caption in captions.items():
-            if _ORIGINAL.match(caption.name) and title.name:
-                kept[column] = replace(caption, name=f"{title.name}, {caption.name}")
-            elif _ADJUSTED.search(caption.name) and not _ORIGINAL.search(caption.name):
-                self._pass_over(column, "Trends und bereinigte Werte werden nicht übernommen.")
-            else:
-                kept[column] = caption
-        return kept
 
     def _heads_columns(self, row: Row) -> bool:
         """Returns whether the row above the header says something about each column."""
@@ -303,9 +292,11 @@ class ListLayout:
 
 
 def _titled(caption: Caption, title: Caption) -> Caption:
-    """Returns a column's caption under the title. A bare delivery period gets the title's name."""
+    """Returns a column's caption under the title. A heading like 2026 gets the title's name too."""
     if delivery := categories.delivery_name(caption.name):
         caption = replace(caption, name=categories.joined([title.name, delivery]))
+    elif open_data.is_original(caption.name) and title.name:
+        caption = replace(caption, name=f"{title.name}, {caption.name}")
     return caption.under(title)
 
 
@@ -315,6 +306,15 @@ def _heads_deliveries(header: Row, row: Row, time: int, value: int) -> bool:
         bool(categories.delivery_name(header.text(value)))
         and not re.search(r"\d", header.text(time))
         and not is_value(row.value(time))
+    )
+
+
+def _name_things(heading: str, samples: list[Value]) -> bool:
+    """Tells whether a column holds names. That of a product may begin with a digit."""
+    if all(is_flag(as_text(value)) for value in samples):
+        return False
+    return _are_words(samples) or (
+        categories.is_product(heading) and not any(map(is_value, samples))
     )
 
 

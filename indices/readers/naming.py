@@ -13,7 +13,7 @@ from common.tabular.times import parse_formatted_year, parse_year
 from indices.readers import wording
 from indices.readers.findings import Findings, TargetSeries
 from indices.readers.signs import is_no_value
-from indices.series.keys import SOME_REGION, SeriesKey, region_within
+from indices.series.keys import SOME_REGION, SeriesKey, land_code, region_within
 
 SERIES_HEADINGS = (
     "series", "Reihe", "Zeitreihe", "Indexreihe", "Serie", "Code", "Schlüssel", "key", "Kürzel",
@@ -27,7 +27,7 @@ _VALUE_HEADINGS = {
     for word in ("", "value", "Wert", "Werte", "Indexwert", "Indexstand", "Index", "Preis", "price")
 }
 _NOTE = re.compile(
-    r"(?i)#|©|(?:quelle|source|stand|hinweis|erstellt|exported|note|letzte|zuletzt|last)\b"
+    r"(?i)#|©|```|(?:quelle|source|stand|hinweis|erstellt|exported|note|letzte|zuletzt|last)\b"
     r"|(?:bemerkung|anmerkung|kommentar|allgemein|methodik|comment|general|methodology)\w*:"
 )
 # These three share their product codes.
@@ -37,6 +37,8 @@ _PRICE_STATISTICS = {
     "61421": re.compile(r"(?i)(?:ausfuhr|export)[ -]?pr|\bausfuhr(?:en)?\b(?!-)|\b61421-\d"),
 }
 _SEVERAL = "several"
+_GERMANY = "Deutschland"
+_ABOUT_FIGURES = re.compile(r"(?i)index|indizes|preis|price|l[oö]hn|verdienst|earnings|wage|\d-\w")
 
 
 def is_note(line: str) -> bool:
@@ -64,7 +66,7 @@ class Caption:
             unit,
             _price_statistic(text),
             text if wording.is_rate(text) else "",
-            region_within(text),
+            _region(text),
         )
 
     @classmethod
@@ -81,7 +83,7 @@ class Caption:
             next((caption.unit for caption in captions if caption.unit), ""),
             next(filter(None, map(_price_statistic, reversed(lines))), ""),
             next((caption.rate for caption in captions if wording.is_only_rates(caption.rate)), ""),
-            min(filter(None, map(region_within, lines)), key=SOME_REGION.__eq__, default=""),
+            min(filter(None, map(_region, lines)), key=_vagueness, default=""),
         )
 
     def under(self, title: "Caption") -> "Caption":
@@ -139,6 +141,18 @@ class Hints:
         return None if wording.is_money(caption.unit) else self.base_year
 
 
+def _region(text: str) -> str:
+    """Returns the region that a title or heading gives its figures. An address gives none."""
+    region = region_within(text)
+    if region.isdigit() and not land_code(text):
+        return region if _ABOUT_FIGURES.search(text) and not is_note(text) else ""
+    return region or (_GERMANY if re.search(r"\b(?:Deutschland|Germany)\b", text) else "")
+
+
+def _vagueness(region: str) -> int:
+    return {SOME_REGION: 1, _GERMANY: 2}.get(region, 0)
+
+
 def _price_statistic(text: str) -> str:
     named = [statistic for statistic, words in _PRICE_STATISTICS.items() if words.search(text)]
     return _SEVERAL if len(named) > 1 else "".join(named)
@@ -191,7 +205,7 @@ def own_target(
                 f"„61241/{parsed.code}“ für Erzeugerpreise oder „61411/{parsed.code}“ für Einfuhr."
             )
         parsed = replace(parsed, statistic=caption.statistic)
-    elif parsed.code.startswith(("WZ08-", "CC13-", "PREIS1")):
+    elif parsed.code.startswith(("WZ08-", "CC13-", "PREIS1")) and caption.region != _GERMANY:
         parsed = parsed.within(caption.region)
     base_year = hints.base_year_for(caption, header.place)
     if (base := cell_of("base")).column is not None:

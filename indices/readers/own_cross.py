@@ -95,7 +95,8 @@ def _has_deliveries(header: _Header) -> bool:
         if column == header.roles.get("series") or is_value(value):
             continue
         if date_or_none(value) or (period and period.frequency is not Frequency.YEAR):
-            return column == 0 or bool(_TIME_WORD.search(header.row.text(column)))
+            is_first = column == 0 and not header.roles.keys() & {"series", "label"}
+            return is_first or bool(_TIME_WORD.search(header.row.text(column)))
     return False
 
 

@@ -84,8 +84,10 @@ class _ListReader:
             elif period_or_none(value):
                 with_periods.add(self._series_of(row))
         found = {}
+        # A product that has only just been listed has too few dates to tell by itself.
+        is_daily = bool(self.layout.categories) and any(map(are_days, dates.values()))
         for series, days in dates.items():
-            if are_days(days, is_plain=self.layout.is_plain):
+            if are_days(days, is_plain=self.layout.is_plain) or (is_daily and len(days) == 1):
                 found[series] = Frequency.DAY
             elif series not in with_periods:
                 found[series] = frequency_of(days)

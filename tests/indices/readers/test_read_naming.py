@@ -58,6 +58,7 @@ def test_a_central_banks_head_rows(head):
         ";Öl;Holz\n;(Fass);(Punkte)\n2023-05;1,5;2,5",
         "Monat;Öl;Holz\nEinheit;$/bbl;€/t\nQuelle;A;B\n2023-05;1,5;2,5",
         "Brennstoff;Monat;Preisindex\nÖl;2023-05;1,5\nHolz;2023-06;2,5",
+        "Art;Monat;Preisindex\nÖl;2023-05;1,5\nHolz;2023-06;2,5",
         "Monat;Wert;Gruppe;Notiz\n2023-05;1,5;Öl;neu\n2023-05;2,5;Holz;alt\nSumme;4,0;;",
         "Date,Commodity,Price,Volume\n2023-05,Öl,1.5,7\n2023-05,Holz,2.5,9",
     ],
@@ -104,6 +105,28 @@ def test_futures_are_named_by_their_delivery(text, names):
         (name, None): {"2023-05-02": value}
         for name, value in zip(names, ("1.5", "2.5"), strict=True)
     }
+
+
+def test_a_future_with_one_price_so_far_is_daily_like_the_others():
+    text = "```csv\nDatum;Lieferjahr;Preis\n"
+    text += "12.05.2023;2.026;1,5\n15.05.2023;2.026;2,5\n15.05.2023;2.027;3,5"
+    assert values(read(text)) == {
+        ("2026", None): {"2023-05-12": "1.5", "2023-05-15": "2.5"},
+        ("2027", None): {"2023-05-15": "3.5"},
+    }
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Monat;Art;Gas\nMai 23;endgültig;1,5\nJun 23;vorläufig;2,5",
+        "Lieferjahr;Gas\n2026;1,5\n2027;2,5",
+        "Monat;Lieferung;Gas\nMai 23;70;1,5\nJun 23;80;2,5",
+        "Stand;Reihe;Mai 23;Jun 23\n15.07.2023;Gas;1,5;2,5",
+    ],
+)
+def test_what_only_looks_like_several_series(text):
+    assert named(text)["Gas"] == ["1.5", "2.5"]
 
 
 def test_futures_in_a_workbook():

@@ -48,6 +48,9 @@ def stored(names):
         (table(f"Tarifverdienste: {WEST}/{EAST}\n{EAST}"), f"62231/{WAGE}/{EAST}"),
         (table("Tarifverdienste"), f"62231/{WAGE}/regional"),
         (f"Löhne, {WEST}\nMonat;WZ08-D\nMai 23;2,0", f"WZ08-D/{WEST}"),
+        (f"Löhne, auch {WEST}\nMonat;WZ08-D Deutschland\nMai 23;2,0", "WZ08-D"),
+        ("Verbraucherpreise, Bayern\nMonat;CC13-77\nMai 23;2,0", "61111/CC13-77/09"),
+        ("Stadtwerke, Hamburg\nMonat;CC13-77\nMai 23;2,0", "61111/CC13-77"),
     ],
 )
 def test_a_file_keeps_its_region(content, key):
