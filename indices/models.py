@@ -11,6 +11,7 @@ from common.fields import ExactField
 from common.german import format_date
 from common.models import Document, Revisioned
 from common.periods import Frequency, Period
+from indices.catalogue.entries import name_of
 from indices.series.data import DatedValue, Observation, SeriesData
 from indices.series.keys import SeriesKey, family, short_names
 from indices.series.statutory import STATUTES
@@ -84,6 +85,11 @@ class Series(Revisioned):
     def key(self) -> SeriesKey:
         return SeriesKey(self.statistic, self.code, tuple(self.qualifiers))
 
+    @property
+    def title(self) -> str:
+        """Returns its plain name from the catalogue, or else its label."""
+        return name_of(self.key, self.label)
+
     def as_data(self) -> SeriesData:
         """Returns the series as plain data, without its values."""
         return SeriesData(
@@ -107,6 +113,7 @@ class Delivery(models.Model):
         GENESIS = "genesis", "GENESIS-Abruf"
         MANUAL = "manual", "Eingabe"
         OWN_COSTS = "own_costs", "Echtkosten"
+        SHIPPED = "shipped", "Mitgeliefert"
         DEMO = "demo", "Demo"
         WITHDRAWAL = "withdrawal", "Rücknahme"
 

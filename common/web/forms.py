@@ -125,3 +125,8 @@ class UploadField(forms.FileField):
 
 def text_area(rows: int = 3, **attrs: str) -> forms.Textarea:
     return forms.Textarea({"rows": rows, **attrs})
+
+
+def series_input() -> forms.TextInput:
+    """Returns a text field under which series.js lists the indices that fit what is typed."""
+    return forms.TextInput({"data-series": "", "autocomplete": "off", "spellcheck": "false"})

@@ -4,6 +4,7 @@ import logging
 from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date
+from typing import Any
 
 from django.db import transaction
 from django.db.models import QuerySet
@@ -19,12 +20,13 @@ from common.storage import audit
 from common.storage.locks import lock
 from common.storage.revisions import fingerprint_of
 from indices.genesis import client
-from indices.genesis.requests import is_asked_for, requests_for, selection
+from indices.genesis.requests import is_asked_for, lacks_code, requests_for, selection
 from indices.models import Delivery, GenesisRequest
 from indices.readers import read_with_omissions
 from indices.series.data import IndexFile
-from indices.storing import deliveries, importing
-from indices.storing.comparison import SeriesComparison, compare, summary
+from indices.series.keys import SeriesKey
+from indices.storing import assigning, deliveries, importing
+from indices.storing.comparison import SeriesComparison, compare, summary, token_of
 
 logger = logging.getLogger(__name__)
 _KEY = "genesis"
@@ -32,6 +34,7 @@ _SOURCE = Delivery.Kind.GENESIS
 _OVERTAKEN = "Von einem neueren Abruf überholt"
 _DOUBTFUL = "Auffällige Werte warten auf Ihre Prüfung."
 _CONTESTED = "Werte, die einer Eingabe oder Rücknahme widersprechen, warten auf Ihre Prüfung."
+_WHICH = "Die Tabelle ist da. Bitte wählen Sie einmal, welche ihrer Reihen der Tarif meint."
 _DECLINED = "Wo Sie schon entschieden haben, bleibt es bei Ihrer Eingabe oder Rücknahme."
 
 
@@ -117,15 +120,42 @@ def _take(request: GenesisRequest, content: bytes, actor: str, today: date) -> s
     file = replace(answer, series=wanted, as_of=today)
     with transaction.atomic():
         lock("index values")
+        hints: dict[str, Any] = {}
+        if lacks_code(request, wanted):
+            if not (assigned := _as_assigned(request, file)):
+                return _ask(request, file, content, actor)
+            file, hints = assigned
         compared = compare(file, source=_SOURCE)
         if declined := _declined(compared):
             file = deliveries.without(file, declined)
             compared = compare(file, source=_SOURCE)
         clear = importing.Choices({one.token for one in compared if not one.doubts})
         stored = importing.store(file, _delivery(request, content), actor, clear, content)
-        held = _hold(request, compared, declined, file, content, actor)
+        held = _hold(request, compared, declined, file, content, actor, hints)
     told = [summary(stored) if stored else "", held, _DECLINED if declined else "", left_out]
     return "; ".join(filter(None, told))
+
+
+def _as_assigned(
+    request: GenesisRequest, file: IndexFile
+) -> tuple[IndexFile, dict[str, Any]] | None:
+    """Returns the series that a clerk has said is the request's, and the hints that say so."""
+    wanted, answers = SeriesKey.parse(request.reference), assigning.remembered()
+    for source in file.series:
+        if (to := answers.get(token_of(source))) and wanted.finds(to.key):
+            answer = {token_of(source): to}
+            hints = {"only": [source.key.identity], **assigning.as_hint(answer)}
+            return assigning.applied(replace(file, series=[source]), answer), hints
+    return None
+
+
+def _ask(request: GenesisRequest, file: IndexFile, content: bytes, actor: str) -> str:
+    if earlier := Delivery.objects.filter(pk=request.held_id or 0).first():
+        deliveries.discard(earlier, actor, _OVERTAKEN)
+    waiting = _delivery(request, content, fingerprint="")
+    request.held = deliveries.hold(waiting, file, content, actor)
+    request.save(update_fields=["held"])
+    return _WHICH
 
 
 def _delivery(request: GenesisRequest, content: bytes, **hints: object) -> Delivery:
@@ -155,6 +185,7 @@ def _hold(
     file: IndexFile,
     content: bytes,
     actor: str,
+    assigned: dict[str, Any],
 ) -> str:
     """Holds doubtful and contested values, but never the same ones twice. Returns a message."""
     values = [
@@ -180,6 +211,7 @@ def _hold(
     waiting = _delivery(
         request, content, only=only, fingerprint=fingerprint, contested=contested, declined=declined
     )
+    waiting.hints |= assigned
     request.held = deliveries.hold(waiting, file, content, actor)
     request.save(update_fields=["held"])
     return _CONTESTED if contested else _DOUBTFUL

@@ -3,27 +3,13 @@
 import re
 from collections.abc import Iterable
 
+from indices.catalogue.entries import current_code, entries_for, entry_for, statistics, variable_for
 from indices.models import GenesisRequest
 from indices.series.data import SeriesData
-from indices.series.keys import OVERALL_INDEX, SeriesKey
+from indices.series.keys import SeriesKey
 
 FIRST_YEAR = 2015
-_TABLES = {
-    "61241": "61241-0004",
-    "61111": "61111-0006",
-    "62221": "62221-0002",
-    "62231": "62231-0001",
-}
-_OVERALL_TABLE = "61111-0002"
-# A code's pattern and its classifying variable; {} is the number of its digits.
-_VARIABLES = {
-    r"GP19-(\d+)": "GP19M{}",
-    r"GP-X(\d+)": "GP19N2",
-    r"CC13-(77)": "CC13B1",
-    r"CC13-(\d{10})": "CC13Z1",
-    r"CC13-(\d{2,5})": "CC13A{}",
-    r"WZ08-(.+)": "WZ08C7",
-}
+_LAND = "DLAND"
 
 
 def requests_for(references: Iterable[str]) -> list[GenesisRequest]:
@@ -43,31 +29,40 @@ def selection(request: GenesisRequest, year: int) -> dict[str, str]:
 
 def is_asked_for(request: GenesisRequest, series: SeriesData) -> bool:
     measure = tuple(filter(None, request.measure.split("/")))
-    codes = request.key.split(",") if request.key else [series.key.code]
+    # The key of a Land narrows the answer, but is no code of a series.
+    by_code = request.key and request.variable != _LAND
+    codes = request.key.split(",") if by_code else [series.key.code]
     return any(SeriesKey("", code, measure).finds(series.key, series.label) for code in codes)
+
+
+def lacks_code(request: GenesisRequest, answer: Iterable[SeriesData]) -> bool:
+    """Tells whether the tariff knows the series by a name that GENESIS does not use."""
+    entry, wanted = entry_for(request.reference), SeriesKey.parse(request.reference)
+    return bool(entry and entry.is_nameless) and not any(wanted.finds(one.key) for one in answer)
 
 
 def _default(reference: str) -> GenesisRequest | None:
     key = SeriesKey.parse(reference).canonical(None)
     if not key.statistic and not key.code.startswith("WZ08-"):
         return None
+    # Of the wage tables that a bare code leaves open, the monthly one is the finer.
+    known = sorted(entries_for(reference), key=lambda entry: entry.frequency)
+    entry = known[0] if known else None
+    statistic = statistics().get(key.statistic or "62231")
+    table = entry.table if entry else statistic.table if statistic else ""
+    if (named := re.match(r"\d{5}-\d{4}", reference.strip())) and not (entry and entry.overall):
+        table = entry.table if entry and entry.unit else named[0]
     # Only the successors are continued, and rebasing needs their values.
-    code = key.code.replace("GP09-", "GP19-").replace("GP-X002", "GP-X008")
-    named = re.match(r"\d{5}-\d{4}", reference.strip())
-    if code in OVERALL_INDEX.values():
-        code, table = "", _OVERALL_TABLE
-    else:
-        table = named[0] if named else _TABLES.get(key.statistic or "62231", "")
-    variables = (
-        variable.format(len(match[1]))
-        for pattern, variable in _VARIABLES.items()
-        if (match := re.fullmatch(pattern, code))
-    )
+    code = current_code(reference)
+    variable = variable_for(code)
+    if entry and not variable:
+        # A reference that leaves the Land open asks for all of them.
+        variable, code = ("", "") if known[1:] else (entry.variable, entry.key)
     return GenesisRequest(
         reference=str(key)[:300],
         table=table,
-        variable=next(variables, ""),
+        variable=variable,
         key=code[:200],
         measure="/".join(key.qualifiers)[:200],
-        active=bool(table),
+        active=bool(table) and (not entry or entry.fetched),
     )

@@ -66,6 +66,12 @@ def region_code(name: str) -> str:
     return land_code(name) or next(parts, "")
 
 
+def region_name(region: str) -> str:
+    """Returns the German name of a `SeriesKey.region`, or "" if it has none."""
+    names = {f"{number:02}": one.partition("|")[0] for number, one in enumerate(_LAENDER, 1)}
+    return region if region in _PARTS_OF_GERMANY else names.get(region, "")
+
+
 def region_within(text: str) -> str:
     """Returns the region of a title or heading: SOME_REGION if it leaves open which, or ""."""
     named = {land_code(piece.strip()) for piece in re.split(r"[:,;()]", text)} - {""}

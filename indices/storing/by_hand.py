@@ -15,7 +15,7 @@ from indices.models import Delivery, Rate, Series
 from indices.series.data import DatedValue, Observation, SeriesData
 from indices.series.keys import fold
 from indices.series.statutory import STATUTES, fits_per_cent, is_per_cent
-from indices.storing import importing
+from indices.storing import assigning, importing
 from indices.storing.stored import row_of
 
 
@@ -26,6 +26,7 @@ def create_series(data: SeriesData, actor: str) -> Series:
         raise Refusal(f"„{data.key}“ ist ein gesetzlicher Satz. Er hat eine eigene Seite im Menü.")
     if existing := row_of(data):
         raise Refusal(f"Die Reihe {existing} gibt es schon.")
+    assigning.refuse_twin(data)
     series = Series.for_data(data)
     series.save()
     audit.record(actor, "angelegt", series)

@@ -14,7 +14,7 @@ from common.storage.locks import lock
 from indices.models import Delivery
 from indices.readers import read_index_file
 from indices.series.data import IndexFile
-from indices.storing import importing
+from indices.storing import assigning, importing
 from indices.storing.comparison import summary, token_of
 
 
@@ -34,7 +34,7 @@ def receive(
         same = Delivery.objects.filter(
             state=Delivery.State.WAITING, document__sha256=hashlib.sha256(content).hexdigest()
         )
-        if waiting := next((one for one in same if one.hints == hints), None):
+        if waiting := next((one for one in same if hints.items() <= one.hints.items()), None):
             return waiting
         return hold(Delivery(kind=Delivery.Kind.FILE, name=name, hints=hints), file, content, actor)
 
@@ -48,7 +48,25 @@ def hold(delivery: Delivery, file: IndexFile, content: bytes, actor: str) -> Del
     return delivery
 
 
+@transaction.atomic
+def assign(delivery: Delivery, assignments: assigning.Assignments) -> Delivery:
+    """Notes which series a waiting file's series are, in place of any earlier answers."""
+    assigning.applied(as_read(delivery), assignments)
+    current = _locked(delivery)
+    if current.state == Delivery.State.WAITING:
+        current.hints.pop(assigning.HINT, None)
+        current.hints |= assigning.as_hint(assignments)
+        current.save(update_fields=["hints"])
+    return current
+
+
 def content_of(delivery: Delivery) -> IndexFile:
+    """Returns a delivery's series as they would be stored."""
+    assigned = assigning.applied(as_read(delivery), assigning.of(delivery))
+    return without(assigned, delivery.hints.get("declined", {}))
+
+
+def as_read(delivery: Delivery) -> IndexFile:
     """Reads a delivery's file. The hint `only` narrows a GENESIS answer to the series held."""
     assert delivery.document
     hints = delivery.hints
@@ -57,7 +75,7 @@ def content_of(delivery: Delivery) -> IndexFile:
     wanted = [
         one for one in file.series if "only" not in hints or one.key.identity in hints["only"]
     ]
-    return without(replace(file, series=wanted, as_of=delivery.as_of), hints.get("declined", {}))
+    return replace(file, series=wanted, as_of=delivery.as_of)
 
 
 def without(file: IndexFile, periods: Mapping[str, Collection[int]]) -> IndexFile:
@@ -83,6 +101,13 @@ def accept(delivery: Delivery, actor: str, choices: importing.Choices) -> Delive
             raise Refusal("Dieser Import wurde inzwischen verworfen.")
         if current.state != Delivery.State.WAITING:
             return current
+        if current.hints != delivery.hints:
+            raise Refusal("Die Zuordnung wurde soeben geändert. Bitte prüfen Sie die Vorschau.")
+        for data in file.series:
+            if choices.only is None or token_of(data) in choices.only:
+                assigning.refuse_twin(data)
+        if (doubts := doubts_about_assignments(current, choices.only)) and not choices.accept_jumps:
+            raise importing.NeedsConfirmation([importing.ASKING, *doubts])
         stored = importing.store(file, current, actor, choices)
         if not stored:
             raise Refusal("Bitte mindestens eine Reihe ankreuzen.")
@@ -91,6 +116,18 @@ def accept(delivery: Delivery, actor: str, choices: importing.Choices) -> Delive
             current.save()
             audit.record(actor, "Import ohne neue Werte abgeschlossen", current)
         return current
+
+
+def doubts_about_assignments(delivery: Delivery, only: Collection[str] | None) -> list[str]:
+    """`only` has the tokens of the chosen series, as they would be stored."""
+    assignments = assigning.of(delivery)
+    chosen = [
+        source
+        for source in as_read(delivery).series
+        if (to := assignments.get(token_of(source)))
+        and (only is None or token_of(to.filled(source)) in only)
+    ]
+    return assigning.doubts(chosen, assignments)
 
 
 @transaction.atomic

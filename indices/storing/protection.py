@@ -13,7 +13,7 @@ from indices.series.data import Observation
 
 Kind = Delivery.Kind
 # The values of all other kinds of delivery are a clerk's own word.
-FROM_OUTSIDE = (Kind.FILE, Kind.GENESIS)
+FROM_OUTSIDE = (Kind.FILE, Kind.GENESIS, Kind.SHIPPED)
 # The kind of a value's delivery. One with a layout was read from a table, and so was not typed.
 ORIGIN = Case(
     When(delivery__kind=Kind.MANUAL, delivery__layout__gt="", then=Constant(Kind.FILE.value)),

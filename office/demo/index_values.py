@@ -1,18 +1,16 @@
 """The demo's index values: published ones where we have them, marked examples elsewhere."""
 
+from dataclasses import replace
 from datetime import date
-from decimal import Decimal
 from fractions import Fraction
-from importlib.resources import files
 from itertools import pairwise
-
-import yaml
 
 from common.exact import round_half_up
 from common.periods import Frequency, Period, whole_periods
-from indices.series.data import DESTATIS, IndexFile, Observation, SeriesData
+from indices.catalogue.history import histories
+from indices.catalogue.publication import expected_on
+from indices.series.data import IndexFile, Observation, SeriesData
 from indices.series.keys import SeriesKey
-from indices.series.publication import expected_on
 
 FIRST_MONTH = Period.month(2017, 1).start
 # After its last support point an example series rises by this much a month.
@@ -51,23 +49,19 @@ _EXAMPLES = {
         "2020-01=70.5 2022-01=74.8 2023-01=86 2025-01=91"
     ),
 }
+_PUBLISHED = ("CC13-0455002200", "GP19-351113", "GP19-352222", "GP19-28")
 # Series on the old base, which are made up from their twin on the new one.
 _TWINS = {"GP09-352222": "GP19-352222", "GP09-351113": "GP19-351113"}
 
 
 def published_file() -> IndexFile:
-    text = files(__package__).joinpath("published.yaml").read_text(encoding="utf-8")
-    found = []
-    for entry in yaml.load(text, Loader=yaml.BaseLoader):
-        series = _series(entry["series"], int(entry["base_year"]), "month", entry["label"])
-        series.publisher = DESTATIS
-        series.values = {
-            Period.month(int(year), month): Observation(Decimal(value))
-            for year, values in entry["years"].items()
-            for month, value in enumerate(values.split(), 1)
-            if value != "..."
-        }
-        found.append(series)
+    found = [
+        replace(
+            one.official, values={p: v for p, v in one.values.items() if p.start >= FIRST_MONTH}
+        )
+        for reference in _PUBLISHED
+        for one in histories(reference)
+    ]
     return IndexFile("Veröffentlichte Werte der Demo", found)
 
 

@@ -5,7 +5,7 @@ from datetime import date
 
 from common.models import Job
 from indices.genesis import client, fetching
-from pricing.tariffs.usage import uses
+from pricing.tariffs.usage import open_uses
 
 
 def start_daily_fetch(today: date) -> Job | None:
@@ -16,5 +16,5 @@ def start_daily_fetch(today: date) -> Job | None:
 
 
 def references_in_use(today: date) -> Iterator[str]:
-    for use in uses(today):
+    for use in open_uses(today):
         yield use.symbol.series

@@ -5,7 +5,7 @@ from typing import Any
 from django import forms
 
 from common.tabular.limits import MAX_FILE_BYTES, MEGABYTE
-from common.web.forms import UploadField, text_area
+from common.web.forms import UploadField, series_input, text_area
 from indices.models import PASTED
 from indices.readers.findings import MAX_KEY_LENGTH
 from indices.series.keys import SeriesKey
@@ -30,6 +30,10 @@ class TableSourceForm(forms.Form):
         help_text="Die Zellen mitsamt den Überschriften kopieren.",
     )
 
+    @property
+    def has_input(self) -> bool:
+        return any(str(field.data or "").strip() for field in self)
+
     def clean(self) -> None:
         data = self.cleaned_data
         if not self.errors and bool(data["file"]) == bool(data["text"].strip()):
@@ -46,7 +50,8 @@ class TableSourceForm(forms.Form):
 
 class SeriesNameField(forms.CharField):
     def __init__(self, **kwargs: Any) -> None:
-        super().__init__(label="Name der Reihe", max_length=MAX_KEY_LENGTH // 2, **kwargs)
+        length = MAX_KEY_LENGTH // 2
+        super().__init__(label="Name der Reihe", max_length=length, widget=series_input(), **kwargs)
 
     def validate(self, value: str) -> None:
         super().validate(value)

@@ -2,6 +2,7 @@ from datetime import date
 
 import django_filters
 import django_tables2 as tables
+from django.contrib import messages
 from django.db.models import Count, Q, QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -12,16 +13,19 @@ from common.errors import Refusal
 from common.roles import Role
 from common.web.access import actor_of, allow
 from common.web.listing import DayColumn, ListPage, StateColumn
-from common.web.pages import attempt, bound, document_response, done, form_page, show_refusal
+from common.web.pages import attempt, bound, document_response, form_page, show_refusal
 from indices.genesis.client import is_configured
 from indices.models import Delivery, Series
 from indices.series.statutory import STATUTES
 from indices.storing import deliveries
 from indices.storing.stored import as_series, replaced_by
+from office.index_pages import receiving
 from office.index_pages.fields import SeriesNameField, TableSourceForm, base_year_field
 from office.index_pages.preview import DecisionForm, preview
+from office.index_pages.progress import telling_progress
 from office.index_pages.touched import touched_since
 from office.index_pages.usage import Readers
+from pricing.models import Adjustment, Tariff
 
 MOST_SHOWN = 100
 
@@ -66,9 +70,8 @@ def index_import(request: HttpRequest) -> HttpResponse:
 
     def receive() -> HttpResponse:
         hints = form.cleaned_data["series"], form.cleaned_data["base_year"]
-        return redirect(
-            deliveries.receive(*form.source(), actor_of(request), clock.today(), *hints)
-        )
+        received = deliveries.receive(*form.source(), actor_of(request), clock.today(), *hints)
+        return redirect(receiving.with_proposals(received, clock.today()))
 
     return form_page(
         request,
@@ -83,6 +86,7 @@ def index_import(request: HttpRequest) -> HttpResponse:
         submit="Weiter zur Vorschau",
         back=reverse("deliveries"),
         can_fetch=is_configured(),
+        waiting=Tariff.objects.filter(adjustments__state=Adjustment.State.WAITING).distinct(),
     )
 
 
@@ -112,15 +116,26 @@ def delivery(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def _waiting(request: HttpRequest, stored: Delivery) -> HttpResponse:
-    form = bound(request, DecisionForm)
-    if "store" in request.POST and form.is_valid():
-        try:
-            accepted = deliveries.accept(stored, actor_of(request), form.choices())
-            return done(request, f"Fertig: {accepted.summary}.", accepted)
-        except Refusal as refusal:
-            show_refusal(form, refusal)
+    form, today = bound(request, DecisionForm), clock.today()
+    # The clerk came from that tariff's page of missing values, and goes back there.
+    tariff = Tariff.objects.filter(key=request.GET.get("tarif", "")).first()
     try:
-        context = preview(stored, form, clock.today())
+        if form.is_valid():
+            stored, reasons = receiving.decide(stored, form, today)
+            if "store" in request.POST:
+                if reasons:
+                    raise Refusal(reasons)
+                with telling_progress(request, today):
+                    stored = deliveries.accept(stored, actor_of(request), form.choices(stored))
+                    messages.success(request, f"Fertig: {stored.summary}.")
+                if tariff and not replaced_by(stored).exists():
+                    return redirect("missing", tariff.key)
+                return redirect(stored)
+    except Refusal as refusal:
+        show_refusal(form, refusal)
+    try:
+        asked = receiving.questions_about(stored, today, form.ticked() or ())
+        context = preview(stored, form, today, asked)
     except Refusal as refusal:
         # A file that has become unreadable can still be discarded.
         context = {"problems": refusal.problems}

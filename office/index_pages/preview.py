@@ -1,17 +1,22 @@
 """What the clerk sees of a waiting delivery, and decides about it."""
 
-from collections.abc import Collection
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
 
 from django import forms
 
+from indices.catalogue.entries import entry_for, name_of
+from indices.catalogue.search import search
 from indices.models import Delivery
+from indices.series.data import SeriesData
 from indices.series.keys import fold
-from indices.storing import deliveries, importing
-from indices.storing.comparison import SeriesComparison, compare, summary
+from indices.storing import assigning, deliveries, importing
+from indices.storing.assigning import Destination
+from indices.storing.comparison import SeriesComparison, compare, summary, token_of
 from office.index_pages.fields import ConfirmingForm
+from office.index_pages.questions import OWN, Question
 from office.index_pages.touched import touched_by
 from office.index_pages.usage import Readers
 from pricing.models import Tariff
@@ -24,9 +29,26 @@ SAMPLE_ROWS = 8
 
 @dataclass(frozen=True)
 class IncomingSeries:
+    """`token` is that of the series as the file names it, before any `answer` to its question."""
+
     comparison: SeriesComparison
     tariffs: list[Tariff]
     ticked: bool
+    token: str = ""
+    question: Question | None = None
+    answer: str = ""
+
+    @property
+    def data(self) -> SeriesData:
+        return self.comparison.data
+
+    @property
+    def title(self) -> str:
+        return name_of(self.data.key, self.data.label)
+
+    @property
+    def stands_out(self) -> bool:
+        return bool(self.tariffs or self.ticked or self.question)
 
 
 class DecisionForm(ConfirmingForm):
@@ -42,9 +64,29 @@ class DecisionForm(ConfirmingForm):
         label="Diese Werte übernehmen: Die Quelle hat recht.", required=False
     )
 
-    def choices(self) -> importing.Choices:
+    def ticked(self) -> set[str] | None:
+        """Returns the tokens of the ticked series as the file names them, or None for all."""
+        if not self.is_bound or self["everything"].value():
+            return None
+        return set(self["series"].value() or ())
+
+    def answers(
+        self, asked: Sequence[Question], delivery: Delivery
+    ) -> dict[str, Destination | None]:
+        """Returns the delivery's assignments, as the form has changed them."""
+        found = assigning.of(delivery)
+        for question in asked:
+            if (choice := self.data.get(question.field)) in question.destinations:
+                found[question.token] = question.destinations[choice]
+            elif choice is not None:
+                found.pop(question.token, None)
+        return found
+
+    def choices(self, delivery: Delivery | None = None) -> importing.Choices:
         data = self.cleaned_data
-        only = None if data["everything"] else set(data["series"] or ())
+        only = self.ticked()
+        if only is not None and delivery:
+            only = {token_of(filed) for token, filed in filed_series(delivery) if token in only}
         return importing.Choices(
             only,
             data["confirmed"],
@@ -54,7 +96,15 @@ class DecisionForm(ConfirmingForm):
         )
 
 
-def preview(delivery: Delivery, form: DecisionForm, today: date) -> dict[str, Any]:
+def filed_series(delivery: Delivery) -> list[tuple[str, SeriesData]]:
+    """Returns each series as it would be stored, with its token as the file names it."""
+    read, filed = deliveries.as_read(delivery), deliveries.content_of(delivery)
+    return list(zip(map(token_of, read.series), filed.series, strict=True))
+
+
+def preview(
+    delivery: Delivery, form: DecisionForm, today: date, asked: Sequence[Question] = ()
+) -> dict[str, Any]:
     """Returns the page's context. Changes, doubts and touched sheets cover the chosen series."""
     file = deliveries.content_of(delivery)
     compared = compare(
@@ -63,47 +113,67 @@ def preview(delivery: Delivery, form: DecisionForm, today: date) -> dict[str, An
         source=delivery.kind,
         take_contested=bool(form["take_contested"].value()),
     )
-    ticked = set(form["series"].value() or ()) if form.is_bound else None
-    rows = _rows(compared, ticked, form["query"].value() or "", today)
+    rows = _rows(_incoming(delivery, compared, asked, today), form)
     told = [row.comparison for row in rows if row.ticked]
     if form["everything"].value():
         told = compared
+    misfiled = deliveries.doubts_about_assignments(delivery, {one.token for one in told})
     return {
         "summary": summary(compared),
         "rows": rows,
+        "unanswered": sum(bool(row.question and not row.answer) for row in rows),
+        "asks": any(row.question for row in rows),
         "doubtful": sum(bool(one.doubts) for one in compared),
         "total": len(compared),
         "is_news": any(one.incoming or one.contested for one in compared),
         "changes": importing.list_changes(told),
         "outdated": importing.list_outdated(told),
         "contested": importing.list_contested(told),
-        "doubts": importing.list_doubts(told),
+        "doubts": misfiled + importing.list_doubts(told),
         "passed_over": file.passed_over,
         "impacts": touched_by([one.news for one in told if one.incoming]),
     }
 
 
-def _rows(
-    compared: list[SeriesComparison], ticked: Collection[str] | None, query: str, today: date
+def _incoming(
+    delivery: Delivery, compared: list[SeriesComparison], asked: Sequence[Question], today: date
 ) -> list[IncomingSeries]:
     # A new base year counts as used: the tariff will have to move to it.
     readers = Readers(today, any_base_year=True)
-    found = [(one, readers.tariffs(one.data)) for one in compared]
-    if ticked is None:
-        ticked = {one.token for one, tariffs in found if tariffs}
-        if not ticked and len(found) <= OTHER_ROWS:
-            ticked = {one.token for one in compared}
-    rows = [IncomingSeries(one, tariffs, one.token in ticked) for one, tariffs in found]
-    first = sorted(
-        (row for row in rows if row.tariffs or row.ticked), key=lambda row: not row.tariffs
-    )
+    tokens = {token_of(filed): token for token, filed in filed_series(delivery)}
+    questions = {one.token: one for one in asked}
+    answers = {token: to.token if to else OWN for token, to in assigning.of(delivery).items()}
+    rows = []
+    for one in compared:
+        token = tokens[one.token]
+        question, answer = questions.get(token), answers.get(token, "")
+        tariffs = [] if question and not answer else readers.tariffs(one.data)
+        rows.append(
+            IncomingSeries(one, tariffs, bool(tariffs or question), token, question, answer)
+        )
+    return rows
+
+
+def _rows(rows: list[IncomingSeries], form: DecisionForm) -> list[IncomingSeries]:
+    if form.is_bound:
+        ticked = set(form["series"].value() or ())
+        rows = [replace(row, ticked=row.token in ticked) for row in rows]
+    elif not any(row.tariffs for row in rows) and len(rows) <= OTHER_ROWS:
+        rows = [replace(row, ticked=True) for row in rows]
+    elif any(row.tariffs and not row.question for row in rows):
+        # Beside series that fit, one that nobody has answered for may just be of no use.
+        rows = [replace(row, ticked=bool(row.tariffs or row.answer)) for row in rows]
+    first = sorted((row for row in rows if row.stands_out), key=lambda row: not row.tariffs)
+    query = form["query"].value() or ""
     words = [fold(word) for word in query.split()]
+    catalogued = {one.edition.entry for one in search(query)}
     others = [
         row
         for row in rows
-        if not (row.tariffs or row.ticked)
-        and all(
-            word in fold(f"{row.comparison.data.key} {row.comparison.data.label}") for word in words
+        if not row.stands_out
+        and (
+            all(word in fold(f"{row.data.key} {row.data.label}") for word in words)
+            or entry_for(str(row.data.key)) in catalogued
         )
     ]
     shown = OTHER_ROWS if words or len(rows) <= OTHER_ROWS else SAMPLE_ROWS

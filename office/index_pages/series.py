@@ -20,6 +20,7 @@ from indices.series.keys import SeriesKey
 from indices.storing import by_hand
 from indices.storing.stored import replaced_by
 from office.index_pages.fields import ConfirmingForm, SeriesNameField, base_year_field
+from office.index_pages.progress import telling_progress
 from office.index_pages.series_content import series_content
 
 
@@ -86,7 +87,7 @@ class ValueForm(ConfirmingForm):
 @allow(Role.READ)
 def series(request: HttpRequest, pk: int) -> HttpResponse:
     stored = get_object_or_404(Series, pk=pk)
-    context = {"series": stored, "title": str(stored), "lead": stored.label}
+    context = {"series": stored, "title": str(stored), "lead": stored.title}
     return render(request, "indices/series.html", context | series_content(stored, clock.today()))
 
 
@@ -125,15 +126,16 @@ def enter_value(request: HttpRequest, pk: int) -> HttpResponse:
     def enter() -> HttpResponse:
         data = form.cleaned_data
         period, new = data["period"], Observation(data["value"], data["flag"])
-        entered = by_hand.enter_value(
-            stored,
-            period,
-            new,
-            data["source"],
-            actor_of(request),
-            clock.today(),
-            confirmed=data["confirmed"],
-        )
+        with telling_progress(request, today := clock.today()):
+            entered = by_hand.enter_value(
+                stored,
+                period,
+                new,
+                data["source"],
+                actor_of(request),
+                today,
+                confirmed=data["confirmed"],
+            )
         if entered is None:
             return done(request, f"Dieser Wert war für {period.german} schon gespeichert.", stored)
         # The page of a revision shows the sheets that it touches.

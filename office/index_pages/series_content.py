@@ -9,10 +9,11 @@ from typing import Any
 from common.german import MONTHS
 from common.periods import Frequency, Period, describe_periods, describe_span, whole_periods
 from common.printing.charts import Curve, line_chart
+from indices.catalogue.publication import expected_on
 from indices.models import Delivery, Series, Value
 from indices.series.data import FLAGS
-from indices.series.publication import expected_on
 from office.index_pages.usage import Readers
+from pricing.adjustments.lacks import is_superseded
 from pricing.clause.fields import Months
 from pricing.clause.trading import days_that_count
 
@@ -41,7 +42,7 @@ def series_content(series: Series, today: date) -> dict[str, Any]:
     )
     all_withdrawn = bool(revisions) and not current
     context = {
-        "uses": [] if all_withdrawn else Readers(today).uses(series.as_data()),
+        "uses": [] if all_withdrawn else Readers(today).uses_of_stored(series),
         "others": others,
         "all_withdrawn": all_withdrawn,
         "revisions": [(new, old) for new, old in pairwise(revisions) if new.start == old.start],
@@ -52,11 +53,12 @@ def series_content(series: Series, today: date) -> dict[str, Any]:
     months = Months(first.first_month, last.end)
     due = days_that_count(current, months, None) if first.is_day else months.periods(frequency)
     gaps = [period for period in due if period not in current and first < period < last]
+    ended = is_superseded(series.key, series.base_year, last.shifted(1), today)
     flags = {value.flag for value in current.values()}
     return context | {
         "span": describe_span(first, last),
         "next": last.shifted(1),
-        "expected": expected_on(series.key, last.shifted(1)),
+        "expected": None if ended else expected_on(series.key, last.shifted(1)),
         "gaps": describe_periods(gaps),
         "heads": _HEADS[frequency],
         "row_head": "Monat" if first.is_day else "Jahr",

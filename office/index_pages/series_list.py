@@ -9,6 +9,7 @@ from common import clock
 from common.periods import Frequency, Period
 from common.roles import Role
 from common.web.listing import ListPage, NumberColumn
+from indices.catalogue.search import search
 from indices.models import FREQUENCIES, Delivery, Series, Value
 from office.index_pages.usage import Readers
 
@@ -20,7 +21,7 @@ class PeriodColumn(tables.Column):
 
 class SeriesTable(tables.Table):
     name = tables.Column("Reihe", linkify=True)
-    label = tables.Column("Bezeichnung")
+    label = tables.Column("Bezeichnung", accessor="title", order_by="label")
     base_year = tables.Column("Basisjahr", empty_values=(0,))
     frequency = tables.Column("Takt")
     first = PeriodColumn("Von")
@@ -76,6 +77,11 @@ class SeriesList(ListPage):
             tariffs=Case(*names, When(pk=0, then=none), default=none, output_field=CharField()),
             **{name: Subquery(values.annotate(n=sql).values("n")) for name, sql in figures.items()},
         )
+
+    def matching(self, word: str) -> Q:
+        """Also finds a series by the catalogue's wordings for the whole search text."""
+        keys = [one.edition.key for one in search(self.request.GET.get("q", ""))]
+        return super().matching(word) | Q(identity__in=[key.identity for key in keys])
 
     def extra_context(self) -> dict[str, Any]:
         return {"waiting": Delivery.objects.filter(state=Delivery.State.WAITING).count()}

@@ -4,6 +4,8 @@ from office.index_pages import (
     cost_import,
     genesis,
     imports,
+    lookup,
+    missing,
     own_costs,
     rates,
     series,
@@ -13,6 +15,8 @@ from office.index_pages import (
 
 urlpatterns = [
     path("indexreihen/", series_list.SeriesList.as_view(), name="series_list"),
+    path("tarife/tarif/<slug:key>/was-fehlt/", missing.missing, name="missing"),
+    path("indexreihen/suche/", lookup.suggest, name="series_suggest"),
     path("indexreihen/neu/", series.new_series, name="series_new"),
     path("indexreihen/<int:pk>/", series.series, name="series"),
     path("indexreihen/<int:pk>/bearbeiten/", series.edit_series, name="series_edit"),

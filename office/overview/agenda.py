@@ -25,8 +25,9 @@ from office.overview.contract_rules import contract_rule_tasks
 from office.overview.restores import restore_tasks
 from office.overview.surcharges import surcharge_tasks
 from office.overview.task import LEVELS, Task
-from pricing.adjustments.drafting import Lack, inputs_fingerprint, lacks_of, prepare_if_stale
+from pricing.adjustments.drafting import inputs_fingerprint, prepare_if_stale
 from pricing.adjustments.impact import doubted_sheets
+from pricing.adjustments.lacks import Lack, lacks_of
 from pricing.changes.progress import open_items
 from pricing.models import Adjustment, PriceSheet, Supplier, Tariff
 from pricing.rebasing.versions import endings
@@ -68,7 +69,7 @@ def first_steps() -> list[FirstStep]:
         ),
         FirstStep(
             "Indexwerte importieren",
-            "Eine Datei von Destatis oder eine eigene Tabelle.",
+            "Amtliche Werte übernehmen, abrufen oder aus Excel einfügen.",
             reverse("index_import"),
             Value.objects.filter(current=True).exists(),
         ),
@@ -101,7 +102,7 @@ def open_adjustments(today: date) -> list[Upcoming]:
             waiting[kind := (one.tariff_id, one.date <= today)] += 1
             if waiting[kind] > MOST_WAITING_PER_TARIFF:
                 continue
-        shown.append(Upcoming(one, lacks_of(one), one.date <= today))
+        shown.append(Upcoming(one, lacks_of(one, today), one.date <= today))
     return shown[::-1]
 
 
@@ -137,7 +138,7 @@ def _tariff_tasks(tariff: Tariff, today: date) -> Iterator[Task]:
     yield from _letter_tasks(tariff, today)
     if ended := _ended_symbols(tariff, today):
         text = f"{tariff}: Die Reihe zu {', '.join(ended)} endet oder hat ein neues Basisjahr."
-        yield Task("warning", "umbasieren", text, tariff.get_absolute_url())
+        yield Task("warning", "umbasieren", text, reverse("missing", args=[tariff.key]))
 
 
 def _letter_tasks(tariff: Tariff, today: date) -> Iterator[Task]:

@@ -10,7 +10,7 @@ from django.core.mail import EmailMessage
 from common.background import mail
 from common.roles import Role, role_of
 from office.models import Reminder
-from pricing.adjustments.drafting import lacks_of
+from pricing.adjustments.lacks import lacks_of
 from pricing.models import Adjustment
 
 CLOSE = timedelta(days=14)

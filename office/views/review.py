@@ -10,8 +10,10 @@ from common.storage import audit
 from common.web.access import allow
 from office.effects.prices import Difference, case_changes, contribution_charts
 from office.effects.revenue import revenue
+from office.index_pages.missing import MissingPage
 from pricing.adjustments.approval import draft_sheet, objections
-from pricing.adjustments.drafting import lacks_of, prepare_if_stale
+from pricing.adjustments.drafting import prepare_if_stale
+from pricing.adjustments.lacks import lacks_of
 from pricing.adjustments.succession import approved_after, open_before, paid_before
 from pricing.clause.cases import assumptions
 from pricing.models import Adjustment
@@ -29,7 +31,8 @@ def adjustment(request: HttpRequest, pk: int) -> HttpResponse:
         return redirect(tariff)
     context = {"adjustment": stored, "today": today, "history": audit.history(stored)[:20]}
     if stored.state == Adjustment.State.WAITING:
-        context["lacks"] = lacks_of(stored)
+        context |= MissingPage(request, tariff, today).context()
+        context["lacks"] = lacks_of(stored, today)
     else:
         context |= _review(stored, today)
     return render(request, "office/adjustment.html", context)

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 
+from pricing.adjustments.rebased_bases import with_rebasings
 from pricing.clause.calculator import calculate, sheet_days
 from pricing.clause.clauses import Clause, clauses_of, depends_on_signing_year, involved_in
 from pricing.clause.record import Calculation
@@ -51,6 +52,7 @@ class Due:
         result = calculate(
             self.terms, self.day, sources, signing_year=signing_year or None, issued=issued
         )
+        result = with_rebasings(result, [version.remark for version in self.versions])
         until = min(result.valid_until or date.max, self.version_ends)
         return result.model_copy(
             update={"valid_from": self.day, "valid_until": None if until == date.max else until}

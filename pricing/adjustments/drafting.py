@@ -3,22 +3,17 @@
 Running it again changes nothing, so the scheduler, a page or an approval may call it at any time.
 """
 
-from dataclasses import dataclass
 from datetime import date, timedelta
 
 from django.db import transaction
 from django.db.models import Max
-from django.urls import reverse
 
 from common.errors import Refusal
 from common.german import format_date
-from common.periods import Period, describe_periods
+from common.periods import Period
 from common.storage import audit
 from common.storage.revisions import fingerprint_of
 from indices.models import Rate, Value
-from indices.series.keys import SeriesKey, fold
-from indices.series.publication import expected_on
-from indices.series.statutory import STATUTES
 from pricing.adjustments.calendar import Due, due_sheets
 from pricing.adjustments.succession import Chain
 from pricing.clause.record import Calculation
@@ -175,39 +170,6 @@ def _fingerprint(adjustment: Adjustment, issued: Calculation | None) -> str:
         adjustment.reason,
     ]
     return fingerprint_of("\0".join(parts))
-
-
-@dataclass(frozen=True)
-class Lack:
-    """Something that an adjustment waits for. `expected` is when it is usually published.
-
-    `base_prices_url` leads to the page for a signing year's base prices, if they are what it lacks.
-    """
-
-    text: str
-    detail: str = ""
-    expected: date | None = None
-    is_rate: bool = False
-    base_prices_url: str = ""
-
-
-def lacks_of(adjustment: Adjustment) -> list[Lack]:
-    if not adjustment.gaps:
-        return [Lack(problem) for problem in adjustment.problems]
-    lacks = []
-    for gap in adjustment.gaps:
-        periods = [Period.parse(text) for text in gap["periods"]]
-        is_rate = fold(gap["series"]) in STATUTES
-        if year := gap.get("signing_year"):
-            url = reverse("base_prices", args=[adjustment.tariff.key, year])
-            lacks.append(Lack(f"Basispreise für Verträge von {year}", base_prices_url=url))
-        elif is_rate or not periods:
-            lacks.append(Lack(gap["message"], is_rate=is_rate))
-        else:
-            key = SeriesKey.parse(gap["series"]).canonical(gap["base_year"])
-            text = f"{gap['symbol']} ({key.code}): {describe_periods(periods)}"
-            lacks.append(Lack(text, gap["message"], expected_on(key, periods[-1])))
-    return list(dict.fromkeys(lacks))
 
 
 def locked(adjustment: Adjustment) -> Adjustment:

@@ -10,6 +10,7 @@ from itertools import combinations
 
 from common.errors import Refusal
 from common.german import format_date, format_number, join_words
+from indices.catalogue.entries import includes_co2
 from indices.series.keys import SeriesKey, fold
 from pricing.checks.findings import Finding, Subject, is_add_on, is_index
 from pricing.clause.calculator import calculate, sheet_days
@@ -32,8 +33,6 @@ _BOUNDS: dict[Unit, tuple[Fraction | int, Fraction | int]] = {
     Unit.EUR_PER_M2_YEAR: (0, 50),
     Unit.EUR_PER_M3: (0, 60),
 }
-# What end customers pay for gas and heating oil, and so with the national CO₂ price in it.
-_WITH_CO2 = re.compile(r"GP(09|19)-(352|3522|35222[123]\d*|192026007)|CC13-045[23]\d*")
 _REBATE = re.compile(
     r"rabatt|nachlass|bonus|gutschrift|abschlag|erstattung|ermäßigung", re.IGNORECASE
 )
@@ -189,7 +188,7 @@ def co2_twice(subject: Subject) -> Iterator[Finding]:
             )
     for clause, key, symbol in subject.indices():
         code = SeriesKey.parse(symbol.series).code
-        if per_kwh and clause.component.unit.is_energy and _WITH_CO2.fullmatch(code):
+        if per_kwh and clause.component.unit.is_energy and includes_co2(symbol.series):
             yield Finding(
                 "co2_twice",
                 "warning",

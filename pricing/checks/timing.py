@@ -5,8 +5,9 @@ from datetime import date
 
 from common.errors import Refusal
 from common.periods import Frequency
+from indices.catalogue.entries import statistics
+from indices.catalogue.publication import expected_on
 from indices.series.keys import SeriesKey
-from indices.series.publication import expected_on
 from indices.series.rolling import filled, is_rolling
 from pricing.checks.findings import Finding, Subject, is_index
 from pricing.checks.series_health import ending_of
@@ -15,7 +16,6 @@ from pricing.clause.fields import ON_CHANGE
 from pricing.clause.terms import Symbol
 from pricing.clause.windows import window_on
 
-_QUARTERLY_STATISTICS = ("62221",)
 _WAITS = (
     "Der neue Preis steht dann am Stichtag noch nicht fest, und kein Kunde erfährt ihn rechtzeitig."
 )
@@ -65,7 +65,8 @@ def frequency_of(symbol: Symbol, subject: Subject, day: date) -> Frequency:
         known = [series.frequency for series in subject.sources.find(filled(symbol.series, day))]
     except Refusal:
         known = []
-    usual = Frequency.QUARTER if key.statistic in _QUARTERLY_STATISTICS else Frequency.MONTH
+    statistic = statistics().get(key.statistic)
+    usual = Frequency(statistic.frequency) if statistic else Frequency.MONTH
     usual = Frequency.DAY if symbol.sample or is_rolling(symbol.series) else usual
     return symbol.frequency or min(known, key=lambda one: one.months, default=usual)
 

@@ -61,10 +61,10 @@ def _stray_print(written: str, keys: list[str]) -> str:
         one, other = (ref(name) for name in found.groups() if name)
         if one and other and one.key == other.key and one.moment is not other.moment:
             return f"In „{' '.join(found[0].split())}“ fehlt der Bruchstrich. {_AS_ONE_LINE}"
-    if found := _NUMBERED.search(written):
-        return f"„{found[1]}“ am Ende sieht aus wie die Nummer der Gleichung. Bitte löschen."
-    if (found := _BARE_LAG.search(written)) and (name := found[1]) in keys:
-        return f"„{found[0]}“ ist unklar. Bitte „{name}“ schreiben, oder „{name}_alt“ für zuvor."
+    if number := _NUMBERED.search(written):
+        return f"„{number[1]}“ am Ende sieht aus wie die Nummer der Gleichung. Bitte löschen."
+    if (lag := _BARE_LAG.search(written)) and (name := lag[1]) in keys:
+        return f"„{lag[0]}“ ist unklar. Bitte „{name}“ schreiben, oder „{name}_alt“ für zuvor."
     for found in _RAISED.finditer(written):
         if (base := ref(found[1])) and base.moment is Moment.BASE:
             return f"„{found[0]}“ sieht aus wie eine Fußnote. Bitte löschen, oder „^“ schreiben."

@@ -49,7 +49,7 @@ class Figure(Record):
 
     `actual` is what was read or computed, if a threshold keeps the earlier value in its place.
     Of daily prices, `sample` is the day of each month that counts. With `by_months`, the figure is
-    the mean of their monthly means.
+    the mean of their monthly means. `restated` tells how a rebased base came about.
     """
 
     value: Amount
@@ -65,6 +65,7 @@ class Figure(Record):
     actual: Rational | None = unless(None)
     sample: int | None = unless(None)
     by_months: bool = unless(False)
+    restated: str = unless("")
 
     @property
     def found(self) -> Fraction:

@@ -2,8 +2,6 @@
 
 from datetime import date
 
-from indices.models import Series
-from indices.series.statutory import STATUTES
 from pricing import examples
 from pricing.models import Network, Supplier, TariffVersion
 from pricing.rebasing.versions import first_open_day
@@ -34,12 +32,7 @@ def next_version(version: TariffVersion, today: date) -> Values:
 
 def suggestions() -> dict[str, dict[str, str]]:
     """Returns the values of each datalist, with their explanations."""
-    series = {
-        str(one.key): one.label[:90]
-        for one in Series.objects.not_withdrawn().order_by("name", "base_year")
-    } | {key: statute.name for key, statute in STATUTES.items()}
     return {
-        "series": series,
         "supplier": dict.fromkeys(Supplier.objects.values_list("name", flat=True), ""),
         "network": dict(Network.objects.values_list("name", "supplier__name")),
         "day": dict.fromkeys(DAY_SUGGESTIONS, ""),

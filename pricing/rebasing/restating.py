@@ -1,7 +1,7 @@
 """Moves a symbol to a new base year or a successor series, as a new version of the terms."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -175,10 +175,22 @@ def _mean(key: str, symbol: Symbol, months: Months, sources: Sources) -> Figure:
         return reader.read(months, None, fixed_base=True)
     except MissingValues as missing:
         periods = describe_periods(list(missing.gaps[0].periods))
-        raise Refusal(
+        message = (
             f"Der Reihe {_edition(symbol.series, symbol.base_year)} fehlen Werte: {periods}. Bitte "
             "diese importieren, einen anderen Zeitraum wählen oder einen Verkettungsfaktor angeben."
-        ) from None
+        )
+        raise MissingValues([replace(missing.gaps[0], message=message)]) from None
+
+
+def base_from_series(key: str, symbol: Symbol, sources: Sources) -> Decimal | None:
+    """Returns what the series gives for the months of a stated base, to as many places."""
+    if symbol.base is None or symbol.base_period is None:
+        return None
+    try:
+        mean = _mean(key, symbol, symbol.base_period, sources)
+    except Refusal:
+        return None
+    return None if mean.example else round_half_up(mean.exact, places_of(symbol.base))
 
 
 def _restate(

@@ -1,5 +1,6 @@
 """Rebasing a stored tariff: the preview, and the new version."""
 
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
@@ -9,12 +10,12 @@ from common.errors import Refusal
 from common.german import format_date
 from indices.storing.stored import stored_rates, stored_series
 from pricing.adjustments.calendar import due_sheets, signing_years
-from pricing.adjustments.drafting import HORIZON, prepare
+from pricing.adjustments.drafting import HORIZON, prepare, prepare_if_stale
 from pricing.adjustments.impact import PriceShift, price_shifts
-from pricing.checks.series_health import SUCCESSORS, Ending, ending_of
+from pricing.checks.series_health import Ending, ending_of, with_successors
 from pricing.clause.calculator import calculate, sheet_days
 from pricing.clause.sources import Sources
-from pricing.models import Tariff, TariffVersion
+from pricing.models import Adjustment, Tariff, TariffVersion
 from pricing.rebasing.restating import Rebased, RebasingPlan, rebase
 from pricing.tariffs.usage import index_symbols, series_references, stored_sources
 from pricing.tariffs.versions import store_version
@@ -32,7 +33,7 @@ class RebasingPreview:
 def endings(tariff: Tariff, today: date) -> dict[str, Ending]:
     """Returns the series that the newest version reads and that have ended, by symbol."""
     terms = tariff.current_versions()[-1].terms
-    sources = Sources(stored_series([*series_references(terms), *SUCCESSORS.values()]))
+    sources = Sources(stored_series(with_successors(series_references(terms))))
     found = ((key, ending_of(symbol, sources, today)) for key, symbol in index_symbols(terms))
     return {key: ending for key, ending in found if ending}
 
@@ -47,22 +48,52 @@ def first_open_day(tariff: Tariff, today: date) -> date:
     return max(min(later, default=today), versions[-1].valid_from)
 
 
+def waiting_for(tariff: Tariff, keys: Collection[str]) -> list[Adjustment]:
+    """Returns the open adjustments after the last sheet that lack values of these symbols."""
+    last = tariff.adjustments.approved().order_by("date").last()
+    later = tariff.adjustments.open().filter(date__gt=last.date if last else date.min)
+    return [one for one in later.order_by("date") if set(keys) & _lacking_symbols(one)]
+
+
+def _lacking_symbols(adjustment: Adjustment) -> set[str]:
+    if adjustment.state == Adjustment.State.WAITING:
+        return {gap["symbol"] for gap in adjustment.gaps}
+    symbols = (one for price in adjustment.calculation.components for one in price.symbols)
+    return {one.symbol for one in symbols if any(figure.stand_in for figure in one.figures)}
+
+
+def proposed_day(tariff: Tariff, keys: Collection[str], today: date) -> date:
+    """Returns the earliest day that waits for one of the symbols, or else the first open one."""
+    prepare_if_stale(tariff, today)
+    waiting = waiting_for(tariff, keys)
+    return waiting[0].date if waiting else first_open_day(tariff, today)
+
+
 def preview(tariff: Tariff, plan: RebasingPlan, today: date) -> RebasingPreview:
     version = tariff.current_versions()[-1]
     sources = _sources(version, plan)
     rebased = _rebased(version, plan, sources)
-    old = version.standalone_terms
-    new = rebase(old, replace(plan, valid_from=old.valid_from), sources).terms
+    return RebasingPreview(rebased, *trial(version, [plan], sources, today))
+
+
+def trial(
+    version: TariffVersion, plans: Sequence[RebasingPlan], sources: Sources, today: date
+) -> tuple[date | None, list[PriceShift]]:
+    """Returns the last day that the old and the new series cover, and its prices on both."""
+    tariff = version.tariff
+    old = new = version.standalone_terms
+    for plan in plans:
+        new = rebase(new, replace(plan, valid_from=old.valid_from), sources).terms
     year = signing_years(tariff, version)[-1] or None
     real = sources.without_stand_ins()
-    for day in reversed(sheet_days(old, real, max(today, plan.valid_from), year)):
+    for day in reversed(sheet_days(old, real, max(today, plans[0].valid_from), year)):
         try:
             before, after = (calculate(terms, day, real, signing_year=year) for terms in (old, new))
         except Refusal:
             continue
-        if any(component.symbol(plan.symbol) for component in before.components):
-            return RebasingPreview(rebased, day, price_shifts(before, after))
-    return RebasingPreview(rebased, None, [])
+        if any(price.symbol(plan.symbol) for price in before.components for plan in plans):
+            return day, price_shifts(before, after)
+    return None, []
 
 
 @transaction.atomic

@@ -10,7 +10,7 @@ from common.exact import places_of, round_half_up, up_to_places
 from common.german import format_number, join_words, percent
 from common.periods import Period, describe_periods
 from indices.series.data import DESTATIS, FLAGS
-from indices.series.keys import SeriesKey
+from indices.series.keys import SeriesKey, region_name
 from indices.series.statutory import STATUTES
 from pricing.clause.record import REBASING_GAP, Calculation, Figure, Observed, SymbolRecord
 from pricing.clause.rounding import Rule
@@ -100,7 +100,7 @@ class FigureLine:
         }[figure.origin]
         if figure.origin == "tariff" and not self.kind:
             origin = figure.span or "fester Wert"
-        parts = [self.kind, origin]
+        parts = [self.kind, figure.restated or origin]
         if figure.rounding and figure.unrounded not in (None, found_value(figure)):
             rule = Rule.parse(figure.rounding).german
             parts.append(f"{format_number(figure.unrounded or 0)} {rule}")
@@ -171,9 +171,16 @@ class Block:
             symbol.source or (DESTATIS if key.statistic else ""),
             table or (f"Statistik {key.statistic}" if key.statistic else ""),
             key.code if key.statistic or not symbol.source or is_traded else "",
+            _region(symbol),
             f"{symbol.base_year} = 100" if symbol.base_year else "",
         ]
         return ", ".join(filter(None, parts))
+
+
+def _region(symbol: SymbolRecord) -> str:
+    """Names the region whose values were read, unless that is all of Germany."""
+    key = SeriesKey.parse(symbol.series_key or symbol.series)
+    return region_name(key.region) if key.statistic else ""
 
 
 def index_blocks(calculation: Calculation) -> list[Block]:

@@ -9,7 +9,7 @@ from common.errors import Refusal
 from common.storage import audit
 from indices.storing.stored import stored_rates, stored_series
 from pricing.checks import Finding, check_tariff
-from pricing.checks.series_health import SUCCESSORS
+from pricing.checks.series_health import with_successors
 from pricing.clause.sources import Sources
 from pricing.clause.terms import Terms
 from pricing.models import AcceptedFinding, NetworkYear, Tariff, TariffVersion
@@ -27,7 +27,7 @@ class Weighed:
 
 
 def check_sources(terms: Terms) -> Sources:
-    return Sources(stored_series([*series_references(terms), *SUCCESSORS.values()]), stored_rates())
+    return Sources(stored_series(with_successors(series_references(terms))), stored_rates())
 
 
 def findings_for(terms: Terms, today: date) -> list[Weighed]:

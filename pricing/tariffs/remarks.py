@@ -37,6 +37,7 @@ class Restatement:
     new: Decimal
     how: str
     span: tuple[int, int]
+    former_series: str = ""
 
     @property
     def factor(self) -> Decimal | None:
@@ -52,7 +53,11 @@ def restatements(remark: str, symbol: str, component: str) -> list[Restatement]:
     """Returns how the remark says that the component's base value was restated, in order."""
     return [
         Restatement(
-            _number(one["old"]), _number(one["new"]), one["how"], (one.start("old"), one.end("how"))
+            _number(one["old"]),
+            _number(one["new"]),
+            one["how"],
+            (one.start("old"), one.end("how")),
+            paragraph["former"],
         )
         for paragraph in _paragraph(symbol).finditer(remark)
         for one in _BASE.finditer(remark, *paragraph.span())
@@ -80,7 +85,7 @@ def _number(text: str) -> Decimal:
 
 def _paragraph(symbol: str) -> re.Pattern[str]:
     return re.compile(
-        rf"Der Index {re.escape(symbol)} folgt statt der Reihe .*? nun der Reihe .*?\."
+        rf"Der Index {re.escape(symbol)} folgt statt der Reihe (?P<former>.*?) nun der Reihe .*?\."
         r"(?: Sein Basiswert[^.]*? (?:ändert sich [^(]*\([^)]*\)|wird aus [^.]*)\.)+"
     )
 

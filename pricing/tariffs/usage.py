@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
+from django.db.models import Min
+
 from common.errors import Refusal
 from common.german import format_date
 from indices.series.data import SeriesData
@@ -15,7 +17,7 @@ from indices.storing.stored import stored_rates, stored_series
 from pricing.clause.clauses import clauses_of
 from pricing.clause.sources import Sources
 from pricing.clause.terms import Symbol, Terms
-from pricing.models import Tariff
+from pricing.models import Adjustment, Tariff
 
 RateOn = Callable[[date], Decimal]
 
@@ -65,6 +67,16 @@ def uses(today: date, tariffs: Iterable[Tariff] | None = None) -> list[Use]:
             for key, symbol in index_symbols(version.terms):
                 found[tariff.pk, key, symbol.series, symbol.base_year] = Use(tariff, key, symbol)
     return list(found.values())
+
+
+def open_uses(today: date, tariffs: Iterable[Tariff] | None = None) -> list[Use]:
+    """Returns the uses of indices from today on, or from a tariff's earliest open adjustment."""
+    earliest = Adjustment.objects.open().order_by().values_list("tariff").annotate(Min("date"))
+    days = dict(earliest)
+    found = []
+    for tariff in Tariff.objects.prefetch_related("versions") if tariffs is None else tariffs:
+        found += uses(min(today, days.get(tariff.pk, today)), [tariff])
+    return found
 
 
 def vat_rates(key: str) -> RateOn:

@@ -24,7 +24,7 @@ TEMPLATE = "pricing/rebase.html"
 
 class SeriesChoice(forms.ModelChoiceField):
     def label_from_instance(self, series: Any) -> str:
-        return f"{series}, {series.get_frequency_display()} – {series.label[:70]}".rstrip(" –")
+        return f"{series.title[:90]} – {series}, {series.get_frequency_display()}".lstrip(" –")
 
 
 class RebaseForm(forms.Form):
@@ -102,9 +102,11 @@ def rebase(request: HttpRequest, key: str, symbol: str) -> HttpResponse:
     if definition is None:
         raise Http404
     ending = versions.endings(tariff, today).get(symbol)
+    waiting = versions.proposed_day(tariff, [symbol] if ending else [], today)
+    day = min(waiting, versions.first_open_day(tariff, today))
     initial = {
         "target": row_of(ending.sequel) if ending and ending.sequel else None,
-        "valid_from": versions.first_open_day(tariff, today),
+        "valid_from": max(day, newest.valid_from),
     }
     form = bound(request, RebaseForm, initial=initial)
     if definition.base_period or definition.base is None:

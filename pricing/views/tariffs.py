@@ -9,11 +9,12 @@ from common.roles import Role
 from common.web.access import allow
 from common.web.listing import DayColumn, ListPage
 from common.web.pages import file_response
+from indices.storing import shipped
 from pricing.adjustments.impact import impacts
 from pricing.clause.tariff_file import write_tariff
 from pricing.models import Adjustment, Supplier, Tariff, TariffVersion
 from pricing.rebasing.versions import endings
-from pricing.tariffs.usage import index_symbols
+from pricing.tariffs.usage import index_symbols, series_references
 from pricing.tariffs.wording import describe_terms
 
 
@@ -55,6 +56,7 @@ def tariff(request: HttpRequest, key: str) -> HttpResponse:
     context = {
         "tariff": stored,
         "endings": endings(stored, clock.today()),
+        "offers_values": shipped.has_new_series(series_references(versions[-1].terms)),
         "index_keys": list(dict(index_symbols(versions[-1].terms))),
         "impacts": touched,
         "undecided": any(one.needs_a_decision for one in touched),

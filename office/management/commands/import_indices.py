@@ -13,7 +13,7 @@ from common.tabular import read_file
 from indices.models import Delivery
 from indices.readers import read_index_file
 from indices.series.data import DESTATIS, IndexFile
-from indices.storing import importing
+from indices.storing import assigning, importing
 from indices.storing.comparison import SeriesComparison, compare, summary
 from office.index_pages.touched import describe, touched_since
 
@@ -71,6 +71,8 @@ class Command(base.Command):
         # A name from an old Windows share need not be UTF-8.
         name = os.fsencode(path.name).decode(errors="replace")
         delivery = Delivery(kind=Delivery.Kind.FILE, name=name)
+        for series in file.series:
+            assigning.refuse_twin(series)
         try:
             stored = importing.store(file, delivery, self.actor, choices, content if keep else None)
         except importing.NeedsConfirmation as doubt:

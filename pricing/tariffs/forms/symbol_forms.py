@@ -4,7 +4,7 @@ from typing import Any
 
 from django import forms
 
-from common.web.forms import DayField
+from common.web.forms import DayField, series_input
 from indices.models import FREQUENCIES
 from indices.series.statutory import STATUTES
 from pricing.clause.fields import AT_DATE, Offsets
@@ -66,9 +66,10 @@ class SymbolForm(FormPart):
     kind = fields.Choice("Woher kommt der Wert?", _KINDS)
     series = fields.Text(
         "Reihe",
-        "Aus der Liste wählen, oder den Code von Destatis oder einen eigenen Namen eintippen. Bei "
-        "Terminpreisen stehen {year}, {year+1} und {quarter} für Jahr und Quartal der Anpassung.",
-        widget=fields.suggesting("series-suggestions"),
+        "Tippen Sie die Worte des Vertrags, den Code oder die laufende Nummer, und wählen Sie aus "
+        "der Liste. Ein anderer Name ist eine eigene Reihe. Bei Terminpreisen stehen {year}, "
+        "{year+1} und {quarter} für Jahr und Quartal der Anpassung.",
+        widget=series_input(),
     )
     value = fields.number("Wert")
     values = fields.Pairs("Werte mit Datum", DayField(), "01.01.2026: 0,45")

@@ -9,14 +9,18 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qsl
 
 from indices.genesis import client
-from tests.indices.readers.layouts import FLAT_HEADER, GAS, flat_row
+from tests.indices.readers.layouts import FLAT_HEADER, flat_row
 
 TOKEN = "geheim0123456789"
 SILENCE = (0, b"")
 
 
-def table(*values, product=GAS):
-    rows = "".join(flat_row(month, value, product=product) for month, value in enumerate(values, 1))
+def table(*values, **fields):
+    return flat(flat_row(month, value, **fields) for month, value in enumerate(values, 1))
+
+
+def flat(lines):
+    rows = "".join(lines)
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
         archive.writestr("flat.csv", FLAT_HEADER + rows)
@@ -33,7 +37,8 @@ class Handler(BaseHTTPRequestHandler):
         form = dict(parse_qsl(self.rfile.read(int(self.headers["Content-Length"])).decode()))
         self.server.asked.append((self.path, self.headers, form))
         answers = self.server.answers
-        code, body = answers.pop(0) if len(answers) > 1 else answers[0]
+        answer = answers.pop(0) if len(answers) > 1 else answers[0]
+        code, body = answer(form) if callable(answer) else answer
         if not code:
             self.server.closing.wait(10)
             return
@@ -49,7 +54,10 @@ class Handler(BaseHTTPRequestHandler):
 
 @contextmanager
 def serving(settings, monkeypatch):
-    """It gives its `answers` in turn and repeats the last; `asked` keeps the requests."""
+    """It gives its `answers` in turn and repeats the last; `asked` keeps the requests.
+
+    An answer may be a function of the request's form.
+    """
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
         server.answers, server.asked, server.closing = [], [], threading.Event()
         threading.Thread(target=server.serve_forever, args=[0.01]).start()

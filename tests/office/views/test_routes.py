@@ -49,7 +49,7 @@ EXPECTED = {
     """,
     (Role.READ, Role.EDIT): """
         formula_notice
-        contract_instalments cost_year delivery genesis job network prepare_letters
+        contract_instalments cost_year delivery genesis job missing network prepare_letters
     """,
     (Role.READ, Role.READ): """
         formula_notice_pdf unbilled
@@ -61,6 +61,7 @@ EXPECTED = {
         price_export print_files publication publication_export quote quote_pdf quotes rates
         reading_round readings sample_letter scenario second_factor series series_list sheet
         sheet_pdf sheets supplier_image suppliers tariff tariffs verify version version_file
+        series_suggest
     """,
 }
 ROLES = {name: roles for roles, names in EXPECTED.items() for name in names.split()}

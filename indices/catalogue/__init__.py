@@ -1,0 +1,1 @@
+"""What is known about the indices that clauses cite: names, codes, bases and history."""
