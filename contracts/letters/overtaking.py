@@ -20,7 +20,10 @@ from pricing.models import Adjustment, PriceSheet, sheet_approved
 
 @receiver(sheet_approved)
 def _after_approval(sender: PriceSheet, **_: object) -> None:
-    """A letter is wrong if it announces a replaced sheet, or gives its prices as the old ones."""
+    """A letter is wrong if it announces a replaced sheet, or gives its prices as the old ones.
+
+    So is one about prices that the new sheet ends before the customer's supply begins.
+    """
     adjustment = sender.adjustment
     others = sender.tariff.sheets.filter(adjustment__date=adjustment.date).exclude(pk=sender.pk)
     told = Told.objects.filter(sheet__in=others).filter(
@@ -32,6 +35,16 @@ def _after_approval(sender: PriceSheet, **_: object) -> None:
     holding.overtake(
         wrong,
         f"Er nennt Preise ab dem {day}; dafür gilt jetzt das Preisblatt Nr. {sender.number}.",
+    )
+    earlier = Told.objects.filter(
+        letter=OuterRef("pk"),
+        way=Told.Way.ANNOUNCED,
+        sheet__tariff=sender.tariff,
+        sheet__adjustment__date__lt=adjustment.date,
+    )
+    later = holding.unsent().filter(contract__in=theirs, contract__starts_on__gte=adjustment.date)
+    holding.overtake(
+        later.filter(Exists(earlier)), "Seine Preise enden, bevor die Lieferung beginnt."
     )
 
 

@@ -65,8 +65,8 @@ def notice_naming(numbers: Sequence[str]) -> str:
     named, more = ", ".join(numbers[:MOST_NAMED]), len(numbers) - MOST_NAMED
     rest = f" und {format_number(more)} weitere" if more > 0 else ""
     return (
-        "Ohne Zählergröße, Fläche, Volumenstrom oder eine andere Angabe, die ihr Tarif braucht: "
-        f"{named}{rest}. "
+        "Ohne Zählergröße, Fläche, Volumenstrom, Rücklauftemperatur, Anzahl oder eine andere "
+        f"Angabe, die ihr Tarif braucht: {named}{rest}. "
         "Diese Verträge bekommen keine Rechnung und im Brief keine Jahreskosten. Die "
         "Vertragsliste zeigt sie unter „Angaben: unvollständig“."
     )

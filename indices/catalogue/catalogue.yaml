@@ -78,7 +78,7 @@ indices:
     codes: {2015: GP09-28, 2021: GP19-28}
   - name: Erdgas (Verteilung)
     statistic: "61241"
-    wordings: [Erdgas, Erdgas insgesamt]
+    wordings: [Erdgas]
     role: fuel
     with_co2: true
     codes: {2015: GP09-352, 2021: GP19-352}
@@ -196,6 +196,7 @@ indices:
   - name: Leichtes Heizöl (Index)
     statistic: "61241"
     wordings: [Heizöl]
+    unlike: [schwer]
     role: fuel
     with_co2: true
     workbook: true
@@ -206,7 +207,7 @@ indices:
     role: cost
     workbook: true
     codes: {2015: GP09-192026005, 2021: GP19-192026005}
-  - {name: Flüssiggas, statistic: "61241", role: fuel, workbook: true, codes: {2015: GP09-192031, 2021: GP19-192031}}
+  - {name: Flüssiggas, wordings: [Propan], statistic: "61241", role: fuel, workbook: true, codes: {2015: GP09-192031, 2021: GP19-192031}}
   - name: Flüssiggas (LPG) als Kraft- oder Brennstoff
     statistic: "61241"
     role: fuel
@@ -279,6 +280,7 @@ indices:
   - name: Leichtes Heizöl (Verbraucherpreise)
     statistic: "61111"
     wordings: [Heizöl]
+    unlike: [schwer]
     role: market
     with_co2: true
     workbook: true
@@ -321,6 +323,7 @@ indices:
     workbook: true
     table: 61241-0101
     unit: EUR/hl
+    unlike: [schwer]
     code: Leichtes Heizöl
     unsure: &keys Merkmal und Schlüssel bei GENESIS sind nicht bekannt.
     variants:
@@ -345,6 +348,7 @@ indices:
     workbook: true
     table: 61241-0101
     unit: EUR/hl
+    unlike: [schwer]
     code: Leichtes Heizöl Verbraucher
     unsure: *keys
     variants:

@@ -57,6 +57,7 @@ class Entry:
     wordings: tuple[str, ...] = ()
     words: str = ""
     asked_by: tuple[str, ...] = ()
+    unlike: tuple[str, ...] = ()
     numbers: tuple[int, ...] = ()
     role: str = ""
     frequency: str = "month"

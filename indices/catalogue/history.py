@@ -12,7 +12,7 @@ from common.german import format_number
 from common.periods import Frequency, Period, describe_periods
 from indices.catalogue.entries import entry_for, name_of, old_and_new_codes
 from indices.catalogue.publication import was_published
-from indices.series.data import DESTATIS, Observation, SeriesData
+from indices.series.data import DESTATIS, SECOND_HAND, Observation, SeriesData
 from indices.series.keys import SeriesKey, family
 
 NO_VALUE = "..."
@@ -68,8 +68,9 @@ def _history(key: SeriesKey, written: dict) -> History:
     base_year = int(written.get("base_year", 0)) or None
     unit = written.get("unit", "")
     blank = SeriesData(key, base_year, Frequency.MONTH, {}, name_of(key), unit, DESTATIS)
-    parts = (_values(written.get(part, {})) for part in ("official", "second_hand"))
-    return History(*(replace(blank, values=values) for values in parts))
+    official, others = (_values(written.get(part, {})) for part in ("official", "second_hand"))
+    flagged = {period: replace(one, flag=SECOND_HAND) for period, one in others.items()}
+    return History(replace(blank, values=official), replace(blank, values=flagged))
 
 
 def _values(years: dict[str, str]) -> dict[Period, Observation]:
@@ -101,6 +102,9 @@ def contradictions(series: SeriesData) -> list[str]:
             f"Auf {series.base_year} = 100 hat Destatis für {describe_periods(sorted(late))} "
             "nichts mehr veröffentlicht. Stehen diese Werte auf einem neueren Basisjahr?"
         )
+    year = [one.value for p, one in series.values.items() if p.year == series.base_year]
+    if len(year) * series.frequency.months == 12 and abs(sum(year) / len(year) - 100) > 1:
+        found.append(f"Auf {series.base_year} = 100 müsste dieses Jahr im Mittel 100 ergeben.")
     own = history_of(series)
     agreeing = _agreeing(series, own) if own else set()
     for other in histories(str(series.key)):

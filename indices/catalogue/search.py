@@ -32,14 +32,18 @@ _TABLE = re.compile(r"\b(6\d{4})(?:-\d{4})?\b")
 _NUMBER = re.compile(r"\b(?:nr|nummer|lfd|position|pos)\W*(\d{1,3})\b|^\W*(\d{1,3})\W*$")
 _BASE = re.compile(r"\b(20[0-3]\d) ?= ?100|\bbasis(?:jahr)?\W+(20[0-3]\d)")
 # Points. A word's own worth lies between 1 and 5, by how few indices have it.
-_FOR_CODE, _FOR_NUMBER, _FOR_STATISTIC = 100, 8, 2
+_FOR_CODE, _FOR_NUMBER, _FOR_STATISTIC = 100, 3, 2
+_TELLING_SCORE = 4
 _SHOWN_SHARE, _RIVAL_SHARE = 0.45, 0.85
 
 
 @dataclass(frozen=True)
 class Match:
+    """It `is_doubtful` if the text also has another index's code, number or statistic."""
+
     edition: Edition
     score: float
+    is_doubtful: bool = False
 
 
 @dataclass(frozen=True)
@@ -63,7 +67,10 @@ def search(text: str) -> list[Match]:
     # Words that disagree with the code count too, since the clerk has to choose between them.
     least = max(max(by_words.values()) * _SHOWN_SHARE, 0.01)
     found = sorted((e for e in scores if scores[e] >= least), key=lambda entry: -scores[entry])
-    first = [Match(_meant(entry, query), scores[entry]) for entry in found[:MOST_MATCHES]]
+    first = [
+        Match(_meant(entry, query), scores[entry], _is_doubtful(entry, query))
+        for entry in found[:MOST_MATCHES]
+    ]
     others = [
         Match(edition, match.score)
         for match in first[:3]
@@ -74,14 +81,42 @@ def search(text: str) -> list[Match]:
 
 
 def is_ambiguous(matches: list[Match]) -> bool:
-    """Tells whether another index fits about as well as the first, or better by its words."""
+    """Tells whether the first is in doubt, or another index fits about as well."""
     rivals = [one.score for one in matches if one.edition.entry is not matches[0].edition.entry]
-    if not rivals:
-        return False
+    if not rivals or matches[0].is_doubtful:
+        return bool(matches) and matches[0].is_doubtful
     best = matches[0].score
     if best >= _FOR_CODE > rivals[0]:
         return rivals[0] * _RIVAL_SHARE > best % _FOR_CODE
     return rivals[0] % _FOR_CODE >= best % _FOR_CODE * _RIVAL_SHARE
+
+
+def better_fit(text: str, entry: Entry) -> Entry | None:
+    """Returns an index that the text's words describe clearly better than `entry`, if any."""
+    query = _read(text[:_LONGEST_TEXT])
+    likeness = {word: _similar(word) for word in query.words}
+    own = _score(entry, query, likeness, as_if_asked=True)
+    best = next(iter(search(text)), None)
+    is_better = best and best.score > _TELLING_SCORE and best.score * _RIVAL_SHARE > own
+    return best.edition.entry if best and is_better else None
+
+
+def _is_doubtful(entry: Entry, query: _Query) -> bool:
+    return (
+        (query.has_code and not _has_code(entry, query))
+        or bool(query.statistics and entry.statistic not in query.statistics)
+        or any(query.numbers & set(other.numbers) for other in entries() if other is not entry)
+        or any(word.startswith(entry.unlike) for word in query.words)
+    )
+
+
+def _has_code(entry: Entry, query: _Query) -> bool:
+    # Outside Destatis a code is a name that we propose, and other indices may share the word.
+    if not entry.statistic and not set(entry.codes.values()) & set(STATUTES):
+        return False
+    codes = {_digits(code) for code in (*entry.codes.values(), *entry.also)}
+    # Some contracts add a serial number, as in GP09-352222-01.
+    return any(code in codes or (len(code) == 8 and code[:-2] in codes) for code in query.codes)
 
 
 @cache
@@ -123,8 +158,8 @@ def _read(text: str) -> _Query:
     numbers = {int(one or other) for one, other in _NUMBER.findall(plain)}
     codes = {_digits(found[found.lastgroup or 0]) for found in _CODE.finditer(plain)}
     is_old = bool(re.search(r"\bgp ?(?:20)?09", plain))
-    if whole := re.fullmatch(r"x?\d{2,5}", plain):
-        codes.add(whole[0])
+    # Alone, a few digits may be a running number as well as a code.
+    alone = {fold(text), *re.findall(r"^x?\d{2,5}$", plain)}
     rest = _CODE.sub(" ", _NUMBER.sub(" ", plain))
     # Forestry has producer prices of its own, so the later statistics are tried first.
     for number, statistic in reversed(statistics().items()):
@@ -133,7 +168,7 @@ def _read(text: str) -> _Query:
             rest = re.sub(statistic.called, " ", rest)
     words = list(dict.fromkeys(_words(rest)))
     year = int(base[1] or base[2]) if base else None
-    return _Query(words, codes | {fold(text)}, numbers, said, tables, year, is_old, bool(codes))
+    return _Query(words, codes | alone, numbers, said, tables, year, is_old, bool(codes))
 
 
 def _digits(code: str) -> str:
@@ -180,7 +215,9 @@ def _similar(word: str) -> dict[str, float]:
     return {k: v if v == 1 else v * 0.6 for k, v in found.items()} if word in found else found
 
 
-def _score(entry: Entry, query: _Query, likeness: dict[str, dict[str, float]]) -> float:
+def _score(
+    entry: Entry, query: _Query, likeness: dict[str, dict[str, float]], *, as_if_asked: bool = False
+) -> float:
     worth, own = _worth(), _vocabulary(entry)
     found: dict[str, float] = {}
     score = 0.0
@@ -204,16 +241,14 @@ def _score(entry: Entry, query: _Query, likeness: dict[str, dict[str, float]]) -
             score += _FOR_STATISTIC * (2 if entry.overall and not query.words else 1)
             score += _FOR_STATISTIC * (entry.table in query.tables)
             score += 0.1 * (statistics()[entry.statistic].name in entry.name)
-    score += _FOR_NUMBER * bool(query.numbers & set(entry.numbers))
-    codes = {_digits(code) for code in (*entry.codes.values(), *entry.also)}
-    has_code = any(code in codes or (code[:-2] in codes and len(code) == 8) for code in query.codes)
-    # Outside Destatis a code is a name that we propose, and other indices may share the word.
-    if has_code := has_code and bool(entry.statistic or set(entry.codes.values()) & set(STATUTES)):
+    if query.numbers & set(entry.numbers):
+        score += _FOR_NUMBER
+    if has_code := _has_code(entry, query):
         score += 1
-    for asked in entry.asked_by:
+    for asked in () if as_if_asked else entry.asked_by:
         if not any(found.get(word, 0) >= 0.7 for word in _telling(asked)):
             score *= 1 if entry.table in query.tables and not entry.overall else 0.4
-    score *= 0.8 if entry.rare else 1
+    score *= 0.8 if entry.rare and not as_if_asked else 1
     return min(score, _FOR_CODE - 1) + _FOR_CODE * has_code
 
 

@@ -9,11 +9,13 @@ from indices.series.keys import SeriesKey
 
 DESTATIS = "Statistisches Bundesamt (Destatis)"
 
+SECOND_HAND = "z"
 FLAGS = {
     "p": "vorläufig",
     "r": "berichtigt",
     "s": "geschätzt",
     "()": "eingeschränkt aussagekräftig",
+    SECOND_HAND: "aus zweiter Hand, nicht mit der Quelle verglichen",
 }
 
 

@@ -117,6 +117,11 @@ def _tidy(code: str) -> str:
     return code.replace(" ", "").upper() if _DESTATIS_CODE.match(code) else code
 
 
+def is_gp09(code: str) -> bool:
+    """Tells whether the code is of the classification that ended with base year 2015."""
+    return code.startswith("GP09-")
+
+
 def family(code: str) -> str:
     """Returns one form for a product's GP09 and GP19 codes. The base year tells them apart."""
     return re.sub(r"^gp(09|19)-", "gp..-", fold(code))

@@ -40,3 +40,8 @@ def all_filled(reference: str) -> frozenset[str]:
         return frozenset([reference])
     days = (date(year, month, 1) for year in _YEARS for month in (1, 4, 7, 10))
     return frozenset(filled(reference, day) for day in days)
+
+
+def with_full_years(name: str) -> str:
+    """Writes the year in a future's name out, as in Cal-2026 for Cal-26."""
+    return re.sub(r"(?<![\dQ])([2-4]\d)(?!\d)", r"20\1", name)

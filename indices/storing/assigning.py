@@ -1,11 +1,13 @@
 """Files a table's series under the series that a clerk says they are, and remembers her word."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
 from common.errors import Refusal
 from indices.catalogue import history
+from indices.catalogue.entries import entry_for
+from indices.catalogue.search import better_fit
 from indices.models import Delivery, Series
 from indices.readers.wording import is_money
 from indices.series.data import IndexFile, SeriesData
@@ -37,7 +39,8 @@ class Destination:
 
     def filled(self, source: SeriesData) -> SeriesData:
         base_year = self.base_year or source.base_year
-        return replace(source, key=self.key, base_year=base_year, label=self.label or source.label)
+        key = self.key.canonical(base_year)
+        return replace(source, key=key, base_year=base_year, label=self.label or source.label)
 
     def as_json(self) -> list[Any]:
         key = self.key
@@ -87,13 +90,22 @@ def applied(file: IndexFile, assignments: Assignments) -> IndexFile:
 
 
 def doubts(sources: Iterable[SeriesData], assignments: Assignments) -> list[str]:
-    """Returns what speaks against the assignments, by the values that Destatis published."""
+    """Returns what speaks against the assignments: a heading, or what Destatis published."""
     return [
         f"{to}: {text}"
         for source in sources
         if (to := assignments.get(token_of(source)))
-        for text in history.contradictions(to.filled(source))
+        for text in (*_misnamed(source, to), *history.contradictions(to.filled(source)))
     ]
+
+
+def _misnamed(source: SeriesData, to: Destination) -> Iterator[str]:
+    heading = source.label or source.key.code
+    if source.publisher and not to.key.statistic:
+        yield f"Die Datei enthält „{heading}“ ({source.key}) von Destatis. Ist das diese Reihe?"
+    entry = entry_for(str(to.key)) if to.key.statistic and not source.publisher else None
+    if entry and (other := better_fit(heading, entry)):
+        yield f"Die Überschrift „{heading}“ klingt nach „{other.name}“."
 
 
 def refuse_twin(data: SeriesData) -> None:

@@ -12,7 +12,7 @@ from common.german import format_number
 from common.periods import Period
 from common.storage.bulk import batches
 from indices.models import Series, Value
-from indices.series.data import IndexFile, Observation, SeriesData
+from indices.series.data import SECOND_HAND, IndexFile, Observation, SeriesData
 from indices.series.keys import family
 from indices.storing.doubts import Doubt, doubts_about
 from indices.storing.protection import ORIGIN, Objection, objection_to
@@ -167,11 +167,12 @@ def _compare(
             result.new.append(period)
             continue
         final_now = old.flag == "p" and new.flag != "p" and age >= 0
+        final_now |= old.flag == SECOND_HAND != new.flag
         real_now = old.example and not new.example
         if old.value == new.value and not (final_now or real_now):
             result.unchanged.append(period)
             result.confirmed += [old.pk] if age > 0 and not new.example else []
-        elif not (real_now or overrule or objection) and (
+        elif not (real_now or old.flag == SECOND_HAND or overrule or objection) and (
             age < 0
             or (new.example and not old.example)
             or (age == 0 and (period.start, new.value) in replaced)

@@ -1,6 +1,6 @@
 """Stores the values that ship with the catalogue. They fill gaps, and never replace a value."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 
 from django.db import transaction
@@ -17,13 +17,23 @@ OFFICIAL = "Mitgelieferte Werte, © Statistisches Bundesamt (Destatis)"
 SECOND_HAND = "Mitgelieferte Werte aus zweiter Hand, © Statistisches Bundesamt (Destatis)"
 
 
-def on_offer(references: Iterable[str], *, second_hand: bool = False) -> list[SeriesData]:
-    """Returns the shipped values that are neither stored nor withdrawn, on every base year."""
+def on_offer(
+    references: Iterable[str], *, second_hand: bool = False, yearless: Collection[str] = ()
+) -> list[SeriesData]:
+    """Returns the shipped values that are neither stored nor withdrawn, on every base year.
+
+    `yearless` are the references that tariffs read without naming a base year. A second base year
+    would stop those tariffs, so none is offered.
+    """
     found = {}
     for reference in set(references):
         for one in history.histories(reference):
             data = one.second_hand if second_hand else one.official
-            if data.values and (lacking := _without_stored(data)).values:
+            if (
+                data.values
+                and not _would_stop(data, yearless)
+                and (lacking := _without_stored(data)).values
+            ):
                 found[data.identity] = lacking
     return sorted(found.values(), key=lambda data: (data.label, data.base_year or 0))
 
@@ -40,23 +50,30 @@ def _stored_as(reference: str) -> list[SeriesData]:
 
 
 def _without_stored(data: SeriesData) -> SeriesData:
-    # Values on a base year would put those without one, which a tariff may read, out of use.
-    if data.base_year and not row_of(data) and _is_read_without_base_year(data):
-        return replace(data, values={})
     rows = Value.objects.filter(series=row_of(data), example=False)
     known = set(rows.values_list("start", flat=True))
     return replace(data, values={p: one for p, one in data.values.items() if p.start not in known})
 
 
-def _is_read_without_base_year(data: SeriesData) -> bool:
-    return {one.base_year for one in _stored_as(str(data.key)) if one.values} == {None}
+def _would_stop(data: SeriesData, yearless: Collection[str]) -> bool:
+    years = {one.base_year for one in _stored_as(str(data.key)) if one.values}
+    if not years or data.base_year in years:
+        return False
+    # Values on a base year also put those without one, which a tariff may read, out of use.
+    return years == {None} or any(SeriesKey.parse(name).finds(data.key) for name in yearless)
 
 
 @transaction.atomic
-def take(references: Iterable[str], actor: str, *, second_hand: bool = False) -> Delivery | None:
+def take(
+    references: Iterable[str],
+    actor: str,
+    *,
+    second_hand: bool = False,
+    yearless: Collection[str] = (),
+) -> Delivery | None:
     """Stores what is on offer. Returns its delivery, or None if there was nothing."""
     lock("index values")
-    series = on_offer(references, second_hand=second_hand)
+    series = on_offer(references, second_hand=second_hand, yearless=yearless)
     delivery = Delivery(kind=Delivery.Kind.SHIPPED, name=SECOND_HAND if second_hand else OFFICIAL)
     file = IndexFile("Mitgelieferte Werte", series, history.as_of())
     importing.store(file, delivery, actor, importing.CONFIRMED)

@@ -57,7 +57,10 @@ _TWINS = {"GP09-352222": "GP19-352222", "GP09-351113": "GP19-351113"}
 def published_file() -> IndexFile:
     found = [
         replace(
-            one.official, values={p: v for p, v in one.values.items() if p.start >= FIRST_MONTH}
+            one.official,
+            values={
+                p: Observation(v.value) for p, v in one.values.items() if p.start >= FIRST_MONTH
+            },
         )
         for reference in _PUBLISHED
         for one in histories(reference)

@@ -1,5 +1,6 @@
 """Stores what a clerk types, pastes or uploads for one series that a tariff lacks."""
 
+import re
 from dataclasses import replace
 from datetime import date
 from itertools import groupby
@@ -82,15 +83,17 @@ def fill(form: ValuesForm, actor: str, today: date) -> tuple[Delivery, list[str]
     if typed := form.typed:
         to = slot.to
         data = SeriesData(to.key, to.base_year, min(typed).frequency, typed, to.label)
-        file = IndexFile("", [data], today)
+        file, misfiled = IndexFile("", [data], today), history.contradictions(data)
         delivery = Delivery(kind=Delivery.Kind.MANUAL, name=origin or TYPED)
     else:
         content, name = form.source()
-        file, delivery = _read(content, name, slot, today)
+        file, delivery, misfiled = _read(content, name, slot, today)
     data = file.series[0]
+    if data.base_year and min(one.value for one in data.values.values()) <= 0:
+        raise Refusal("Ein Indexwert ist größer als null.")
     if not data.publisher and data.key.statistic and max(data.values).first_day > today:
         raise Refusal(f"Für {max(data.values).german} kann noch kein Wert veröffentlicht sein.")
-    if (doubts := _doubts(file, delivery.kind)) and content and delivery.name != PASTED:
+    if (doubts := misfiled + _doubts(file, delivery.kind)) and content and delivery.name != PASTED:
         return deliveries.hold(delivery, file, content, actor), []
     if doubts and not form.cleaned_data["confirmed"]:
         raise importing.NeedsConfirmation([importing.ASKING, *doubts])
@@ -103,10 +106,22 @@ def fill(form: ValuesForm, actor: str, today: date) -> tuple[Delivery, list[str]
     return delivery, [] if data.publisher else file.passed_over
 
 
-def _read(content: bytes, name: str, slot: Slot, today: date) -> tuple[IndexFile, Delivery]:
-    """Returns the one series of the table that is the slot's, filed under it."""
-    hints: dict[str, Any] = {"series": slot.use.key, "base_year": slot.to.base_year}
-    file = read_index_file(content, name, **hints).received_on(today)
+def _read(
+    content: bytes, name: str, slot: Slot, today: date
+) -> tuple[IndexFile, Delivery, list[str]]:
+    """Returns the one series of the table that is the slot's, and any doubt about that."""
+    hints: dict[str, Any] = {"series": slot.use.key, "base_year": None}
+    try:
+        # Read as it stands, the table shows whether it names a base year itself.
+        file = read_index_file(content, name, **hints).received_on(today)
+    except Refusal:
+        if name == PASTED and not re.search(rb"\d\s*[\t;]|[\t;]\s*\d", content):
+            raise Refusal(
+                "Zu den Werten fehlen die Zeiträume. Bitte kopieren Sie zwei Spalten, oder fügen "
+                "Sie nur die Zahlen in das Feld des ersten Monats ein."
+            ) from None
+        hints["base_year"] = slot.to.base_year
+        file = read_index_file(content, name, **hints).received_on(today)
     meant = [one for one in file.series if slot.is_named_by(one) or slot.is_headed(one)]
     sources = meant or file.series
     fitting = [one for one in sources if not slot.objection_to(one)]
@@ -134,7 +149,11 @@ def _read(content: bytes, name: str, slot: Slot, today: date) -> tuple[IndexFile
     narrowed = replace(file, series=[source], passed_over=file.passed_over + left)
     hints |= assigning.as_hint(assignments) | {assigning.BOUND: True}
     delivery = Delivery(kind=Delivery.Kind.FILE, name=name, hints=hints)
-    return assigning.applied(narrowed, assignments), delivery
+    return (
+        assigning.applied(narrowed, assignments),
+        delivery,
+        assigning.doubts([source], assignments),
+    )
 
 
 def _doubts(file: IndexFile, kind: str) -> list[str]:
@@ -142,7 +161,6 @@ def _doubts(file: IndexFile, kind: str) -> list[str]:
     data = compared.data
     compared.doubts = [d for d in compared.doubts if not history.is_published_so(data, d.period)]
     return [
-        *([] if data.publisher else history.contradictions(data)),
         *importing.list_changes([compared]),
         *importing.list_contested([compared]),
         *importing.list_doubts([compared]),
@@ -157,5 +175,5 @@ def adopt(stray: Series, slot: Slot, actor: str, today: date) -> Delivery:
         for period, one in sorted(data.values.items())
     ]
     content = "\n".join(lines).encode()
-    file, delivery = _read(content, f"Aus der Reihe {stray}.csv", slot, today)
+    file, delivery, _ = _read(content, f"Aus der Reihe {stray}.csv", slot, today)
     return deliveries.hold(delivery, file, content, actor)

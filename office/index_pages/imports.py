@@ -28,6 +28,10 @@ from office.index_pages.usage import Readers
 from pricing.models import Adjustment, Tariff
 
 MOST_SHOWN = 100
+_LEFT_OUT = (
+    "Die strittigen Werte sind nicht übernommen; es bleibt bei der früheren Eingabe. Sollen sie "
+    "gelten, lesen Sie sie noch einmal ein und kreuzen Sie „Die Quelle hat recht“ an."
+)
 
 
 class DeliveryTable(tables.Table):
@@ -128,6 +132,8 @@ def _waiting(request: HttpRequest, stored: Delivery) -> HttpResponse:
                 with telling_progress(request, today):
                     stored = deliveries.accept(stored, actor_of(request), form.choices(stored))
                     messages.success(request, f"Fertig: {stored.summary}.")
+                    if "strittig" in stored.summary:
+                        messages.warning(request, _LEFT_OUT)
                 if tariff and not replaced_by(stored).exists():
                     return redirect("missing", tariff.key)
                 return redirect(stored)

@@ -29,9 +29,10 @@ from office.index_pages.needs import Need, needs_of
 from office.index_pages.progress import telling_progress
 from pricing.adjustments.drafting import prepare_if_stale
 from pricing.adjustments.lacks import lacks_of
+from pricing.adjustments.stale_bases import stale_bases
 from pricing.models import Adjustment, Tariff
 from pricing.rebasing import together
-from pricing.tariffs.usage import open_uses
+from pricing.tariffs.usage import open_uses, without_base_year
 
 T = TypeVar("T")
 TEMPLATE = "indices/missing.html"
@@ -47,6 +48,7 @@ class MissingPage:
         self.request, self.tariff, self.today = request, tariff, today
         self.actor = actor_of(request)
         self.references = {use.symbol.series for use in open_uses(today, [tariff])}
+        self.yearless = without_base_year(today)
         self.proposal = together.propose(tariff, today)
         needs = needs_of(tariff, self.proposal, today)
         self.forms = {need.anchor: filling.ValuesForm(need=need) for need in needs}
@@ -69,9 +71,10 @@ class MissingPage:
             "other_lacks": list(dict.fromkeys(lack for lack in lacks if not lack.is_index)),
             "offers": [
                 (one, describe_periods(sorted(one.values)))
-                for one in shipped.on_offer(self.references)
+                for one in shipped.on_offer(self.references, yearless=self.yearless)
             ],
             "proposal": self.proposal,
+            "stale_bases": stale_bases(self.tariff),
             "cards": [card for card in cards if not card[0].need.is_optional],
             "optional_cards": [card for card in cards if card[0].need.is_optional],
             "opens_optional": any(f.is_bound and f.need.is_optional for f in self.forms.values()),
@@ -84,10 +87,11 @@ class MissingPage:
         }
 
     def take_shipped(self, _: str) -> Delivery | None:
-        return shipped.take(self.references, self.actor)
+        return shipped.take(self.references, self.actor, yearless=self.yearless)
 
     def take_second_hand(self, anchor: str) -> Delivery | None:
-        return shipped.take([self._need(anchor).slot.reference], self.actor, second_hand=True)
+        references = [self._need(anchor).slot.reference]
+        return shipped.take(references, self.actor, second_hand=True, yearless=self.yearless)
 
     def fetch(self, _: str) -> None:
         fetching.start_fetch(references_in_use(self.today), self.actor, self.today)
@@ -97,6 +101,10 @@ class MissingPage:
         self.has_rebased = True
         symbols = join_words(dict.fromkeys(move.plan.symbol for move in done.moves if move.bases))
         messages.success(self.request, f"Umbasiert ab dem {format_date(done.day)}: {symbols}.")
+
+    def redo(self, _: str) -> None:
+        together.redo(self.tariff, self.actor, self.today)
+        messages.success(self.request, "Die Basiswerte sind neu berechnet.")
 
     def adopt(self, choice: str) -> Delivery:
         anchor, _, pk = choice.partition(":")
@@ -149,7 +157,7 @@ class MissingPage:
 
         def read() -> Delivery:
             received = deliveries.receive(*form.source(), self.actor, self.today)
-            received = receiving.with_proposals(received, self.today)
+            received = receiving.with_proposals(received, self.today, self.tariff)
             return receiving.store_if_plain(received, self.actor, self.today) or received
 
         return self._submit(form, read)
@@ -165,6 +173,7 @@ _BUTTONS: dict[str, Callable[[MissingPage, str], Delivery | None]] = {
     "second_hand": MissingPage.take_second_hand,
     "fetch": MissingPage.fetch,
     "rebase": MissingPage.rebase,
+    "redo": MissingPage.redo,
     "adopt": MissingPage.adopt,
 }
 
@@ -182,6 +191,9 @@ def missing(request: HttpRequest, key: str) -> HttpResponse:
         for delivery in stored:
             messages.success(request, f"Gespeichert: {delivery.summary}.")
         progress.is_wanted = bool(stored) or page.has_rebased
+        was_blocked = page.proposal and not page.proposal.is_ready
+        if stored and was_blocked and (now := together.propose(tariff, today)) and now.is_ready:
+            progress.news.append("Die eingestellten Reihen lassen sich jetzt umbasieren.")
     if page.refused:
         context = MissingPage(request, tariff, today).keeping(page.refused).context()
         return render(request, TEMPLATE, context | {"is_refused": True})

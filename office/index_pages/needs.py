@@ -1,5 +1,6 @@
 """The values that a tariff waits for, gathered by series."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date
@@ -20,6 +21,7 @@ from office.index_pages.usage import Readers
 from pricing.clause.windows import Gap
 from pricing.models import Adjustment, Tariff
 from pricing.rebasing.together import Proposal
+from pricing.tariffs.usage import without_base_year
 
 MOST_CELLS = 120
 _SUGGESTIONS = 3
@@ -118,12 +120,12 @@ class Need:
 
 def needs_of(tariff: Tariff, proposal: Proposal | None, today: date) -> list[Need]:
     known = slots(today, [tariff])
-    offered = {one.identity: one for one in shipped.on_offer(slot.reference for slot in known)}
+    offered = shipped.on_offer((s.reference for s in known), yearless=without_base_year(today))
     stored = stored_series(slot.reference for slot in known)
     found: dict[str, Need] = {}
 
     def add(slot: Slot, gap: Gap, *, for_base: bool = False, optional: bool = False) -> None:
-        periods = _lacking(slot, gap.periods, [*stored, *offered.values()])
+        periods = _lacking(slot, gap.periods, [*stored, *offered])
         if periods or not gap.periods:
             need = found.setdefault(slot.to.token, Need(slot, today))
             (need.base_periods if for_base else need.periods).update(periods)
@@ -188,10 +190,13 @@ def _strays(need: Need, today: date) -> Iterator[Series]:
     """Yields stored series that no tariff reads, but that have the symbol's name or the code."""
     slot = need.slot
     families = [*map(family, need.symbols), family(slot.to.key.code)]
+    # Exchanges write Cal-26 for Cal-2026.
+    families.append(re.sub(r"20(\d\d)", r"\1", families[-1]))
     starts = [period.start for period in need.periods | need.base_periods]
     rows = Series.objects.filter(
         family__in=families, values__current=True, values__start__in=starts
     )
+    rows |= Series.objects.filter(family__in=families, values__current=True, frequency="day")
     for row in rows.distinct():
         if not slot.objection_to(row.as_data()) and not Readers(today).uses_of_stored(row):
             yield row

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from functools import partial
 
@@ -12,6 +12,7 @@ from django.http import HttpRequest
 from common.errors import guarded
 from common.german import format_date, join_words
 from pricing.adjustments.drafting import prepare_if_stale
+from pricing.adjustments.stale_bases import stale_bases
 from pricing.models import Adjustment, Tariff
 
 Waiting = dict[tuple[date, int], list[dict]]
@@ -22,6 +23,7 @@ class Report:
     """A block that turns out to have stored nothing can do without the message."""
 
     is_wanted: bool = True
+    news: list[str] = field(default_factory=list)
 
 
 @contextmanager
@@ -32,6 +34,8 @@ def telling_progress(request: HttpRequest, today: date) -> Iterator[Report]:
     if not report.is_wanted:
         return
     lines = [_told(tariff, waited, today) for tariff, waited in before.items() if waited]
+    lines += report.news
+    lines += [f"{tariff}: {one}" for tariff in before for one in stale_bases(tariff)]
     if lines:
         unchanged = "An den wartenden Anpassungen ändert sich dadurch nichts."
         messages.info(request, "\n".join(filter(None, lines)) or unchanged)

@@ -1,16 +1,18 @@
 """Asks which symbol a file's series is for, where no tariff would read it as it is."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from indices.catalogue import history
 from indices.series.data import IndexFile, SeriesData
 from indices.series.keys import fold
+from indices.series.rolling import all_filled, is_rolling
 from indices.series.statutory import STATUTES
 from indices.storing import assigning
 from indices.storing.assigning import Destination
 from indices.storing.comparison import token_of
 from office.index_pages.slots import Slot
+from pricing.models import Tariff
 
 OWN = "own"
 MOST_ASKED = 50
@@ -60,22 +62,40 @@ def questions(
 
 def _reads(slot: Slot, source: SeriesData) -> bool:
     """A series on another base year counts, as the tariff will have to move to it."""
+    if is_rolling(series := slot.use.symbol.series):
+        return fold(source.key.code) in map(fold, all_filled(series))
     return slot.is_named_by(source) and bool(source.base_year or not slot.to.base_year)
 
 
-def proposals(asked: Sequence[Question]) -> dict[str, Destination | None]:
-    """Returns last time's answers, and those that a heading or code leaves no doubt about."""
+def proposals(
+    asked: Sequence[Question], tariff: Tariff | None = None
+) -> dict[str, Destination | None]:
+    """Returns last time's answers, and those that a heading or code leaves no doubt about.
+
+    Two tariffs may use one letter. A table that was brought for a `tariff` means that one's.
+    """
     known = assigning.remembered() if asked else {}
     found: dict[str, Destination | None] = {}
-    for question in asked:
+    for whole in asked:
+        question = replace(whole, slots=[s for s in whole.slots if tariff in (None, s.use.tariff)])
         earlier = known.get(question.token)
         choice = earlier.token if earlier else OWN
-        if question.token in known and choice in question.destinations:
+        if (
+            question.token in known
+            and choice in question.destinations
+            and not _has_rival(question, choice)
+        ):
             found[question.token] = question.destinations[choice]
         elif to := _evident(question):
             found[question.token] = to
     taken = [to.token for to in found.values() if to]
     return {token: to for token, to in found.items() if not to or taken.count(to.token) == 1}
+
+
+def _has_rival(question: Question, choice: str) -> bool:
+    """Tells whether the heading is the letter of a symbol that does not read the chosen series."""
+    headed = {slot.symbol for slot in question.slots if slot.is_headed(question.source)}
+    return bool(headed - {slot.symbol for slot in question.slots if slot.to.token == choice})
 
 
 def _evident(question: Question) -> Destination | None:

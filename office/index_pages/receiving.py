@@ -13,6 +13,7 @@ from office.index_pages.preview import DecisionForm
 from office.index_pages.questions import Question
 from office.index_pages.slots import slots
 from office.index_pages.usage import Readers
+from pricing.models import Tariff
 
 
 def questions_about(
@@ -22,10 +23,10 @@ def questions_about(
     return questions.questions(deliveries.as_read(delivery), slots(today), ticked)
 
 
-def with_proposals(delivery: Delivery, today: date) -> Delivery:
+def with_proposals(delivery: Delivery, today: date, tariff: Tariff | None = None) -> Delivery:
     """Answers what can be answered. The preview shows the answers before anything is stored."""
     asked = questions_about(delivery, today, assigning.remembered())
-    proposed = questions.proposals(asked) | assigning.of(delivery)
+    proposed = questions.proposals(asked, tariff) | assigning.of(delivery)
     try:
         return deliveries.assign(delivery, proposed) if proposed else delivery
     except Refusal:
@@ -36,7 +37,8 @@ def with_proposals(delivery: Delivery, today: date) -> Delivery:
 def needs_a_look(comparison: SeriesComparison) -> bool:
     """Tells whether storing would do more than fill gaps with values that are easy to believe."""
     jumps = (d for d in comparison.doubts if not history.is_published_so(comparison.data, d.period))
-    return bool(comparison.changed or comparison.contested or comparison.outdated or any(jumps))
+    changes = [one for one in comparison.changed if one.old.value != one.new.value]
+    return bool(changes or comparison.contested or comparison.outdated or any(jumps))
 
 
 def store_if_plain(delivery: Delivery, actor: str, today: date) -> Delivery | None:
@@ -50,6 +52,7 @@ def store_if_plain(delivery: Delivery, actor: str, today: date) -> Delivery | No
         not any(one.new for one in wanted)
         or not questions.is_remembered(asked, assigning.of(delivery))
         or any(map(needs_a_look, wanted))
+        or deliveries.doubts_about_assignments(delivery, only)
         or any(history.contradictions(one.data) for one in wanted if not one.data.publisher)
         or (is_own_table and (file.passed_over or len(wanted) < len(file.series)))
     ):

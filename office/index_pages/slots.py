@@ -1,5 +1,6 @@
 """The series that tariffs read or are about to, and which values may be filed under them."""
 
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import date
@@ -9,8 +10,8 @@ from common.periods import Frequency
 from indices.catalogue.entries import Entry, entry_for, variable_for
 from indices.readers.wording import is_money
 from indices.series.data import SeriesData
-from indices.series.keys import SeriesKey, fold
-from indices.series.rolling import is_rolling
+from indices.series.keys import SeriesKey, fold, is_gp09
+from indices.series.rolling import filled, is_rolling, with_full_years
 from indices.storing.assigning import Destination
 from indices.storing.stored import stored_series
 from pricing.checks.series_health import ending_of, with_successors
@@ -18,6 +19,8 @@ from pricing.clause.sources import Sources
 from pricing.clause.terms import Symbol
 from pricing.models import Tariff
 from pricing.tariffs.usage import Use, open_uses
+
+_YEAR = re.compile(r"(?<!\d)20\d\d(?!\d)")
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,11 @@ class Slot:
     def entry(self) -> Entry | None:
         return entry_for(self.reference)
 
+    @property
+    def symbol(self) -> tuple[int, str]:
+        """Is the same for an ended series and its successor."""
+        return self.use.tariff.pk, self.use.key
+
     def __str__(self) -> str:
         state = "eingestellt" if self.has_ended else "Nachfolger" if self.is_successor else ""
         return f"{self.use.key}: {self.to}" + (f", {state}" if state else "")
@@ -49,6 +57,8 @@ class Slot:
         """Tells whether the series is called like the symbol, or labelled like its series."""
         if source.publisher and fold(source.label) == fold(self.to.key.code):
             return True
+        if is_rolling(self.use.symbol.series):
+            return fold(with_full_years(source.key.code)) == fold(self.to.key.code)
         return fold(source.key.code) in (fold(self.use.key), fold(self.use.symbol.name))
 
     def objection_to(self, source: SeriesData) -> str:
@@ -59,6 +69,8 @@ class Slot:
             return f"„{source.key}“ ist eine andere Reihe als {self.to}."
         if base_year and source.base_year not in (None, base_year):
             return f"Die Werte stehen auf {source.base_year} = 100, nicht auf {base_year} = 100."
+        if objection := self._other_classification(source) or self._other_delivery(source):
+            return objection
         if base_year and is_money(source.unit):
             return f"Die Werte sind Preise in {source.unit}, kein Index auf {base_year} = 100."
         if source.base_year and self.entry and self.entry.unit:
@@ -66,6 +78,32 @@ class Slot:
         if self.frequency not in (None, source.frequency):
             given, needed = (_VALUES[one] for one in (source.frequency, self.frequency))
             return f"Das sind {given}; gebraucht werden {needed}."
+        return ""
+
+    def _other_classification(self, source: SeriesData) -> str:
+        """GP 2009 ended with its base year, so a code tells which base its values are on."""
+        to, code = self.to, source.key.code
+        is_newer = is_gp09(to.key.code) and code.startswith("GP19-")
+        is_older = is_gp09(code) and to.key.code.startswith("GP19-")
+        if is_newer and not to.base_year and self.use.symbol.base is not None:
+            return (
+                f"Der Tarif nennt {to.key.code} ohne Basisjahr, die Werte gehören zu {code}. Bitte "
+                "tragen Sie zuerst im Tarif ein, auf welchem Basisjahr der Basiswert steht."
+            )
+        if (is_newer or is_older) and to.base_year and not source.base_year:
+            return (
+                f"„{code}“ gehört zu einem anderen Basisjahr als {to}. Stehen die Werte doch "
+                f"darauf, schreiben Sie „{to.base_year} = 100“ in die Überschrift."
+            )
+        return ""
+
+    def _other_delivery(self, source: SeriesData) -> str:
+        """Keeps the future for one year out of another's place."""
+        # A column's heading is its label here. A longer one may name the year of trading.
+        name = source.label if re.fullmatch(r"[^\W\d]*\W?\d+", source.label) else source.key.code
+        own, given = (_YEAR.findall(with_full_years(one)) for one in (self.to.key.code, name))
+        if is_rolling(self.use.symbol.series) and given and own != given:
+            return f"„{name}“ ist nicht das Lieferjahr von {self.to.key.code}."
         return ""
 
     def _may_have_another_code(self, source: SeriesData) -> bool:
@@ -95,7 +133,10 @@ def _slots_of(use: Use, sources: Sources, today: date) -> Iterator[Slot]:
     symbol = use.symbol
     if is_rolling(symbol.series):
         awaited = (gap for one in use.tariff.adjustments.open().only("gaps") for gap in one.gaps)
-        for name in dict.fromkeys(gap["series"] for gap in awaited if gap["symbol"] == use.key):
+        names = {gap["series"] for gap in awaited if gap["symbol"] == use.key}
+        years = range(max(use.tariff.current_versions()[0].valid_from.year, 1995), today.year + 4)
+        names |= {filled(symbol.series, date(y, m, 1)) for y in years for m in (1, 4, 7, 10)}
+        for name in sorted(names):
             yield _slot(use, symbol.model_copy(update={"series": name}), sources)
         return
     ending = ending_of(symbol, sources, today)

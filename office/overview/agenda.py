@@ -28,6 +28,7 @@ from office.overview.task import LEVELS, Task
 from pricing.adjustments.drafting import inputs_fingerprint, prepare_if_stale
 from pricing.adjustments.impact import doubted_sheets
 from pricing.adjustments.lacks import Lack, lacks_of
+from pricing.adjustments.stale_bases import stale_bases
 from pricing.changes.progress import open_items
 from pricing.models import Adjustment, PriceSheet, Supplier, Tariff
 from pricing.rebasing.versions import endings
@@ -136,6 +137,10 @@ def _tariff_tasks(tariff: Tariff, today: date) -> Iterator[Task]:
         yield Task("warning", "revidiert", text, reverse("correction_page"))
     yield from contract_rule_tasks(tariff, today)
     yield from _letter_tasks(tariff, today)
+    for stale in stale_bases(tariff):
+        yield Task(
+            "error", "Basiswert", f"{tariff}: {stale}", reverse("missing", args=[tariff.key])
+        )
     if ended := _ended_symbols(tariff, today):
         text = f"{tariff}: Die Reihe zu {', '.join(ended)} endet oder hat ein neues Basisjahr."
         yield Task("warning", "umbasieren", text, reverse("missing", args=[tariff.key]))

@@ -12,6 +12,7 @@ from common.models import Document
 from common.storage import audit, documents, numbers
 from pricing.adjustments.drafting import prepare, recalculate
 from pricing.adjustments.impact import price_shifts
+from pricing.adjustments.stale_bases import stale_bases
 from pricing.adjustments.succession import (
     last_approved_before,
     open_before,
@@ -102,7 +103,9 @@ def _objection(adjustment: Adjustment | None, fingerprint: str) -> list[str]:
             f"{adjustment}: Die Grundlagen haben sich geändert, seit der Entwurf geprüft wurde. "
             "Er ist neu berechnet; bitte noch einmal prüfen."
         ]
-    return []
+    stale = stale_bases(adjustment.tariff) if adjustment.is_open else []
+    cure = "Bitte lassen Sie ihn zuerst neu berechnen; die Übersicht führt dorthin."
+    return [f"{one} {cure}" for one in stale if one.is_in(adjustment.calculation)]
 
 
 def _approve(adjustment: Adjustment, actor: str, today: date) -> PriceSheet | None:
@@ -194,6 +197,7 @@ def objections(draft: Adjustment, today: date) -> Iterator[str]:
         yield "Er beruht auf Beispielwerten."
     if any(one.objects for one in findings_for(draft.version.terms, today)):
         yield "Die Prüfung der Klausel hat Befunde, die niemand hingenommen hat."
+    yield from (str(one) for one in stale_bases(tariff) if one.is_in(draft.calculation))
     if before is None or open_before(draft).exists():
         yield "Es gibt kein freigegebenes Preisblatt unmittelbar davor."
         return

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from common.german import format_number
 from pricing.clause.record import Calculation, SymbolRecord
-from pricing.tariffs.remarks import Restatement, restatements
+from pricing.tariffs.remarks import COMPUTED, Restatement, restatements
 
 
 def with_rebasings(calculation: Calculation, remarks: Sequence[str]) -> Calculation:
@@ -32,8 +32,9 @@ def _told(symbol: SymbolRecord, component: str, remarks: Sequence[str]) -> Symbo
     if not steps:
         return symbol
     moves = ", dann ".join(f"auf {format_number(step.new)} ({_how(step)})" for step in steps)
+    origin = "aus den Monaten des Vertrags" if COMPUTED in steps[0].how else "im Vertrag"
     text = (
-        f"im Vertrag {format_number(steps[0].old)} für die Reihe {steps[0].former_series}, "
+        f"{origin} {format_number(steps[0].old)} für die Reihe {steps[0].former_series}, "
         f"umbasiert {moves}"
     )
     return symbol.model_copy(update={"base": base.model_copy(update={"restated": text})})
@@ -41,5 +42,5 @@ def _told(symbol: SymbolRecord, component: str, remarks: Sequence[str]) -> Symbo
 
 def _how(step: Restatement) -> str:
     if step.factor:
-        return f"{format_number(step.old)} mal {step.how}"
+        return f"{format_number(step.old)} mal {step.how.removesuffix(f'; {COMPUTED}')}"
     return step.how.replace("lange Reihe, Mittelwert", "Mittelwert der neuen Reihe für")

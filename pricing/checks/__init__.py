@@ -26,8 +26,10 @@ _CHECKS = (
     bases.mixed_base_periods,
     timing.window_unpublished,
     timing.series_ended,
+    timing.base_year_unstated,
     timing.sample_unused,
     standstill.idle_adjustment,
+    standstill.threshold_without_base,
     standstill.table_run_out,
 )
 

@@ -20,6 +20,18 @@ from pricing.clause.windows import window_on
 _STEPS = (1, 3, 6, 12)
 
 
+def threshold_without_base(subject: Subject) -> Iterator[Finding]:
+    for clause in subject.clauses.values():
+        if clause.component.threshold_percent is not None and not clause.base_prices(None):
+            yield Finding(
+                "threshold_without_base",
+                "warning",
+                clause.key,
+                f"{clause.name}: Ohne Basispreis gilt die Schwelle erst ab der zweiten Anpassung. "
+                "Bitte tragen Sie den Preis ein, mit dem die erste verglichen wird.",
+            )
+
+
 def idle_adjustment(subject: Subject) -> Iterator[Finding]:
     for clause in subject.clauses.values():
         reads_prices = any(

@@ -1,13 +1,14 @@
 """Checks that the values a clause needs will be there when it needs them."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import date
 
 from common.errors import Refusal
 from common.periods import Frequency
 from indices.catalogue.entries import statistics
 from indices.catalogue.publication import expected_on
-from indices.series.keys import SeriesKey
+from indices.series.keys import SeriesKey, is_gp09
 from indices.series.rolling import filled, is_rolling
 from pricing.checks.findings import Finding, Subject, is_index
 from pricing.checks.series_health import ending_of
@@ -82,6 +83,23 @@ def sample_unused(subject: Subject) -> Iterator[Finding]:
                 "Reihe hat keine Tageswerte. Die Preise stimmen nur, wenn ihre Werte von diesem "
                 "Tag sind.",
             )
+
+
+def base_year_unstated(subject: Subject) -> Iterator[Finding]:
+    for clause, key, symbol in subject.indices():
+        code = SeriesKey.parse(symbol.series).code
+        if symbol.base is None or symbol.base_year or not is_gp09(code):
+            continue
+        with suppress(Refusal):
+            if newer := [s for s in subject.sources.find(symbol.series) if not is_gp09(s.key.code)]:
+                yield Finding(
+                    "base_year_unstated",
+                    "error",
+                    clause.key,
+                    f"{key}: Der Code {code} ist älter als {newer[0].base_year} = 100, aber so "
+                    "stehen die gespeicherten Werte. Bitte tragen Sie im Tarif ein, auf welchem "
+                    "Basisjahr der Basiswert steht.",
+                )
 
 
 def series_ended(subject: Subject) -> Iterator[Finding]:

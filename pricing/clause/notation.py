@@ -86,6 +86,11 @@ def _without_unit(text: str, known: Collection[str]) -> tuple[str, Unit | None]:
         is_after_operand = re.search(r"[\w)\]}]\s*$", before)
         if is_after_operand and found[1] not in known and (unit := spelt_unit(tail)):
             return before, unit
+        # As in `9,80 Cent/kWh × (…)`, where the number is the base price.
+        word = tail.partition(" ")[0]
+        is_base = re.fullmatch(r"(?:[^=]*=)?\s*[\d.,]+\s*", before) and found[1] not in known
+        if is_base and (unit := spelt_unit(word)):
+            return text.replace(word, " " * len(word), 1), unit
     return text, None
 
 

@@ -1,6 +1,7 @@
 """Moves a symbol to a new base year or a successor series, as a new version of the terms."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
@@ -15,16 +16,19 @@ from common.storage.revisions import fingerprint_of
 from indices.series.data import SeriesData
 from indices.series.keys import SeriesKey
 from indices.series.rolling import is_rolling
-from pricing.clause.clauses import clauses_of, merged_symbols
+from pricing.adjustments.stale_bases import FACTOR_PLACES
+from pricing.clause.clauses import Clause, clauses_of, merged_symbols
+from pricing.clause.evaluation import Evaluation
 from pricing.clause.fields import Months
+from pricing.clause.parser import FormulaError
 from pricing.clause.record import Figure
 from pricing.clause.sources import Sources
 from pricing.clause.tariff_file import tariff_from_data
 from pricing.clause.terms import Symbol, Terms
-from pricing.clause.tree import Moment
+from pricing.clause.tree import Moment, Ref
 from pricing.clause.windows import MissingValues, SeriesReader
+from pricing.tariffs.remarks import COMPUTED
 
-FACTOR_PLACES = 6
 Method = Literal["long_series", "chaining"]
 
 
@@ -99,6 +103,8 @@ def rebase(terms: Terms, plan: RebasingPlan, sources: Sources) -> Rebased:
     bases = [_restate(symbol, plan, sources, keys)[0] for symbol, keys in users.values()]
     rebased = tariff_from_data(data)
     _require_named_base(rebased, plan.symbol)
+    if old.base_year and old.base_year != plan.target.base_year:
+        _require_ratio(terms, plan.symbol)
     return Rebased(rebased, bases, _sentence(old, plan, bases))
 
 
@@ -111,6 +117,34 @@ def _require_named_base(terms: Terms, key: str) -> None:
                 f"Die Formel von {clause.key} nennt den Basiswert nicht als {key}0, und eine Zahl "
                 "in der Formel wird nicht umgerechnet. Bitte zuerst die Formel ändern."
             )
+
+
+def _require_ratio(terms: Terms, key: str) -> None:
+    """Refuses a formula that counts index points, as these are worth more on a newer base year."""
+    for clause in clauses_of(terms).values():
+        if clause.formula and key in clause.symbols:
+            with suppress(FormulaError):
+                if _on_scale(clause, key, 1) != _on_scale(clause, key, 2):
+                    raise Refusal(
+                        f"Die Formel von {clause.key} rechnet mit Punkten von {key}, nicht nur mit "
+                        f"dem Verhältnis zu {key}0. Auf einem neuen Basisjahr ändert sich deshalb "
+                        "auch ihr Faktor. Bitte Reihe, Basiswert und Formel in einer neuen Fassung "
+                        "selbst ändern."
+                    )
+
+
+def _on_scale(clause: Clause, key: str, scale: int) -> Fraction:
+    """Evaluates the formula on arbitrary figures, with those of one symbol multiplied."""
+
+    def figure(ref: Ref) -> Fraction:
+        if ref.moment is Moment.CURRENT and ref.key in clause.helpers:
+            return Evaluation(clause.helpers[ref.key], figure).value
+        return Fraction(107 if ref.moment is Moment.CURRENT else 101) * (
+            scale if ref.key == key else 1
+        )
+
+    assert clause.formula
+    return Evaluation(clause.formula, figure).value
 
 
 def _definitions(
@@ -221,6 +255,7 @@ def _restate(
         assert symbol.base_period
         computed = _mean(plan.symbol, symbol, symbol.base_period, sources)
         old, example = computed.value, example or computed.example
+        how += f"; {COMPUTED}"
     new = round_half_up(Fraction(old) * Fraction(factor), places)
     return Restated(components, old, new, how), example
 

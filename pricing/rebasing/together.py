@@ -8,23 +8,26 @@ from decimal import Decimal
 from django.db import transaction
 
 from common.errors import Refusal
-from common.german import join_words
+from common.german import format_number, join_words
 from common.storage.revisions import fingerprint_of
 from indices.catalogue.entries import entries_for
 from indices.series.data import SeriesData
 from indices.series.keys import SeriesKey
 from indices.storing import shipped
 from indices.storing.stored import stored_rates, stored_series
-from pricing.adjustments.drafting import prepare
+from pricing.adjustments.drafting import prepare, prepare_if_stale
 from pricing.adjustments.impact import PriceShift
+from pricing.adjustments.stale_bases import stale_bases
 from pricing.checks.series_health import ending_of, with_successors
+from pricing.clause.clauses import clauses_of
 from pricing.clause.sources import Sources
+from pricing.clause.tariff_file import tariff_from_data
 from pricing.clause.terms import Symbol, Terms
 from pricing.clause.windows import Gap, MissingValues
 from pricing.models import Tariff, TariffVersion
 from pricing.rebasing.restating import Method, RebasingPlan, Restated, base_from_series, rebase
-from pricing.rebasing.versions import proposed_day, trial
-from pricing.tariffs.usage import index_symbols, series_references
+from pricing.rebasing.versions import first_open_day, lacking_symbols, trial, waiting_for
+from pricing.tariffs.usage import index_symbols, series_references, without_base_year
 from pricing.tariffs.versions import store_version
 
 
@@ -46,6 +49,12 @@ class Move:
     @property
     def disagrees(self) -> bool:
         return self.checked is not None and self.checked != self.symbol.base
+
+    @property
+    def stands_still(self) -> bool:
+        """Tells whether the base is the same on both base years, which hardly ever happens."""
+        pairs = [(one.old, one.new) for one in self.bases if one.old and one.new]
+        return any(abs(new - old) * 300 < old for old, new in pairs)
 
     @property
     def former(self) -> str:
@@ -87,20 +96,25 @@ class Proposal:
 def propose(tariff: Tariff, today: date) -> Proposal | None:
     """Returns what the rebasing would do, or None if no series of the tariff has a successor."""
     versions = tariff.current_versions()
-    sources = _sources(versions)
+    offered = shipped.on_offer(_references(versions), yearless=without_base_year(today))
+    sources = _sources(versions, offered)
     ended = {version: _successors(version.terms, sources, today) for version in versions}
-    if not ended[versions[-1]]:
+    if not (keys := {key for own in ended.values() for key in own}):
         return None
-    # A version that was left behind with other ended series is no reason to start earlier.
-    day = proposed_day(tariff, ended[versions[-1]], today)
+    prepare_if_stale(tariff, today)
+    days = (
+        one.date
+        for one in waiting_for(tariff, keys)
+        if lacking_symbols(one, offered) & set(ended.get(one.version, ()))
+    )
+    day = next(days, None) or first_open_day(tariff, today)
     moves, rebased = [], []
     trial_day, shifts = None, list[PriceShift]()
     for version in tariff.versions_from(day):
         start = max(day, version.valid_from)
         terms, sentences = version.terms, [version.remark if version.valid_from == start else ""]
-        symbols = dict(index_symbols(terms))
         own = [
-            _move(terms, symbols[key], RebasingPlan(key, target, "long_series", start), sources)
+            _move(terms, RebasingPlan(key, target, "long_series", start), sources)
             for key, target in ended[version].items()
         ]
         moves += own
@@ -111,7 +125,7 @@ def propose(tariff: Tariff, today: date) -> Proposal | None:
                 sentences.append(done.sentence)
             rebased.append((terms, "\n".join(filter(None, sentences))))
             trial_day, shifts = trial(version, plans, sources, today)
-    return Proposal(day, moves, rebased, trial_day, shifts)
+    return Proposal(day, moves, rebased, trial_day, shifts) if moves else None
 
 
 @transaction.atomic
@@ -123,24 +137,49 @@ def apply(tariff: Tariff, fingerprint: str, actor: str, today: date) -> Proposal
         raise Refusal("Der Tarif ist schon umbasiert.")
     if not proposal.is_ready or proposal.fingerprint != fingerprint:
         raise Refusal("Tarif oder Indexwerte haben sich geändert. Bitte prüfen Sie den Vorschlag.")
-    shipped.take(_references(tariff.current_versions()), actor)
-    # The newest goes first, so that a change to an earlier one finds nothing to pass on.
-    for terms, remark in reversed(proposal.versions):
+    shipped.take(_references(tariff.current_versions()), actor, yearless=without_base_year(today))
+    # The newest goes first, so that a change to an earlier one finds nothing to pass on. That
+    # change takes the rebasing out of the later ones' remarks, so a second round puts it back.
+    for terms, remark in [*reversed(proposal.versions), *proposal.versions[1:]]:
         store_version(terms, actor, remark=remark, despite_doubts=True, today=today)
     prepare(tariff, today)
     return proposal
+
+
+@transaction.atomic
+def redo(tariff: Tariff, actor: str, today: date) -> None:
+    """Restates the stale bases from today's values. Approved sheets become a correction."""
+    tariff = Tariff.objects.select_for_update().get(pk=tariff.pk)
+    for _ in stale_bases(tariff):
+        # Each one stored changes the versions and remarks that the next is read from.
+        for stale in stale_bases(Tariff.objects.get(pk=tariff.pk))[:1]:
+            version, step = stale.version, stale.step
+            data = version.terms.as_data()
+            for holder in (data, *data["components"].values()):
+                own = holder.get("symbols", {}).get(stale.symbol, {})
+                if own.get("base") is not None and Decimal(str(own["base"])) == step.new:
+                    own["base"] = stale.right
+            told = f"{format_number(step.old)} auf {format_number(stale.right)} ({stale.how}"
+            remark = version.remark[: step.span[0]] + told + version.remark[step.span[1] :]
+            terms = tariff_from_data(data)
+            store_version(
+                terms, actor, remark=remark, correction=str(stale), despite_doubts=True, today=today
+            )
+    prepare(tariff, today)
 
 
 def _references(versions: Iterable[TariffVersion]) -> set[str]:
     return {reference for version in versions for reference in series_references(version.terms)}
 
 
-def _sources(versions: Sequence[TariffVersion]) -> Sources:
+def _sources(versions: Sequence[TariffVersion], shipped_values: Iterable[SeriesData]) -> Sources:
     """Returns the stored values together with the shipped ones."""
     references = _references(versions)
     series = {one.identity: one for one in stored_series(with_successors(references))}
-    for offered in shipped.on_offer(references):
-        series.setdefault(offered.identity, offered).values.update(offered.values)
+    for offered in shipped_values:
+        series.setdefault(offered.identity, replace(offered, values={})).values.update(
+            offered.values
+        )
     return Sources(series.values(), stored_rates())
 
 
@@ -149,10 +188,13 @@ def _successors(terms: Terms, sources: Sources, today: date) -> dict[str, Series
     return {key: ending.successor for key, ending in endings if ending and ending.successor}
 
 
-def _move(terms: Terms, symbol: Symbol, plan: RebasingPlan, sources: Sources) -> Move:
+def _move(terms: Terms, plan: RebasingPlan, sources: Sources) -> Move:
     """Takes the long series where the tariff names its base's months, or else chains."""
-    move = Move(symbol, plan, base_from_series(plan.symbol, symbol, sources))
-    has_months = symbol.base_period or symbol.base is None
+    # Prices may give the symbol bases of their own. One that is in doubt speaks for all.
+    symbols = [s for one in clauses_of(terms).values() if (s := one.symbols.get(plan.symbol))]
+    checks = (Move(one, plan, base_from_series(plan.symbol, one, sources)) for one in symbols)
+    move = max(checks, key=lambda one: (one.disagrees, one.checked is None))
+    has_months = all(one.base_period or one.base is None for one in symbols)
     methods: list[Method] = ["long_series", "chaining"] if has_months else ["chaining"]
     if move.disagrees:
         # The base is not the mean of those months, so their new mean would shift the price.

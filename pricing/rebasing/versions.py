@@ -8,6 +8,9 @@ from django.db import transaction
 
 from common.errors import Refusal
 from common.german import format_date
+from common.periods import Period
+from indices.series.data import SeriesData
+from indices.series.keys import SeriesKey
 from indices.storing.stored import stored_rates, stored_series
 from pricing.adjustments.calendar import due_sheets, signing_years
 from pricing.adjustments.drafting import HORIZON, prepare, prepare_if_stale
@@ -52,14 +55,33 @@ def waiting_for(tariff: Tariff, keys: Collection[str]) -> list[Adjustment]:
     """Returns the open adjustments after the last sheet that lack values of these symbols."""
     last = tariff.adjustments.approved().order_by("date").last()
     later = tariff.adjustments.open().filter(date__gt=last.date if last else date.min)
-    return [one for one in later.order_by("date") if set(keys) & _lacking_symbols(one)]
+    return [one for one in later.order_by("date") if set(keys) & lacking_symbols(one)]
 
 
-def _lacking_symbols(adjustment: Adjustment) -> set[str]:
+def lacking_symbols(adjustment: Adjustment, at_hand: Sequence[SeriesData] = ()) -> set[str]:
+    """Returns the symbols whose values are missing or stood in for, and are not `at_hand`."""
+
+    def is_covered(series: str, base_year: int | None, periods: Collection[str]) -> bool:
+        key = SeriesKey.parse(series)
+        same = (one for one in at_hand if one.base_year == base_year and key.finds(one.key))
+        return any(all(Period.parse(text) in one.values for text in periods) for one in same)
+
     if adjustment.state == Adjustment.State.WAITING:
-        return {gap["symbol"] for gap in adjustment.gaps}
+        return {
+            gap["symbol"]
+            for gap in adjustment.gaps
+            if not is_covered(gap["series"], gap["base_year"], gap["periods"])
+        }
     symbols = (one for price in adjustment.calculation.components for one in price.symbols)
-    return {one.symbol for one in symbols if any(figure.stand_in for figure in one.figures)}
+    return {
+        one.symbol
+        for one in symbols
+        for figure in one.figures
+        if figure.stand_in
+        and not is_covered(
+            one.series, one.base_year, [o.period for o in figure.observations if o.taken_from]
+        )
+    }
 
 
 def proposed_day(tariff: Tariff, keys: Collection[str], today: date) -> date:

@@ -16,6 +16,7 @@ from pricing.clause.terms import Symbol, Terms
 from pricing.clause.timeline import Timeline
 from pricing.tariffs.figures import figures_of
 
+COMPUTED = "der bisherige war aus der Reihe berechnet"
 BY_HAND = "von Hand berichtigt"
 _NUMBER = r"−?\d(?:[\d.]*\d)?(?:,\d+)?"
 _BASE = re.compile(

@@ -68,6 +68,9 @@ def of_edit(
         now, text = changed.get(one, one.terms), remark if one == target else one.remark
         if before and (before in changed or one in changed):
             text = retold(text, (before.terms, one.terms), (changed.get(before, before.terms), now))
+        elif one in changed:
+            # The first version may have been rebased in place.
+            text = retold(text, (one.terms, one.terms), (one.terms, now))
         if one in changed or text != one.remark:
             spread.rewrites.append(Rewrite(one, now, text))
     return spread

@@ -79,6 +79,11 @@ def open_uses(today: date, tariffs: Iterable[Tariff] | None = None) -> list[Use]
     return found
 
 
+def without_base_year(today: date) -> set[str]:
+    """Returns the references that some tariff reads without naming their base year."""
+    return {use.symbol.series for use in open_uses(today) if not use.symbol.base_year}
+
+
 def vat_rates(key: str) -> RateOn:
     """Reads `vat_heat` or `vat_standard` once, and returns a function that gives a day's rate."""
     timeline = Sources(stored_series([]), stored_rates()).statutory(key)

@@ -33,7 +33,7 @@ async function offerChoices(field) {
   if (field.value !== text || document.activeElement !== field) return;
   closeChoices();
   if (!matches.length) return;
-  choices.dataset.note = ambiguous ? "Mehrere Indizes passen. Welchen meint Ihr Vertrag?" : "";
+  choices.dataset.note = ambiguous ? "Kein Index passt eindeutig. Welchen meint Ihr Vertrag?" : "";
   choices.replaceChildren(
     ...matches.map((match, number) => {
       const item = Object.assign(document.createElement("li"), { id: `series-choice-${number}`, role: "option" });
@@ -84,13 +84,15 @@ document.addEventListener("paste", (event) => {
   const cells = text.split(/\r?\n|\t/).map((cell) => cell.trim());
   const isLine = !(text.includes("\t") && text.includes("\n"));
   const hasGap = fields.slice(1, cells.length).some((field) => "afterGap" in field.dataset);
-  if (isLine && !hasGap && cells.length <= fields.length && cells.every((cell) => /^-?[\d.]*,?\d*$/.test(cell))) {
+  const hasYear = /^(19|20)\d\d$/.test(cells[0]);
+  if (isLine && !hasYear && !hasGap && cells.length <= fields.length && cells.every((cell) => /^-?[\d.]*,?\d*$/.test(cell))) {
     cells.forEach((cell, number) => (fields[number].value = cell));
   } else {
     const area = grid.closest(".need").querySelector("textarea");
     area.value = text;
     area.closest("details").open = true;
     area.focus();
+    grid.querySelector("[data-unspread]").hidden = false;
   }
 });
 

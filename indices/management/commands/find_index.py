@@ -23,7 +23,9 @@ class Command(base.Command):
             self.print_json({"matches": list(map(_facts, editions)), "ambiguous": ambiguous})
             return
         if ambiguous or not matches:
-            self.say("Mehrere Indizes passen. Bitte wählen:" if matches else "Kein Index passt.")
+            self.say(
+                "Kein Index passt eindeutig. Bitte wählen:" if matches else "Kein Index passt."
+            )
         for edition in editions:
             self.say(_described(edition))
 

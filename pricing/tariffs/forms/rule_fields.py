@@ -81,6 +81,11 @@ class ClassesField(Text):
 
     def _class(self, line: str, number: int) -> dict[str, Decimal]:
         span, _, amount = (part.strip() for part in line.lower().rpartition(":"))
+        if (share := re.fullmatch(rf"({_NUMBER})\s*%", amount)) and german.parse_number(
+            share[1]
+        ) > 50:
+            # "80 %" is the share that is charged. A small figure could be a surcharge as well.
+            amount = f"{german.parse_number(share[1]).scaleb(-2):f}".replace(".", ",")
         limit, effect = _LIMIT.search(span), _EFFECT.fullmatch(amount)
         if not effect or not (limit or _OPEN.fullmatch(span)):
             raise forms.ValidationError(

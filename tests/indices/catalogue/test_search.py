@@ -103,3 +103,21 @@ def test_any_text_gets_an_ordered_answer(text):
     matches = search(text)
     assert all(one.score <= matches[0].score for one in matches)
     assert matches or not is_ambiguous(matches)
+
+
+@pytest.mark.parametrize(
+    ("text", "wrong"),
+    [
+        ("Index der Erzeugerpreise gewerblicher Produkte insgesamt", "GP19-352"),
+        ("Dampfkessel GP09-253", "GP09-353"),
+        ("Reparatur und Installation von Maschinen GP19-33", "GP19-28"),
+        ("schweres Heizöl Rheinschiene", "Leichtes Heizöl Verbraucher Rheinschiene"),
+        ("Erdgas einschließlich Umlage CC13-0452", "CC13-77"),
+        ("Erdgas an Wiederverkäufer lfd. Nr. 633", "GP19-352222"),
+        ("Einfuhrpreise Investitionsgüter", "GP-X008"),
+        ("Erdgas Erzeugerpreise GP19-062", "GP19-062"),
+    ],
+)
+def test_another_product_is_not_found_with_confidence(text, wrong):
+    matches = search(text)
+    assert not matches or is_ambiguous(matches) or matches[0].edition.code != wrong

@@ -20,6 +20,8 @@ from contracts.letters import owed
 from contracts.models import Customer
 from contracts.post import holding
 from contracts.post.models import Letter
+from indices.series.data import DatedValue
+from indices.storing.by_hand import add_rate
 from pricing.adjustments.approval import approve
 from pricing.adjustments.calendar import note_signing_years
 from pricing.adjustments.corrections import start_correction
@@ -398,3 +400,13 @@ def test_a_price_letter_waits_behind_an_earlier_one_that_is_held():
     assert not holding.printable(july.mailing).exists()
     holding.release(Letter.objects.filter(pk=january.pk))
     assert holding.printable(july.mailing).exists()
+
+
+def test_a_letter_is_dropped_when_its_prices_end_before_the_supply_begins():
+    tariff = equip(ready_tariff())
+    january = approved_on(tariff, "2025-01-01")
+    contract = add_contract(tariff, starts_on=date(2025, 5, 1), entered_on=date(2024, 12, 1))
+    write(january)
+    add_rate("vat_heat", DatedValue(date(2025, 3, 1), date.max, Decimal(7), "Beispiel"), "test")
+    approved_on(tariff, "2025-03-01")
+    assert contract.letters.get().state == Letter.State.OVERTAKEN

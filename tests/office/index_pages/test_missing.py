@@ -106,7 +106,7 @@ def test_typed_and_pasted_values_reach_the_tariff(clerk):
         ("Monat\tPreis (€/MWh)\n11/2023\t110\n", "kein Index auf 2021"),
         ("11/2023\t110\n12/2023\t1100\n", "Komma verrutscht"),
         ("11/2025\t110\n", "noch kein Wert veröffentlicht"),
-        ("110\n120\n", "Aufbau"),
+        ("110\n120\n", "fehlen die Zeiträume"),
     ],
 )
 def test_what_does_not_belong_in_the_field_is_refused_and_kept(clerk, cells, message):

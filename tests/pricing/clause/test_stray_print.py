@@ -59,3 +59,9 @@ def test_fuel_weight_of_a_factor_whose_base_is_not_one():
 def test_cents_of_a_price_in_euros_per_kwh(stated, field, right):
     terms = B.tariff("components: {AP: {unit: EUR/kWh, base: 0.12}}", stated=stated)
     assert getattr(B.run(terms, "2025-01-01").components[0].prices[0], field) == Decimal(right)
+
+
+def test_a_leading_price_may_carry_its_unit():
+    assert B.nets(priced_by("AP = 90 €/MWh × (0,5 + 0,5 G/G0)"), "AP") == "99.00"
+    with pytest.raises(Refusal, match="Einheit"):
+        priced_by("AP = 9 Cent/kWh × (0,5 + 0,5 G/G0)")

@@ -1,0 +1,161 @@
+"""Slips on the page "Was fehlt?", and tariffs that the one-button rebasing could get wrong."""
+
+from datetime import date
+from decimal import Decimal
+
+import pytest
+from django.urls import reverse
+
+from common import clock
+from common.errors import Refusal
+from indices.models import Value
+from tests.office.index_pages.test_missing import (
+    URL,
+    clerk,
+    fill,
+    paste,
+    ready_to_rebase,
+    rebase,
+    store,
+    stored,
+    text,
+)
+from tests.support import approved_on, nets, series, store_series, store_tariff
+
+__all__ = ["clerk"]
+pytestmark = pytest.mark.django_db
+GAS = "series: GP09-352222, base_year: 2015, base: 95.1, base_period: 2020-07..2021-06"
+GOODS = "series: GP-X002, base_year: 2015, base: 110"
+
+
+def tariff_with(symbol, formula="AP0 A/A0", start="2024-01-01", key="beispiel", more=""):
+    return store_tariff(
+        f"key: {key}\nname: Netz {key}\nsupplier: Beispielwerke\nvalid_from: {start}\n"
+        f"adjust_on: [01-01, 07-01]\nsymbols:\n  A: {{window: -2..-1, {symbol}}}\ncomponents:\n"
+        f"  AP: {{name: Arbeitspreis, unit: EUR/MWh, base: 100, formula: '{formula}'}}\n{more}"
+    )
+
+
+def price_on(tariff, day):
+    return nets(tariff.adjustments.open().get(date=day))["AP"]
+
+
+def page_of(clerk, tariff, day):
+    return text(clerk.get(tariff.adjustments.open().get(date=day).get_absolute_url()))
+
+
+def test_a_letter_that_two_tariffs_use_means_this_one_s(clerk):
+    tariff_with("series: holz, base_year: 2015, base: 100", key="nord")
+    store(clerk, paste(clerk, "Monat\tA\n10/2023\t110\n"))
+    tariff_with("series: GP19-352221, base_year: 2021, base: 100")
+    cells = "Monat\tA\n11/2023\t120\n"
+    (here,) = clerk.post(URL, {"table": "", "text": cells}, follow=True).context["rows"]
+    (anywhere,) = paste(clerk, cells.replace("120", "121")).context["rows"]
+    assert (here.answer, anywhere.answer) == ("61241/gp19-352221|2021", "")
+
+
+@pytest.mark.parametrize(
+    ("symbol", "heading", "message"),
+    [
+        ("series: GP19-352221, base_year: 2021", "GP09-352221", "anderen Basisjahr"),
+        ("series: GP09-352221", "GP19-352221 (2021=100)", "ohne Basisjahr"),
+        ("series: 61111-0011/Bayern, base_year: 2020", "Verbraucherpreisindex Hessen", "Hessen“"),
+        (
+            "series: 62231-0001/WZ08-D/Stundenverdienste ohne, base_year: 2020",
+            "Monatsverdienste mit Sonderzahlungen",
+            "klingt nach",
+        ),
+        ("series: 'Cal-{year}'", "Cal-25", "nicht das Lieferjahr"),
+    ],
+)
+def test_a_column_of_another_series_is_not_stored(clerk, symbol, heading, message):
+    tariff_with(f"{symbol}, base: 100")
+    assert message in text(fill(clerk, "A", text=f"Monat\t{heading}\n11/2023\t117\n"))
+    assert Value.objects.count() == 0
+
+
+def test_futures_go_to_their_own_years(clerk):
+    tariff_with("series: 'Cal-{year}', base: 100")
+    store(clerk, paste(clerk, "Monat\tCal-24\tCal-25\tCal-2026\n11/2023\t40\t41\t42\n"))
+    assert stored() == ["Cal-2024", "Cal-2025", "Cal-2026"]
+
+
+def test_shipped_values_stop_no_tariff_that_names_no_base_year(clerk):
+    store_series(series("GP19-352222", 2021, "2024-05", 150, 150))
+    tariff = tariff_with("series: GP19-352222, base: 100", start="2024-07-01")
+    clerk.post(URL, {"shipped": ""})
+    assert price_on(tariff, "2024-07-01") == "150.00"
+
+
+def test_days_that_the_shipped_old_values_cover_are_not_rebased(clerk):
+    tariff_with(GAS, start="2022-01-01")
+    assert "Umbasiert ab dem 01.07.2023" in text(rebase(clerk))
+
+
+def test_one_base_in_doubt_chains_them_all(clerk):
+    symbols = "{A: {base: 120.0, base_period: 2020-07..2021-06}}"
+    own = f"  GP: {{unit: EUR/a, base: 100, formula: GP0 A/A0, symbols: {symbols}}}"
+    tariff_with(GAS, more=own)
+    (move,) = clerk.get(URL).context["proposal"].moves
+    assert (move.plan.method, move.checked) == ("chaining", Decimal("95.1"))
+
+
+def test_index_points_are_not_rebased_like_a_ratio(clerk):
+    tariff_with(f"{GOODS}, base_period: 2020-01..2020-02", formula="AP0 + 2 (A - A0)")
+    ready_to_rebase()
+    page = clerk.get(URL)
+    assert "rechnet mit Punkten von A" in text(page)
+    assert not page.context["proposal"].is_ready
+
+
+def test_each_version_keeps_its_own_contract_number(clerk):
+    gas = "series: GP09-352222, base_year: 2015, base: "
+    tariff = tariff_with(gas + "95.1")
+    tariff_with(gas + "150.0", start="2024-07-01")
+    rebase(clerk)
+    assert "im Vertrag 95,1" in page_of(clerk, tariff, "2024-01-01")
+    assert "im Vertrag 150,0" in page_of(clerk, tariff, "2024-07-01")
+
+
+def test_an_earlier_version_is_rebased_when_the_newest_needs_nothing(clerk):
+    tariff_with(GAS)
+    tariff_with("series: GP19-352222, base_year: 2021, base: 180", start="2025-01-01")
+    assert "Umbasiert ab dem 01.01.2024" in text(rebase(clerk))
+
+
+@pytest.mark.parametrize(
+    ("months", "told"),
+    [
+        ("", "auf 99,0 (110 mal Verkettungsfaktor 0,900000 = 99 / 110"),
+        (", base_period: 2021-01", "auf 99,0 (Mittelwert"),
+    ],
+)
+def test_a_base_follows_when_its_mistyped_values_are_corrected(clerk, months, told):
+    tariff = tariff_with(GOODS + months, start="2024-07-01")
+    store_series(series("GP-X002", 2015, "2021-01", 110), series("GP-X008", 2021, "2021-01", 110))
+    store_series(series("GP-X008", 2021, "2024-05", "118.8", "118.8"))
+    assert "gleicht dem alten" in text(clerk.get(URL))
+    rebase(clerk)
+    store_series(series("GP-X008", 2021, "2021-01", 99), take_outdated=True)
+    assert "folgt 99,0" in text(clerk.get(reverse("home")))
+    with pytest.raises(Refusal, match="neu berechnen"):
+        approved_on(tariff, "2024-07-01")
+    clerk.post(URL, {"redo": ""})
+    assert price_on(tariff, "2024-07-01") == "120.00"
+    assert told in page_of(clerk, tariff, "2024-07-01")
+
+
+def test_an_overtyped_base_is_not_called_the_contract_s(clerk):
+    tariff = tariff_with(GAS)
+    rebase(clerk)
+    tariff_with(GAS.replace("GP09", "GP19").replace("2015", "2021").replace("95.1", "93.9"))
+    assert "im Vertrag 95,1" in (page := page_of(clerk, tariff, "2024-01-01"))
+    assert "auf 93,9 (von Hand berichtigt)" in page
+
+
+def test_second_hand_values_are_marked_on_the_sheet(clerk, monkeypatch):
+    tariff = tariff_with("series: GP19-352222, base_year: 2021, base: 100", start="2025-07-01")
+    monkeypatch.setattr(clock, "today", lambda: date(2025, 8, 1))
+    (form, _), *_ = clerk.get(URL).context["cards"]
+    clerk.post(URL, {"second_hand": form.prefix})
+    assert "aus zweiter Hand" in page_of(clerk, tariff, "2025-07-01")
