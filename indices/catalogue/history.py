@@ -103,7 +103,7 @@ def contradictions(series: SeriesData) -> list[str]:
             "nichts mehr veröffentlicht. Stehen diese Werte auf einem neueren Basisjahr?"
         )
     year = [one.value for p, one in series.values.items() if p.year == series.base_year]
-    if len(year) * series.frequency.months == 12 and abs(sum(year) / len(year) - 100) > 1:
+    if len(year) * series.frequency.months == 12 and not 99 <= sum(year) / len(year) <= 101:
         found.append(f"Auf {series.base_year} = 100 müsste dieses Jahr im Mittel 100 ergeben.")
     own = history_of(series)
     agreeing = _agreeing(series, own) if own else set()
