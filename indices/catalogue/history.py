@@ -113,11 +113,14 @@ def contradictions(series: SeriesData) -> list[str]:
             found.append(f"Das sind die amtlichen Werte auf {base_year} = 100.")
     known = own.values if own else {}
     differing = sorted(known.keys() & series.values.keys() - agreeing)
-    found += [
-        f"{period.german}: {format_number(series.values[period].value)}; veröffentlicht wurde "
-        f"{format_number(known[period].value)}."
-        for period in differing[:_MOST_NAMED]
-    ]
+    for period in differing[:_MOST_NAMED]:
+        given, usual = (format_number(one[period].value) for one in (series.values, known))
+        source = (
+            "aus zweiter Hand kennt Preisblatt"
+            if known[period].flag == SECOND_HAND
+            else "veröffentlicht wurde"
+        )
+        found.append(f"{period.german}: {given}; {source} {usual}.")
     if more := len(differing[_MOST_NAMED:]):
         found.append(f"Weitere Werte, die von den veröffentlichten abweichen: {more}.")
     return found

@@ -29,8 +29,8 @@ from pricing.models import Adjustment, Tariff
 
 MOST_SHOWN = 100
 _LEFT_OUT = (
-    "Die strittigen Werte sind nicht übernommen; es bleibt bei der früheren Eingabe. Sollen sie "
-    "gelten, lesen Sie sie noch einmal ein und kreuzen Sie „Die Quelle hat recht“ an."
+    "Strittige und veraltete Werte sind nicht übernommen; es bleibt bei den gespeicherten. Sollen "
+    "sie gelten, lesen Sie sie noch einmal ein und setzen Sie in der Vorschau das Häkchen dafür."
 )
 
 
@@ -120,7 +120,8 @@ def delivery(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def _waiting(request: HttpRequest, stored: Delivery) -> HttpResponse:
-    form, today = bound(request, DecisionForm), clock.today()
+    initial = {"take_outdated": receiving.is_pasted_correction(stored)}
+    form, today = bound(request, DecisionForm, initial=initial), clock.today()
     # The clerk came from that tariff's page of missing values, and goes back there.
     tariff = Tariff.objects.filter(key=request.GET.get("tarif", "")).first()
     try:
@@ -132,7 +133,7 @@ def _waiting(request: HttpRequest, stored: Delivery) -> HttpResponse:
                 with telling_progress(request, today):
                     stored = deliveries.accept(stored, actor_of(request), form.choices(stored))
                     messages.success(request, f"Fertig: {stored.summary}.")
-                    if "strittig" in stored.summary:
+                    if "strittig" in stored.summary or "veraltet" in stored.summary:
                         messages.warning(request, _LEFT_OUT)
                 if tariff and not replaced_by(stored).exists():
                     return redirect("missing", tariff.key)

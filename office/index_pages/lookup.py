@@ -39,6 +39,7 @@ def _catalogued(edition: Edition) -> dict[str, object]:
         "name": entry.name,
         "base_year": edition.base_year,
         "role": entry.role,
+        "source": "" if entry.statistic else entry.publisher,
         "detail": ", ".join(filter(None, facts)),
     }
 

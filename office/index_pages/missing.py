@@ -19,7 +19,7 @@ from common.web.pages import show_refusal
 from indices.catalogue.entries import WORKBOOK, WORKBOOK_URL
 from indices.genesis import client, fetching
 from indices.genesis.requests import requests_for
-from indices.models import Delivery
+from indices.models import Delivery, Series
 from indices.storing import deliveries, shipped
 from indices.storing.stored import replaced_by
 from office.index_pages import filling, receiving
@@ -189,7 +189,9 @@ def missing(request: HttpRequest, key: str) -> HttpResponse:
         made = _act(page, request)
         stored = [one for one in made if one.state != Delivery.State.WAITING]
         for delivery in stored:
-            messages.success(request, f"Gespeichert: {delivery.summary}.")
+            series = Series.objects.filter(values__delivery=delivery).distinct()[:8]
+            names = join_words(dict.fromkeys(one.title or one.name for one in series))
+            messages.success(request, f"Gespeichert: {delivery.summary}. {names}")
         progress.is_wanted = bool(stored) or page.has_rebased
         was_blocked = page.proposal and not page.proposal.is_ready
         if stored and was_blocked and (now := together.propose(tariff, today)) and now.is_ready:

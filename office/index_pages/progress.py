@@ -11,6 +11,8 @@ from django.http import HttpRequest
 
 from common.errors import guarded
 from common.german import format_date, join_words
+from indices.catalogue.publication import has_ended
+from indices.series.keys import SeriesKey
 from pricing.adjustments.drafting import prepare_if_stale
 from pricing.adjustments.stale_bases import stale_bases
 from pricing.models import Adjustment, Tariff
@@ -69,7 +71,20 @@ def _told(tariff: Tariff, before: Waiting, today: date) -> str:
         )
     if complete := [symbol for symbol in lacked if symbol not in lacking]:
         sentences.append(f"Für {join_words(complete)} fehlt nichts mehr.")
-    if lacking:
-        first = format_date(min(after)[0])
-        sentences.append(f"Ab dem {first} fehlen noch Werte für {join_words(lacking)}.")
+    if gaps := after[min(after)] if after else []:
+        ended = [
+            gap
+            for gap in gaps
+            if has_ended(SeriesKey.parse(gap["series"]), gap["base_year"], today)
+        ]
+        causes = [
+            f"{what} {join_words(dict.fromkeys(gap['symbol'] for gap in own))}"
+            for what, own in (
+                ("Werte für", [gap for gap in gaps if gap not in ended]),
+                ("die Umbasierung von", ended),
+            )
+            if own
+        ]
+        day = format_date(min(after)[0])
+        sentences.append(f"Die Anpassung zum {day} wartet noch auf {' und auf '.join(causes)}.")
     return f"{tariff}: {' '.join(sentences)}" if sentences else ""

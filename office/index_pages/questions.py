@@ -93,7 +93,13 @@ def proposals(
 
 
 def _has_rival(question: Question, choice: str) -> bool:
-    """Tells whether the heading is the letter of a symbol that does not read the chosen series."""
+    """Tells whether the heading is the letter of a symbol that does not read the chosen series.
+
+    Each year's future is a rival of the last one's, unless the heading names the year.
+    """
+    chosen = (slot for slot in question.slots if slot.to.token == choice)
+    if any(is_rolling(s.use.symbol.series) and not s.is_headed(question.source) for s in chosen):
+        return True
     headed = {slot.symbol for slot in question.slots if slot.is_headed(question.source)}
     return bool(headed - {slot.symbol for slot in question.slots if slot.to.token == choice})
 

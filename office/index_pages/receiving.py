@@ -1,11 +1,12 @@
 """Takes an uploaded or pasted table from its arrival to being stored."""
 
 from collections.abc import Collection
+from contextlib import suppress
 from datetime import date
 
 from common.errors import Refusal
 from indices.catalogue import history
-from indices.models import Delivery
+from indices.models import PASTED, Delivery
 from indices.storing import assigning, deliveries, importing
 from indices.storing.comparison import SeriesComparison, compare, token_of
 from office.index_pages import questions
@@ -32,6 +33,14 @@ def with_proposals(delivery: Delivery, today: date, tariff: Tariff | None = None
     except Refusal:
         # The file has that series under its own name too, so the clerk has to say.
         return delivery
+
+
+def is_pasted_correction(delivery: Delivery) -> bool:
+    """A few pasted rows end early and have no date, which would make them pass for an old file."""
+    with suppress(Refusal):
+        if delivery.name == PASTED and not delivery.as_of:
+            return any(one.outdated for one in compare(deliveries.content_of(delivery)))
+    return False
 
 
 def needs_a_look(comparison: SeriesComparison) -> bool:

@@ -20,6 +20,7 @@ from pricing.clause.terms import Symbol
 from pricing.models import Tariff
 from pricing.tariffs.usage import Use, open_uses
 
+_QUARTER = re.compile(r"(?i)Q ?([1-4])(?!\d)")
 _YEAR = re.compile(r"(?<!\d)20\d\d(?!\d)")
 
 
@@ -99,11 +100,16 @@ class Slot:
 
     def _other_delivery(self, source: SeriesData) -> str:
         """Keeps the future for one year out of another's place."""
-        # A column's heading is its label here. A longer one may name the year of trading.
-        name = source.label if re.fullmatch(r"[^\W\d]*\W?\d+", source.label) else source.key.code
-        own, given = (_YEAR.findall(with_full_years(one)) for one in (self.to.key.code, name))
-        if is_rolling(self.use.symbol.series) and given and own != given:
-            return f"„{name}“ ist nicht das Lieferjahr von {self.to.key.code}."
+        if not is_rolling(self.use.symbol.series):
+            return ""
+        # In a series' own field, the column's heading is its label.
+        name = source.label if source.key.code == self.use.key else source.key.code
+        for part in (_YEAR, _QUARTER):
+            own, given = (
+                set(part.findall(with_full_years(one))) for one in (self.to.key.code, name)
+            )
+            if given and not own & given:
+                return f"„{name}“ ist nicht der Lieferzeitraum von {self.to.key.code}."
         return ""
 
     def _may_have_another_code(self, source: SeriesData) -> bool:

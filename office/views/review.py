@@ -8,6 +8,7 @@ from common import clock
 from common.roles import Role
 from common.storage import audit
 from common.web.access import allow
+from indices.models import Delivery
 from office.effects.prices import Difference, case_changes, contribution_charts
 from office.effects.revenue import revenue
 from office.index_pages.missing import MissingPage
@@ -48,6 +49,7 @@ def _review(adjustment: Adjustment, today: date) -> dict[str, Any]:
     return screen_context(content) | {
         "findings": findings_for(adjustment.version.terms, today) if adjustment.is_open else [],
         "objections": list(objections(adjustment, today)) if by_itself else [],
+        "waiting_imports": Delivery.objects.filter(state=Delivery.State.WAITING)[:5],
         "earlier_open": open_before(adjustment).defer("result"),
         "later_sheet": approved_after(adjustment).first(),
         "contributions": contribution_charts(new),

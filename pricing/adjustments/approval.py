@@ -104,7 +104,7 @@ def _objection(adjustment: Adjustment | None, fingerprint: str) -> list[str]:
             "Er ist neu berechnet; bitte noch einmal prüfen."
         ]
     stale = stale_bases(adjustment.tariff) if adjustment.is_open else []
-    cure = "Bitte lassen Sie ihn zuerst neu berechnen; die Übersicht führt dorthin."
+    cure = "Unter „Was fehlt?“ können Sie ihn neu berechnen; die Übersicht führt dorthin."
     return [f"{one} {cure}" for one in stale if one.is_in(adjustment.calculation)]
 
 

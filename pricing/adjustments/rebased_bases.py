@@ -42,5 +42,5 @@ def _told(symbol: SymbolRecord, component: str, remarks: Sequence[str]) -> Symbo
 
 def _how(step: Restatement) -> str:
     if step.factor:
-        return f"{format_number(step.old)} mal {step.how.removesuffix(f'; {COMPUTED}')}"
+        return f"{format_number(step.old)} mal {step.how.partition(f'; {COMPUTED}')[0]}"
     return step.how.replace("lange Reihe, Mittelwert", "Mittelwert der neuen Reihe für")

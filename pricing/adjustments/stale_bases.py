@@ -3,8 +3,7 @@
 import re
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
-from decimal import Decimal
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from django.core.exceptions import ValidationError
@@ -19,10 +18,10 @@ from pricing.clause.fields import Months
 from pricing.clause.record import Calculation, Figure
 from pricing.clause.sources import Sources
 from pricing.clause.terms import Symbol
-from pricing.clause.windows import SeriesReader
+from pricing.clause.windows import MissingValues, SeriesReader
 from pricing.models import Tariff, TariffVersion
 from pricing.tariffs.forms.fields import MonthsField
-from pricing.tariffs.remarks import BY_HAND, Restatement, restatements
+from pricing.tariffs.remarks import BY_HAND, COMPUTED, Restatement, restatements
 from pricing.tariffs.usage import stored_sources
 
 # Destatis revises by tenths of a point. That leaves a rebasing as it was agreed at the time.
@@ -34,22 +33,28 @@ _FORMER = re.compile(r"(.+) \((\d{4}) = 100\)")
 
 @dataclass(frozen=True)
 class StaleBase:
-    """`step` is what the version's remark says. `right` and `how` should take its place."""
+    """`step` is what the version's remark says, and `right` what should take its place.
+
+    Without `right`, the values that the base was worked out from have been withdrawn.
+    """
 
     version: TariffVersion
-    symbol: str
+    key: str
+    symbol: Symbol
     step: Restatement
-    right: Decimal
-    how: str
+    right: Restatement | None
 
     def __str__(self) -> str:
-        return (
-            f"Der umbasierte Basiswert von {self.symbol} ist {format_number(self.step.new)}. Aus "
-            f"den inzwischen berichtigten Indexwerten folgt {format_number(self.right)}."
-        )
+        told = f"Der umbasierte Basiswert von {self.key} ist {format_number(self.step.new)}."
+        if self.right is None:
+            return (
+                f"{told} Die Indexwerte dafür ({self.step.how}) fehlen jetzt; bitte neu einlesen."
+            )
+        right = format_number(self.right.new)
+        return f"{told} Aus den inzwischen berichtigten Indexwerten folgt {right}."
 
     def is_in(self, calculation: Calculation) -> bool:
-        used = (price.symbol(self.symbol) for price in calculation.components)
+        used = (price.symbol(self.key) for price in calculation.components)
         return any(
             one and one.base and one.base.restated and one.base.value == self.step.new
             for one in used
@@ -70,36 +75,50 @@ def _stale(version: TariffVersion, sources: Sources) -> Iterator[StaleBase]:
                 if step.new != symbol.base or step.how == BY_HAND:
                     continue
                 try:
-                    exact, how = _anew(key, symbol, step, sources)
+                    right = _anew(key, symbol, step, sources)
+                except MissingValues:
+                    yield StaleBase(version, key, symbol, step, None)
                 except (Refusal, ValidationError, ZeroDivisionError):
                     continue
-                right = round_half_up(exact, places_of(step.new))
-                if abs(Fraction(right - step.new)) > TOLERANCE * abs(exact):
-                    yield StaleBase(version, key, step, right, how)
+                else:
+                    if abs(Fraction(right.new - step.new)) > TOLERANCE * abs(Fraction(right.new)):
+                        yield StaleBase(version, key, symbol, step, right)
 
 
-def _anew(key: str, symbol: Symbol, step: Restatement, sources: Sources) -> tuple[Fraction, str]:
-    """Returns the base and its explanation by the same method, from today's values."""
+def _anew(key: str, symbol: Symbol, step: Restatement, sources: Sources) -> Restatement:
+    """Returns the step as the same method gives it from today's values."""
+    places = places_of(step.new)
     if not step.factor and symbol.base_period:
-        return _mean(key, symbol, symbol.base_period, sources).exact, step.how
+        mean = _mean(key, symbol, symbol.base_period, sources)
+        return replace(step, new=round_half_up(mean.exact, places))
     if not (told := _CHAINED.fullmatch(step.how)):
-        return Fraction(step.new), step.how
-    # "Januar bis März 2021" names its year only once.
-    span = re.sub(r"^(\D+|\d\. \D+) bis (.* (\d{4}))$", r"\1 \3 bis \2", told[2])
-    months, plain = MonthsField().to_python(span), symbol.model_copy(update={"weights": None})
-    assert months
-    after, before = _mean(key, plain, months, sources), parse_number(told[1])
+        return step
+    overlap, unweighted = _months(told[2]), {"weights": None}
+    after = _mean(key, symbol.model_copy(update=unweighted), overlap, sources)
+    before, old = parse_number(told[1]), step.old
     if former := _FORMER.fullmatch(step.former_series):
         reference = symbol.series.replace(SeriesKey.parse(symbol.series).code, former[1])
-        old = plain.model_copy(update={"series": reference, "base_year": int(former[2])})
+        ended = symbol.model_copy(update={"series": reference, "base_year": int(former[2])})
+        stored = Sources(stored_series([reference]))
         with suppress(Refusal):
-            before = _mean(key, old, months, Sources(stored_series([reference]))).value
+            before = _mean(key, ended.model_copy(update=unweighted), overlap, stored).value
+            if span := told[3].partition(COMPUTED)[2]:
+                old = _mean(key, ended, _months(span.strip()), stored).value
     factor = round_half_up(after.exact / Fraction(before), FACTOR_PLACES)
     how = (
         f"Verkettungsfaktor {format_number(factor)} = {format_number(after.value)} / "
         f"{format_number(before)}, {told[2]}{told[3]}"
     )
-    return Fraction(step.old) * Fraction(factor), how
+    return replace(step, old=old, new=round_half_up(old * factor, places), how=how)
+
+
+def _months(text: str) -> Months:
+    # "Januar bis März 2021" names its year only once.
+    months = MonthsField().to_python(
+        re.sub(r"^(\D+|\d\. \D+) bis (.* (\d{4}))$", r"\1 \3 bis \2", text)
+    )
+    assert months
+    return months
 
 
 def _mean(key: str, symbol: Symbol, months: Months, sources: Sources) -> Figure:

@@ -98,7 +98,7 @@ def rebase(terms: Terms, plan: RebasingPlan, sources: Sources) -> Rebased:
     for holder in (data, *data["components"].values()):
         if holder.get("first_adjustment", "9") < data["valid_from"]:
             del holder["first_adjustment"]
-    for fields, symbol in _definitions(terms, data, plan.symbol):
+    for fields, symbol in definitions(terms, data, plan.symbol):
         fields.update(_new_fields(symbol, fields, plan, sources))
     bases = [_restate(symbol, plan, sources, keys)[0] for symbol, keys in users.values()]
     rebased = tariff_from_data(data)
@@ -124,7 +124,8 @@ def _require_ratio(terms: Terms, key: str) -> None:
     for clause in clauses_of(terms).values():
         if clause.formula and key in clause.symbols:
             with suppress(FormulaError):
-                if _on_scale(clause, key, 1) != _on_scale(clause, key, 2):
+                # The scales lie far apart, so that a floor or a cap in points shows too.
+                if len({_on_scale(clause, key, Fraction(1000) ** n) for n in (-1, 0, 1)}) > 1:
                     raise Refusal(
                         f"Die Formel von {clause.key} rechnet mit Punkten von {key}, nicht nur mit "
                         f"dem Verhältnis zu {key}0. Auf einem neuen Basisjahr ändert sich deshalb "
@@ -133,7 +134,7 @@ def _require_ratio(terms: Terms, key: str) -> None:
                     )
 
 
-def _on_scale(clause: Clause, key: str, scale: int) -> Fraction:
+def _on_scale(clause: Clause, key: str, scale: Fraction) -> Fraction:
     """Evaluates the formula on arbitrary figures, with those of one symbol multiplied."""
 
     def figure(ref: Ref) -> Fraction:
@@ -147,7 +148,7 @@ def _on_scale(clause: Clause, key: str, scale: int) -> Fraction:
     return Evaluation(clause.formula, figure).value
 
 
-def _definitions(
+def definitions(
     terms: Terms, data: dict[str, Any], key: str
 ) -> Iterator[tuple[dict[str, Any], Symbol]]:
     """Yields each place in `data` that defines the symbol, with the symbol as it counts there."""
@@ -255,7 +256,7 @@ def _restate(
         assert symbol.base_period
         computed = _mean(plan.symbol, symbol, symbol.base_period, sources)
         old, example = computed.value, example or computed.example
-        how += f"; {COMPUTED}"
+        how += f"; {COMPUTED} {symbol.base_period.german}"
     new = round_half_up(Fraction(old) * Fraction(factor), places)
     return Restated(components, old, new, how), example
 

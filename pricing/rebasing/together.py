@@ -17,7 +17,7 @@ from indices.storing import shipped
 from indices.storing.stored import stored_rates, stored_series
 from pricing.adjustments.drafting import prepare, prepare_if_stale
 from pricing.adjustments.impact import PriceShift
-from pricing.adjustments.stale_bases import stale_bases
+from pricing.adjustments.stale_bases import StaleBase, stale_bases
 from pricing.checks.series_health import ending_of, with_successors
 from pricing.clause.clauses import clauses_of
 from pricing.clause.sources import Sources
@@ -25,7 +25,14 @@ from pricing.clause.tariff_file import tariff_from_data
 from pricing.clause.terms import Symbol, Terms
 from pricing.clause.windows import Gap, MissingValues
 from pricing.models import Tariff, TariffVersion
-from pricing.rebasing.restating import Method, RebasingPlan, Restated, base_from_series, rebase
+from pricing.rebasing.restating import (
+    Method,
+    RebasingPlan,
+    Restated,
+    base_from_series,
+    definitions,
+    rebase,
+)
 from pricing.rebasing.versions import first_open_day, lacking_symbols, trial, waiting_for
 from pricing.tariffs.usage import index_symbols, series_references, without_base_year
 from pricing.tariffs.versions import store_version
@@ -151,21 +158,26 @@ def redo(tariff: Tariff, actor: str, today: date) -> None:
     """Restates the stale bases from today's values. Approved sheets become a correction."""
     tariff = Tariff.objects.select_for_update().get(pk=tariff.pk)
     for _ in stale_bases(tariff):
-        # Each one stored changes the versions and remarks that the next is read from.
-        for stale in stale_bases(Tariff.objects.get(pk=tariff.pk))[:1]:
-            version, step = stale.version, stale.step
-            data = version.terms.as_data()
-            for holder in (data, *data["components"].values()):
-                own = holder.get("symbols", {}).get(stale.symbol, {})
-                if own.get("base") is not None and Decimal(str(own["base"])) == step.new:
-                    own["base"] = stale.right
-            told = f"{format_number(step.old)} auf {format_number(stale.right)} ({stale.how}"
-            remark = version.remark[: step.span[0]] + told + version.remark[step.span[1] :]
-            terms = tariff_from_data(data)
+        # Each one stored changes the versions and remarks that the next is read from. The newest
+        # goes first, as in `apply`.
+        left = [one for one in stale_bases(Tariff.objects.get(pk=tariff.pk)) if one.right]
+        for stale in left[-1:]:
+            terms, remark = _restated(stale)
             store_version(
                 terms, actor, remark=remark, correction=str(stale), despite_doubts=True, today=today
             )
     prepare(tariff, today)
+
+
+def _restated(stale: StaleBase) -> tuple[Terms, str]:
+    terms, remark, right = stale.version.terms, stale.version.remark, stale.right
+    assert right
+    data, base = terms.as_data(), (stale.symbol.base, stale.symbol.base_period)
+    for fields, symbol in definitions(terms, data, stale.key):
+        if "base" in fields and (symbol.base, symbol.base_period) == base:
+            fields["base"] = right.new
+    told = f"{format_number(right.old)} auf {format_number(right.new)} ({right.how}"
+    return tariff_from_data(data), remark[: right.span[0]] + told + remark[right.span[1] :]
 
 
 def _references(versions: Iterable[TariffVersion]) -> set[str]:

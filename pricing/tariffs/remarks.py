@@ -16,7 +16,7 @@ from pricing.clause.terms import Symbol, Terms
 from pricing.clause.timeline import Timeline
 from pricing.tariffs.figures import figures_of
 
-COMPUTED = "der bisherige war aus der Reihe berechnet"
+COMPUTED = "der bisherige war der Mittelwert"
 BY_HAND = "von Hand berichtigt"
 _NUMBER = r"−?\d(?:[\d.]*\d)?(?:,\d+)?"
 _BASE = re.compile(
@@ -105,7 +105,9 @@ def _retold_bases(remark: str, was: tuple[Terms, Terms], now: tuple[Terms, Terms
             steps = restatements(remark, key, name)
             if not steps or own.base is None:
                 continue
-            old = steps[0].old if before.base in (None, was_before.base) else before.base
+            # A version that was rebased along with the one before does not start from its base.
+            follows = was_before.base == steps[0].old and before.base not in (None, was_before.base)
+            old = before.base if follows else steps[0].old
             for step in steps:
                 assert old is not None
                 derived = step.chained(old) if step.factor else step.new

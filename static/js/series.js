@@ -11,14 +11,16 @@ function closeChoices() {
   asking = undefined;
 }
 
-// Takes a match into the field, and into those beside it. A name or role that is there stays.
+// Takes a match into the field, and into those beside it. What the clerk has typed there stays.
 function choose(field, match) {
   const stem = field.name.replace(/(series|key)$/, "");
   const beside = (name) => field.form.elements[stem + name];
   field.value = match.series;
   const year = beside("base_year") ?? beside("year");
   if (year && match.base_year) year.value = match.base_year;
-  for (const [other, text] of [[beside("name") ?? beside("label"), match.name], [beside("role"), match.role]]) {
+  const proposals = { name: match.name, label: match.name, role: match.role, source: match.source ?? "" };
+  for (const [name, text] of Object.entries(proposals)) {
+    const other = beside(name);
     if (other && (!other.value || other.value === other.dataset.proposed)) other.value = other.dataset.proposed = text;
   }
   closeChoices();

@@ -88,7 +88,7 @@ def test_an_ended_series_has_no_date_and_its_bases_are_checked(clerk):
 def test_typed_and_pasted_values_reach_the_tariff(clerk):
     tariff = store_tariff(CURRENT)
     page = fill(clerk, "A", **{"2023-11": "110", "2023-12": "130,0"})
-    assert "Ab dem 01.01.2024 fehlen noch Werte für" in text(page)
+    assert "zum 01.01.2024 wartet noch auf Werte für B." in text(page)
     page = fill(clerk, "B", text="Nov 23\t80\nDez 23\t90\n")
     assert re.search(r"zum 01.01.2024 .*berechnet", text(page))
     assert nets(tariff.adjustments.get(date="2024-01-01")) == {"AP": "102.50"}

@@ -9,6 +9,7 @@ from django.urls import reverse
 from common import clock
 from common.errors import Refusal
 from indices.models import Value
+from indices.storing import withdrawing
 from tests.office.index_pages.test_missing import (
     URL,
     clerk,
@@ -65,7 +66,8 @@ def test_a_letter_that_two_tariffs_use_means_this_one_s(clerk):
             "Monatsverdienste mit Sonderzahlungen",
             "klingt nach",
         ),
-        ("series: 'Cal-{year}'", "Cal-25", "nicht das Lieferjahr"),
+        ("series: 'Cal-{year}'", "THE Cal-25", "nicht der Lieferzeitraum"),
+        ("series: 'Q{quarter}-{year}'", "Q2-2024", "nicht der Lieferzeitraum"),
     ],
 )
 def test_a_column_of_another_series_is_not_stored(clerk, symbol, heading, message):
@@ -100,8 +102,11 @@ def test_one_base_in_doubt_chains_them_all(clerk):
     assert (move.plan.method, move.checked) == ("chaining", Decimal("95.1"))
 
 
-def test_index_points_are_not_rebased_like_a_ratio(clerk):
-    tariff_with(f"{GOODS}, base_period: 2020-01..2020-02", formula="AP0 + 2 (A - A0)")
+@pytest.mark.parametrize(
+    "formula", ["AP0 + 2 (A - A0)", "AP0 max(A; 100)/A0", "AP0 min(A; 220)/A0"]
+)
+def test_index_points_are_not_rebased_like_a_ratio(clerk, formula):
+    tariff_with(f"{GOODS}, base_period: 2020-01..2020-02", formula=formula)
     ready_to_rebase()
     page = clerk.get(URL)
     assert "rechnet mit Punkten von A" in text(page)
@@ -159,3 +164,60 @@ def test_second_hand_values_are_marked_on_the_sheet(clerk, monkeypatch):
     (form, _), *_ = clerk.get(URL).context["cards"]
     clerk.post(URL, {"second_hand": form.prefix})
     assert "aus zweiter Hand" in page_of(clerk, tariff, "2025-07-01")
+
+
+def rebased_to_90(clerk):
+    store_series(series("GP-X008", 2021, "2023-11", *[120] * 8))
+    store_series(series("GP-X008", 2021, "2020-01", 90, 90))
+    rebase(clerk)
+
+
+def test_no_sheet_rests_on_a_base_whose_values_were_withdrawn(clerk):
+    tariff = tariff_with(f"{GOODS}, base_period: 2020-01..2020-02", start="2024-07-01")
+    rebased_to_90(clerk)
+    wrong = Value.objects.order_by("start").first().delivery
+    withdrawing.withdraw(wrong, "Irrtum", withdrawing.plan_for(wrong).fingerprint, "anna")
+    with pytest.raises(Refusal, match="fehlen jetzt"):
+        approved_on(tariff, "2024-07-01")
+
+
+def test_a_later_version_is_restated_by_its_own_method(clerk):
+    symbol = f"{GOODS}, base_period: 2020-01..2020-02"
+    tariff = tariff_with(symbol)
+    tariff_with(symbol, start="2024-07-01", formula="AP0 (0,5 + 0,5 A/A0)")
+    rebased_to_90(clerk)
+    store_series(series("GP-X008", 2021, "2020-01", 100, 100), take_outdated=True)
+    clerk.post(URL, {"redo": ""})
+    assert (price_on(tariff, "2024-01-01"), price_on(tariff, "2024-07-01")) == ("120.00", "110.00")
+    assert "von Hand" not in page_of(clerk, tariff, "2024-07-01")
+
+
+def test_a_computed_base_that_was_chained_follows_its_own_months(clerk):
+    symbol = "series: GP-X002, base_year: 2015, base_period: 2018-01..2018-02"
+    tariff = tariff_with(symbol, start="2024-07-01")
+    store_series(
+        series("GP-X002", 2015, "2018-01", 100, 120), series("GP-X008", 2021, "2021-01", 99)
+    )
+    store_series(
+        series("GP-X002", 2015, "2021-01", 110), series("GP-X008", 2021, "2024-05", 108, 108)
+    )
+    rebase(clerk)
+    store_series(series("GP-X002", 2015, "2018-02", 100), take_outdated=True)
+    clerk.post(URL, {"redo": ""})
+    assert price_on(tariff, "2024-07-01") == "120.00"
+    assert "aus den Monaten des Vertrags 100" in page_of(clerk, tariff, "2024-07-01")
+
+
+def test_a_heading_without_a_year_is_not_remembered_for_a_future(clerk):
+    tariff_with("series: 'Cal-{year}', base: 100")
+    store(clerk, paste(clerk, "Monat\tGas\n11/2023\t40\n"), Gas="/cal-2024|None")
+    (row,) = paste(clerk, "Monat\tGas\n05/2024\t41\n").context["rows"]
+    assert (stored(), row.answer) == (["Cal-2024"], "")
+
+
+def test_one_pasted_row_corrects_a_table(clerk):
+    tariff_with("series: holz, base: 100")
+    store(clerk, paste(clerk, "Monat\tholz\n11/2023\t110\n12/2023\t111\n"))
+    preview = paste(clerk, "Monat\tholz\n11/2023\t101\n")
+    assert "November 2023: 110 → 101" in text(preview)
+    assert preview.context["form"]["take_outdated"].value()
