@@ -11,11 +11,12 @@ from django.db.models.lookups import In
 from django.utils import timezone
 
 from common.errors import Refusal
+from common.models import Job
 from common.storage import audit, bulk
 from contracts.letters.models import Waiver
 from contracts.models import Contract
 from contracts.models.contracts import ContractQuerySet
-from contracts.post.models import Letter, Told
+from contracts.post.models import Letter, Mailing, Told
 from pricing.adjustments.succession import current_and_coming, last_day
 from pricing.models import ALL_YEARS, Adjustment, PriceSheet, Tariff
 from pricing.sheet.sheet import PastSheet
@@ -115,6 +116,18 @@ def awaiting_letters(tariff: Tariff, today: date) -> list[Adjustment]:
     """Returns the approved adjustments about which some contract is owed a letter."""
     debts = _Debts(tariff, today)
     return [one for one in debts.approved if debts.owed(one).exists()]
+
+
+def mailing_about(adjustment: Adjustment) -> Mailing | None:
+    """Returns its sheet's own mailing, or one that tells its prices along with others."""
+    if adjustment.is_open:
+        return None
+    sheet = adjustment.sheet
+    told = Told.objects.filter(letter__mailing=OuterRef("pk"), sheet=sheet, way=Way.ANNOUNCED)
+    running = Job.objects.filter(key=f"letters:tariff:{sheet.tariff_id}", state=Job.State.RUNNING)
+    begun = [job.params["mailing"] for job in running if sheet.pk in job.params.get("sheets", ())]
+    shared = Mailing.objects.filter(Q(Exists(told)) | Q(pk__in=begun), sheet=None, message=None)
+    return Mailing.objects.filter(sheet=sheet).first() or shared.order_by("pk").last()
 
 
 def undecided_letters() -> QuerySet[Letter]:

@@ -19,7 +19,6 @@ from common.web.pages import bound, done, file_response, form_page
 from contracts.letters import clause_letters, owed, wording, writing
 from contracts.letters.models import Wording
 from contracts.models import Contract
-from contracts.post.models import Mailing, Told
 from contracts.register.measures import measures_notice
 from pricing.changes.forms import RevisionForm
 from pricing.changes.models import PriceChange
@@ -77,9 +76,7 @@ def prepare(request: HttpRequest, pk: int) -> HttpResponse:
         missing=missing.count(),
         by_mail=missing.filter(channel=Contract.Channel.EMAIL).count(),
         can_mail=mail.is_set_up(),
-        mailing=Mailing.objects.filter(
-            letters__told__sheet__adjustment=adjustment, letters__told__way=Told.Way.ANNOUNCED
-        ).first(),
+        mailing=owed.mailing_about(adjustment),
         together=together if len(together) > 1 else [],
         is_owed=not adjustment.is_open and owed.owed(adjustment, clock.today()).exists(),
         undecided=owed.undecided_letters().filter(contract__in=missing).first(),

@@ -23,7 +23,7 @@ from contracts.models import Contract
 from contracts.models.contracts import ContractQuerySet
 from contracts.post import dispatch
 from contracts.post.bundling import MailingContent, WriteMailing
-from contracts.post.models import Letter, Mailing
+from contracts.post.models import Letter, Mailing, Told
 from contracts.post.recipients import recipients, stationery
 from pricing.adjustments.approval import draft_sheet, render_sheet
 from pricing.adjustments.drafting import recalculate
@@ -107,7 +107,9 @@ def told_together(
         return [adjustment.sheet]
     if any(one.replaces_id or one.reason for one in waiting):
         return [one.sheet for one in waiting]
-    untold = owed(adjustment, today).values("pk")
+    # A first letter compares with the prices in force, so it needs no earlier one.
+    heard = Exists(Told.objects.filter(letter__contract=OuterRef("pk")))
+    untold = owed(adjustment, today).filter(heard).values("pk")
     earlier = [
         one.sheet
         for one in waiting

@@ -371,10 +371,12 @@ def test_a_second_correction_names_the_first():
 def test_the_page_tells_earlier_prices_that_are_still_owed_in_the_same_letter(client_as):
     tariff = priced_2025()
     contract = metered(tariff, entered_on=date(2024, 4, 1))
+    read(contract, "2025-03-31", 60_000)
+    issuing.issue_heat_bill(contract, date(2025, 1, 1), date(2025, 3, 31), "test", TODAY)
     july = tariff.sheets.get(adjustment__date=date(2025, 7, 1))
     client_as(Role.APPROVE).post(reverse("start_letters", args=[july.pk]))
     work()
-    assert contract.letters.count() == 1
+    assert contract.letters.filter(bill=None).count() == 1
     text = last_letter(contract)
     assert text.index("Ab dem 1. Januar 2025") < text.index("Ab dem 1. Juli 2025")
     assert not owed.awaiting_letters(tariff, TODAY)
