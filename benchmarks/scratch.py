@@ -66,8 +66,11 @@ def process(*arguments: str, nice: int = 0) -> Iterator[None]:
 @contextmanager
 def worker(processes: int, nice: int = 0) -> Iterator[None]:
     """A real Celery worker, once it is ready."""
-    sign = Path(os.environ["PREISBLATT_DATA"], "run", "worker.alive")
-    sign.unlink(missing_ok=True)
+    from common.background.liveness import WORKER
+    from common.models import SignOfLife
+
+    sign = SignOfLife.objects.filter(name=WORKER)
+    sign.delete()
     options = (f"--concurrency={processes}", "--without-gossip", "--without-mingle")
     with process("celery", "-q", "-A", "config.celery", "worker", *options, nice=nice):
         deadline = time.monotonic() + 60
