@@ -26,8 +26,10 @@ from contracts.post.models import Letter
 from office.correcting.mistakes import Mended, Suspect, put_right
 from pricing.adjustments import approval, corrections
 from pricing.adjustments.impact import PriceShift, doubted_sheets, impacts, moved_prices
+from pricing.adjustments.stale_bases import stale_bases
 from pricing.adjustments.succession import paid_before
 from pricing.models import Adjustment, PriceSheet, Tariff
+from pricing.rebasing import together
 
 CHANGED = "Seit dieser Ansicht hat sich etwas geändert. Bitte sehen Sie die Folgen noch einmal an."
 
@@ -141,6 +143,9 @@ def _draft(correction: Correction, actor: str, today: date) -> Consequences:
     if correction.sheet and correction.mistakes:
         before = {one: _undecided(one) for one in tariffs}
         found.mended = put_right(correction.sheet, correction.mistakes, reason, actor, today)
+        for tariff in filter(stale_bases, tariffs):
+            together.redo(tariff, actor, today)
+        tariffs = list(Tariff.objects.order_by("pk"))
         chosen = [one for one in tariffs if one in chosen or _undecided(one) - before[one]]
     for tariff in chosen:
         tariff.refresh_from_db()

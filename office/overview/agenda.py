@@ -129,7 +129,9 @@ def _tariff_tasks(tariff: Tariff, today: date) -> Iterator[Task]:
     if tariff.fault:
         yield Task("error", "gestört", tariff.fault, tariff.get_absolute_url())
     prepare_if_stale(tariff, today)
-    if doubted := len(doubted_sheets(tariff)):
+    # A stale base comes first: until it is restated, the correction page has nothing to show.
+    stale = stale_bases(tariff)
+    if not stale and (doubted := len(doubted_sheets(tariff))):
         sheets = f"{format_number(doubted)} Preisblättern" if doubted > 1 else "einem Preisblatt"
         text = f"{tariff}: Mit dem heutigen Stand kämen die Preise auf {sheets} nicht mehr heraus."
         if tariff.adjustments.open().exclude(reason="").exists():
@@ -137,10 +139,8 @@ def _tariff_tasks(tariff: Tariff, today: date) -> Iterator[Task]:
         yield Task("warning", "revidiert", text, reverse("correction_page"))
     yield from contract_rule_tasks(tariff, today)
     yield from _letter_tasks(tariff, today)
-    for stale in stale_bases(tariff):
-        yield Task(
-            "error", "Basiswert", f"{tariff}: {stale}", reverse("missing", args=[tariff.key])
-        )
+    for base in stale:
+        yield Task("error", "Basiswert", f"{tariff}: {base}", reverse("missing", args=[tariff.key]))
     if ended := _ended_symbols(tariff, today):
         text = f"{tariff}: Die Reihe zu {', '.join(ended)} endet oder hat ein neues Basisjahr."
         yield Task("warning", "umbasieren", text, reverse("missing", args=[tariff.key]))

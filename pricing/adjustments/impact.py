@@ -18,6 +18,7 @@ from common.storage.revisions import fingerprint_of
 from indices.series.data import DatedValue, SeriesData
 from pricing.adjustments.calendar import governing, sheet_years
 from pricing.adjustments.drafting import inputs_fingerprint
+from pricing.adjustments.stale_bases import stale_bases
 from pricing.adjustments.succession import Chain
 from pricing.clause.record import Calculation, ComponentRecord, Figure
 from pricing.clause.reductions import reduced
@@ -277,6 +278,9 @@ def doubted_sheets(tariff: Tariff) -> set[int]:
         found = {one.sheet.pk for one in impacts([tariff]) if one.needs_a_decision}
         correcting = tariff.adjustments.open().exclude(reason="").exclude(replaces=None)
         found |= set(correcting.values_list("replaces__sheet", flat=True))
+        for stale in stale_bases(tariff):
+            approved = tariff.adjustments.approved().select_related("sheet")
+            found |= {one.sheet.pk for one in approved if stale.is_in(one.calculation)}
         # Not before the commit: a preview's changes are rolled back, and their ids come again.
         transaction.on_commit(lambda: cache.set(key, found, 3600))
     return set(found)

@@ -11,7 +11,7 @@ from django.core.exceptions import ValidationError
 from common.errors import Refusal
 from common.exact import places_of, round_half_up
 from common.german import format_number, parse_number
-from indices.series.keys import SeriesKey
+from indices.series.keys import SeriesKey, family
 from indices.storing.stored import stored_series
 from pricing.clause.clauses import clauses_of
 from pricing.clause.fields import Months
@@ -28,7 +28,7 @@ from pricing.tariffs.usage import stored_sources
 TOLERANCE = Fraction(5, 1000)
 FACTOR_PLACES = 6
 _CHAINED = re.compile(r"Verkettungsfaktor \S+ = \S+ / (\S+), ([^;]+)(.*)")
-_FORMER = re.compile(r"(.+) \((\d{4}) = 100\)")
+_FORMER = re.compile(r"(.+?)(?: \((\d{4}) = 100\))?")
 
 
 @dataclass(frozen=True)
@@ -96,9 +96,12 @@ def _anew(key: str, symbol: Symbol, step: Restatement, sources: Sources) -> Rest
     overlap, unweighted = _months(told[2]), {"weights": None}
     after = _mean(key, symbol.model_copy(update=unweighted), overlap, sources)
     before, old = parse_number(told[1]), step.old
-    if former := _FORMER.fullmatch(step.former_series):
-        reference = symbol.series.replace(SeriesKey.parse(symbol.series).code, former[1])
-        ended = symbol.model_copy(update={"series": reference, "base_year": int(former[2])})
+    former, code = _FORMER.fullmatch(step.former_series), SeriesKey.parse(symbol.series).code
+    # Without a base year, only another code tells the old series from the new.
+    if former and (former[2] or family(former[1]) != family(code)):
+        reference = symbol.series.replace(code, former[1])
+        year = int(former[2]) if former[2] else None
+        ended = symbol.model_copy(update={"series": reference, "base_year": year})
         stored = Sources(stored_series([reference]))
         with suppress(Refusal):
             before = _mean(key, ended.model_copy(update=unweighted), overlap, stored).value

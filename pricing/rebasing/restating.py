@@ -103,7 +103,7 @@ def rebase(terms: Terms, plan: RebasingPlan, sources: Sources) -> Rebased:
     bases = [_restate(symbol, plan, sources, keys)[0] for symbol, keys in users.values()]
     rebased = tariff_from_data(data)
     _require_named_base(rebased, plan.symbol)
-    if old.base_year and old.base_year != plan.target.base_year:
+    if plan.target.base_year not in (None, old.base_year):
         _require_ratio(terms, plan.symbol)
     return Rebased(rebased, bases, _sentence(old, plan, bases))
 

@@ -34,6 +34,7 @@ from pricing.rebasing.restating import (
     rebase,
 )
 from pricing.rebasing.versions import first_open_day, lacking_symbols, trial, waiting_for
+from pricing.tariffs.remarks import restatements
 from pricing.tariffs.usage import index_symbols, series_references, without_base_year
 from pricing.tariffs.versions import store_version
 
@@ -177,7 +178,12 @@ def _restated(stale: StaleBase) -> tuple[Terms, str]:
         if "base" in fields and (symbol.base, symbol.base_period) == base:
             fields["base"] = right.new
     told = f"{format_number(right.old)} auf {format_number(right.new)} ({right.how}"
-    return tariff_from_data(data), remark[: right.span[0]] + told + remark[right.span[1] :]
+    # Prices that share the base may each have a sentence about it.
+    steps = (one for key in terms.components for one in restatements(remark, stale.key, key))
+    spans = {one.span for one in steps if replace(one, span=stale.step.span) == stale.step}
+    for start, end in sorted(spans, reverse=True):
+        remark = remark[:start] + told + remark[end:]
+    return tariff_from_data(data), remark
 
 
 def _references(versions: Iterable[TariffVersion]) -> set[str]:

@@ -8,7 +8,7 @@ from decimal import Decimal
 from django.db import transaction
 
 from common.errors import Refusal
-from common.german import format_date
+from common.german import format_date, format_number
 from pricing.clause.clauses import clauses_of
 from pricing.clause.tariff_file import tariff_from_data
 from pricing.clause.terms import Terms
@@ -72,7 +72,11 @@ def _figures(version: TariffVersion) -> Iterator[tuple[date, Path, BaseFigure]]:
     earlier = [v for v in version.tariff.current_versions() if v.valid_from < version.valid_from]
     history = [(one, figures_of(one.terms)) for one in reversed(earlier)]
     for path, figure in figures_of(version.terms).items():
-        yield version.valid_from, path, figure
+        yield (
+            version.valid_from,
+            path,
+            figure if earlier else _named_if_rebased(version, path, figure),
+        )
         later, value, origin = version, figure, None
         for one, figures in history if path[-3:-2] == ("symbols",) else ():
             if not (held := figures.get(path)):
@@ -86,6 +90,16 @@ def _figures(version: TariffVersion) -> Iterator[tuple[date, Path, BaseFigure]]:
             day, held = origin[0].valid_from, origin[1]
             label = f"{held.label} vor der Umbasierung, Fassung ab {format_date(day)}"
             yield day, path, replace(held, key=f"{day}-{held.key}", label=label)
+
+
+def _named_if_rebased(version: TariffVersion, path: Path, figure: BaseFigure) -> BaseFigure:
+    """A first version that was rebased in place no longer has the contract's own figure."""
+    names = version.terms.components if path[-3:-2] == ("symbols",) else ()
+    steps = [one for name in names for one in restatements(version.remark, str(path[-2]), name)]
+    if step := next((one for one in steps if one.new == figure.value), None):
+        how = f"umbasiert aus {format_number(step.old)}; nicht die Zahl des Vertrags eintragen"
+        return replace(figure, label=f"{figure.label} ({how})")
+    return figure
 
 
 def _is_chained(version: TariffVersion, symbol: str) -> bool:

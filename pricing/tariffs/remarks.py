@@ -11,6 +11,7 @@ from fractions import Fraction
 
 from common.exact import places_of, round_half_up
 from common.german import format_date, format_number
+from indices.series.keys import SeriesKey
 from pricing.clause.clauses import Clause, clauses_of
 from pricing.clause.terms import Symbol, Terms
 from pricing.clause.timeline import Timeline
@@ -67,7 +68,8 @@ def restatements(remark: str, symbol: str, component: str) -> list[Restatement]:
 
 
 def edition(symbol: Symbol) -> tuple[str, int | None]:
-    return symbol.series, symbol.base_year
+    """Is equal for two symbols that read the same series, however they spell it."""
+    return SeriesKey.parse(symbol.series).canonical(symbol.base_year).identity, symbol.base_year
 
 
 def retold(remark: str, was: tuple[Terms, Terms], now: tuple[Terms, Terms]) -> str:

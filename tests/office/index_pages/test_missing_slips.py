@@ -8,8 +8,12 @@ from django.urls import reverse
 
 from common import clock
 from common.errors import Refusal
+from common.roles import Role
 from indices.models import Value
 from indices.storing import withdrawing
+from pricing.adjustments.impact import doubted_sheets
+from pricing.models import Supplier
+from tests.office.correcting.test_page import confirm, typed
 from tests.office.index_pages.test_missing import (
     URL,
     clerk,
@@ -221,3 +225,34 @@ def test_one_pasted_row_corrects_a_table(clerk):
     preview = paste(clerk, "Monat\tholz\n11/2023\t101\n")
     assert "November 2023: 110 → 101" in text(preview)
     assert preview.context["form"]["take_outdated"].value()
+
+
+def test_a_tariff_without_base_year_is_rebased_with_the_same_care(clerk):
+    tariff = tariff_with("series: GP-X002, base: 110", start="2024-07-01")
+    store_series(series("GP-X002", 2015, "2021-01", 101), series("GP-X008", 2021, "2021-01", 99))
+    store_series(series("GP-X008", 2021, "2024-05", "118.8", "118.8"))
+    rebase(clerk)
+    sheet = approved_on(tariff, "2024-07-01")
+    store_series(series("GP-X002", 2015, "2021-01", 110), take_outdated=True)
+    assert "folgt 99,0" in text(clerk.get(reverse("home")))
+    assert doubted_sheets(tariff) == {sheet.pk}
+
+
+def test_the_correction_page_restates_a_base_along_with_its_values(clerk, client_as):
+    tariff = tariff_with("series: GP-X002, base_year: 2015, base_period: 2018-01..2018-02")
+    store_series(
+        series("GP-X002", 2015, "2018-01", 110, 130), series("GP-X008", 2021, "2021-01", 99)
+    )
+    store_series(
+        series("GP-X002", 2015, "2021-01", 110),
+        series("GP-X008", 2021, "2024-05", "118.8", "118.8"),
+    )
+    store_series(series("GP-X002", 2015, "2023-11", 121, 121))
+    Supplier.objects.update(street="Werkstraße 1", postcode="01234", city="Beispielstadt")
+    approved_on(tariff, "2024-01-01", "2024-08-15")
+    rebase(clerk)
+    approved_on(tariff, "2024-07-01", "2024-08-15")
+    approver = client_as(Role.APPROVE, "bernd")
+    confirm(approver, *typed(approver, 1, "Februar 2018", "110"))
+    prices = [nets(one)["AP"] for one in tariff.adjustments.approved().order_by("date")]
+    assert prices == ["110.00", "120.00"]
